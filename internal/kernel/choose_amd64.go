@@ -1,0 +1,106 @@
+//go:build amd64 && !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+func vectorRoutines() []routines {
+	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
+		return nil
+	}
+	found := []routines{{
+		name:    "AVX2",
+		combine: combineWith([]combineFunc{combine1AVX2, combine2AVX2, combine3AVX2, combine4AVX2, combine5AVX2, combine6AVX2}),
+		dots:    dotsWith(3, false),
+		sub:     elementwise(subAVX2), mul: elementwise(mulAVX2), mulSquare: elementwise(mulSquareAVX2),
+		addSquare: elementwise(addSquareAVX2), maxAbs: elementwise(maxAbsAVX2),
+		shrink: elementwise(shrinkAVX2), squash: elementwise(squashAVX2),
+		keepLargest: keepLargestWith(keepLargestAVX2),
+		panelNorm:   panelsWith(panelNormAVX2), panelUpdate: panelsWith(panelUpdateAVX2),
+	}}
+	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ || !cpu.X86.HasAVX512VL {
+		return found
+	}
+	return append(found, routines{
+		name:    "AVX-512",
+		combine: combineWith([]combineFunc{combine1AVX512, combine2AVX512, combine3AVX512, combine4AVX512, combine5AVX512, combine6AVX512}),
+		dots:    dotsWith(6, true),
+		sub:     elementwise(subAVX512), mul: elementwise(mulAVX512), mulSquare: elementwise(mulSquareAVX512),
+		addSquare: elementwise(addSquareAVX512), maxAbs: elementwise(maxAbsAVX512),
+		shrink: elementwise(shrinkAVX512), squash: elementwise(squashAVX512),
+		keepLargest: keepLargestWith(keepLargestAVX512),
+		panelNorm:   panelsWith(panelNormAVX512), panelUpdate: panelsWith(panelUpdateAVX512),
+	})
+}
+
+type combineFunc func(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride, depth, width int, add bool)
+
+func combineWith(byRows []combineFunc) func(Matrix, []float32, int, Matrix, bool) {
+	return func(dst Matrix, w []float32, wStride int, src Matrix, add bool) {
+		byRows[dst.rows-1](&dst.data[0], dst.stride, &w[0], wStride, &src.data[0], src.stride, src.rows, padded(src.cols), add)
+	}
+}
+
+func dotsWith(tileRows int, wide bool) func([]float64, int, Matrix, Matrix) {
+	return func(sum []float64, stride int, a, b Matrix) {
+		var tile [24]float32
+		row := func(c int) *float32 { return &b.data[min(c, b.rows-1)*b.stride] }
+		for c := 0; c < b.rows; c += 4 {
+			for r := 0; r < a.rows; r += tileRows {
+				rows := min(tileRows, a.rows-r)
+				dotsTile(wide, rows, &tile, &a.data[r*a.stride], a.stride, row(c), row(c+1), row(c+2), row(c+3), padded(a.cols))
+				for i := range rows {
+					out := sum[(r+i)*stride+c:][:min(4, b.rows-c)]
+					for j := range out {
+						out[j] += float64(tile[4*i+j])
+					}
+				}
+			}
+		}
+	}
+}
+
+// dotsTile calls by name, since a call through a table would move out to the heap.
+func dotsTile(wide bool, rows int, out *[24]float32, a *float32, stride int, b0, b1, b2, b3 *float32, width int) {
+	switch {
+	case wide && rows == 6:
+		dots6AVX512(out, a, stride, b0, b1, b2, b3, width)
+	case wide && rows == 5:
+		dots5AVX512(out, a, stride, b0, b1, b2, b3, width)
+	case wide && rows == 4:
+		dots4AVX512(out, a, stride, b0, b1, b2, b3, width)
+	case wide && rows == 3:
+		dots3AVX512(out, a, stride, b0, b1, b2, b3, width)
+	case wide && rows == 2:
+		dots2AVX512(out, a, stride, b0, b1, b2, b3, width)
+	case wide && rows == 1:
+		dots1AVX512(out, a, stride, b0, b1, b2, b3, width)
+	case rows == 3:
+		dots3AVX2(out, a, stride, b0, b1, b2, b3, width)
+	case rows == 2:
+		dots2AVX2(out, a, stride, b0, b1, b2, b3, width)
+	case rows == 1:
+		dots1AVX2(out, a, stride, b0, b1, b2, b3, width)
+	}
+}
+
+func elementwise(f func(x, y *float32, n int)) func(x, y []float32) {
+	return func(x, y []float32) {
+		if len(x)%lane != 0 || len(y) < len(x) {
+			panic("kernel: a row without its padding")
+		}
+		f(&x[0], &y[0], len(x))
+	}
+}
+
+func keepLargestWith(f func(x *float32, stride, rows, width, keep int, list *float32)) func(Matrix, int, []float32) {
+	return func(m Matrix, keep int, list []float32) {
+		f(&m.data[0], m.stride, m.rows, padded(m.cols), keep, &list[0])
+	}
+}
+
+func panelsWith(f func(counts, columns *int32, values *float32, panels int, v, dual, sums *float32)) func(*chunk, []float32) {
+	return func(c *chunk, v []float32) {
+		f(&c.counts[0], &c.columns[0], &c.values[0], len(c.counts), &v[0], &c.dual[0], &c.sums[0])
+	}
+}

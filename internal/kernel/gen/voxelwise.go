@@ -1,0 +1,186 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// elementwise emits the routines x[i] = f(x[i], y[i]).
+func (s isa) elementwise() {
+	v, u, t := s.vec(0), s.vec(1), s.vec(2)
+	emit := func(name string, body func(y Mem)) {
+		s.function(name, "func(x, y *float32, n int)")
+		s.constant(14, absBits)
+		s.constant(15, oneBits)
+		x, y := load("x"), load("y")
+		across(loadBytes("n"), s.bytes, func(offset reg.Register) {
+			VMOVUPS(at(x, offset), v)
+			body(at(y, offset))
+			VMOVUPS(v, at(x, offset))
+		})
+		finish()
+	}
+	abs, one := s.vec(14), s.vec(15)
+	emit("sub", func(y Mem) { VSUBPS(y, v, v) })
+	emit("mul", func(y Mem) { VMULPS(y, v, v) })
+	emit("mulSquare", func(y Mem) {
+		VMOVUPS(y, u)
+		VMULPS(u, u, u)
+		VMULPS(u, v, v)
+	})
+	emit("addSquare", func(y Mem) {
+		VMOVUPS(y, u)
+		VFMADD231PS(u, u, v)
+	})
+	emit("maxAbs", func(y Mem) {
+		VANDPS(y, abs, u)
+		VPMAXUD(u, v, v)
+	})
+	emit("shrink", func(y Mem) {
+		VMINPS(y, v, u)
+		zero(t)
+		VSUBPS(y, t, t)
+		VMAXPS(t, u, u)
+		VSUBPS(u, v, v)
+	})
+	emit("squash", func(y Mem) {
+		VMOVAPS(one, u)
+		VFMADD231PS(v, v, u)
+		VSQRTPS(u, u)
+		VDIVPS(u, one, u)
+		VMULPS(u, v, v)
+		VMULPS(u, u, t)
+		VMULPS(u, t, t)
+		VMOVUPS(t, y)
+	})
+}
+
+// keepLargest emits the top-k: each voxel's magnitudes fall through a sorted
+// list of keep entries, whose last is then the bar that an entry must reach.
+func (s isa) keepLargest() {
+	s.function("keepLargest", "func(x *float32, stride, rows, width, keep int, list *float32)")
+	const wide = 4
+	abs := s.constant(15, absBits)
+	stride, rows, keep := loadBytes("stride"), load("rows"), load("keep")
+	// walk visits count rows of wide registers each.
+	walk := func(p, count reg.Register, step Op, body func(c int, m Mem)) {
+		repeat(count, func() {
+			for c := range wide {
+				body(c, Mem{Base: p, Disp: c * s.bytes})
+			}
+			ADDQ(step, p)
+		})
+	}
+	entry := U32(wide * s.bytes)
+	held, high := s.vec(8), s.vec(9)
+	across(loadBytes("width"), wide*s.bytes, func(offset reg.Register) {
+		column := func() reg.Register {
+			p := load("x")
+			ADDQ(offset, p)
+			return p
+		}
+		zero(held)
+		last := load("list")
+		walk(last, keep, entry, func(_ int, m Mem) { VMOVUPS(held, m) })
+		walk(column(), rows, stride, func(c int, m Mem) {
+			VANDPS(m, abs, s.vec(c))
+			if c < wide-1 {
+				return
+			}
+			walk(load("list"), keep, entry, func(c int, m Mem) {
+				VMOVUPS(m, held)
+				VMAXPS(held, s.vec(c), high)
+				VMINPS(held, s.vec(c), s.vec(c))
+				VMOVUPS(high, m)
+			})
+		})
+		walk(column(), rows, stride, func(c int, m Mem) {
+			const greaterOrEqual = U8(13)
+			bar := Mem{Base: last, Disp: (c - wide) * s.bytes}
+			VMOVUPS(m, held)
+			VANDPS(held, abs, high)
+			if s == avx512 {
+				VCMPPS(greaterOrEqual, bar, high, reg.K1)
+				VMOVAPS_Z(held, reg.K1, held)
+			} else {
+				VCMPPS(greaterOrEqual, bar, high, high)
+				VANDPS(high, held, held)
+			}
+			VMOVUPS(held, m)
+		})
+	})
+	finish()
+}
+
+// panels emits a pass over panels of 16 voxels: the fused ADMM update, or
+// else the ℓ1 norm alone. See Sparse in package kernel.
+func (s isa) panels(update bool) {
+	name := "panelNorm"
+	if update {
+		name = "panelUpdate"
+	}
+	s.function(name, "func(counts, columns *int32, values *float32, panels int, v, dual, sums *float32)")
+	parts := 64 / s.bytes
+	each := func(f func(h, disp int)) {
+		for h := range parts {
+			f(h, h*s.bytes)
+		}
+	}
+	image := func(h int) reg.VecPhysical { return s.vec(h) }
+	total := func(h int) reg.VecPhysical { return s.vec(2 + h) }
+	t, u := s.vec(4), s.vec(5)
+	abs, one, minusOne := s.constant(13, absBits), s.constant(14, oneBits), s.constant(15, minusOneBits)
+	counts, columns, values := load("counts"), load("columns"), load("values")
+	v, dual, sums := load("v"), load("dual"), load("sums")
+	each(func(h, _ int) { zero(total(h)) })
+	repeat(load("panels"), func() {
+		count := GP64()
+		MOVLQSX(Mem{Base: counts}, count)
+		entries := func(columns, values reg.Register, body func(column reg.Register, value Mem)) {
+			repeat(count, func() {
+				column := GP64()
+				MOVLQSX(Mem{Base: columns}, column)
+				body(column, Mem{Base: values})
+				ADDQ(U8(4), columns)
+				ADDQ(U8(64), values)
+			})
+		}
+		product := func(column reg.Register, value Mem) {
+			VBROADCASTSS(Mem{Base: v, Index: column, Scale: 4}, t)
+			each(func(h, disp int) { VFMADD231PS(value.Offset(disp), t, image(h)) })
+		}
+		each(func(h, _ int) { zero(image(h)) })
+		if update {
+			entries(copyOf(columns), copyOf(values), product)
+			each(func(h, disp int) {
+				VMOVUPS(Mem{Base: dual, Disp: disp}, u)
+				VADDPS(u, image(h), image(h))
+				VMINPS(one, image(h), image(h))
+				VMAXPS(minusOne, image(h), image(h))
+				VMOVUPS(image(h), Mem{Base: dual, Disp: disp})
+				VSUBPS(u, image(h), u)
+				VFMADD231PS(u, u, total(h))
+			})
+			entries(columns, values, func(column reg.Register, value Mem) {
+				SHLQ(U8(6), column)
+				each(func(h, disp int) {
+					slot := at(sums, column).Offset(64 + disp)
+					VMOVUPS(value.Offset(disp), t)
+					VFMADD213PS(slot, image(h), t)
+					VMOVUPS(t, slot)
+				})
+			})
+			ADDQ(U8(64), dual)
+		} else {
+			entries(columns, values, product)
+			each(func(h, _ int) {
+				VANDPS(abs, image(h), t)
+				VADDPS(t, total(h), total(h))
+			})
+		}
+		ADDQ(U8(4), counts)
+	})
+	each(func(h, disp int) { VMOVUPS(total(h), Mem{Base: sums, Disp: disp}) })
+	finish()
+}

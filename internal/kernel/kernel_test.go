@@ -1,0 +1,192 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+func random(rows, cols int, seed uint64) Matrix {
+	rng, m := rand.New(rand.NewPCG(seed, 1)), NewMatrix(rows, cols)
+	for i := range rows {
+		for j := range cols {
+			m.Row(i)[j] = float32(rng.NormFloat64())
+		}
+	}
+	return m
+}
+
+func dense(m Matrix) *mat.Dense {
+	d := mat.NewDense(m.rows, m.cols, nil)
+	d.Apply(func(i, j int, _ float64) float64 { return float64(m.Row(i)[j]) }, d)
+	return d
+}
+
+func use(t testing.TB, r *routines) {
+	before := active
+	active = r
+	t.Cleanup(func() { active = before })
+}
+
+// checkAll runs compute with every implementation. Each must be close to want,
+// and the vector ones must agree with each other exactly.
+func checkAll(t *testing.T, want mat.Matrix, tolerance float64, compute func() mat.Matrix) {
+	t.Helper()
+	var vector mat.Matrix
+	for i := range available {
+		use(t, &available[i])
+		got := compute()
+		if !mat.EqualApprox(got, want, tolerance) {
+			r, c := want.Dims()
+			t.Errorf("%s differs from float64 on %d × %d", Name(), r, c)
+		}
+		if i > 1 && !mat.Equal(got, vector) {
+			t.Errorf("%s differs from %s", Name(), available[i-1].name)
+		}
+		vector = got
+	}
+}
+
+var shapes = [][3]int{{1, 1, 1}, {2, 3, 17}, {4, 7, 64}, {5, 33, 513}, {20, 84, 3000}, {13, 200, 1100}, {6, 5, 20000}}
+
+func TestProducts(t *testing.T) {
+	for _, s := range shapes {
+		x, y, w := random(s[1], s[2], 1), random(s[0], s[2], 2), dense(random(s[0], s[1], 3))
+		var product, cross, gram mat.Dense
+		product.Mul(w, dense(x))
+		cross.Mul(dense(y), dense(x).T())
+		gram.Mul(dense(x), dense(x).T())
+		checkAll(t, &product, 2e-5, func() mat.Matrix { return dense(Product(w, x)) })
+		checkAll(t, &cross, 1e-4, func() mat.Matrix { return Cross(y, x) })
+		checkAll(t, &gram, 1e-4, func() mat.Matrix {
+			g, _ := Gram(t.Context(), x)
+			return g
+		})
+	}
+}
+
+func TestThreadsDoNotChangeSums(t *testing.T) {
+	x := random(200, 9000, 1)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	gram, _ := Gram(t.Context(), x)
+	cross := Cross(x.RowRange(0, 9), x)
+	runtime.GOMAXPROCS(5)
+	again, _ := Gram(t.Context(), x)
+	if !mat.Equal(gram, again) || !mat.Equal(cross, Cross(x.RowRange(0, 9), x)) {
+		t.Error("sums depend on the number of threads")
+	}
+}
+
+func TestElementwise(t *testing.T) {
+	for name, c := range map[string]struct {
+		run  func(x, y []float32)
+		want func(x, y float64) float64
+	}{
+		"Sub":       {Sub, func(x, y float64) float64 { return x - y }},
+		"Mul":       {Mul, func(x, y float64) float64 { return x * y }},
+		"Cube":      {func(x, _ []float32) { Cube(x) }, func(x, _ float64) float64 { return x * x * x }},
+		"AddSquare": {AddSquare, func(x, y float64) float64 { return x + y*y }},
+		"MaxAbs": {
+			func(x, y []float32) { Mul(x, x); MaxAbs(x, y) },
+			func(x, y float64) float64 { return max(x*x, math.Abs(y)) },
+		},
+		"Shrink": {
+			func(x, y []float32) { Mul(y, y); Shrink(x, y) },
+			func(x, y float64) float64 { return math.Copysign(max(math.Abs(x)-y*y, 0), x) },
+		},
+		"Squash": {Squash, func(x, _ float64) float64 { return x / math.Hypot(1, x) }},
+		"Squash's slope": {
+			func(x, y []float32) { Squash(x, y); copy(x, y) },
+			func(x, _ float64) float64 { return math.Pow(1+x*x, -1.5) },
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			want, y := dense(random(1, 150, 1)), dense(random(1, 150, 2))
+			want.Apply(func(_, j int, x float64) float64 { return c.want(x, y.At(0, j)) }, want)
+			checkAll(t, want, 2e-6, func() mat.Matrix {
+				x := random(1, 150, 1)
+				c.run(x.Lanes(0), random(1, 150, 2).Lanes(0))
+				return dense(x)
+			})
+		})
+	}
+}
+
+func TestMaxAbsKeepsNaN(t *testing.T) {
+	for i := range available {
+		use(t, &available[i])
+		x, y := NewMatrix(1, 3), random(2, 3, 1)
+		y.Row(0)[1] = float32(math.NaN())
+		MaxAbs(x.Lanes(0), y.Lanes(0))
+		MaxAbs(x.Lanes(0), y.Lanes(1))
+		if !math.IsNaN(float64(x.Row(0)[1])) {
+			t.Errorf("%s lost a NaN", Name())
+		}
+	}
+}
+
+func TestKeepLargest(t *testing.T) {
+	for _, keep := range []int{1, 2, 7, 12} {
+		want := dense(random(12, 200, 1))
+		for j := range 200 {
+			sizes := mat.Col(nil, j, want)
+			for i := range sizes {
+				sizes[i] = math.Abs(sizes[i])
+			}
+			bar := slices.Sorted(slices.Values(sizes))[12-keep]
+			for i, size := range sizes {
+				if size < bar {
+					want.Set(i, j, 0)
+				}
+			}
+		}
+		checkAll(t, want, 0, func() mat.Matrix {
+			x := random(12, 200, 1)
+			KeepLargest(x, keep, NewMatrix(keep, 200))
+			return dense(x)
+		})
+	}
+}
+
+func TestSparsePasses(t *testing.T) {
+	for _, s := range [][3]int{{3, 1, 5}, {20, 2, 9000}, {9, 9, 700}, {50, 5, 40000}} {
+		q := random(s[0], s[2], 1)
+		KeepLargest(q, s[1], NewMatrix(s[1], s[2]))
+		clear(q.Row(1))
+		v := dense(random(1, s[0], 2)).RawRowView(0)
+		var image, back mat.VecDense
+		image.MulVec(dense(q).T(), mat.NewVecDense(s[0], v))
+		dual, moved := make([]float64, s[2]), 0.0
+		for j := range dual {
+			first := max(-1, min(1, 0.3*image.AtVec(j)))
+			dual[j] = max(-1, min(1, first-0.7*image.AtVec(j)))
+			moved += (dual[j] - first) * (dual[j] - first)
+		}
+		back.MulVec(dense(q), mat.NewVecDense(s[2], dual))
+		want := append([]float64{floats.Norm(image.RawVector().Data, 1), moved}, back.RawVector().Data...)
+		checkAll(t, mat.NewVecDense(len(want), want), 1e-4, func() mat.Matrix {
+			sparse, got := NewSparse(q), make([]float64, len(want))
+			sparse.Update(0.3, v, got[2:])
+			got[0], got[1] = sparse.Norm(v), sparse.Update(-0.7, v, got[2:])
+			return mat.NewVecDense(len(got), got)
+		})
+	}
+}
+
+func TestInnerLoopsDoNotAllocate(t *testing.T) {
+	x, out, w := random(20, 512, 1), NewMatrix(20, 512), NewWeights(dense(random(20, 20, 2)))
+	sparse, sum, scratch := NewSparse(x), make([]float64, 400), NewMatrix(2, 512)
+	if n := testing.AllocsPerRun(5, func() {
+		Combine(out, w, x)
+		KeepLargest(out, 2, scratch)
+		AddDots(sum, x, out)
+		sparse.Update(1, sum[:20], sum[20:40])
+	}); n > 0 {
+		t.Errorf("%v allocations", n)
+	}
+}
