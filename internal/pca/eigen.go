@@ -1,0 +1,123 @@
+package pca
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/gonum"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fmrica/fmrica/internal/parallel"
+)
+
+var errEigen = errors.New("the eigenvalues of the data could not be found")
+
+// Eigen returns the k largest eigenvalues of g, largest first, and their
+// eigenvectors as rows. near is as for Leading.
+func Eigen(ctx context.Context, g *mat.SymDense, k int, near *mat.Dense) ([]float64, *mat.Dense, error) {
+	n := g.SymmetricDim()
+	if n > 2*k+30 {
+		return lanczos(ctx, g, k, near)
+	}
+	var eig mat.EigenSym
+	if !eig.Factorize(g, true) {
+		return nil, nil, errEigen
+	}
+	var vectors mat.Dense
+	eig.VectorsTo(&vectors)
+	values, rows := largest(eig.Values(nil), &vectors, k)
+	return values, rows, nil
+}
+
+// largest takes the last k of ascending eigenvalues and their columns.
+func largest(ascending []float64, columns *mat.Dense, k int) ([]float64, *mat.Dense) {
+	n := len(ascending)
+	values, rows := make([]float64, k), mat.NewDense(k, n, nil)
+	for i := range k {
+		values[i] = ascending[n-1-i]
+		mat.Col(rows.RawRowView(i), n-1-i, columns)
+	}
+	return values, rows
+}
+
+// lanczos grows a Krylov basis, fully reorthogonalised, until the k leading
+// Ritz values stop moving.
+func lanczos(ctx context.Context, g *mat.SymDense, k int, near *mat.Dense) ([]float64, *mat.Dense, error) {
+	const checkEvery, band = 6, 128
+	n, full, trace := g.SymmetricDim(), mat.DenseCopyOf(g), g.Trace()
+	rng := rand.New(rand.NewPCG(1, 2))
+	var basis [][]float64
+	fresh := func() []float64 {
+		v := make([]float64, n)
+		for i := range v {
+			v[i] = rng.NormFloat64()
+		}
+		Orthonormalise(v, basis)
+		return v
+	}
+	v := fresh()
+	if near != nil && near.RawMatrix().Cols == n {
+		floats.Scale(1e-3, v) // a little of every direction, in case near lacks one
+		for i := range near.RawMatrix().Rows {
+			floats.Add(v, near.RawRowView(i))
+		}
+		Orthonormalise(v, nil)
+	}
+
+	var diagonal, below, previous []float64
+	for {
+		if err := ctx.Err(); err != nil {
+			return nil, nil, err
+		}
+		next := make([]float64, n)
+		parallel.Each((n+band-1)/band, func(b int) {
+			for i := b * band; i < min((b+1)*band, n); i++ {
+				next[i] = floats.Dot(full.RawRowView(i), v)
+			}
+		})
+		basis, diagonal = append(basis, v), append(diagonal, floats.Dot(next, v))
+		m := len(basis)
+		if m == n {
+			break
+		}
+		if m >= k && m%checkEvery == 0 {
+			ritz := slices.Clone(diagonal)
+			if !(gonum.Implementation{}).Dsterf(m, ritz, slices.Clone(below)) {
+				return nil, nil, errEigen
+			}
+			if ritz = ritz[m-k:]; previous != nil && settled(ritz, previous) {
+				break
+			}
+			previous = ritz
+		}
+		length := Orthonormalise(next, basis)
+		if length < 1e-12*trace { // the subspace is closed: look outside it
+			next, length = fresh(), 0
+		}
+		v, below = next, append(below, length)
+	}
+
+	m := len(basis)
+	ritz := mat.NewDense(m, m, nil)
+	if !(gonum.Implementation{}).Dsteqr(lapack.EVTridiag, m, diagonal, below, ritz.RawMatrix().Data, m, make([]float64, 2*m)) {
+		return nil, nil, errEigen
+	}
+	values, weights := largest(diagonal, ritz, k)
+	var vectors mat.Dense
+	vectors.Mul(weights, mat.NewDense(m, n, slices.Concat(basis...)))
+	return values, &vectors, nil
+}
+
+func settled(now, before []float64) bool {
+	for i, v := range now {
+		if math.Abs(v-before[i]) > 1e-12*math.Abs(v)+1e-14*now[len(now)-1] {
+			return false
+		}
+	}
+	return true
+}
