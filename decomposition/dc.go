@@ -1,0 +1,122 @@
+package decomposition
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fmrica/fmrica/internal/kernel"
+	"github.com/fmrica/fmrica/internal/pca"
+)
+
+const (
+	maxDCSteps = 500  // the paper's M
+	zeta       = 1e-5 // the decrease that backtracking demands
+)
+
+// solver minimises −J(w) + α‖Pw‖₁ over unit vectors, for a penalised matrix P.
+type solver struct {
+	*contrast
+	lasso *lasso
+	found [][]float64 // the earlier columns of W, to which w stays orthogonal
+
+	w, trial, gradient, h []float64
+	cost, norm            float64 // at w: the cost, and ‖Pw‖₁
+}
+
+func newSolver(z *mat.Dense, p kernel.Matrix, s Settings) *solver {
+	vector := func() []float64 { return make([]float64, p.Rows()) }
+	return &solver{contrast: newContrast(z), lasso: newLasso(p, s), trial: vector(), gradient: vector(), h: vector()}
+}
+
+// unmix finds the columns of W one after another, and returns them as rows,
+// with a fit that lacks only its maps and time courses.
+func (j *job) unmix(z *mat.Dense, p kernel.Matrix) (*mat.Dense, *fit, error) {
+	k, s := p.Rows(), newSolver(z, p, j.Settings)
+	f := &fit{stalled: make([]bool, k), alpha: s.lasso.alpha}
+	for i := range k {
+		if err := s.begin(j.ctx, randomUnit(j.rng, k, s.found)); err != nil {
+			return nil, nil, err
+		}
+		if i < k-1 { // the last has no freedom
+			f.stalled[i] = !s.descend(func() bool { return j.ctx.Err() == nil })
+		}
+		s.snap(1e-3)
+		s.found = append(s.found, s.w)
+		f.cost += s.cost
+		f.negentropy += s.negentropy(s.w, nil)
+		f.penalty += s.lasso.alpha * s.norm
+		j.progress(float64(i+1) / float64(k))
+	}
+	return fromRows(s.found), f, nil
+}
+
+func (s *solver) begin(ctx context.Context, w []float64) error {
+	s.w, s.norm = w, s.lasso.p.Norm(w)
+	s.cost = s.lasso.alpha*s.norm - s.negentropy(w, nil)
+	return s.lasso.begin(ctx, w, s.norm, s.found)
+}
+
+// descend takes DC steps while proceed allows, and reports whether it converged.
+// Each step solves the convex problem of equation 11 with h = L·w + ∇J(w)
+// (equation 10). L doubles until the step lowers the cost (inequality 9), and
+// eases after it does.
+func (s *solver) descend(proceed func() bool) bool {
+	const still = 1.5e-4 // a shorter step ends the search
+	alpha := s.lasso.alpha
+	lipschitz, tested := 2*alpha*s.norm+1e-3, false
+	for step := 0; step < maxDCSteps && proceed(); step++ {
+		s.negentropy(s.w, s.gradient)
+		var moved float64
+		for refusals := 0; ; refusals++ {
+			floats.AddScaledTo(s.h, s.gradient, lipschitz, s.w)
+			s.lasso.solve(s.trial, s.h, lipschitz, s.norm, maxADMMSteps)
+			length := pca.Orthonormalise(s.trial, s.found)
+			moved = floats.Distance(s.trial, s.w, 2)
+			if length > 1e-8 && s.accept(zeta/2*moved*moved) {
+				break
+			}
+			if moved < still || refusals == 30 {
+				return true
+			}
+			lipschitz, tested = 2*lipschitz, true
+		}
+		// Too small an L would shrink w to zero. Until L meets that limit or a
+		// refusal, a short step may only mean that L is too large.
+		least := 1.2 * alpha * s.norm
+		if moved < still && (tested || lipschitz < 2*least) {
+			return true
+		}
+		lipschitz = max(0.7*lipschitz, least)
+		if s.snap(0.2) {
+			s.lasso.restart(s.w, s.norm)
+		}
+	}
+	return false
+}
+
+// accept moves to the unit vector s.trial if that lowers the cost by margin.
+func (s *solver) accept(margin float64) bool {
+	norm := s.lasso.p.Norm(s.trial)
+	cost := s.lasso.alpha*norm - s.negentropy(s.trial, nil)
+	if !(cost <= s.cost-margin) {
+		return false
+	}
+	s.w, s.trial, s.cost, s.norm = s.trial, s.w, cost, norm
+	return true
+}
+
+// snap sets the small entries of w to zero if that costs no more. A strong
+// penalty has its minima at such points, which DC steps approach only slowly
+// and never reach; reaching them also makes the maps exactly sparse.
+func (s *solver) snap(small float64) bool {
+	changed := false
+	for i, v := range s.w {
+		if s.trial[i] = v; v != 0 && math.Abs(v) < small {
+			s.trial[i], changed = 0, true
+		}
+	}
+	return changed && pca.Orthonormalise(s.trial, s.found) > 0.5 && s.accept(0)
+}

@@ -1,0 +1,103 @@
+package decomposition
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fmrica/fmrica/internal/kernel"
+	"github.com/fmrica/fmrica/internal/pca"
+)
+
+// learner is a method that alternates between sparse maps A and a dictionary D
+// of time courses of unit length: its atoms.
+type learner interface {
+	// coder returns the step that improves a block of maps, given their voxels'
+	// products with the atoms, and returns the penalty on the result. gram is DDᵀ.
+	coder(gram *mat.Dense) func(maps, products, scratch kernel.Matrix) float64
+	// update improves d, given AᵀX and AᵀA.
+	update(d, cross, gram *mat.Dense) error
+}
+
+// learn starts a learner from the sparse basis, on a sample of the voxels and then on all.
+func (j *job) learn(l learner, keep int) (*fit, error) {
+	q := j.loadings(j.z)
+	r, err := j.sparseBasis(q, keep)
+	if err != nil {
+		return nil, err
+	}
+	d := product(r, j.axes.Vectors)
+	if voxels := chooseVoxels(q); voxels != nil {
+		if _, err := j.alternate(l, gather(j.x, voxels), kernel.NewMatrix(q.Rows(), len(voxels)), d); err != nil {
+			return nil, err
+		}
+	}
+	for i := range q.Rows() {
+		clear(q.Row(i))
+	}
+	return j.alternate(l, j.x, q, d)
+}
+
+// alternate minimises ½‖X − AD‖² plus the penalty, in maps and d.
+func (j *job) alternate(l learner, x, maps kernel.Matrix, d *mat.Dense) (*fit, error) {
+	const maxSteps, tolerance, revivals = 500, 2e-5, 10
+	k, n := d.Dims()
+	sweep := kernel.NewSweep(x.Cols(), k+2, k*n+k*k+1)
+	gained := 0.0 // how far the cost is below that of empty maps
+	for step := 1; ; step++ {
+		atoms, overlap := kernel.NewWeights(d), product(d, d.T())
+		code := l.coder(overlap)
+		sums := sweep.Run(func(b kernel.Block) {
+			a, products := maps.Span(b), b.Scratch.RowRange(0, k)
+			kernel.Combine(products, atoms, x.Span(b))
+			b.Sum[k*n+k*k] += code(a, products, b.Scratch.RowRange(k, k+2))
+			kernel.AddDots(b.Sum, a, x.Span(b))
+			kernel.AddDots(b.Sum[k*n:], a, a)
+		})
+		cross, gram, penalty := sums[:k*n], sums[k*n:k*n+k*k], sums[k*n+k*k]
+		before := gained
+		gained = floats.Dot(cross, d.RawMatrix().Data) - floats.Dot(gram, overlap.RawMatrix().Data)/2 - penalty
+
+		var unused []int
+		for i := 0; i < k && step <= revivals; i++ {
+			if gram[i*k+i] == 0 {
+				unused = append(unused, i)
+			}
+		}
+		converged := len(unused) == 0 && gained-before <= tolerance*gained
+		if converged || step == maxSteps || j.ctx.Err() != nil {
+			return &fit{maps: maps, courses: d, stalled: allStalled(k, converged), cost: j.axes.Total/2 - gained}, j.ctx.Err()
+		}
+		revive(x, maps, d, unused)
+		if err := l.update(d, mat.NewDense(k, n, cross), mat.NewDense(k, k, gram)); err != nil {
+			return nil, err
+		}
+		j.progress(float64(step) / maxSteps)
+	}
+}
+
+// revive points each unused atom at what the maps leave of one of the worst-fitted voxels.
+func revive(x, maps kernel.Matrix, d *mat.Dense, unused []int) {
+	if len(unused) == 0 {
+		return
+	}
+	left := make([]float32, x.Cols())
+	residuals(x, maps, d, left)
+	for _, atom := range unused {
+		voxel := slices.Index(left, slices.Max(left))
+		left[voxel] = 0
+		residual := make([]float64, x.Rows())
+		for t := range residual {
+			residual[t] = float64(x.Row(t)[voxel])
+		}
+		size := floats.Norm(residual, 2)
+		for i := range maps.Rows() {
+			floats.AddScaled(residual, -float64(maps.Row(i)[voxel]), d.RawRowView(i))
+		}
+		if pca.Orthonormalise(residual, nil) > math.Sqrt(pca.RankTolerance)*size {
+			d.SetRow(atom, residual)
+		}
+	}
+}

@@ -1,0 +1,127 @@
+// Package decomposition factors a cleaned voxel × time matrix into maps and
+// time courses.
+//
+// Whiten reduces the data once; Decompose then applies a method, as often as
+// wanted. Bad data or settings give an error, never a panic.
+//
+// Inside the package the letters are those of Endo and Takeda (2024), with
+// voxel matrices stored transposed: X is the data, A the maps, S the time
+// courses, Z the whitened data, Q† its loadings, Q# their sparse form, and W
+// the unmixing matrix, so that X ≈ Q†Z ≈ AS with A = Q#W and S = WᵀZ.
+package decomposition
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Method is a way to factor the data.
+type Method string
+
+// The methods.
+const (
+	// L1ICA is temporal ICA with an ℓ1 penalty on the maps.
+	L1ICA Method = "l1ica"
+	// FastICA is temporal ICA by deflation.
+	FastICA Method = "fastica"
+	// SpatialICA is FastICA with independent maps.
+	SpatialICA Method = "spatial-ica"
+	// SparsePCA is least squares with an ℓ1 penalty on the maps.
+	SparsePCA Method = "sparse-pca"
+	// MOD is the method of optimal directions: a few components a voxel.
+	MOD Method = "mod"
+	// SparseUnmixing is temporal ICA with an ℓ1 penalty on the separation matrix.
+	SparseUnmixing Method = "sparse-unmixing"
+	// PCA is the principal components themselves.
+	PCA Method = "pca"
+)
+
+// methods is the one place where a method is registered.
+var methods = []struct {
+	name Method
+	fit  func(*job) (*fit, error)
+	uses []string
+}{
+	{L1ICA, l1ICA, []string{"alpha", "kappa", "basis"}},
+	{FastICA, fastICA, nil},
+	{SpatialICA, spatialICA, nil},
+	{SparsePCA, sparsePCA, []string{"penalty"}},
+	{MOD, optimalDirections, []string{"kappa"}},
+	{SparseUnmixing, sparseUnmixing, []string{"alpha"}},
+	{PCA, principalComponents, nil},
+}
+
+// Methods lists the methods.
+func Methods() []Method {
+	var names []Method
+	for _, m := range methods {
+		names = append(names, m.name)
+	}
+	return names
+}
+
+// Uses reports whether the method reads the setting "alpha", "kappa", "basis"
+// or "penalty".
+func (m Method) Uses(setting string) bool {
+	i := slices.Index(Methods(), m)
+	return i >= 0 && slices.Contains(methods[i].uses, setting)
+}
+
+// Basis is the rotation of the whitened data in which L1ICA sparsifies the maps.
+type Basis string
+
+// The bases.
+const (
+	// SparseBasis is the rotation whose loadings are closest to sparse.
+	SparseBasis Basis = "sparse"
+	// PrincipalBasis keeps the principal axes, as the method was published.
+	PrincipalBasis Basis = "pca"
+)
+
+// Settings chooses a method and tunes it. Start from Defaults.
+type Settings struct {
+	Method Method
+	// Alpha weighs the ℓ1 penalty against negentropy. With RelativeAlpha it is
+	// first divided by the mean ℓ1 norm of the penalised matrix's columns.
+	Alpha         float64
+	RelativeAlpha bool
+	// Kappa is the share of the components that a voxel does not take part in.
+	Kappa float64
+	Basis Basis
+	// Penalty is SparsePCA's soft threshold, in standard deviations of the noise.
+	Penalty float64
+	Seed    int64
+	// Restarts above 1 keeps the best of that many fits and measures stability.
+	Restarts int
+}
+
+// Defaults returns the default settings.
+func Defaults() Settings {
+	return Settings{Method: L1ICA, Alpha: 10, Kappa: 0.9, Basis: SparseBasis, Penalty: 2, Restarts: 1}
+}
+
+// Validate checks the settings.
+func (s Settings) Validate() error {
+	const largest = 1e100 // keeps every product finite
+	switch {
+	case !slices.Contains(Methods(), s.Method):
+		return fmt.Errorf("the method must be one of %v, not %q", Methods(), s.Method)
+	case !(0 <= s.Alpha && s.Alpha <= largest):
+		return fmt.Errorf("alpha must be from 0 to %g, not %g", largest, s.Alpha)
+	case !(0 <= s.Kappa && s.Kappa < 1):
+		return fmt.Errorf("kappa must be at least 0 and below 1, not %g", s.Kappa)
+	case s.Basis != SparseBasis && s.Basis != PrincipalBasis:
+		return fmt.Errorf("the basis must be sparse or pca, not %q", s.Basis)
+	case !(0 <= s.Penalty && s.Penalty <= 1e6):
+		return fmt.Errorf("the penalty must be from 0 to 1e6, not %g", s.Penalty)
+	case s.Restarts < 1:
+		return fmt.Errorf("restarts must be at least 1, not %d", s.Restarts)
+	}
+	return nil
+}
+
+// perVoxel is k₀: how many of k components a voxel keeps.
+func perVoxel(kappa float64, k int) int {
+	return max(1, int(math.RoundToEven((1-kappa)*float64(k))))
+}

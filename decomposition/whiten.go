@@ -1,0 +1,76 @@
+package decomposition
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fmrica/fmrica/internal/kernel"
+	"github.com/fmrica/fmrica/internal/pca"
+	"github.com/fmrica/fmrica/mask"
+)
+
+// Whitened is data with their leading principal components. It refers to the
+// data, which must not change while it is in use.
+type Whitened struct {
+	x    kernel.Matrix
+	axes *pca.Axes
+	z    *mat.Dense // components × volumes, with rows of unit mean square
+
+	mutex sync.Mutex
+	bases map[int]*mat.Dense // the sparse basis for each k₀
+}
+
+// Whiten finds the leading principal components of x, whose voxels should have
+// zero mean. If x's rank is below the number asked for, Components is that
+// rank. near is nil, or the time courses from clean's ScaleByNoise. Whiten
+// fails if x is empty, all zero, or not finite.
+func Whiten(ctx context.Context, x *mask.Matrix, components int, near *mat.Dense) (*Whitened, error) {
+	return whiten(ctx, kernel.Matrix(*x), components, near)
+}
+
+func whiten(ctx context.Context, x kernel.Matrix, components int, near *mat.Dense) (*Whitened, error) {
+	axes, err := pca.Leading(ctx, x, components, near)
+	if err != nil {
+		return nil, err
+	}
+	return &Whitened{x: x, axes: axes, z: scaled(math.Sqrt(float64(x.Rows())), axes.Vectors), bases: map[int]*mat.Dense{}}, nil
+}
+
+// Components is the number of components that Decompose returns.
+func (w *Whitened) Components() int { return len(w.axes.Values) }
+
+// Spectrum returns the share of the variance on each of the first n principal
+// axes, or on all if there are fewer.
+func (w *Whitened) Spectrum(ctx context.Context, n int) ([]float64, error) {
+	values := slices.Clone(w.axes.Values[:max(0, min(n, w.Components()))])
+	if n = min(n, w.axes.Gram.SymmetricDim()); n > len(values) {
+		var err error
+		if values, _, err = pca.Eigen(ctx, w.axes.Gram, n, nil); err != nil {
+			return nil, err
+		}
+		values = slices.DeleteFunc(values, func(v float64) bool { return v < pca.RankTolerance*w.axes.Values[0] })
+	}
+	floats.Scale(1/w.axes.Total, values)
+	return values, nil
+}
+
+// loadings returns X·Sᵀ/N in a new matrix: the least-squares maps of
+// orthonormal time courses, and Q† for S = Z. A fit makes its maps in that
+// matrix, so it needs no other of the size.
+func (w *Whitened) loadings(s mat.Matrix) kernel.Matrix {
+	return kernel.Product(scaled(1/float64(w.x.Rows()), s), w.x)
+}
+
+// inverseEnergy is (Q†ᵀQ†)⁻¹, which turns Q†ᵀ into the whitening matrix Q.
+func (w *Whitened) inverseEnergy() *mat.DiagDense {
+	d := mat.NewDiagDense(w.Components(), nil)
+	for i, v := range w.axes.Values {
+		d.SetDiag(i, float64(w.x.Rows())/v)
+	}
+	return d
+}
