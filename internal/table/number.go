@@ -1,0 +1,75 @@
+package table
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+var (
+	decimal   = regexp.MustCompile(`^[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+−]?\d+)?$`)
+	thousands = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}[.,]\d{3}$`)
+	plain     = strings.NewReplacer(",", ".", "−", "-")
+)
+
+// Missing reports whether a cell stands for no value.
+func Missing(cell string) bool {
+	switch strings.ToLower(cell) {
+	case "", "n/a", "na", "nan", "#n/a":
+		return true
+	}
+	return false
+}
+
+func numeric(cell string) bool { return decimal.MatchString(cell) }
+
+// marks records which decimal marks a column shows beyond doubt: 1,234 could
+// be a thousand and more, but 1,23 and 0,234 could not.
+type marks struct{ point, comma bool }
+
+func (m *marks) see(cell string) {
+	if strings.ContainsAny(cell, ".,") && numeric(cell) && !thousands.MatchString(cell) {
+		m.point = m.point || strings.Contains(cell, ".")
+		m.comma = m.comma || strings.Contains(cell, ",")
+	}
+}
+
+// Numbers returns a column, with NaN for missing cells. Anything else that is
+// not plainly a finite number is an error that names the line.
+func (t *Table) Numbers(column int) ([]float64, error) {
+	var seen marks
+	for _, row := range t.Rows {
+		seen.see(row.Cells[column])
+	}
+	if seen == (marks{}) {
+		seen = t.marks
+	}
+	if seen == (marks{}) {
+		seen.comma = t.separator == ';'
+	}
+	values := make([]float64, len(t.Rows))
+	for i, row := range t.Rows {
+		cell := row.Cells[column]
+		if values[i] = math.NaN(); Missing(cell) {
+			continue
+		}
+		v, err := strconv.ParseFloat(plain.Replace(cell), 64)
+		if err != nil || !numeric(cell) {
+			return nil, t.Errorf(row, "%.40q in column %s is not a number; give a plain number or n/a", cell, t.Name(column))
+		}
+		hasComma := strings.Contains(cell, ",")
+		if thousands.MatchString(cell) && (hasComma && (seen.point || !seen.comma) || !hasComma && seen.comma && !seen.point) {
+			return nil, t.Errorf(row, "%q in column %s could be a decimal or a number of thousands; "+
+				"write decimals with a point, and no thousands mark", cell, t.Name(column))
+		}
+		values[i] = v
+	}
+	return values, nil
+}
+
+// Errorf returns an error that names the file and a row's line.
+func (t *Table) Errorf(row Row, format string, args ...any) error {
+	return fmt.Errorf("%s: line %d: %s", t.Path, row.Line, fmt.Sprintf(format, args...))
+}

@@ -1,0 +1,151 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Separators that are not one character.
+const (
+	spaces    = ' '
+	wholeLine = '\n'
+)
+
+// split cuts text into at most limit rows. It leaves out blank rows, comment
+// lines and empty cells at the end of a row. encoding/csv would not do: it has
+// no runs of spaces as a separator, and either refuses a quote inside a cell or
+// lets an unclosed one swallow the rows after it.
+func split(text string, separator byte, limit int) ([]Row, error) {
+	var rows []Row
+	padding, ends := " \t", "\n"+string(separator)
+	switch separator {
+	case '\t':
+		padding = " "
+	case spaces:
+		ends += "\t"
+	}
+	for line := 1; text != "" && len(rows) < limit; line++ {
+		row := Row{Line: line}
+		for more := true; more; {
+			text = strings.TrimLeft(text, padding)
+			cell, rest, quoted := unquote(text)
+			if quoted && (rest == "" || strings.ContainsAny(rest[:1], ends+padding)) {
+				line += strings.Count(cell, "\n")
+				if separator != spaces {
+					rest = strings.TrimLeft(rest, padding)
+				}
+			} else {
+				cell, rest = "", text
+			}
+			end := strings.IndexAny(rest, ends)
+			if end < 0 {
+				end = len(rest)
+			}
+			if end > 0 && (cell != "" || !quoted && rest[0] == '"') && separator != wholeLine {
+				return rows, fmt.Errorf("line %d: a quote is not closed where its cell ends; mend the quoting", row.Line)
+			}
+			row.Cells = append(row.Cells, strings.TrimSpace(cell+rest[:end]))
+			more = end < len(rest) && rest[end] != '\n'
+			text = rest[min(end+1, len(rest)):]
+		}
+		for len(row.Cells) > 0 && row.Cells[len(row.Cells)-1] == "" {
+			row.Cells = row.Cells[:len(row.Cells)-1]
+		}
+		if len(row.Cells) > 0 {
+			rows = append(rows, row)
+		}
+	}
+	return rows, nil
+}
+
+// unquote reads a quoted cell, in which "" stands for one quote.
+func unquote(text string) (cell, rest string, ok bool) {
+	if !strings.HasPrefix(text, `"`) {
+		return "", text, false
+	}
+	for i := 1; i < len(text); i++ {
+		if text[i] == '"' {
+			if !strings.HasPrefix(text[i+1:], `"`) {
+				return strings.ReplaceAll(text[1:i], `""`, `"`), text[i+1:], true
+			}
+			i++
+		}
+	}
+	return "", text, false
+}
+
+// blankComments empties the lines that are remarks, and a spreadsheet's "sep=" line.
+// After the top of the file a remark needs a space, since a label can begin with #.
+func blankComments(text string) string {
+	lines, top := strings.Split(text, "\n"), true
+	for i, line := range lines {
+		line = strings.TrimSpace(line)
+		remark := line == "#" || strings.HasPrefix(line, "# ") || top && strings.HasPrefix(line, "#")
+		if remark && !Missing(line) || top && strings.HasPrefix(strings.Trim(line, `"`), "sep=") {
+			lines[i] = ""
+		} else if line != "" {
+			top = false
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+// findSeparator looks at the first rows. known reports whether a row is a header that the caller expects.
+func findSeparator(text string, known func(Row) bool) (byte, error) {
+	const look = 200
+	candidates, samples := []byte{'\t', ';', ',', '|', spaces}, map[byte][]Row{}
+	for _, c := range candidates {
+		samples[c], _ = split(text, c, look) // a wrong separator may well fail
+	}
+	most := func(c byte, test func(Row) bool) bool {
+		passed := 0
+		for _, row := range samples[c] {
+			if test(row) {
+				passed++
+			}
+		}
+		return 2*passed > len(samples[c])
+	}
+	several := func(r Row) bool { return len(r.Cells) > 1 }
+	for _, c := range candidates {
+		if at := slices.IndexFunc(samples[c], func(r Row) bool { return several(r) && known(r) }); at >= 0 {
+			if samples[c] = samples[c][at:]; most(c, several) {
+				return c, nil
+			}
+		}
+	}
+	allNumbers := func(r Row) bool { return !slices.ContainsFunc(r.Cells, func(c string) bool { return !numeric(c) }) }
+	switch {
+	case most('\t', several):
+		return '\t', nil
+	case most(';', several):
+		return ';', nil
+	case most(spaces, func(r Row) bool { return several(r) && allNumbers(r) }):
+		return spaces, nil
+	case most(spaces, allNumbers) && slices.ContainsFunc(samples[','], several):
+		return commaOrDecimal(samples[','])
+	case most(',', several):
+		return ',', nil
+	case most('|', several):
+		return '|', nil
+	case most(spaces, func(r Row) bool { return len(r.Cells) > 2 && slices.ContainsFunc(r.Cells, numeric) }):
+		return spaces, nil
+	}
+	return wholeLine, nil
+}
+
+// commaOrDecimal decides whether lines such as 0,5 are one number or two.
+func commaOrDecimal(rows []Row) (byte, error) {
+	if first := rows[0].Cells; len(first) == 2 && !numeric(first[0]) && !numeric(first[1]) {
+		return ',', nil
+	}
+	for _, row := range rows {
+		c := row.Cells
+		if len(c) == 1 || c[0] == "-0" || len(c[1]) > 1 && c[1][0] == '0' {
+			return wholeLine, nil
+		}
+	}
+	return 0, errors.New("its commas could separate two columns or mark decimals; add a header line that names each column")
+}

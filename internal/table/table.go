@@ -1,0 +1,199 @@
+// Package table reads text tables as people and their programs save them, and
+// writes tab-separated ones.
+package table
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Table is the rows of a file, all of one width.
+type Table struct {
+	Path   string
+	Header []string // as written; nil if there is none
+	Rows   []Row
+	Width  int
+
+	separator byte
+	marks     marks
+}
+
+// Row is a line's cells, without padding or quotes.
+type Row struct {
+	Line  int
+	Cells []string
+}
+
+// Read reads a table. Its header is the first row that has one of the known
+// column names, or else a row of words just above rows with numbers. Lines above
+// the header or the first numbers are a title, and are passed over.
+func Read(path string, known ...string) (*Table, error) {
+	text, err := ReadText(path)
+	if err != nil {
+		return nil, err
+	}
+	t, err := parse(text, known)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	t.Path = path
+	return t, nil
+}
+
+func parse(text string, known []string) (*Table, error) {
+	isKnown := func(r Row) bool {
+		return slices.ContainsFunc(r.Cells, func(c string) bool { return slices.Contains(known, Key(c)) })
+	}
+	text = blankComments(text)
+	separator, err := findSeparator(text, isKnown)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := split(text, separator, math.MaxInt)
+	if err != nil {
+		return nil, err
+	}
+	if len(rows) == 0 {
+		return nil, errors.New("has no rows; check that it is the right file")
+	}
+	t := &Table{separator: separator}
+	t.Header, t.Rows = findHeader(rows, isKnown)
+	if err := t.square(); err != nil {
+		return nil, err
+	}
+	for _, row := range t.Rows[:min(len(t.Rows), 200)] {
+		for _, cell := range row.Cells {
+			t.marks.see(cell)
+		}
+	}
+	return t, nil
+}
+
+func findHeader(rows []Row, isKnown func(Row) bool) (header []string, body []Row) {
+	const titleLines = 20
+	top, width := rows[:min(len(rows), titleLines)], len(rows[len(rows)-1].Cells)
+	// A title can have a known word in it, so prefer the row that is as wide as those below.
+	for _, wide := range []bool{true, false} {
+		for i, row := range top {
+			if isKnown(row) && (!wide || len(row.Cells) == width) {
+				return row.Cells, rows[i+1:]
+			}
+		}
+	}
+	first := slices.IndexFunc(top, func(r Row) bool {
+		numbers, words := 0, 0
+		for _, cell := range r.Cells {
+			if numeric(cell) {
+				numbers++
+			} else if !Missing(cell) {
+				words++
+			}
+		}
+		return words == 0 || numbers > 0 && (numbers >= words || len(r.Cells) == width)
+	})
+	if first <= 0 {
+		return nil, rows
+	}
+	// Above the numbers, a header of R's has one cell too few: the row names have none.
+	if above := rows[first-1].Cells; len(above) >= len(rows[first].Cells) || len(above) == width-1 && counts(rows[first:]) {
+		return above, rows[first:]
+	}
+	return nil, rows[first:]
+}
+
+// counts reports whether the rows' first cells count up from 0 or 1.
+func counts(rows []Row) bool {
+	start, err := strconv.Atoi(rows[0].Cells[0])
+	for i, row := range rows {
+		if row.Cells[0] != strconv.Itoa(start+i) {
+			return false
+		}
+	}
+	return err == nil && (start == 0 || start == 1)
+}
+
+// square gives every row the table's width, and drops columns that hold no data.
+func (t *Table) square() error {
+	if t.Width = len(t.Header); len(t.Rows) == 0 {
+		return nil
+	}
+	if t.Header == nil {
+		t.Width = len(t.Rows[0].Cells)
+	} else if !slices.ContainsFunc(t.Rows, func(r Row) bool { return len(r.Cells) != t.Width+1 }) && counts(t.Rows) {
+		t.Header, t.Width = append([]string{""}, t.Header...), t.Width+1
+	}
+	if t.Width*len(t.Rows) > maxBytes {
+		return fmt.Errorf("has %d rows of %d columns, which is too many; check that it is the right file", len(t.Rows), t.Width)
+	}
+	for i, row := range t.Rows {
+		// Only a real separator shows which cell of a short row is absent.
+		if n := len(row.Cells); n > t.Width || n < t.Width && t.separator == spaces {
+			return fmt.Errorf("line %d: has %d cells where the table has %d columns; mend that line, and quote a cell that holds the separator",
+				row.Line, n, t.Width)
+		}
+		t.Rows[i].Cells = append(row.Cells, make([]string, t.Width-len(row.Cells))...)
+	}
+	for t.Width > 1 && (t.Header == nil || t.Header[0] == "") {
+		empty := !slices.ContainsFunc(t.Rows, func(r Row) bool { return r.Cells[0] != "" })
+		if !empty && (t.Header == nil || !counts(t.Rows)) { // pandas's index is unnamed too
+			break
+		}
+		for i := range t.Rows {
+			t.Rows[i].Cells = t.Rows[i].Cells[1:]
+		}
+		if t.Width--; t.Header != nil {
+			t.Header = t.Header[1:]
+		}
+	}
+	return nil
+}
+
+// Key is the form in which column names are compared: lower case, with
+// underscores between words, and without a unit of seconds.
+func Key(name string) string {
+	name = strings.ToLower(strings.Trim(name, "'"))
+	for _, unit := range []string{"(s)", "[s]", "(sec)", "(seconds)"} {
+		name = strings.TrimSuffix(name, unit)
+	}
+	return strings.Join(strings.Fields(strings.ReplaceAll(name, "-", " ")), "_")
+}
+
+// Name is a column's name, or its number from 1 if it has none.
+func (t *Table) Name(column int) string {
+	if t.Header == nil || t.Header[column] == "" {
+		return strconv.Itoa(column + 1)
+	}
+	return t.Header[column]
+}
+
+// Column finds the first of names that the header has, or returns -1. Two
+// columns of that name are an error.
+func (t *Table) Column(names ...string) (int, error) {
+	for _, name := range names {
+		is := func(h string) bool { return Key(h) == name }
+		if at := slices.IndexFunc(t.Header, is); at >= 0 {
+			if slices.ContainsFunc(t.Header[at+1:], is) {
+				return -1, fmt.Errorf("%s: two columns are called %s; rename or remove one", t.Path, name)
+			}
+			return at, nil
+		}
+	}
+	return -1, nil
+}
+
+// Numeric reports whether most of a column's values are numbers.
+func (t *Table) Numeric(column int) bool {
+	balance := 0
+	for _, row := range t.Rows {
+		if cell := row.Cells[column]; numeric(cell) {
+			balance++
+		} else if !Missing(cell) {
+			balance--
+		}
+	}
+	return balance > 0
+}
