@@ -1,0 +1,194 @@
+package folder
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// change lists the files of the earlier result and of the new one, each with the summary last.
+type change struct{ Old, New []string }
+
+// checkpoint is called between the steps of a commit. Tests stop there.
+var checkpoint = func() {}
+
+func (s *Stage) journal() string { return filepath.Join(s.work, "journal") }
+func (s *Stage) spare() string   { return filepath.Join(s.work, "spare") }
+
+// Commit writes summary.json and puts the result in place, unless ctx has ended.
+func (s *Stage) Commit(ctx context.Context, summary Summary) error {
+	return s.Explain(s.commit(ctx, summary))
+}
+
+func (s *Stage) commit(ctx context.Context, summary Summary) (err error) {
+	var c change
+	if c.New, err = s.writeSummary(summary); err != nil {
+		return err
+	}
+	if err := s.flush(c.New); err != nil {
+		return err
+	}
+	if c.Old, err = s.earlier(); err != nil {
+		return err
+	}
+	if err := s.checkCollisions(c); err != nil {
+		return err
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	checkpoint()
+	if _, err := os.Lstat(s.target); err != nil {
+		return os.Rename(s.Dir(), s.target)
+	}
+	if filepath.Base(s.work) != innerWork && s.swap(c) {
+		return nil
+	}
+	// Files move one at a time. The journal lets the next writer finish the job.
+	text, err := json.Marshal(c)
+	if err != nil {
+		return err
+	}
+	if err := WriteFile(s.journal(), text); err != nil {
+		return err
+	}
+	return s.recover()
+}
+
+// flush makes sure that the disk has the new files before the old ones go.
+func (s *Stage) flush(names []string) error {
+	var group errgroup.Group
+	group.SetLimit(16)
+	for _, name := range names {
+		group.Go(func() error {
+			f, err := os.OpenFile(filepath.Join(s.Dir(), name), os.O_WRONLY, 0)
+			if err != nil {
+				return err
+			}
+			if err = f.Sync(); errors.Is(err, errors.ErrUnsupported) {
+				err = nil
+			}
+			return errors.Join(err, f.Close())
+		})
+	}
+	return group.Wait()
+}
+
+// checkCollisions refuses to put a new file where the user has one.
+func (s *Stage) checkCollisions(c change) error {
+	for _, name := range c.New {
+		for at := name; at != "."; at = path.Dir(at) {
+			info, err := os.Lstat(filepath.Join(s.target, at))
+			if err == nil && (at == name && (info.IsDir() || !slices.Contains(c.Old, at)) || at != name && !info.IsDir()) {
+				return fmt.Errorf("%s: is not part of the earlier result, and the new one has that name too; move it, or give another --out",
+					filepath.Join(s.shown, at))
+			}
+		}
+	}
+	return nil
+}
+
+// swap exchanges the target for the new folder in one step, with the user's
+// files linked into both. It then updates the original folder out of sight and
+// exchanges back, so that it keeps its permissions and any shell that is in it.
+// It returns false if the file system cannot do that.
+func (s *Stage) swap(c change) bool {
+	if link(s.Dir(), s.spare(), nil) != nil {
+		return false
+	}
+	if link(s.target, s.Dir(), c.Old) != nil || exchange(s.Dir(), s.target) != nil {
+		return false
+	}
+	checkpoint()
+	if install(s.spare(), s.Dir(), c) == nil {
+		_ = exchange(s.Dir(), s.target) // either folder is whole
+	}
+	checkpoint()
+	return true
+}
+
+// link gives each file under from, but those in skip, a second name under to.
+func link(from, to string, skip []string) error {
+	return fs.WalkDir(os.DirFS(from), ".", func(name string, entry fs.DirEntry, err error) error {
+		source, copied := filepath.Join(from, name), filepath.Join(to, name)
+		switch {
+		case err != nil || slices.Contains(skip, name) && !entry.IsDir():
+			return err
+		case entry.IsDir():
+			return os.MkdirAll(copied, 0o777)
+		case entry.Type()&fs.ModeSymlink != 0:
+			destination, err := os.Readlink(source)
+			if err != nil {
+				return err
+			}
+			return os.Symlink(destination, copied)
+		}
+		return os.Link(source, copied)
+	})
+}
+
+// install moves the new files from one folder into another that has the old
+// ones. The old summary goes first and the new one comes last, and files of the
+// two results never stand side by side. It can be repeated after a crash.
+func install(from, to string, c change) error {
+	root, err := os.OpenRoot(to) // a damaged list cannot lead out of the folder
+	if err != nil {
+		return err
+	}
+	defer func() { _ = root.Close() }()
+	waiting := func(name string) bool {
+		_, err := os.Lstat(filepath.Join(from, name))
+		return err == nil
+	}
+	for _, name := range slices.Backward(c.Old) {
+		if info, err := root.Lstat(name); err != nil || info.IsDir() || slices.Contains(c.New, name) && !waiting(name) {
+			continue
+		}
+		if err := root.Remove(name); err != nil {
+			return err
+		}
+		for dir := path.Dir(name); dir != "."; dir = path.Dir(dir) {
+			if info, err := root.Lstat(dir); err != nil || !info.IsDir() || root.Remove(dir) != nil { // only if empty
+				break
+			}
+		}
+		checkpoint()
+	}
+	for _, name := range c.New {
+		if !waiting(name) {
+			continue
+		}
+		if err := root.MkdirAll(path.Dir(name), 0o777); err != nil {
+			return err
+		}
+		if err := os.Rename(filepath.Join(from, name), filepath.Join(to, name)); err != nil {
+			return err
+		}
+		checkpoint()
+	}
+	return nil
+}
+
+// recover finishes the commit that the journal describes, if there is one, and empties the work folder.
+func (s *Stage) recover() error {
+	if text, err := os.ReadFile(s.journal()); err == nil {
+		var c change
+		if _, err := os.Stat(s.target); err == nil && json.Unmarshal(text, &c) == nil {
+			if err := install(s.Dir(), s.target, c); err != nil {
+				return err
+			}
+		}
+		if err := os.Remove(s.journal()); err != nil {
+			return err
+		}
+	}
+	return s.clearWork()
+}

@@ -1,0 +1,79 @@
+package page
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fmrica/fmrica/nifti"
+)
+
+// frame is a grid with its axes flipped and swapped to run as nearly as they
+// can to the subject's right, front and top. No value is interpolated. A grid
+// without an orientation stays as it is stored.
+type frame struct {
+	Shape    [3]int       `json:"shape"`
+	Size     [3]float64   `json:"size"`
+	Affine   nifti.Affine `json:"affine"`
+	Oriented bool         `json:"oriented"`
+	Tilt     float64      `json:"tilt"` // the largest angle, in degrees, between an axis and its direction
+
+	start int    // the stored position of the frame's first voxel
+	step  [3]int // and the change in it along each axis
+}
+
+func newFrame(g nifti.Grid) frame {
+	a, size := g.Affine(), g.VoxelSize()
+	cosine := func(direction, axis int) float64 { return math.Abs(a[direction][axis]) / size[axis] }
+	axes := [3]int{0, 1, 2}
+	for _, p := range [][3]int{{0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}} {
+		if cosine(0, p[0])+cosine(1, p[1])+cosine(2, p[2]) > cosine(0, axes[0])+cosine(1, axes[1])+cosine(2, axes[2]) {
+			axes = p
+		}
+	}
+	f := frame{Oriented: g.Oriented()}
+	strides := [3]int{1, g.Shape[0], g.Shape[0] * g.Shape[1]}
+	var first [3]float64
+	for direction, axis := range axes {
+		f.Shape[direction], f.Size[direction] = g.Shape[axis], size[axis]
+		f.Tilt = max(f.Tilt, math.Acos(min(cosine(direction, axis), 1))*180/math.Pi)
+		sign := 1
+		if f.Oriented && a[direction][axis] < 0 {
+			sign, first[axis] = -1, float64(g.Shape[axis]-1)
+			f.start += (g.Shape[axis] - 1) * strides[axis]
+		}
+		f.step[direction] = sign * strides[axis]
+		for r := range a {
+			f.Affine[r][direction] = float64(sign) * a[r][axis]
+		}
+	}
+	for r, v := range a.Apply(first[0], first[1], first[2]) {
+		f.Affine[r][3] = v
+	}
+	return f
+}
+
+// stored is the position in the stored volume of a voxel of the frame.
+func (f frame) stored(c [3]int) int {
+	return f.start + c[0]*f.step[0] + c[1]*f.step[1] + c[2]*f.step[2]
+}
+
+// greyScale returns a function that takes an image's values to 0..255, leaving out its extremes.
+func greyScale(image []float32) func(float32) uint8 {
+	var values []float32
+	for i := 0; i < len(image); i += len(image)/20000*2 + 1 {
+		if v := image[i]; v != 0 && math.Abs(float64(v)) <= math.MaxFloat32 {
+			values = append(values, v)
+		}
+	}
+	slices.Sort(values)
+	var low, high float32 = 0, 1
+	if n := len(values); n > 0 {
+		low, high = min(0, values[n/200]), 1.1*values[n-1-n/200]
+	}
+	return func(v float32) uint8 {
+		if share := (v - low) / (high - low); v != 0 && share > 0 {
+			return uint8(255 * min(share, 1))
+		}
+		return 0
+	}
+}

@@ -1,0 +1,85 @@
+// Package page writes fmrica's HTML pages. Each is one file that needs no
+// network: its style, script and data are inside it.
+package page
+
+import (
+	"bytes"
+	"embed"
+	"encoding/json"
+	"html/template"
+	"math"
+	"strconv"
+
+	"github.com/fmrica/fmrica/internal/version"
+)
+
+//go:embed assets
+var assets embed.FS
+
+// About is what every page says of itself.
+type About struct {
+	Title    string
+	Facts    []string // short, shown under the title
+	Warnings []string
+	Command  string
+	Settings map[string]any
+	// Methods is a paragraph for a paper, and References are what it cites.
+	Methods    string
+	References []string
+}
+
+// Number is a float64 that has six digits in JSON, and is null there if it is not finite.
+type Number float64
+
+// MarshalJSON implements json.Marshaler.
+func (n Number) MarshalJSON() ([]byte, error) {
+	if !(math.Abs(float64(n)) <= math.MaxFloat64) {
+		return []byte("null"), nil
+	}
+	return strconv.AppendFloat(nil, float64(n), 'g', 6, 64), nil
+}
+
+// Numbers converts a slice.
+func Numbers(values []float64) []Number {
+	numbers := make([]Number, len(values))
+	for i, v := range values {
+		numbers[i] = Number(v)
+	}
+	return numbers
+}
+
+// render fills the layout with the page called name, which uses its own script and the others given.
+func render(name string, about About, data any, scripts ...string) ([]byte, error) {
+	t, err := template.New("layout.html").Funcs(template.FuncMap{"setting": setting}).
+		ParseFS(assets, "assets/layout.html", "assets/"+name+".html")
+	if err != nil {
+		return nil, err
+	}
+	style, err := assets.ReadFile("assets/style.css")
+	if err != nil {
+		return nil, err
+	}
+	var code []byte
+	for _, script := range append(append([]string{"dom"}, scripts...), name) {
+		text, err := assets.ReadFile("assets/" + script + ".js")
+		if err != nil {
+			return nil, err
+		}
+		code = append(code, text...)
+	}
+	var out bytes.Buffer
+	err = t.Execute(&out, map[string]any{
+		"About": about, "Version": version.String(), "Data": data,
+		"Style": template.CSS(style), "Script": template.JS(code),
+	})
+	return out.Bytes(), err
+}
+
+// setting shows a value as summary.json has it, without quotes.
+func setting(value any) string {
+	text, _ := json.Marshal(value) // it came from, or goes to, JSON
+	if s, err := strconv.Unquote(string(text)); err == nil {
+		return s
+	}
+	return string(text)
+}
