@@ -86,11 +86,13 @@ func (l *lasso) restart(w []float64, norm float64) {
 // step is σ: the soft threshold 1/σ is the mean magnitude of Pw.
 func (l *lasso) step(norm float64) float64 { return l.voxels / max(norm, l.floor) }
 
-// solve stores the minimiser in v. norm is ‖Pw‖₁ at a point near it.
-func (l *lasso) solve(v, h []float64, lipschitz, norm float64, maxSteps int) {
+// solve stores the minimiser in v. norm is ‖Pw‖₁ at a point near it. If that
+// unit vector w is given, a rough answer will do: the solve also ends once v
+// moves little compared with its distance from w's direction.
+func (l *lasso) solve(v, h, w []float64, lipschitz, norm float64) {
 	sigma := l.step(norm)
 	rho := l.alpha * sigma
-	for step := range maxSteps {
+	for step := range maxADMMSteps {
 		// Equation 16: v = (L·I + ρPᵀP)⁻¹ (h + Pᵀ(ργ − τ)).
 		floats.AddScaledTo(l.rhs, h, rho, l.ptGamma)
 		floats.AddScaled(l.rhs, -l.alpha, l.ptY)
@@ -112,8 +114,10 @@ func (l *lasso) solve(v, h []float64, lipschitz, norm float64, maxSteps int) {
 		}
 		copy(l.ptY, l.next)
 
-		if step > 0 && floats.Distance(v, l.last, 2) < 1e-4*floats.Norm(v, 2) &&
-			gap < 1e-3*math.Sqrt(max(squares, 0))+1e-12 {
+		moved, length := floats.Distance(v, l.last, 2), floats.Norm(v, 2)
+		exact := moved < 1e-4*length && gap < 1e-3*math.Sqrt(max(squares, 0))+1e-12
+		rough := w != nil && moved < 0.1*math.Sqrt(length*length-math.Pow(floats.Dot(v, w), 2))
+		if step > 0 && (exact || rough) {
 			return
 		}
 		copy(l.last, v)

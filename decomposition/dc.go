@@ -12,8 +12,9 @@ import (
 )
 
 const (
-	maxDCSteps = 500  // the paper's M
-	zeta       = 1e-5 // the decrease that backtracking demands
+	maxDCSteps = 500    // the paper's M
+	zeta       = 1e-5   // the decrease that backtracking demands
+	still      = 1.5e-4 // a shorter step ends the search
 )
 
 // solver minimises −J(w) + α‖Pw‖₁ over unit vectors, for a penalised matrix P.
@@ -22,13 +23,15 @@ type solver struct {
 	lasso *lasso
 	found [][]float64 // the earlier columns of W, to which w stays orthogonal
 
-	w, trial, gradient, h []float64
-	cost, norm            float64 // at w: the cost, and ‖Pw‖₁
+	w, from, trial, gradient, h []float64
+	lipschitz                   float64 // L
+	tested                      bool    // a step has been refused
+	cost, norm                  float64 // at w: the cost, and ‖Pw‖₁
 }
 
 func newSolver(z *mat.Dense, p kernel.Matrix, s Settings) *solver {
 	vector := func() []float64 { return make([]float64, p.Rows()) }
-	return &solver{contrast: newContrast(z), lasso: newLasso(p, s), trial: vector(), gradient: vector(), h: vector()}
+	return &solver{contrast: newContrast(z), lasso: newLasso(p, s), from: vector(), trial: vector(), gradient: vector(), h: vector()}
 }
 
 // unmix finds the columns of W one after another, and returns them as rows,
@@ -60,41 +63,61 @@ func (s *solver) begin(ctx context.Context, w []float64) error {
 }
 
 // descend takes DC steps while proceed allows, and reports whether it converged.
-// Each step solves the convex problem of equation 11 with h = L·w + ∇J(w)
-// (equation 10). L doubles until the step lowers the cost (inequality 9), and
-// eases after it does.
 func (s *solver) descend(proceed func() bool) bool {
-	const still = 1.5e-4 // a shorter step ends the search
-	alpha := s.lasso.alpha
-	lipschitz, tested := 2*alpha*s.norm+1e-3, false
+	s.lipschitz, s.tested = 2*s.lasso.alpha*s.norm+1e-3, false
 	for step := 0; step < maxDCSteps && proceed(); step++ {
-		s.negentropy(s.w, s.gradient)
-		var moved float64
-		for refusals := 0; ; refusals++ {
-			floats.AddScaledTo(s.h, s.gradient, lipschitz, s.w)
-			s.lasso.solve(s.trial, s.h, lipschitz, s.norm, maxADMMSteps)
-			length := pca.Orthonormalise(s.trial, s.found)
-			moved = floats.Distance(s.trial, s.w, 2)
-			if length > 1e-8 && s.accept(zeta/2*moved*moved) {
-				break
-			}
-			if moved < still || refusals == 30 {
-				return true
-			}
-			lipschitz, tested = 2*lipschitz, true
+		copy(s.from, s.w)
+		if !s.step() {
+			return true
+		}
+		if stretched, snapped := s.stretch(), s.snap(0.2); stretched || snapped {
+			s.lasso.restart(s.w, s.norm)
 		}
 		// Too small an L would shrink w to zero. Until L meets that limit or a
 		// refusal, a short step may only mean that L is too large.
-		least := 1.2 * alpha * s.norm
-		if moved < still && (tested || lipschitz < 2*least) {
+		least := 1.2 * s.lasso.alpha * s.norm
+		if floats.Distance(s.w, s.from, 2) < still && (s.tested || s.lipschitz < 2*least) {
 			return true
 		}
-		lipschitz = max(0.7*lipschitz, least)
-		if s.snap(0.2) {
-			s.lasso.restart(s.w, s.norm)
-		}
+		s.lipschitz = max(0.7*s.lipschitz, least)
 	}
 	return false
+}
+
+// step solves the convex problem of equation 11 with h = L·w + ∇J(w), equation
+// 10. It doubles L until the answer lowers the cost by inequality 9, and
+// returns false if no step worth taking does.
+func (s *solver) step() bool {
+	s.negentropy(s.w, s.gradient)
+	for rough := s.w; ; rough = nil {
+		floats.AddScaledTo(s.h, s.gradient, s.lipschitz, s.w)
+		s.lasso.solve(s.trial, s.h, rough, s.lipschitz, s.norm)
+		length := pca.Orthonormalise(s.trial, s.found)
+		moved := floats.Distance(s.trial, s.w, 2)
+		if length > 1e-8 && s.accept(zeta/2*moved*moved) {
+			return true
+		}
+		if moved < still || s.lipschitz > 1e9*(1+s.lasso.alpha*s.norm) {
+			return false
+		}
+		s.lipschitz, s.tested = 2*s.lipschitz, true
+	}
+}
+
+// stretch doubles the last step for as long as that lowers the cost. The least
+// L that works makes short steps, most of all across a flat cost.
+func (s *solver) stretch() (stretched bool) {
+	for range 8 {
+		floats.ScaleTo(s.trial, 2*floats.Dot(s.w, s.from), s.w) // from, mirrored in w
+		floats.Sub(s.trial, s.from)
+		pca.Orthonormalise(s.trial, s.found)
+		moved := floats.Distance(s.trial, s.w, 2)
+		if moved > 0.5 || !s.accept(zeta/2*moved*moved+1e-7*s.lasso.alpha*s.norm) {
+			break
+		}
+		stretched = true
+	}
+	return stretched
 }
 
 // accept moves to the unit vector s.trial if that lowers the cost by margin.

@@ -10,7 +10,7 @@ const (
 	panelCols = 16   // voxels in a panel
 	chunkCols = 8192 // voxels that are sorted, and summed in float32, together
 	// parallelEntries is the size from which a pass repays waking other processors.
-	parallelEntries = 40_000
+	parallelEntries = 16_000
 )
 
 // Sparse holds the nonzero entries of a components × voxels matrix Q for the
