@@ -104,7 +104,7 @@ func (w *Whitened) Decompose(ctx context.Context, s Settings, progress func(done
 			best = f
 		}
 	}
-	r := w.describe(best)
+	r := describe(w.x, w.axes.Total, best, true)
 	if s.Restarts > 1 {
 		if err := w.measureStability(ctx, r, s, run); err != nil {
 			return nil, err

@@ -14,15 +14,18 @@ import (
 	"github.com/fmrica/fmrica/mask"
 )
 
-// describe scales, signs and orders a fit's components, and measures them.
-func (w *Whitened) describe(f *fit) *Result {
-	k, n := f.maps.Rows(), float64(w.x.Rows())
+// describe scales and measures the components of a fit to x, whose sum of
+// squares is total. With arrange it also signs and orders them.
+func describe(x kernel.Matrix, total float64, f *fit, arrange bool) *Result {
+	k, n := f.maps.Rows(), float64(x.Rows())
 	components, factor := make([]Component, k), make([]float64, k)
 	parallel.Each(k, func(i int) {
 		course, m := f.courses.RawRowView(i), momentsOf(f.maps.Row(i))
-		factor[i] = math.Copysign(floats.Norm(course, 2)/math.Sqrt(n), m.skew)
+		if factor[i] = cmp.Or(floats.Norm(course, 2)/math.Sqrt(n), 1); arrange {
+			factor[i] = math.Copysign(factor[i], m.skew)
+		}
 		components[i] = Component{
-			VarianceExplained: m.squares * floats.Dot(course, course) / w.axes.Total,
+			VarianceExplained: m.squares * floats.Dot(course, course) / total,
 			Kurtosis:          kurtosis(course),
 			Sparsity:          sparsity(f.maps.Row(i), m.peak),
 			Stability:         math.NaN(),
@@ -33,24 +36,26 @@ func (w *Whitened) describe(f *fit) *Result {
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortStableFunc(order, func(a, b int) int {
-		return cmp.Compare(components[b].VarianceExplained, components[a].VarianceExplained)
-	})
+	if arrange {
+		slices.SortStableFunc(order, func(a, b int) int {
+			return cmp.Compare(components[b].VarianceExplained, components[a].VarianceExplained)
+		})
+	}
 
 	r := &Result{
-		Maps: (*mask.Matrix)(&f.maps), TimeCourses: mat.NewDense(k, w.x.Rows(), nil),
+		Maps: (*mask.Matrix)(&f.maps), TimeCourses: mat.NewDense(k, x.Rows(), nil),
 		Cost: f.cost, Negentropy: f.negentropy, Penalty: f.penalty, Alpha: f.alpha,
 	}
-	arrange := mat.NewDense(k, k, nil)
+	reorder := mat.NewDense(k, k, nil)
 	for to, from := range order {
-		arrange.Set(to, from, factor[from])
+		reorder.Set(to, from, factor[from])
 		floats.ScaleTo(r.TimeCourses.RawRowView(to), 1/factor[from], f.courses.RawRowView(from))
 		r.Components = append(r.Components, components[from])
 		r.Sparsity += components[from].Sparsity / float64(k)
 		r.MAK += math.Abs(components[from].Kurtosis) / float64(k)
 	}
-	kernel.Transform(arrange, f.maps)
-	r.RMSE = math.Sqrt(residuals(w.x, f.maps, r.TimeCourses, nil) / n / float64(w.x.Cols()))
+	kernel.Transform(reorder, f.maps)
+	r.RMSE = math.Sqrt(residuals(x, f.maps, r.TimeCourses, nil) / n / float64(x.Cols()))
 	return r
 }
 
@@ -87,6 +92,9 @@ func kurtosis(course []float64) float64 {
 	var second, fourth float64
 	for _, v := range course {
 		second, fourth = second+v*v, fourth+v*v*v*v
+	}
+	if second == 0 {
+		return 0
 	}
 	return float64(len(course))*fourth/(second*second) - 3
 }
