@@ -1,0 +1,161 @@
+// Package simulate makes task fMRI runs whose sources are known.
+package simulate
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fmrica/fmrica/internal/lattice"
+	"github.com/fmrica/fmrica/internal/table"
+	"github.com/fmrica/fmrica/internal/zmap"
+	"github.com/fmrica/fmrica/mask"
+	"github.com/fmrica/fmrica/nifti"
+)
+
+// The files that Write makes, beside the truth.
+const (
+	BoldFile   = "bold.nii.gz"
+	MaskFile   = "mask.nii.gz"
+	EventsFile = "events.tsv"
+)
+
+// Settings describes a run.
+type Settings struct {
+	Shape   [3]int
+	Voxels  int // in the brain
+	Volumes int
+	TR      float64
+	Sources int // networks; the first follows the task
+	Seed    int64
+	// Subject changes the task's timing, the time courses and the noise, but not the maps.
+	Subject int
+	// NoTask makes the first source ignore the events like the others.
+	NoTask bool
+
+	Smoothness      float64 // the noise's FWHM in voxels
+	Autocorrelation float64 // between its successive volumes
+}
+
+// Defaults is a run of the size of Haxby's.
+func Defaults() Settings {
+	return Settings{Shape: [3]int{40, 64, 64}, Voxels: 40000, Volumes: 121, TR: 2.5, Sources: 12, Smoothness: 2, Autocorrelation: 0.3}
+}
+
+// Validate checks the settings.
+func (s Settings) Validate() error {
+	grid := float64(s.Shape[0]) * float64(s.Shape[1]) * float64(s.Shape[2])
+	switch {
+	case min(s.Shape[0], s.Shape[1], s.Shape[2]) < 1 || grid > 1<<24:
+		return fmt.Errorf("--shape must have sides from 1 and at most %d voxels, not %v", 1<<24, s.Shape)
+	case s.Voxels < 1 || float64(s.Voxels) > grid:
+		return fmt.Errorf("--voxels must be from 1 to the %.0f of the shape, not %d", grid, s.Voxels)
+	case s.Volumes < 8 || s.Volumes > 30000:
+		return fmt.Errorf("--volumes must be from 8 to 30000, not %d", s.Volumes)
+	case !(0.01 <= s.TR && s.TR <= 40):
+		return fmt.Errorf("--tr must be from 0.01 to 40 seconds, not %g", s.TR)
+	case s.Sources < 1 || s.Sources > 100:
+		return fmt.Errorf("--sources must be from 1 to 100, not %d", s.Sources)
+	}
+	return nil
+}
+
+// Phantom is a simulated run. Its signal is Maps·Courses, in image intensities.
+type Phantom struct {
+	Settings
+	Mask    *mask.Mask
+	Maps    *mask.Matrix // voxels × sources
+	Courses *mat.Dense   // sources × volumes, each of unit variance
+	Events  [][2]float64 // the task's onsets and durations
+
+	baseline []float32
+}
+
+// noiseSD is 1% of the brightest tissue.
+const noiseSD = 10
+
+// New draws a phantom from valid settings.
+func New(s Settings) *Phantom {
+	p := &Phantom{Settings: s}
+	p.drawBrain()
+	p.drawMaps(rand.New(rand.NewPCG(uint64(s.Seed), 0)))
+	p.drawCourses(p.stream(1))
+	return p
+}
+
+// stream gives the subject its own random numbers for each purpose.
+func (p *Phantom) stream(purpose uint64) *rand.Rand {
+	return rand.New(rand.NewPCG(uint64(p.Seed), purpose+4*uint64(p.Subject)))
+}
+
+// Scanner returns a function that gives the brain's voxels at each volume in turn.
+func (p *Phantom) Scanner() func(t int, column []float32) {
+	grid, rng := p.Mask.Grid(), p.stream(2)
+	blur := lattice.NewBlur(grid.Shape, [3]float64{p.Smoothness, p.Smoothness, p.Smoothness})
+	field, fresh := make([]float32, grid.Voxels()), make([]float32, p.Voxels)
+	gain := 1 / blur.NoiseGain()
+	// smooth fills fresh with spatially smooth values, of unit SD away from the brain's edge.
+	smooth := func() {
+		for i := range fresh {
+			fresh[i] = float32(rng.NormFloat64() * gain)
+		}
+		clear(field)
+		p.Mask.Scatter(field, fresh)
+		blur.Apply(field)
+		p.Mask.Gather(fresh, field)
+	}
+	smooth()
+	noise := slices.Clone(fresh)
+	smooth()
+	drift := slices.Clone(fresh)
+	carried, renewed := float32(p.Autocorrelation), float32(math.Sqrt(1-p.Autocorrelation*p.Autocorrelation))
+	return func(t int, column []float32) {
+		smooth()
+		slow := float32(math.Cos(math.Pi * (float64(t) + 0.5) / float64(p.Volumes)))
+		for i := range column {
+			noise[i] = carried*noise[i] + renewed*fresh[i]
+			column[i] = p.baseline[i] + noiseSD*(noise[i]+slow*(1+drift[i]))
+		}
+		for source := range p.Sources {
+			level := float32(p.Courses.At(source, t))
+			for i, weight := range p.Maps.Column(source) {
+				column[i] += level * weight
+			}
+		}
+	}
+}
+
+// Write writes the run, its mask, its events and its truth into dir.
+func (p *Phantom) Write(ctx context.Context, dir string, progress func(done, total int)) error {
+	h := zmap.Header(p.Mask, p.Volumes, "simulated run")
+	h.Datatype, h.TimeStep, h.TimeUnit = nifti.Int16, p.TR, "s"
+	scan := p.Scanner()
+	err := zmap.Write(ctx, filepath.Join(dir, BoldFile), p.Mask, h, func(t int, column []float32) {
+		scan(t, column)
+		progress(t+1, p.Volumes)
+	})
+	if err != nil {
+		return err
+	}
+	var events [][]any
+	for _, e := range p.Events {
+		events = append(events, []any{e[0], e[1], "task"})
+	}
+	names := make([]string, p.Sources)
+	for i := range names {
+		names[i] = fmt.Sprintf("source%02d", i+1)
+	}
+	return cmp.Or(
+		zmap.WriteMask(ctx, filepath.Join(dir, MaskFile), p.Mask),
+		zmap.Write(ctx, filepath.Join(dir, "truth_maps.nii.gz"), p.Mask, zmap.Header(p.Mask, p.Sources, "true maps"),
+			func(i int, column []float32) { copy(column, p.Maps.Column(i)) }),
+		table.Write(filepath.Join(dir, EventsFile), []string{"onset", "duration", "trial_type"}, events),
+		table.WriteSeries(filepath.Join(dir, "truth_timecourses.tsv"), names, p.Courses),
+	)
+}
