@@ -1,0 +1,58 @@
+package pipeline
+
+import (
+	"cmp"
+
+	"github.com/fmrica/fmrica/internal/machine"
+)
+
+// Memory estimates the most that decomposing the run needs. Before a mask is
+// computed it takes the whole grid as the mask.
+func (r *Run) Memory() machine.Bytes {
+	if r.Mask == nil {
+		return r.MemoryFor(r.Grid().Voxels())
+	}
+	return r.MemoryFor(r.Mask.Len())
+}
+
+// MemoryFor is Memory with a mask of that many voxels.
+func (r *Run) MemoryFor(voxels int) machine.Bytes {
+	const program = 24 << 20
+	s := r.Settings
+	p, n, grid := float64(voxels), float64(r.Volumes), float64(r.Grid().Voxels())
+	maps := 2.0 // the maps, and the solver's packed copy
+	if s.Fit.Restarts > 1 {
+		maps = 5
+	}
+	side, squares := min(n, p), 4.0 // the Gram matrix and its copies, in float64
+	if s.Components == Auto {
+		side, squares = n, 8
+	}
+	data := 4 * p * n
+	if p < n { // it is transposed
+		data *= 2
+	}
+	drifts := 24 * n * min(n, 2*n*r.TR/cmp.Or(s.HighPass, 1e300)+1)
+	return machine.Bytes(program + 1.1*(data+4*p*float64(r.mostComponents())*maps) + 8*side*side*squares + drifts + 48*grid + 24*p)
+}
+
+func (r *Run) checkMemory(voxels int) error {
+	if need := r.MemoryFor(voxels); need > r.limit {
+		return r.errorf("%d volumes of %v need at least %v of memory, and --max-memory allows %v; raise it, or use a smaller mask or fewer --volumes",
+			r.Volumes, r.Grid(), need, r.limit)
+	}
+	return nil
+}
+
+// FitsAtOnce is how many decompositions of the loaded run the memory allows side by side.
+func (r *Run) FitsAtOnce() int {
+	each := machine.Bytes(10 * r.Mask.Len() * r.mostComponents())
+	return int(min(1+(r.limit-r.Memory())/each, 1<<20))
+}
+
+func (r *Run) mostComponents() int {
+	if r.Settings.Components == Auto {
+		return 60 // the cap of decomposition.EstimateComponents
+	}
+	return min(cmp.Or(r.Settings.Components, DefaultComponents), r.Volumes)
+}
