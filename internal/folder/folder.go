@@ -210,3 +210,15 @@ func (s *Stage) ownerOf(path string, owned []string) string {
 	}
 	return ""
 }
+
+// Tidy clears up after a writer that was killed once its result was in place.
+func Tidy(target string) {
+	s := &Stage{shown: target}
+	if s.locate() != nil {
+		return
+	}
+	if _, err := os.Stat(s.work); err == nil && s.acquire() == nil {
+		_ = s.recover() // what is left is tried again by the next writer
+		s.Close()
+	}
+}

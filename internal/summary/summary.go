@@ -46,3 +46,14 @@ type Best struct {
 	R         float64  `json:"r"`
 	P         *float64 `json:"p"` // null if there is no test
 }
+
+// Group is the summary of a group's maps. Best is by mean r, and Volumes is over all runs.
+type Group struct {
+	Common
+	Runs       int             `json:"runs"`
+	Voxels     int             `json:"voxels"`
+	Volumes    int             `json:"volumes"`
+	Components int             `json:"components"`
+	Converged  bool            `json:"converged"`
+	Best       map[string]Best `json:"best"`
+}

@@ -124,10 +124,10 @@ class Slice {
     const [x, y] = this.corner(this.columns / 2, this.rows / 2), middle = this.voxel((this.columns - 1) / 2, (this.rows - 1) / 2);
     if (brain.images.oriented) {
       const [before, after] = ["LR", "PA"][this.u];
-      pen.fillText(before, margin - 6, y);
-      pen.fillText(after, this.width + margin + 6, y);
+      pen.fillText(before, margin - 5, y);
+      pen.fillText(after, this.width + margin + 5, y);
     }
-    const place = brain.images.oriented ? `${"xyz"[this.across]} = ${fixed(0)(brain.mm(middle)[this.across])}` : `${"ijk"[this.across]} = ${at}`;
+    const place = brain.images.oriented ? `${"xyz"[this.across]} = ${fixed(0)(brain.mm(middle)[this.across])} mm` : `${"ijk"[this.across]} = ${at}`;
     pen.fillText(place, x, this.height + 1.5 * margin + 1);
   }
 

@@ -1,0 +1,20 @@
+// The study: a row for each run.
+
+function thumbnail(_, run) {
+  if (!run.thumbnail) return "";
+  const picture = html("img", {src: run.thumbnail, alt: `${run.component} of ${run.id}`, loading: "lazy"});
+  return html("a", {class: "thumbnail", href: run.link}, ...run.oriented ? ["L", picture, "R"] : [picture]);
+}
+
+new Table($("runs"), data, [
+  {label: "run", text: true, value: r => r.id, show: (id, r) => r.link ? html("a", {href: r.link}, id) : id},
+  {label: "status", value: r => r.status, show: (status, r) => r.note || status !== "done" ? html("span", {class: "alert"}, status === "done" ? "outlier" : status) : status},
+  {label: "map", value: r => r.component, show: thumbnail},
+  {label: "component", value: r => r.component},
+  {label: "condition", text: true, value: r => r.condition},
+  {label: "best r", value: r => r.r, key: Math.abs, show: fixed(2)},
+  {label: "voxels", value: r => r.voxels || null, show: whole},
+  {label: "warnings", value: r => r.warnings},
+  {label: "note", text: true, value: r => r.note},
+]);
+document.body.dataset.showing = "index";

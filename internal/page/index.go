@@ -1,0 +1,67 @@
+package page
+
+import (
+	"bytes"
+	"image"
+	"image/color"
+	"image/png"
+	"math"
+	"slices"
+
+	"github.com/fmrica/fmrica/internal/lattice"
+	"github.com/fmrica/fmrica/nifti"
+)
+
+// IndexRow is a run on the page of a study. Link and Thumbnail are relative URLs, or empty.
+type IndexRow struct {
+	ID        string `json:"id"`
+	Status    string `json:"status"`
+	Note      string `json:"note"`
+	Condition string `json:"condition"`
+	Component string `json:"component"`
+	R         Number `json:"r"`
+	Voxels    int    `json:"voxels"`
+	Warnings  int    `json:"warnings"`
+	Link      string `json:"link"`
+	Thumbnail string `json:"thumbnail"`
+	Oriented  bool   `json:"oriented"`
+}
+
+// Index returns the page of a study.
+func Index(about About, rows []IndexRow) ([]byte, error) { return render("index", about, rows) }
+
+// Thumbnail returns a PNG of the slice through a thresholded map's peak, over
+// the mean image, with true proportions and the subject's left on the left.
+func Thumbnail(g nifti.Grid, mean, z []float32) ([]byte, error) {
+	const pixels = 128
+	f, grey := newFrame(g), greyScale(mean)
+	peak, top := [3]int{f.Shape[0] / 2, f.Shape[1] / 2, f.Shape[2] / 2}, 0.0
+	for i := range z {
+		c := lattice.Coordinates(f.Shape, i)
+		if size := math.Abs(float64(z[f.stored(c)])); size > top {
+			peak, top = c, size
+		}
+	}
+	u, v := 0, 1 // axial, unless the image is one slice in another plane
+	if flat := slices.Index(f.Shape[:2], 1); flat >= 0 && f.Shape[2] > 1 {
+		u, v = 1-flat, 2
+	}
+	width, height := float64(f.Shape[u])*f.Size[u], float64(f.Shape[v])*f.Size[v]
+	w, h := max(1, int(pixels*width/max(width, height))), max(1, int(pixels*height/max(width, height)))
+	picture := image.NewRGBA(image.Rect(0, 0, w, h))
+	for p := range w * h {
+		c := peak
+		c[u], c[v] = (2*(p%w)+1)*f.Shape[u]/(2*w), f.Shape[v]-1-(2*(p/w)+1)*f.Shape[v]/(2*h)
+		level, value := uint8(0.85*float64(grey(mean[f.stored(c)]))), float64(z[f.stored(c)])
+		shade := color.RGBA{level, level, level, 255}
+		if share := math.Pow(value/top, 2); value > 0 {
+			shade = color.RGBA{uint8(205 + 50*share), uint8(55 + 190*share), uint8(110 * share * share), 255}
+		} else if value < 0 {
+			shade = color.RGBA{uint8(30 + 140*share*share), uint8(70 + 175*share), 255, 255}
+		}
+		picture.SetRGBA(p%w, p/w, shade)
+	}
+	var out bytes.Buffer
+	err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&out, picture)
+	return out.Bytes(), err
+}
