@@ -1,0 +1,110 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"text/tabwriter"
+	"time"
+	"unicode"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/urfave/cli/v2"
+	"golang.org/x/term"
+
+	"github.com/fmrica/fmrica/internal/pipeline"
+)
+
+// console shows warnings on stderr and, on a terminal, a bar for the current step.
+type console struct {
+	mutex sync.Mutex
+	step  string
+	bar   *progressbar.ProgressBar
+}
+
+// watch returns a watcher for the command, and the function that removes its bar.
+func watch(c *cli.Context) (pipeline.Watcher, func()) {
+	if c.Bool("quiet") {
+		return pipeline.Watcher{}, func() {}
+	}
+	con := &console{}
+	w := pipeline.Watcher{Warn: con.warn}
+	if term.IsTerminal(int(os.Stderr.Fd())) {
+		w.Progress = con.progress
+	}
+	return w, con.clear
+}
+
+func (con *console) warn(text string) {
+	con.clear()
+	fmt.Fprintln(os.Stderr, "warning:", printable(text))
+}
+
+func (con *console) progress(step string, done, total int) {
+	con.mutex.Lock()
+	defer con.mutex.Unlock()
+	if con.bar == nil || step != con.step || total != con.bar.GetMax() {
+		con.erase()
+		con.step, con.bar = step, progressbar.NewOptions(total,
+			progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(fmt.Sprintf("%-10s", step)),
+			progressbar.OptionSetWidth(30), progressbar.OptionThrottle(50*time.Millisecond),
+			progressbar.OptionSetRenderBlankState(true), progressbar.OptionClearOnFinish())
+	}
+	_ = con.bar.Set(done) // a bar that cannot be drawn must not stop the work
+}
+
+func (con *console) clear() {
+	con.mutex.Lock()
+	defer con.mutex.Unlock()
+	con.erase()
+}
+
+func (con *console) erase() {
+	if con.bar != nil {
+		_ = con.bar.Clear()
+		con.bar = nil
+	}
+}
+
+// printable keeps the control characters of a file's name or content from acting on the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return '?'
+		}
+		return r
+	}, text)
+}
+
+// printTable prints rows in aligned columns.
+func printTable(rows ...[]string) {
+	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		for i := range row {
+			row[i] = printable(row[i])
+		}
+		_, _ = fmt.Fprintln(w, strings.Join(row, "\t")) // the result is on disk even if stdout is closed
+	}
+	_ = w.Flush()
+}
+
+// printWhere ends a command's output with its folder and the page in it.
+func printWhere(c *cli.Context, dir, page string) {
+	fmt.Println("Result:", printable(dir))
+	if !c.Bool("no-report") {
+		fmt.Println("Report:", printable(filepath.Join(dir, page)))
+	}
+}
+
+func formatP(p float64) string {
+	switch {
+	case math.IsNaN(p):
+		return "n/a"
+	case p < 0.001:
+		return "<0.001"
+	}
+	return fmt.Sprintf("%.3f", p)
+}

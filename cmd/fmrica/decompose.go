@@ -1,0 +1,85 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/inputs"
+	"github.com/fmrica/fmrica/internal/pipeline"
+	"github.com/fmrica/fmrica/internal/zmap"
+	"github.com/fmrica/fmrica/report"
+)
+
+func decomposeCommand() *cli.Command {
+	return &cli.Command{
+		Name: "decompose", Usage: "find the components of one run", UsageText: "fmrica decompose BOLD... [flags]",
+		Description: `BOLD is a 4D image, or a run's 3D images, which are taken in natural order.
+
+Examples:
+  fmrica decompose bold.nii.gz --mask mask.nii.gz --design events.tsv
+  fmrica decompose bold.nii.gz -m mask.nii.gz -d labels.txt --chunk 0
+  fmrica decompose swf*.img --tr 2 --confounds rp.txt -k auto --restarts 5`,
+		Flags: decomposeFlags("<stem>.fmrica"),
+		Action: func(c *cli.Context) error {
+			s, err := settings(c)
+			if err != nil {
+				return err
+			}
+			watcher, done := watch(c)
+			defer done()
+			run, err := inspect(c, s, watcher)
+			if err != nil {
+				return err
+			}
+			dir := cmp.Or(c.String("out"), inputs.Stem(run.Name())+".fmrica")
+			out, err := run.Save(c.Context, dir, c.Bool("overwrite"), commandLine(c), nil)
+			if err != nil {
+				return err
+			}
+			done()
+			printResult(c, out, dir)
+			return nil
+		},
+	}
+}
+
+// inspect checks the single run that the command line names.
+func inspect(c *cli.Context, s pipeline.Settings, w pipeline.Watcher) (*pipeline.Run, error) {
+	in, err := runInputs(c)
+	if err != nil {
+		return nil, err
+	}
+	limit, err := useMachine(c)
+	if err != nil {
+		return nil, err
+	}
+	return pipeline.Inspect(in, s, limit, w)
+}
+
+func printResult(c *cli.Context, out *report.Run, dir string) {
+	k, n := out.Result.TimeCourses.Dims()
+	fmt.Printf("%d components from %d voxels and %d volumes\n", k, out.Mask.Len(), n)
+	printCorrelations(out.Correlations)
+	printWhere(c, dir, "report.html")
+}
+
+// printCorrelations prints the best components for each condition.
+func printCorrelations(all []design.Correlation) {
+	rows := [][]string{{"condition", "best", "r", "p", "next best"}}
+	for _, c := range all {
+		best := c.Best()
+		var next []string
+		for _, i := range best[1:min(3, len(best))] {
+			next = append(next, fmt.Sprintf("%s (%+.2f)", zmap.Name(i), c.R[i]))
+		}
+		i := best[0]
+		rows = append(rows, []string{c.Condition, zmap.Name(i), fmt.Sprintf("%+.3f", c.R[i]), formatP(c.P[i]), strings.Join(next, ", ")})
+	}
+	if len(all) > 0 {
+		printTable(rows...)
+	}
+}

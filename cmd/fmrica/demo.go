@@ -1,0 +1,72 @@
+package main
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fmrica/fmrica/internal/folder"
+	"github.com/fmrica/fmrica/internal/pipeline"
+	"github.com/fmrica/fmrica/internal/simulate"
+	"github.com/fmrica/fmrica/report"
+)
+
+const demoFolder = "fmrica-demo"
+
+func demoCommand() *cli.Command {
+	return &cli.Command{
+		Name: "demo", Usage: "simulate a task run, decompose it and write the report", UsageText: "fmrica demo [--out DIR]",
+		Description: `The simulated run and its truth are kept in DIR/input.
+
+Example:
+  fmrica demo --out my-demo`,
+		Flags:  folderFlags(demoFolder),
+		Action: demo,
+	}
+}
+
+func demo(c *cli.Context) error {
+	limit, err := useMachine(c)
+	if err := cmp.Or(err, noFiles(c)); err != nil {
+		return err
+	}
+	dir := cmp.Or(c.String("out"), demoFolder)
+	stage, err := folder.Begin(dir, folder.Options{Kind: "demo", Overwrite: c.Bool("overwrite")})
+	if err != nil {
+		return err
+	}
+	defer stage.Close()
+	watcher, done := watch(c)
+	defer done()
+
+	// The run is simulated inside the unfinished result, so that the two appear together.
+	input := filepath.Join(stage.Dir(), "input")
+	if err := os.Mkdir(input, 0o777); err != nil {
+		return stage.Explain(err)
+	}
+	if err := simulate.New(simulate.Defaults()).Write(c.Context, input, watcher.Step("simulate")); err != nil {
+		return stage.Explain(err)
+	}
+	run, err := pipeline.Inspect(pipeline.Inputs{
+		Bold: []string{filepath.Join(input, simulate.BoldFile)}, Mask: filepath.Join(input, simulate.MaskFile),
+		Designs: []string{filepath.Join(input, simulate.EventsFile)},
+	}, defaults, limit, watcher)
+	if err != nil {
+		return err
+	}
+	out, err := run.Decompose(c.Context, commandLine(c))
+	if err != nil {
+		return err
+	}
+	final := func(name string) string { return filepath.Join(dir, "input", name) }
+	out.Title, out.Inputs["mask"] = "A simulated task run", final(simulate.MaskFile)
+	out.Inputs["bold"], out.Inputs["design"] = []string{final(simulate.BoldFile)}, []string{final(simulate.EventsFile)}
+	if err := run.Write(c.Context, (*report.Folder)(stage), out); err != nil {
+		return err
+	}
+	done()
+	printResult(c, out, dir)
+	return nil
+}

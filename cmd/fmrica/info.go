@@ -1,0 +1,72 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fmrica/fmrica/internal/pipeline"
+	"github.com/fmrica/fmrica/nifti"
+)
+
+func infoCommand() *cli.Command {
+	return &cli.Command{
+		Name: "info", Usage: "show what fmrica reads from an image's header", UsageText: "fmrica info FILE",
+		Description: "Example:\n  fmrica info bold.nii.gz",
+		Action:      info,
+	}
+}
+
+func info(c *cli.Context) error {
+	if c.NArg() != 1 {
+		return usagef(c, "info takes one image, as in `fmrica info bold.nii.gz`")
+	}
+	path := c.Args().First()
+	h, err := nifti.ReadHeader(path)
+	if err != nil {
+		return err
+	}
+	order, placed, size := "little-endian", "sform", h.VoxelSize()
+	if h.BigEndian {
+		order = "big-endian"
+	}
+	withoutSform := h.Grid
+	withoutSform.SformCode = 0
+	if !h.Oriented() {
+		placed = "none: left and right are unknown"
+	} else if h.SformCode <= 0 || withoutSform.Oriented() && withoutSform.Affine() == h.Affine() && h.Sform != h.Affine() {
+		placed = "qform"
+	}
+	tr, unset := pipeline.HeaderTR(h)
+	timing := fmt.Sprintf("%g s (stored as %.7g, unit %s)", tr, h.TimeStep, cmp.Or(h.TimeUnit, "not given"))
+	if unset {
+		timing += "; looks unset"
+	}
+	rows := [][]string{
+		{"file", path},
+		{"format", fmt.Sprintf("%s, %s", h.Format, order)},
+		{"shape", fmt.Sprintf("%dx%dx%d", h.Shape[0], h.Shape[1], h.Shape[2])},
+		{"volumes", fmt.Sprint(h.Volumes)},
+		{"voxel size", fmt.Sprintf("%.6gx%.6gx%.6g mm", size[0], size[1], size[2])},
+		{"TR", timing},
+		{"datatype", h.Datatype.String()},
+		{"scaling", fmt.Sprintf("slope %.7g, intercept %.7g", h.Slope, h.Intercept)},
+		{"orientation", fmt.Sprintf("%s (qform code %d, sform code %d)", placed, h.QformCode, h.SformCode)},
+	}
+	for i, row := range h.Affine() {
+		rows = append(rows, []string{[]string{"affine", "", ""}[i], fmt.Sprintf("%10.4f %10.4f %10.4f %10.4f", row[0]+0, row[1]+0, row[2]+0, row[3]+0)})
+	}
+	printTable(append(rows, []string{"extensions", fmt.Sprint(len(h.Extensions))}, []string{"description", h.Description})...)
+
+	watcher, _ := watch(c)
+	r, err := nifti.Open(path)
+	if err != nil { // the header was asked for, and it is there
+		watcher.Warn(err.Error())
+		return nil
+	}
+	for _, warning := range r.Warnings() {
+		watcher.Warn(warning)
+	}
+	return r.Close()
+}

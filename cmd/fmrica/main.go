@@ -1,0 +1,97 @@
+// Command fmrica finds brain networks in task fMRI.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fmrica/fmrica/internal/version"
+)
+
+func main() {
+	// The heap is a few large arrays without pointers, so collecting often costs
+	// little and keeps the peak near what is in use.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(15)
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	signals, caught := make(chan os.Signal, 1), make(chan os.Signal, 1)
+	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
+		if !signal.Ignored(s) { // as under nohup
+			signal.Notify(signals, s)
+		}
+	}
+	go func() {
+		caught <- <-signals
+		signal.Stop(signals) // a second one ends the process at once
+		cancel()
+	}()
+
+	err := run(ctx, os.Args[1:])
+	var wrong usageError
+	switch {
+	case err == nil:
+		return
+	case ctx.Err() != nil:
+		fmt.Fprintln(os.Stderr, "fmrica: interrupted; no result is left half written")
+		// Dying of the signal is what stops a shell's loop over subjects.
+		if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(<-caught) == nil {
+			time.Sleep(time.Second)
+		}
+	case errors.As(err, &wrong):
+		fmt.Fprintf(os.Stderr, "fmrica: %s\nSee `%s --help`.\n", printable(err.Error()), wrong.command)
+		os.Exit(2)
+	default:
+		fmt.Fprintln(os.Stderr, "fmrica:", printable(err.Error()))
+	}
+	os.Exit(1)
+}
+
+func run(ctx context.Context, args []string) error {
+	app := newApp()
+	app.Metadata = map[string]any{"args": args}
+	ordered, err := flagsFirst(app, args)
+	if err != nil {
+		return err
+	}
+	err = app.RunContext(ctx, append([]string{app.Name}, ordered...))
+	if unknownTopic := cli.ExitCoder(nil); errors.As(err, &unknownTopic) && len(args) > 0 && app.Command(args[0]) == app.Command("help") {
+		return usageError{err, app.Name}
+	}
+	return err
+}
+
+func newApp() *cli.App {
+	app := &cli.App{
+		Name: "fmrica", HelpName: "fmrica", Version: version.String(),
+		Usage: "find brain networks in task fMRI",
+		Description: `Examples:
+  fmrica demo
+  fmrica decompose bold.nii.gz --mask mask.nii.gz --design events.tsv`,
+		Commands: []*cli.Command{
+			decomposeCommand(), demoCommand(), simulateCommand(), infoCommand(),
+			compareCommand(), batchCommand(), groupCommand(), completionCommand(), slurmTaskCommand(),
+		},
+		Action: func(c *cli.Context) error {
+			if c.NArg() > 0 {
+				return usagef(c, "there is no command %q", c.Args().First())
+			}
+			return usagef(c, "name a command, such as `fmrica demo` or `fmrica decompose BOLD`")
+		},
+		OnUsageError:              onUsageError,
+		ExitErrHandler:            func(*cli.Context, error) {},
+		DisableSliceFlagSeparator: true, // a path can have a comma
+	}
+	for _, command := range app.Commands {
+		command.OnUsageError, command.HideHelpCommand = onUsageError, true
+	}
+	return app
+}

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fmrica/fmrica/internal/folder"
+	"github.com/fmrica/fmrica/internal/simulate"
+	"github.com/fmrica/fmrica/internal/summary"
+)
+
+func simulateCommand() *cli.Command {
+	const heading = "1. The run"
+	d := simulate.Defaults()
+	return &cli.Command{
+		Name: "simulate", Usage: "write a simulated task run with its true maps and time courses", UsageText: "fmrica simulate --out DIR [flags]",
+		Description: `Examples:
+  fmrica simulate --out sim
+  fmrica simulate --out big --shape 91x109x91 --voxels 230000 --volumes 1200 --tr 0.72`,
+		Flags: append([]cli.Flag{
+			text(heading, "shape", fmt.Sprintf("%dx%dx%d", d.Shape[0], d.Shape[1], d.Shape[2]), "the grid, as `XxYxZ`"),
+			whole(heading, "voxels", 0, "40000, or that share of another shape", "`N` voxels in the brain"),
+			whole(heading, "volumes", d.Volumes, "", "`N` volumes"),
+			number(heading, "tr", d.TR, "`SECONDS` between volumes"),
+			whole(heading, "sources", d.Sources, "", "`N` networks, of which the first follows the task"),
+			whole(heading, "seed", 0, "", "start the random numbers from `N`"),
+			whole(heading, "subject", 0, "", "subject `N` has the seed's maps, with its own timing and noise"),
+			toggle(heading, "no-task", "let no network follow the events"),
+		}, folderFlags("")...),
+		Action: runSimulate,
+	}
+}
+
+func runSimulate(c *cli.Context) error {
+	s, err := phantomSettings(c)
+	_, badMachine := useMachine(c)
+	if err := cmp.Or(noFiles(c), needsOut(c), usage(c, err), badMachine); err != nil {
+		return err
+	}
+	stage, err := folder.Begin(c.String("out"), folder.Options{Kind: "simulate", Overwrite: c.Bool("overwrite")})
+	if err != nil {
+		return err
+	}
+	defer stage.Close()
+	watcher, done := watch(c)
+	defer done()
+	if err := simulate.New(s).Write(c.Context, stage.Dir(), watcher.Step("simulate")); err != nil {
+		return stage.Explain(err)
+	}
+	record := summary.NewCommon(commandLine(c), nil, map[string]any{
+		"shape": s.Shape, "voxels": s.Voxels, "volumes": s.Volumes, "tr": s.TR,
+		"sources": s.Sources, "seed": s.Seed, "subject": s.Subject, "no_task": s.NoTask,
+	}, nil)
+	if err := stage.Commit(c.Context, &record); err != nil {
+		return err
+	}
+	done()
+	fmt.Printf("%d sources in %d voxels and %d volumes\nResult: %s\n", s.Sources, s.Voxels, s.Volumes, printable(c.String("out")))
+	return nil
+}
+
+func phantomSettings(c *cli.Context) (simulate.Settings, error) {
+	s := simulate.Defaults()
+	share := float64(s.Voxels) / float64(s.Shape[0]*s.Shape[1]*s.Shape[2])
+	sides := strings.Split(strings.ToLower(c.String("shape")), "x")
+	for i, side := range sides {
+		n, err := strconv.Atoi(side)
+		if err != nil || len(sides) != 3 {
+			return s, fmt.Errorf("--shape must be three whole numbers such as 40x64x64, not %q", c.String("shape"))
+		}
+		s.Shape[i] = n
+	}
+	if s.Voxels = c.Int("voxels"); !c.IsSet("voxels") {
+		s.Voxels = max(1, int(share*float64(s.Shape[0]*s.Shape[1]*s.Shape[2])))
+	}
+	s.Volumes, s.TR, s.Sources = c.Int("volumes"), c.Float64("tr"), c.Int("sources")
+	s.Seed, s.Subject, s.NoTask = int64(c.Int("seed")), c.Int("subject"), c.Bool("no-task")
+	return s, s.Validate()
+}
