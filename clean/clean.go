@@ -117,15 +117,8 @@ func Clean(ctx context.Context, x *mask.Matrix, s Settings) (*Result, error) {
 			for j, sd := range r.Unit[b.Lo:b.Hi] {
 				b.Scratch.Row(0)[j], r.Unit[b.Lo+j] = sd/common, common
 			}
-			multiply(data.Span(b), b.Scratch.Lanes(0))
+			kernel.ScaleColumns(data.Span(b), b.Scratch.Lanes(0))
 		})
 	}
 	return r, nil
-}
-
-// multiply scales each voxel of x by its factor.
-func multiply(x kernel.Matrix, factors []float32) {
-	for t := range x.Rows() {
-		kernel.Mul(x.Lanes(t), factors)
-	}
 }

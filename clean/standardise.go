@@ -51,7 +51,7 @@ func (c *cleaner) standardise(x kernel.Matrix, b kernel.Block) {
 			factor[j] = 1 / sd[j]
 		}
 	}
-	multiply(x, factor)
+	kernel.ScaleColumns(x, factor)
 
 	clear(size)
 	for i, run := range c.runs {
@@ -71,5 +71,5 @@ func (c *cleaner) standardise(x kernel.Matrix, b kernel.Block) {
 			sd[j], factor[j] = sd[j]*0, 0 // NaN stays NaN
 		}
 	}
-	multiply(x, factor)
+	kernel.ScaleColumns(x, factor)
 }

@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/internal/kernel"
 	"github.com/fmrica/fmrica/internal/nuisance"
@@ -25,11 +27,10 @@ const maxOrder = 60
 // Noise spreads its eigenvalues for two reasons. Autocorrelation is undone by
 // dividing each frequency by the noise's amplitude there. Spatial smoothness
 // acts like having fewer voxels, so the Marchenko–Pastur law is fitted to the
-// spread of the remaining eigenvalues instead of assumed from the size of x.
+// remaining eigenvalues instead of assumed from the size of x.
 func EstimateComponents(ctx context.Context, x *mask.Matrix, freedom int) (int, error) {
 	data := kernel.Matrix(*x)
-	n := data.Rows()
-	if freedom < 1 || freedom > n || data.Cols() < 1 {
+	if freedom < 1 || freedom > data.Rows() || data.Cols() < 1 {
 		return 0, errors.New("the degrees of freedom do not fit the data")
 	}
 	limit := min(maxOrder, freedom/3, data.Cols()/3)
@@ -43,37 +44,109 @@ func EstimateComponents(ctx context.Context, x *mask.Matrix, freedom int) (int, 
 	if total := gram.Trace(); !(0 < total && total <= math.MaxFloat64) {
 		return 0, errors.New("the data are all zero, too large, or not finite; clean them first")
 	}
+	order, err := countSignals(ctx, gram, freedom, limit)
+	if err != nil || order == 0 {
+		return 1, err
+	}
+	// At unit variance, the voxels with most signal count least. Weighing them by
+	// the noise that the first count leaves brings out the weaker components.
+	_, axes, err := pca.Eigen(ctx, gram, order, nil)
+	if err != nil {
+		return 0, err
+	}
+	if gram, err = gramByNoise(ctx, data, axes); err != nil {
+		return 0, err
+	}
+	order, err = countSignals(ctx, gram, freedom, limit)
+	return max(order, 1), err
+}
+
+// gramByNoise is the Gram matrix that x would have after pca.ScaleByResidual.
+func gramByNoise(ctx context.Context, x kernel.Matrix, axes *mat.Dense) (*mat.SymDense, error) {
+	const part = 8192 // voxels
+	sum, scratch := mat.NewSymDense(x.Rows(), nil), kernel.NewMatrix(x.Rows(), min(part, x.Cols()))
+	for lo := 0; lo < x.Cols(); lo += part {
+		source := x.Span(kernel.Block{Lo: lo, Hi: min(lo+part, x.Cols())})
+		copied := scratch.Span(kernel.Block{Hi: source.Cols()})
+		copied.CopyFrom(source)
+		pca.ScaleByResidual(copied, axes, nil)
+		gram, err := kernel.Gram(ctx, copied)
+		if err != nil {
+			return nil, err
+		}
+		sum.AddSym(sum, gram)
+	}
+	return sum, nil
+}
+
+// countSignals returns the largest k whose eigenvalue, in temporally whitened
+// noise, lies past the edge of all later ones.
+func countSignals(ctx context.Context, gram *mat.SymDense, freedom, limit int) (int, error) {
+	white, err := whitenNoise(ctx, gram, freedom, limit)
+	if err != nil {
+		return 0, err
+	}
+	var eig mat.EigenSym
+	if !eig.Factorize(white, false) {
+		return 0, errNumerical
+	}
+	values := eig.Values(nil)
+	slices.Reverse(values)
+	for k := limit; k > 0; k-- {
+		if v := values[k-1]; v > 10*pca.RankTolerance*values[0] && v > noiseEdge(values[k:freedom]) {
+			return k, nil
+		}
+	}
+	return 0, nil
+}
+
+// noiseEdge is the upper end of the shifted Marchenko–Pastur law with the first
+// three moments of values, plus twice the Tracy–Widom scale by which the largest
+// strays from it. The third moment allows for the long tail of smooth noise.
+func noiseEdge(values []float64) float64 {
+	mean, variance := stat.PopMeanVariance(values, nil)
+	if !(variance > 0) {
+		return mean
+	}
+	sd := math.Sqrt(variance)
+	skew := max(stat.Moment(3, values, nil)/(variance*sd), min(sd/math.Abs(mean), 3))
+	return mean + sd*(2+skew+2*math.Pow(1+skew, 4.0/3)/math.Pow(float64(len(values)), 2.0/3))
+}
+
+// whitenNoise returns gram in the cosine basis, with each frequency divided by
+// the noise's amplitude. That is what the leading components leave, and they
+// are found against it: a few rounds settle both.
+func whitenNoise(ctx context.Context, gram *mat.SymDense, freedom, leading int) (*mat.SymDense, error) {
+	n := gram.SymmetricDim()
 	cosines := mat.NewDense(n, n, nil)
 	for f := range n {
 		cosines.SetRow(f, nuisance.Cosine(n, f))
 	}
 	spectral := pca.Dense(kernel.Product(cosines, kernel.Product(cosines, pca.Narrow(gram)).Transposed()))
-
-	// The noise's spectrum is what the components leave, and they are found
-	// against that spectrum: a few rounds settle both.
 	power := make([]float64, n)
 	for f := range power {
 		power[f] = spectral.At(f, f)
 	}
-	noise, order := append([]float64(nil), power...), 0
-	for range 12 {
-		amplitude, white := smoothSpectrum(noise, power), mat.NewDense(n, n, nil)
+	noise, white := slices.Clone(power), mat.NewDense(n, n, nil)
+	for round := 0; ; round++ {
+		amplitude := smoothSpectrum(noise, power)
 		white.Apply(func(i, j int, v float64) float64 { return v / (amplitude[i] * amplitude[j]) }, spectral)
-		values, vectors, err := pca.Eigen(ctx, symmetric(white), limit, nil)
-		if err != nil {
-			return 0, err
+		if round == 6 {
+			return symmetric(white), nil
 		}
-		var level float64
-		order, level = aboveNoise(values, white.Trace(), math.Pow(white.Norm(2), 2), freedom)
+		values, vectors, err := pca.Eigen(ctx, symmetric(white), leading, nil)
+		if err != nil {
+			return nil, err
+		}
+		level := (white.Trace() - floats.Sum(values)) / float64(freedom-leading)
 		for f := range noise {
 			noise[f] = white.At(f, f)
-			for i, v := range values[:order] {
+			for i, v := range values {
 				noise[f] -= (v - level) * vectors.At(i, f) * vectors.At(i, f)
 			}
 			noise[f] *= amplitude[f] * amplitude[f]
 		}
 	}
-	return max(order, 1), nil
 }
 
 // smoothSpectrum returns the square root of a local linear fit to log noise.
@@ -93,25 +166,4 @@ func smoothSpectrum(noise, power []float64) []float64 {
 		amplitude[f] = math.Exp((s2*y0 - s1*y1) / (s0*s2 - s1*s1) / 2)
 	}
 	return amplitude
-}
-
-// aboveNoise returns the largest k whose eigenvalue lies past the edge of the
-// Marchenko–Pastur law that has the mean and variance of all later ones, and
-// that mean. sum and squares run over all the eigenvalues, of which values are the first.
-func aboveNoise(values []float64, sum, squares float64, freedom int) (order int, level float64) {
-	for k, v := range values {
-		if v < 10*pca.RankTolerance*values[0] {
-			break
-		}
-		sum, squares = sum-v, squares-v*v
-		rest := float64(freedom - k - 1)
-		mean := sum / rest
-		spread := math.Sqrt(max(squares/rest-mean*mean, 0)) / max(mean, 1e-300) // √(volumes / effective voxels)
-		// The margin is the Tracy–Widom scale of the largest noise eigenvalue, three times.
-		margin := 3 * math.Pow(1+spread, 4.0/3) * spread / math.Pow(rest, 2.0/3)
-		if mean <= 0 || v > mean*((1+spread)*(1+spread)+margin) {
-			order, level = k+1, max(mean, 0)
-		}
-	}
-	return order, level
 }

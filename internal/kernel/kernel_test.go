@@ -83,20 +83,21 @@ func TestThreadsDoNotChangeSums(t *testing.T) {
 }
 
 func TestElementwise(t *testing.T) {
+	mul := func(x, y []float32) { ScaleColumns(Matrix{1, len(x), len(x), x}, y) }
 	for name, c := range map[string]struct {
 		run  func(x, y []float32)
 		want func(x, y float64) float64
 	}{
-		"Sub":       {Sub, func(x, y float64) float64 { return x - y }},
-		"Mul":       {Mul, func(x, y float64) float64 { return x * y }},
-		"Cube":      {func(x, _ []float32) { Cube(x) }, func(x, _ float64) float64 { return x * x * x }},
-		"AddSquare": {AddSquare, func(x, y float64) float64 { return x + y*y }},
+		"Sub":          {Sub, func(x, y float64) float64 { return x - y }},
+		"ScaleColumns": {mul, func(x, y float64) float64 { return x * y }},
+		"Cube":         {func(x, _ []float32) { Cube(x) }, func(x, _ float64) float64 { return x * x * x }},
+		"AddSquare":    {AddSquare, func(x, y float64) float64 { return x + y*y }},
 		"MaxAbs": {
-			func(x, y []float32) { Mul(x, x); MaxAbs(x, y) },
+			func(x, y []float32) { mul(x, x); MaxAbs(x, y) },
 			func(x, y float64) float64 { return max(x*x, math.Abs(y)) },
 		},
 		"Shrink": {
-			func(x, y []float32) { Mul(y, y); Shrink(x, y) },
+			func(x, y []float32) { mul(y, y); Shrink(x, y) },
 			func(x, y float64) float64 { return math.Copysign(max(math.Abs(x)-y*y, 0), x) },
 		},
 		"Squash": {Squash, func(x, _ float64) float64 { return x / math.Hypot(1, x) }},

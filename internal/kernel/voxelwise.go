@@ -5,8 +5,12 @@ package kernel
 // Sub sets x -= y.
 func Sub(x, y []float32) { active.sub(x, y) }
 
-// Mul sets x *= y.
-func Mul(x, y []float32) { active.mul(x, y) }
+// ScaleColumns multiplies each column of m by its factor.
+func ScaleColumns(m Matrix, factors []float32) {
+	for i := range m.rows {
+		active.mul(m.Lanes(i), factors)
+	}
+}
 
 // Cube sets x = x³.
 func Cube(x []float32) { active.mulSquare(x, x) }

@@ -39,13 +39,13 @@ type Settings struct {
 	// NoTask makes the first source ignore the events like the others.
 	NoTask bool
 
-	Smoothness      float64 // the noise's FWHM in voxels
+	Smoothness      float64 // the noise's FWHM in millimetres
 	Autocorrelation float64 // between its successive volumes
 }
 
 // Defaults is a run of the size of Haxby's.
 func Defaults() Settings {
-	return Settings{Shape: [3]int{40, 64, 64}, Voxels: 40000, Volumes: 121, TR: 2.5, Sources: 12, Smoothness: 2, Autocorrelation: 0.3}
+	return Settings{Shape: [3]int{40, 64, 64}, Voxels: 40000, Volumes: 121, TR: 2.5, Sources: 12, Smoothness: 6, Autocorrelation: 0.3}
 }
 
 // Validate checks the settings.
@@ -97,7 +97,8 @@ func (p *Phantom) stream(purpose uint64) *rand.Rand {
 // Scanner returns a function that gives the brain's voxels at each volume in turn.
 func (p *Phantom) Scanner() func(t int, column []float32) {
 	grid, rng := p.Mask.Grid(), p.stream(2)
-	blur := lattice.NewBlur(grid.Shape, [3]float64{p.Smoothness, p.Smoothness, p.Smoothness})
+	size := grid.VoxelSize()
+	blur := lattice.NewBlur(grid.Shape, [3]float64{p.Smoothness / size[0], p.Smoothness / size[1], p.Smoothness / size[2]})
 	field, fresh := make([]float32, grid.Voxels()), make([]float32, p.Voxels)
 	gain := 1 / blur.NoiseGain()
 	// smooth fills fresh with spatially smooth values, of unit SD away from the brain's edge.
