@@ -43,44 +43,55 @@ func combineWith(byRows []combineFunc) func(Matrix, []float32, int, Matrix, bool
 
 func dotsWith(tileRows int, wide bool) func([]float64, int, Matrix, Matrix) {
 	return func(sum []float64, stride int, a, b Matrix) {
-		var tile [24]float32
-		row := func(c int) *float32 { return &b.data[min(c, b.rows-1)*b.stride] }
-		for c := 0; c < b.rows; c += 4 {
-			for r := 0; r < a.rows; r += tileRows {
-				rows := min(tileRows, a.rows-r)
-				dotsTile(wide, rows, &tile, &a.data[r*a.stride], a.stride, row(c), row(c+1), row(c+2), row(c+3), padded(a.cols))
+		whole := b.rows &^ 3
+		for r := 0; r < a.rows; r += tileRows {
+			rows := min(tileRows, a.rows-r)
+			add := func(sum []float64, stride, from, bStride, groups int) {
+				_ = sum[(rows-1)*stride+4*groups-1]
+				dotsTile(wide, rows, &sum[0], stride, &a.data[r*a.stride], a.stride, &b.data[from*b.stride], bStride, groups, padded(a.cols))
+			}
+			if whole > 0 {
+				add(sum[r*stride:], stride, 0, b.stride, whole/4)
+			}
+			// The rows left over come from a group that ends at the last one, or from one row four times.
+			var tile [24]float64
+			for c := whole; c < b.rows; c++ {
+				from := b.rows - 4
+				if whole == 0 {
+					from, tile = c, [24]float64{}
+					add(tile[:], 4, from, 0, 1)
+				} else if c == whole {
+					add(tile[:], 4, from, b.stride, 1)
+				}
 				for i := range rows {
-					out := sum[(r+i)*stride+c:][:min(4, b.rows-c)]
-					for j := range out {
-						out[j] += float64(tile[4*i+j])
-					}
+					sum[(r+i)*stride+c] += tile[4*i+c-from]
 				}
 			}
 		}
 	}
 }
 
-// dotsTile calls by name, since a call through a table would move out to the heap.
-func dotsTile(wide bool, rows int, out *[24]float32, a *float32, stride int, b0, b1, b2, b3 *float32, width int) {
+// dotsTile calls by name, since a call through a table would move sum to the heap.
+func dotsTile(wide bool, rows int, sum *float64, stride int, a *float32, aStride int, b *float32, bStride, groups, width int) {
 	switch {
 	case wide && rows == 6:
-		dots6AVX512(out, a, stride, b0, b1, b2, b3, width)
+		dots6AVX512(sum, stride, a, aStride, b, bStride, groups, width)
 	case wide && rows == 5:
-		dots5AVX512(out, a, stride, b0, b1, b2, b3, width)
+		dots5AVX512(sum, stride, a, aStride, b, bStride, groups, width)
 	case wide && rows == 4:
-		dots4AVX512(out, a, stride, b0, b1, b2, b3, width)
+		dots4AVX512(sum, stride, a, aStride, b, bStride, groups, width)
 	case wide && rows == 3:
-		dots3AVX512(out, a, stride, b0, b1, b2, b3, width)
+		dots3AVX512(sum, stride, a, aStride, b, bStride, groups, width)
 	case wide && rows == 2:
-		dots2AVX512(out, a, stride, b0, b1, b2, b3, width)
+		dots2AVX512(sum, stride, a, aStride, b, bStride, groups, width)
 	case wide && rows == 1:
-		dots1AVX512(out, a, stride, b0, b1, b2, b3, width)
+		dots1AVX512(sum, stride, a, aStride, b, bStride, groups, width)
 	case rows == 3:
-		dots3AVX2(out, a, stride, b0, b1, b2, b3, width)
+		dots3AVX2(sum, stride, a, aStride, b, bStride, groups, width)
 	case rows == 2:
-		dots2AVX2(out, a, stride, b0, b1, b2, b3, width)
+		dots2AVX2(sum, stride, a, aStride, b, bStride, groups, width)
 	case rows == 1:
-		dots1AVX2(out, a, stride, b0, b1, b2, b3, width)
+		dots1AVX2(sum, stride, a, aStride, b, bStride, groups, width)
 	}
 }
 

@@ -8,19 +8,19 @@ package kernel
 func combine1AVX2(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 
 //go:noescape
-func dots1AVX2(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+func dots1AVX2(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 
 //go:noescape
 func combine2AVX2(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 
 //go:noescape
-func dots2AVX2(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+func dots2AVX2(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 
 //go:noescape
 func combine3AVX2(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 
 //go:noescape
-func dots3AVX2(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+func dots3AVX2(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 
 //go:noescape
 func combine4AVX2(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
@@ -65,37 +65,37 @@ func panelNormAVX2(counts *int32, columns *int32, values *float32, panels int, v
 func combine1AVX512(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 
 //go:noescape
-func dots1AVX512(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+func dots1AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 
 //go:noescape
 func combine2AVX512(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 
 //go:noescape
-func dots2AVX512(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+func dots2AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 
 //go:noescape
 func combine3AVX512(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 
 //go:noescape
-func dots3AVX512(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+func dots3AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 
 //go:noescape
 func combine4AVX512(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 
 //go:noescape
-func dots4AVX512(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+func dots4AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 
 //go:noescape
 func combine5AVX512(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 
 //go:noescape
-func dots5AVX512(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+func dots5AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 
 //go:noescape
 func combine6AVX512(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 
 //go:noescape
-func dots6AVX512(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+func dots6AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 
 //go:noescape
 func subAVX512(x *float32, y *float32, n int)

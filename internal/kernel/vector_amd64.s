@@ -56,37 +56,47 @@ store3:
 	VZEROUPPER
 	RET
 
-// func dots1AVX2(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+// func dots1AVX2(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 // Requires: AVX, FMA3
 TEXT ·dots1AVX2(SB), NOSPLIT, $128-64
-	MOVQ   a+8(FP), AX
-	MOVQ   aStride+16(FP), CX
-	SHLQ   $0x02, CX
-	MOVQ   b0+24(FP), CX
-	MOVQ   b1+32(FP), DX
-	MOVQ   b2+40(FP), BX
-	MOVQ   b3+48(FP), SI
-	MOVQ   width+56(FP), DI
-	SHLQ   $0x02, DI
+	MOVQ sum+0(FP), AX
+	MOVQ b+32(FP), CX
+	MOVQ aStride+24(FP), DX
+	SHLQ $0x02, DX
+	MOVQ bStride+40(FP), BX
+	SHLQ $0x02, BX
+	MOVQ groups+48(FP), SI
+
+repeat4:
 	VXORPS Y4, Y4, Y4
 	VXORPS Y5, Y5, Y5
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
-	XORQ   R8, R8
+	MOVQ   a+16(FP), DI
+	MOVQ   CX, R8
+	MOVQ   width+56(FP), R9
+	LEAQ   (DI)(DX*2), R10
+	ADDQ   DX, R10
+	LEAQ   (R8)(BX*2), R11
+	ADDQ   BX, R11
+	SHRQ   $0x04, R9
 
-across4:
-	VMOVUPS     (AX)(R8*1), Y0
-	VMOVUPS     (CX)(R8*1), Y3
+repeat5:
+	VMOVUPS     (DI), Y0
+	VMOVUPS     (R8), Y3
 	VFMADD231PS Y0, Y3, Y4
-	VMOVUPS     (DX)(R8*1), Y3
+	VMOVUPS     (R8)(BX*1), Y3
 	VFMADD231PS Y0, Y3, Y5
-	VMOVUPS     (BX)(R8*1), Y3
+	VMOVUPS     (R8)(BX*2), Y3
 	VFMADD231PS Y0, Y3, Y6
-	VMOVUPS     (SI)(R8*1), Y3
+	VMOVUPS     (R11), Y3
 	VFMADD231PS Y0, Y3, Y7
-	ADDQ        $0x00000040, R8
-	CMPQ        R8, DI
-	JLT         across4
+	ADDQ        $0x40, DI
+	ADDQ        $0x40, R10
+	ADDQ        $0x40, R8
+	ADDQ        $0x40, R11
+	DECQ        R9
+	JNZ         repeat5
 	VMOVUPS     Y4, (SP)
 	VMOVUPS     Y5, 32(SP)
 	VMOVUPS     Y6, 64(SP)
@@ -95,22 +105,33 @@ across4:
 	VXORPS      Y5, Y5, Y5
 	VXORPS      Y6, Y6, Y6
 	VXORPS      Y7, Y7, Y7
-	XORQ        R8, R8
+	MOVQ        a+16(FP), DI
+	MOVQ        CX, R8
+	MOVQ        width+56(FP), R9
+	LEAQ        (DI)(DX*2), R10
+	ADDQ        DX, R10
+	LEAQ        (R8)(BX*2), R11
+	ADDQ        BX, R11
+	SHRQ        $0x04, R9
 
-across5:
-	VMOVUPS      32(AX)(R8*1), Y0
-	VMOVUPS      32(CX)(R8*1), Y3
+repeat6:
+	VMOVUPS      32(DI), Y0
+	VMOVUPS      32(R8), Y3
 	VFMADD231PS  Y0, Y3, Y4
-	VMOVUPS      32(DX)(R8*1), Y3
+	VMOVUPS      32(R8)(BX*1), Y3
 	VFMADD231PS  Y0, Y3, Y5
-	VMOVUPS      32(BX)(R8*1), Y3
+	VMOVUPS      32(R8)(BX*2), Y3
 	VFMADD231PS  Y0, Y3, Y6
-	VMOVUPS      32(SI)(R8*1), Y3
+	VMOVUPS      32(R11), Y3
 	VFMADD231PS  Y0, Y3, Y7
-	ADDQ         $0x00000040, R8
-	CMPQ         R8, DI
-	JLT          across5
-	MOVQ         out+0(FP), AX
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R10
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R11
+	DECQ         R9
+	JNZ          repeat6
+	MOVQ         AX, DI
+	MOVQ         sumStride+8(FP), R8
 	VADDPS       (SP), Y4, Y0
 	VADDPS       32(SP), Y5, Y1
 	VADDPS       64(SP), Y6, Y2
@@ -120,7 +141,14 @@ across5:
 	VHADDPS      Y2, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
-	VMOVUPS      X0, (AX)
+	VCVTPS2PD    X0, Y0
+	VADDPD       (DI), Y0, Y0
+	VMOVUPD      Y0, (DI)
+	LEAQ         (DI)(R8*8), DI
+	ADDQ         $0x20, AX
+	LEAQ         (CX)(BX*4), CX
+	DECQ         SI
+	JNZ          repeat4
 	VZEROUPPER
 	RET
 
@@ -139,7 +167,7 @@ TEXT ·combine2AVX2(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across6:
+across7:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -149,7 +177,7 @@ across6:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat7:
+repeat8:
 	VMOVUPS      (R10), Y4
 	PREFETCHT1   256(R10)
 	VMOVUPS      32(R10), Y5
@@ -162,9 +190,9 @@ repeat7:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat7
+	JNZ          repeat8
 	TESTB        SI, SI
-	JZ           store8
+	JZ           store9
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Y0, Y0
 	VADDPS       32(R9)(R8*1), Y1, Y1
@@ -173,7 +201,7 @@ repeat7:
 	VADDPS       32(R9)(R8*1), Y3, Y3
 	ADDQ         AX, R9
 
-store8:
+store9:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Y0, (R9)(R8*1)
 	VMOVUPS Y1, 32(R9)(R8*1)
@@ -183,24 +211,22 @@ store8:
 	ADDQ    AX, R9
 	ADDQ    $0x00000040, R8
 	CMPQ    R8, DI
-	JLT     across6
+	JLT     across7
 	VZEROUPPER
 	RET
 
-// func dots2AVX2(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+// func dots2AVX2(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 // Requires: AVX, FMA3
 TEXT ·dots2AVX2(SB), NOSPLIT, $256-64
-	MOVQ   a+8(FP), AX
-	MOVQ   aStride+16(FP), CX
-	SHLQ   $0x02, CX
-	MOVQ   AX, DX
-	ADDQ   CX, DX
-	MOVQ   b0+24(FP), CX
-	MOVQ   b1+32(FP), BX
-	MOVQ   b2+40(FP), SI
-	MOVQ   b3+48(FP), DI
-	MOVQ   width+56(FP), R8
-	SHLQ   $0x02, R8
+	MOVQ sum+0(FP), AX
+	MOVQ b+32(FP), CX
+	MOVQ aStride+24(FP), DX
+	SHLQ $0x02, DX
+	MOVQ bStride+40(FP), BX
+	SHLQ $0x02, BX
+	MOVQ groups+48(FP), SI
+
+repeat10:
 	VXORPS Y4, Y4, Y4
 	VXORPS Y5, Y5, Y5
 	VXORPS Y6, Y6, Y6
@@ -209,26 +235,36 @@ TEXT ·dots2AVX2(SB), NOSPLIT, $256-64
 	VXORPS Y9, Y9, Y9
 	VXORPS Y10, Y10, Y10
 	VXORPS Y11, Y11, Y11
-	XORQ   R9, R9
+	MOVQ   a+16(FP), DI
+	MOVQ   CX, R8
+	MOVQ   width+56(FP), R9
+	LEAQ   (DI)(DX*2), R10
+	ADDQ   DX, R10
+	LEAQ   (R8)(BX*2), R11
+	ADDQ   BX, R11
+	SHRQ   $0x04, R9
 
-across9:
-	VMOVUPS     (AX)(R9*1), Y0
-	VMOVUPS     (DX)(R9*1), Y1
-	VMOVUPS     (CX)(R9*1), Y3
+repeat11:
+	VMOVUPS     (DI), Y0
+	VMOVUPS     (DI)(DX*1), Y1
+	VMOVUPS     (R8), Y3
 	VFMADD231PS Y0, Y3, Y4
 	VFMADD231PS Y1, Y3, Y8
-	VMOVUPS     (BX)(R9*1), Y3
+	VMOVUPS     (R8)(BX*1), Y3
 	VFMADD231PS Y0, Y3, Y5
 	VFMADD231PS Y1, Y3, Y9
-	VMOVUPS     (SI)(R9*1), Y3
+	VMOVUPS     (R8)(BX*2), Y3
 	VFMADD231PS Y0, Y3, Y6
 	VFMADD231PS Y1, Y3, Y10
-	VMOVUPS     (DI)(R9*1), Y3
+	VMOVUPS     (R11), Y3
 	VFMADD231PS Y0, Y3, Y7
 	VFMADD231PS Y1, Y3, Y11
-	ADDQ        $0x00000040, R9
-	CMPQ        R9, R8
-	JLT         across9
+	ADDQ        $0x40, DI
+	ADDQ        $0x40, R10
+	ADDQ        $0x40, R8
+	ADDQ        $0x40, R11
+	DECQ        R9
+	JNZ         repeat11
 	VMOVUPS     Y4, (SP)
 	VMOVUPS     Y5, 32(SP)
 	VMOVUPS     Y6, 64(SP)
@@ -245,27 +281,38 @@ across9:
 	VXORPS      Y9, Y9, Y9
 	VXORPS      Y10, Y10, Y10
 	VXORPS      Y11, Y11, Y11
-	XORQ        R9, R9
+	MOVQ        a+16(FP), DI
+	MOVQ        CX, R8
+	MOVQ        width+56(FP), R9
+	LEAQ        (DI)(DX*2), R10
+	ADDQ        DX, R10
+	LEAQ        (R8)(BX*2), R11
+	ADDQ        BX, R11
+	SHRQ        $0x04, R9
 
-across10:
-	VMOVUPS      32(AX)(R9*1), Y0
-	VMOVUPS      32(DX)(R9*1), Y1
-	VMOVUPS      32(CX)(R9*1), Y3
+repeat12:
+	VMOVUPS      32(DI), Y0
+	VMOVUPS      32(DI)(DX*1), Y1
+	VMOVUPS      32(R8), Y3
 	VFMADD231PS  Y0, Y3, Y4
 	VFMADD231PS  Y1, Y3, Y8
-	VMOVUPS      32(BX)(R9*1), Y3
+	VMOVUPS      32(R8)(BX*1), Y3
 	VFMADD231PS  Y0, Y3, Y5
 	VFMADD231PS  Y1, Y3, Y9
-	VMOVUPS      32(SI)(R9*1), Y3
+	VMOVUPS      32(R8)(BX*2), Y3
 	VFMADD231PS  Y0, Y3, Y6
 	VFMADD231PS  Y1, Y3, Y10
-	VMOVUPS      32(DI)(R9*1), Y3
+	VMOVUPS      32(R11), Y3
 	VFMADD231PS  Y0, Y3, Y7
 	VFMADD231PS  Y1, Y3, Y11
-	ADDQ         $0x00000040, R9
-	CMPQ         R9, R8
-	JLT          across10
-	MOVQ         out+0(FP), AX
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R10
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R11
+	DECQ         R9
+	JNZ          repeat12
+	MOVQ         AX, DI
+	MOVQ         sumStride+8(FP), R8
 	VADDPS       (SP), Y4, Y0
 	VADDPS       32(SP), Y5, Y1
 	VADDPS       64(SP), Y6, Y2
@@ -275,7 +322,10 @@ across10:
 	VHADDPS      Y2, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
-	VMOVUPS      X0, (AX)
+	VCVTPS2PD    X0, Y0
+	VADDPD       (DI), Y0, Y0
+	VMOVUPD      Y0, (DI)
+	LEAQ         (DI)(R8*8), DI
 	VADDPS       128(SP), Y8, Y0
 	VADDPS       160(SP), Y9, Y1
 	VADDPS       192(SP), Y10, Y2
@@ -285,7 +335,14 @@ across10:
 	VHADDPS      Y2, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
-	VMOVUPS      X0, 16(AX)
+	VCVTPS2PD    X0, Y0
+	VADDPD       (DI), Y0, Y0
+	VMOVUPD      Y0, (DI)
+	LEAQ         (DI)(R8*8), DI
+	ADDQ         $0x20, AX
+	LEAQ         (CX)(BX*4), CX
+	DECQ         SI
+	JNZ          repeat10
 	VZEROUPPER
 	RET
 
@@ -304,7 +361,7 @@ TEXT ·combine3AVX2(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across11:
+across13:
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -316,7 +373,7 @@ across11:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat12:
+repeat14:
 	VMOVUPS      (R10), Y6
 	PREFETCHT1   256(R10)
 	VMOVUPS      32(R10), Y7
@@ -332,9 +389,9 @@ repeat12:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat12
+	JNZ          repeat14
 	TESTB        SI, SI
-	JZ           store13
+	JZ           store15
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Y0, Y0
 	VADDPS       32(R9)(R8*1), Y1, Y1
@@ -346,7 +403,7 @@ repeat12:
 	VADDPS       32(R9)(R8*1), Y5, Y5
 	ADDQ         AX, R9
 
-store13:
+store15:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Y0, (R9)(R8*1)
 	VMOVUPS Y1, 32(R9)(R8*1)
@@ -359,26 +416,22 @@ store13:
 	ADDQ    AX, R9
 	ADDQ    $0x00000040, R8
 	CMPQ    R8, DI
-	JLT     across11
+	JLT     across13
 	VZEROUPPER
 	RET
 
-// func dots3AVX2(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+// func dots3AVX2(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 // Requires: AVX, FMA3
 TEXT ·dots3AVX2(SB), NOSPLIT, $384-64
-	MOVQ   a+8(FP), AX
-	MOVQ   aStride+16(FP), CX
-	SHLQ   $0x02, CX
-	MOVQ   AX, DX
-	ADDQ   CX, DX
-	MOVQ   DX, BX
-	ADDQ   CX, BX
-	MOVQ   b0+24(FP), CX
-	MOVQ   b1+32(FP), SI
-	MOVQ   b2+40(FP), DI
-	MOVQ   b3+48(FP), R8
-	MOVQ   width+56(FP), R9
-	SHLQ   $0x02, R9
+	MOVQ sum+0(FP), AX
+	MOVQ b+32(FP), CX
+	MOVQ aStride+24(FP), DX
+	SHLQ $0x02, DX
+	MOVQ bStride+40(FP), BX
+	SHLQ $0x02, BX
+	MOVQ groups+48(FP), SI
+
+repeat16:
 	VXORPS Y4, Y4, Y4
 	VXORPS Y5, Y5, Y5
 	VXORPS Y6, Y6, Y6
@@ -391,31 +444,41 @@ TEXT ·dots3AVX2(SB), NOSPLIT, $384-64
 	VXORPS Y13, Y13, Y13
 	VXORPS Y14, Y14, Y14
 	VXORPS Y15, Y15, Y15
-	XORQ   R10, R10
+	MOVQ   a+16(FP), DI
+	MOVQ   CX, R8
+	MOVQ   width+56(FP), R9
+	LEAQ   (DI)(DX*2), R10
+	ADDQ   DX, R10
+	LEAQ   (R8)(BX*2), R11
+	ADDQ   BX, R11
+	SHRQ   $0x04, R9
 
-across14:
-	VMOVUPS     (AX)(R10*1), Y0
-	VMOVUPS     (DX)(R10*1), Y1
-	VMOVUPS     (BX)(R10*1), Y2
-	VMOVUPS     (CX)(R10*1), Y3
+repeat17:
+	VMOVUPS     (DI), Y0
+	VMOVUPS     (DI)(DX*1), Y1
+	VMOVUPS     (DI)(DX*2), Y2
+	VMOVUPS     (R8), Y3
 	VFMADD231PS Y0, Y3, Y4
 	VFMADD231PS Y1, Y3, Y8
 	VFMADD231PS Y2, Y3, Y12
-	VMOVUPS     (SI)(R10*1), Y3
+	VMOVUPS     (R8)(BX*1), Y3
 	VFMADD231PS Y0, Y3, Y5
 	VFMADD231PS Y1, Y3, Y9
 	VFMADD231PS Y2, Y3, Y13
-	VMOVUPS     (DI)(R10*1), Y3
+	VMOVUPS     (R8)(BX*2), Y3
 	VFMADD231PS Y0, Y3, Y6
 	VFMADD231PS Y1, Y3, Y10
 	VFMADD231PS Y2, Y3, Y14
-	VMOVUPS     (R8)(R10*1), Y3
+	VMOVUPS     (R11), Y3
 	VFMADD231PS Y0, Y3, Y7
 	VFMADD231PS Y1, Y3, Y11
 	VFMADD231PS Y2, Y3, Y15
-	ADDQ        $0x00000040, R10
-	CMPQ        R10, R9
-	JLT         across14
+	ADDQ        $0x40, DI
+	ADDQ        $0x40, R10
+	ADDQ        $0x40, R8
+	ADDQ        $0x40, R11
+	DECQ        R9
+	JNZ         repeat17
 	VMOVUPS     Y4, (SP)
 	VMOVUPS     Y5, 32(SP)
 	VMOVUPS     Y6, 64(SP)
@@ -440,32 +503,43 @@ across14:
 	VXORPS      Y13, Y13, Y13
 	VXORPS      Y14, Y14, Y14
 	VXORPS      Y15, Y15, Y15
-	XORQ        R10, R10
+	MOVQ        a+16(FP), DI
+	MOVQ        CX, R8
+	MOVQ        width+56(FP), R9
+	LEAQ        (DI)(DX*2), R10
+	ADDQ        DX, R10
+	LEAQ        (R8)(BX*2), R11
+	ADDQ        BX, R11
+	SHRQ        $0x04, R9
 
-across15:
-	VMOVUPS      32(AX)(R10*1), Y0
-	VMOVUPS      32(DX)(R10*1), Y1
-	VMOVUPS      32(BX)(R10*1), Y2
-	VMOVUPS      32(CX)(R10*1), Y3
+repeat18:
+	VMOVUPS      32(DI), Y0
+	VMOVUPS      32(DI)(DX*1), Y1
+	VMOVUPS      32(DI)(DX*2), Y2
+	VMOVUPS      32(R8), Y3
 	VFMADD231PS  Y0, Y3, Y4
 	VFMADD231PS  Y1, Y3, Y8
 	VFMADD231PS  Y2, Y3, Y12
-	VMOVUPS      32(SI)(R10*1), Y3
+	VMOVUPS      32(R8)(BX*1), Y3
 	VFMADD231PS  Y0, Y3, Y5
 	VFMADD231PS  Y1, Y3, Y9
 	VFMADD231PS  Y2, Y3, Y13
-	VMOVUPS      32(DI)(R10*1), Y3
+	VMOVUPS      32(R8)(BX*2), Y3
 	VFMADD231PS  Y0, Y3, Y6
 	VFMADD231PS  Y1, Y3, Y10
 	VFMADD231PS  Y2, Y3, Y14
-	VMOVUPS      32(R8)(R10*1), Y3
+	VMOVUPS      32(R11), Y3
 	VFMADD231PS  Y0, Y3, Y7
 	VFMADD231PS  Y1, Y3, Y11
 	VFMADD231PS  Y2, Y3, Y15
-	ADDQ         $0x00000040, R10
-	CMPQ         R10, R9
-	JLT          across15
-	MOVQ         out+0(FP), AX
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R10
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R11
+	DECQ         R9
+	JNZ          repeat18
+	MOVQ         AX, DI
+	MOVQ         sumStride+8(FP), R8
 	VADDPS       (SP), Y4, Y0
 	VADDPS       32(SP), Y5, Y1
 	VADDPS       64(SP), Y6, Y2
@@ -475,7 +549,10 @@ across15:
 	VHADDPS      Y2, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
-	VMOVUPS      X0, (AX)
+	VCVTPS2PD    X0, Y0
+	VADDPD       (DI), Y0, Y0
+	VMOVUPD      Y0, (DI)
+	LEAQ         (DI)(R8*8), DI
 	VADDPS       128(SP), Y8, Y0
 	VADDPS       160(SP), Y9, Y1
 	VADDPS       192(SP), Y10, Y2
@@ -485,7 +562,10 @@ across15:
 	VHADDPS      Y2, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
-	VMOVUPS      X0, 16(AX)
+	VCVTPS2PD    X0, Y0
+	VADDPD       (DI), Y0, Y0
+	VMOVUPD      Y0, (DI)
+	LEAQ         (DI)(R8*8), DI
 	VADDPS       256(SP), Y12, Y0
 	VADDPS       288(SP), Y13, Y1
 	VADDPS       320(SP), Y14, Y2
@@ -495,98 +575,20 @@ across15:
 	VHADDPS      Y2, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPS       X1, X0, X0
-	VMOVUPS      X0, 32(AX)
+	VCVTPS2PD    X0, Y0
+	VADDPD       (DI), Y0, Y0
+	VMOVUPD      Y0, (DI)
+	LEAQ         (DI)(R8*8), DI
+	ADDQ         $0x20, AX
+	LEAQ         (CX)(BX*4), CX
+	DECQ         SI
+	JNZ          repeat16
 	VZEROUPPER
 	RET
 
 // func combine4AVX2(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 // Requires: AVX, FMA3, MMX+
 TEXT ·combine4AVX2(SB), NOSPLIT, $0-65
-	MOVQ dstStride+8(FP), AX
-	SHLQ $0x02, AX
-	MOVQ wStride+24(FP), CX
-	SHLQ $0x02, CX
-	MOVQ srcStride+40(FP), DX
-	SHLQ $0x02, DX
-	MOVQ depth+48(FP), BX
-	MOVB add+64(FP), SI
-	MOVQ width+56(FP), DI
-	SHLQ $0x02, DI
-	XORQ R8, R8
-
-across16:
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	VXORPS Y2, Y2, Y2
-	VXORPS Y3, Y3, Y3
-	VXORPS Y4, Y4, Y4
-	VXORPS Y5, Y5, Y5
-	VXORPS Y6, Y6, Y6
-	VXORPS Y7, Y7, Y7
-	MOVQ   w+16(FP), R9
-	MOVQ   src+32(FP), R10
-	ADDQ   R8, R10
-	MOVQ   BX, R11
-
-repeat17:
-	VMOVUPS      (R10), Y8
-	PREFETCHT1   256(R10)
-	VMOVUPS      32(R10), Y9
-	VBROADCASTSS (R9), Y10
-	VFMADD231PS  Y8, Y10, Y0
-	VFMADD231PS  Y9, Y10, Y1
-	VBROADCASTSS 4(R9), Y10
-	VFMADD231PS  Y8, Y10, Y2
-	VFMADD231PS  Y9, Y10, Y3
-	VBROADCASTSS 8(R9), Y10
-	VFMADD231PS  Y8, Y10, Y4
-	VFMADD231PS  Y9, Y10, Y5
-	VBROADCASTSS 12(R9), Y10
-	VFMADD231PS  Y8, Y10, Y6
-	VFMADD231PS  Y9, Y10, Y7
-	ADDQ         DX, R10
-	ADDQ         CX, R9
-	DECQ         R11
-	JNZ          repeat17
-	TESTB        SI, SI
-	JZ           store18
-	MOVQ         dst+0(FP), R9
-	VADDPS       (R9)(R8*1), Y0, Y0
-	VADDPS       32(R9)(R8*1), Y1, Y1
-	ADDQ         AX, R9
-	VADDPS       (R9)(R8*1), Y2, Y2
-	VADDPS       32(R9)(R8*1), Y3, Y3
-	ADDQ         AX, R9
-	VADDPS       (R9)(R8*1), Y4, Y4
-	VADDPS       32(R9)(R8*1), Y5, Y5
-	ADDQ         AX, R9
-	VADDPS       (R9)(R8*1), Y6, Y6
-	VADDPS       32(R9)(R8*1), Y7, Y7
-	ADDQ         AX, R9
-
-store18:
-	MOVQ    dst+0(FP), R9
-	VMOVUPS Y0, (R9)(R8*1)
-	VMOVUPS Y1, 32(R9)(R8*1)
-	ADDQ    AX, R9
-	VMOVUPS Y2, (R9)(R8*1)
-	VMOVUPS Y3, 32(R9)(R8*1)
-	ADDQ    AX, R9
-	VMOVUPS Y4, (R9)(R8*1)
-	VMOVUPS Y5, 32(R9)(R8*1)
-	ADDQ    AX, R9
-	VMOVUPS Y6, (R9)(R8*1)
-	VMOVUPS Y7, 32(R9)(R8*1)
-	ADDQ    AX, R9
-	ADDQ    $0x00000040, R8
-	CMPQ    R8, DI
-	JLT     across16
-	VZEROUPPER
-	RET
-
-// func combine5AVX2(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
-// Requires: AVX, FMA3, MMX+
-TEXT ·combine5AVX2(SB), NOSPLIT, $0-65
 	MOVQ dstStride+8(FP), AX
 	SHLQ $0x02, AX
 	MOVQ wStride+24(FP), CX
@@ -608,32 +610,27 @@ across19:
 	VXORPS Y5, Y5, Y5
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
-	VXORPS Y8, Y8, Y8
-	VXORPS Y9, Y9, Y9
 	MOVQ   w+16(FP), R9
 	MOVQ   src+32(FP), R10
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
 repeat20:
-	VMOVUPS      (R10), Y10
+	VMOVUPS      (R10), Y8
 	PREFETCHT1   256(R10)
-	VMOVUPS      32(R10), Y11
-	VBROADCASTSS (R9), Y12
-	VFMADD231PS  Y10, Y12, Y0
-	VFMADD231PS  Y11, Y12, Y1
-	VBROADCASTSS 4(R9), Y12
-	VFMADD231PS  Y10, Y12, Y2
-	VFMADD231PS  Y11, Y12, Y3
-	VBROADCASTSS 8(R9), Y12
-	VFMADD231PS  Y10, Y12, Y4
-	VFMADD231PS  Y11, Y12, Y5
-	VBROADCASTSS 12(R9), Y12
-	VFMADD231PS  Y10, Y12, Y6
-	VFMADD231PS  Y11, Y12, Y7
-	VBROADCASTSS 16(R9), Y12
-	VFMADD231PS  Y10, Y12, Y8
-	VFMADD231PS  Y11, Y12, Y9
+	VMOVUPS      32(R10), Y9
+	VBROADCASTSS (R9), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS 4(R9), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS 8(R9), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS 12(R9), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
@@ -653,9 +650,6 @@ repeat20:
 	VADDPS       (R9)(R8*1), Y6, Y6
 	VADDPS       32(R9)(R8*1), Y7, Y7
 	ADDQ         AX, R9
-	VADDPS       (R9)(R8*1), Y8, Y8
-	VADDPS       32(R9)(R8*1), Y9, Y9
-	ADDQ         AX, R9
 
 store21:
 	MOVQ    dst+0(FP), R9
@@ -671,18 +665,15 @@ store21:
 	VMOVUPS Y6, (R9)(R8*1)
 	VMOVUPS Y7, 32(R9)(R8*1)
 	ADDQ    AX, R9
-	VMOVUPS Y8, (R9)(R8*1)
-	VMOVUPS Y9, 32(R9)(R8*1)
-	ADDQ    AX, R9
 	ADDQ    $0x00000040, R8
 	CMPQ    R8, DI
 	JLT     across19
 	VZEROUPPER
 	RET
 
-// func combine6AVX2(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
+// func combine5AVX2(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 // Requires: AVX, FMA3, MMX+
-TEXT ·combine6AVX2(SB), NOSPLIT, $0-65
+TEXT ·combine5AVX2(SB), NOSPLIT, $0-65
 	MOVQ dstStride+8(FP), AX
 	SHLQ $0x02, AX
 	MOVQ wStride+24(FP), CX
@@ -706,6 +697,102 @@ across22:
 	VXORPS Y7, Y7, Y7
 	VXORPS Y8, Y8, Y8
 	VXORPS Y9, Y9, Y9
+	MOVQ   w+16(FP), R9
+	MOVQ   src+32(FP), R10
+	ADDQ   R8, R10
+	MOVQ   BX, R11
+
+repeat23:
+	VMOVUPS      (R10), Y10
+	PREFETCHT1   256(R10)
+	VMOVUPS      32(R10), Y11
+	VBROADCASTSS (R9), Y12
+	VFMADD231PS  Y10, Y12, Y0
+	VFMADD231PS  Y11, Y12, Y1
+	VBROADCASTSS 4(R9), Y12
+	VFMADD231PS  Y10, Y12, Y2
+	VFMADD231PS  Y11, Y12, Y3
+	VBROADCASTSS 8(R9), Y12
+	VFMADD231PS  Y10, Y12, Y4
+	VFMADD231PS  Y11, Y12, Y5
+	VBROADCASTSS 12(R9), Y12
+	VFMADD231PS  Y10, Y12, Y6
+	VFMADD231PS  Y11, Y12, Y7
+	VBROADCASTSS 16(R9), Y12
+	VFMADD231PS  Y10, Y12, Y8
+	VFMADD231PS  Y11, Y12, Y9
+	ADDQ         DX, R10
+	ADDQ         CX, R9
+	DECQ         R11
+	JNZ          repeat23
+	TESTB        SI, SI
+	JZ           store24
+	MOVQ         dst+0(FP), R9
+	VADDPS       (R9)(R8*1), Y0, Y0
+	VADDPS       32(R9)(R8*1), Y1, Y1
+	ADDQ         AX, R9
+	VADDPS       (R9)(R8*1), Y2, Y2
+	VADDPS       32(R9)(R8*1), Y3, Y3
+	ADDQ         AX, R9
+	VADDPS       (R9)(R8*1), Y4, Y4
+	VADDPS       32(R9)(R8*1), Y5, Y5
+	ADDQ         AX, R9
+	VADDPS       (R9)(R8*1), Y6, Y6
+	VADDPS       32(R9)(R8*1), Y7, Y7
+	ADDQ         AX, R9
+	VADDPS       (R9)(R8*1), Y8, Y8
+	VADDPS       32(R9)(R8*1), Y9, Y9
+	ADDQ         AX, R9
+
+store24:
+	MOVQ    dst+0(FP), R9
+	VMOVUPS Y0, (R9)(R8*1)
+	VMOVUPS Y1, 32(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Y2, (R9)(R8*1)
+	VMOVUPS Y3, 32(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Y4, (R9)(R8*1)
+	VMOVUPS Y5, 32(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Y6, (R9)(R8*1)
+	VMOVUPS Y7, 32(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Y8, (R9)(R8*1)
+	VMOVUPS Y9, 32(R9)(R8*1)
+	ADDQ    AX, R9
+	ADDQ    $0x00000040, R8
+	CMPQ    R8, DI
+	JLT     across22
+	VZEROUPPER
+	RET
+
+// func combine6AVX2(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·combine6AVX2(SB), NOSPLIT, $0-65
+	MOVQ dstStride+8(FP), AX
+	SHLQ $0x02, AX
+	MOVQ wStride+24(FP), CX
+	SHLQ $0x02, CX
+	MOVQ srcStride+40(FP), DX
+	SHLQ $0x02, DX
+	MOVQ depth+48(FP), BX
+	MOVB add+64(FP), SI
+	MOVQ width+56(FP), DI
+	SHLQ $0x02, DI
+	XORQ R8, R8
+
+across25:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
 	VXORPS Y10, Y10, Y10
 	VXORPS Y11, Y11, Y11
 	MOVQ   w+16(FP), R9
@@ -713,7 +800,7 @@ across22:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat23:
+repeat26:
 	VMOVUPS      (R10), Y12
 	PREFETCHT1   256(R10)
 	VMOVUPS      32(R10), Y13
@@ -738,9 +825,9 @@ repeat23:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat23
+	JNZ          repeat26
 	TESTB        SI, SI
-	JZ           store24
+	JZ           store27
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Y0, Y0
 	VADDPS       32(R9)(R8*1), Y1, Y1
@@ -761,7 +848,7 @@ repeat23:
 	VADDPS       32(R9)(R8*1), Y11, Y11
 	ADDQ         AX, R9
 
-store24:
+store27:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Y0, (R9)(R8*1)
 	VMOVUPS Y1, 32(R9)(R8*1)
@@ -783,7 +870,7 @@ store24:
 	ADDQ    AX, R9
 	ADDQ    $0x00000040, R8
 	CMPQ    R8, DI
-	JLT     across22
+	JLT     across25
 	VZEROUPPER
 	RET
 
@@ -802,13 +889,13 @@ TEXT ·subAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across25:
+across28:
 	VMOVUPS (AX)(BX*1), Y0
 	VSUBPS  (CX)(BX*1), Y0, Y0
 	VMOVUPS Y0, (AX)(BX*1)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, DX
-	JLT     across25
+	JLT     across28
 	VZEROUPPER
 	RET
 
@@ -827,13 +914,13 @@ TEXT ·mulAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across26:
+across29:
 	VMOVUPS (AX)(BX*1), Y0
 	VMULPS  (CX)(BX*1), Y0, Y0
 	VMOVUPS Y0, (AX)(BX*1)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, DX
-	JLT     across26
+	JLT     across29
 	VZEROUPPER
 	RET
 
@@ -852,7 +939,7 @@ TEXT ·mulSquareAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across27:
+across30:
 	VMOVUPS (AX)(BX*1), Y0
 	VMOVUPS (CX)(BX*1), Y1
 	VMULPS  Y1, Y1, Y1
@@ -860,7 +947,7 @@ across27:
 	VMOVUPS Y0, (AX)(BX*1)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, DX
-	JLT     across27
+	JLT     across30
 	VZEROUPPER
 	RET
 
@@ -879,14 +966,14 @@ TEXT ·addSquareAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across28:
+across31:
 	VMOVUPS     (AX)(BX*1), Y0
 	VMOVUPS     (CX)(BX*1), Y1
 	VFMADD231PS Y1, Y1, Y0
 	VMOVUPS     Y0, (AX)(BX*1)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLT         across28
+	JLT         across31
 	VZEROUPPER
 	RET
 
@@ -905,14 +992,14 @@ TEXT ·maxAbsAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across29:
+across32:
 	VMOVUPS (AX)(BX*1), Y0
 	VANDPS  (CX)(BX*1), Y14, Y1
 	VPMAXUD Y1, Y0, Y0
 	VMOVUPS Y0, (AX)(BX*1)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, DX
-	JLT     across29
+	JLT     across32
 	VZEROUPPER
 	RET
 
@@ -931,7 +1018,7 @@ TEXT ·shrinkAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across30:
+across33:
 	VMOVUPS (AX)(BX*1), Y0
 	VMINPS  (CX)(BX*1), Y0, Y1
 	VXORPS  Y2, Y2, Y2
@@ -941,7 +1028,7 @@ across30:
 	VMOVUPS Y0, (AX)(BX*1)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, DX
-	JLT     across30
+	JLT     across33
 	VZEROUPPER
 	RET
 
@@ -960,7 +1047,7 @@ TEXT ·squashAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across31:
+across34:
 	VMOVUPS     (AX)(BX*1), Y0
 	VMOVAPS     Y15, Y1
 	VFMADD231PS Y0, Y0, Y1
@@ -973,7 +1060,7 @@ across31:
 	VMOVUPS     Y0, (AX)(BX*1)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLT         across31
+	JLT         across34
 	VZEROUPPER
 	RET
 
@@ -991,24 +1078,24 @@ TEXT ·keepLargestAVX2(SB), NOSPLIT, $0-48
 	SHLQ         $0x02, BX
 	XORQ         SI, SI
 
-across32:
+across35:
 	VXORPS Y8, Y8, Y8
 	MOVQ   list+40(FP), DI
 	MOVQ   DX, R8
 
-repeat33:
+repeat36:
 	VMOVUPS Y8, (DI)
 	VMOVUPS Y8, 32(DI)
 	VMOVUPS Y8, 64(DI)
 	VMOVUPS Y8, 96(DI)
 	ADDQ    $0x00000080, DI
 	DECQ    R8
-	JNZ     repeat33
+	JNZ     repeat36
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat34:
+repeat37:
 	VANDPS (R8), Y15, Y0
 	VANDPS 32(R8), Y15, Y1
 	VANDPS 64(R8), Y15, Y2
@@ -1016,7 +1103,7 @@ repeat34:
 	MOVQ   list+40(FP), R10
 	MOVQ   DX, R11
 
-repeat35:
+repeat38:
 	VMOVUPS (R10), Y8
 	VMAXPS  Y8, Y0, Y9
 	VMINPS  Y8, Y0, Y0
@@ -1035,15 +1122,15 @@ repeat35:
 	VMOVUPS Y9, 96(R10)
 	ADDQ    $0x00000080, R10
 	DECQ    R11
-	JNZ     repeat35
+	JNZ     repeat38
 	ADDQ    AX, R8
 	DECQ    R9
-	JNZ     repeat34
+	JNZ     repeat37
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat36:
+repeat39:
 	VMOVUPS (R8), Y8
 	VANDPS  Y8, Y15, Y9
 	VCMPPS  $0x0d, -128(DI), Y9, Y9
@@ -1066,10 +1153,10 @@ repeat36:
 	VMOVUPS Y8, 96(R8)
 	ADDQ    AX, R8
 	DECQ    R9
-	JNZ     repeat36
+	JNZ     repeat39
 	ADDQ    $0x00000080, SI
 	CMPQ    SI, BX
-	JLT     across32
+	JLT     across35
 	VZEROUPPER
 	RET
 
@@ -1095,7 +1182,7 @@ TEXT ·panelUpdateAVX2(SB), NOSPLIT, $0-56
 	VXORPS       Y3, Y3, Y3
 	MOVQ         panels+24(FP), R8
 
-repeat37:
+repeat40:
 	MOVLQSX (AX), R9
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -1103,7 +1190,7 @@ repeat37:
 	MOVQ    DX, R11
 	MOVQ    R9, R12
 
-repeat38:
+repeat41:
 	MOVLQSX      (R10), R13
 	VBROADCASTSS (BX)(R13*4), Y4
 	VFMADD231PS  (R11), Y4, Y0
@@ -1111,7 +1198,7 @@ repeat38:
 	ADDQ         $0x04, R10
 	ADDQ         $0x40, R11
 	DECQ         R12
-	JNZ          repeat38
+	JNZ          repeat41
 	VMOVUPS      (SI), Y5
 	VADDPS       Y5, Y0, Y0
 	VMINPS       Y14, Y0, Y0
@@ -1127,7 +1214,7 @@ repeat38:
 	VSUBPS       Y5, Y1, Y5
 	VFMADD231PS  Y5, Y5, Y3
 
-repeat39:
+repeat42:
 	MOVLQSX     (CX), R10
 	SHLQ        $0x06, R10
 	VMOVUPS     (DX), Y4
@@ -1139,11 +1226,11 @@ repeat39:
 	ADDQ        $0x04, CX
 	ADDQ        $0x40, DX
 	DECQ        R9
-	JNZ         repeat39
+	JNZ         repeat42
 	ADDQ        $0x40, SI
 	ADDQ        $0x04, AX
 	DECQ        R8
-	JNZ         repeat37
+	JNZ         repeat40
 	VMOVUPS     Y2, (DI)
 	VMOVUPS     Y3, 32(DI)
 	VZEROUPPER
@@ -1171,12 +1258,12 @@ TEXT ·panelNormAVX2(SB), NOSPLIT, $0-56
 	VXORPS       Y3, Y3, Y3
 	MOVQ         panels+24(FP), DI
 
-repeat40:
+repeat43:
 	MOVLQSX (AX), R8
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
 
-repeat41:
+repeat44:
 	MOVLQSX      (CX), R9
 	VBROADCASTSS (BX)(R9*4), Y4
 	VFMADD231PS  (DX), Y4, Y0
@@ -1184,14 +1271,14 @@ repeat41:
 	ADDQ         $0x04, CX
 	ADDQ         $0x40, DX
 	DECQ         R8
-	JNZ          repeat41
+	JNZ          repeat44
 	VANDPS       Y13, Y0, Y4
 	VADDPS       Y4, Y2, Y2
 	VANDPS       Y13, Y1, Y4
 	VADDPS       Y4, Y3, Y3
 	ADDQ         $0x04, AX
 	DECQ         DI
-	JNZ          repeat40
+	JNZ          repeat43
 	VMOVUPS      Y2, (SI)
 	VMOVUPS      Y3, 32(SI)
 	VZEROUPPER
@@ -1212,7 +1299,7 @@ TEXT ·combine1AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across42:
+across45:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1222,7 +1309,7 @@ across42:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat43:
+repeat46:
 	VMOVUPS      (R10), Z4
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z5
@@ -1239,9 +1326,9 @@ repeat43:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat43
+	JNZ          repeat46
 	TESTB        SI, SI
-	JZ           store44
+	JZ           store47
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1249,7 +1336,7 @@ repeat43:
 	VADDPS       192(R9)(R8*1), Z3, Z3
 	ADDQ         AX, R9
 
-store44:
+store47:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1258,42 +1345,53 @@ store44:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across42
+	JLT     across45
 	VZEROUPPER
 	RET
 
-// func dots1AVX512(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+// func dots1AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·dots1AVX512(SB), NOSPLIT, $0-64
-	MOVQ   a+8(FP), AX
-	MOVQ   aStride+16(FP), CX
-	SHLQ   $0x02, CX
-	MOVQ   b0+24(FP), CX
-	MOVQ   b1+32(FP), DX
-	MOVQ   b2+40(FP), BX
-	MOVQ   b3+48(FP), SI
-	MOVQ   width+56(FP), DI
-	SHLQ   $0x02, DI
+	MOVQ sum+0(FP), AX
+	MOVQ b+32(FP), CX
+	MOVQ aStride+24(FP), DX
+	SHLQ $0x02, DX
+	MOVQ bStride+40(FP), BX
+	SHLQ $0x02, BX
+	MOVQ groups+48(FP), SI
+
+repeat48:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
 	VXORPS Z11, Z11, Z11
-	XORQ   R8, R8
+	MOVQ   a+16(FP), DI
+	MOVQ   CX, R8
+	MOVQ   width+56(FP), R9
+	LEAQ   (DI)(DX*2), R10
+	ADDQ   DX, R10
+	LEAQ   (R8)(BX*2), R11
+	ADDQ   BX, R11
+	SHRQ   $0x04, R9
 
-across45:
-	VMOVUPS       (AX)(R8*1), Z0
-	VMOVUPS       (CX)(R8*1), Z7
+repeat49:
+	VMOVUPS       (DI), Z0
+	VMOVUPS       (R8), Z7
 	VFMADD231PS   Z0, Z7, Z8
-	VMOVUPS       (DX)(R8*1), Z7
+	VMOVUPS       (R8)(BX*1), Z7
 	VFMADD231PS   Z0, Z7, Z9
-	VMOVUPS       (BX)(R8*1), Z7
+	VMOVUPS       (R8)(BX*2), Z7
 	VFMADD231PS   Z0, Z7, Z10
-	VMOVUPS       (SI)(R8*1), Z7
+	VMOVUPS       (R11), Z7
 	VFMADD231PS   Z0, Z7, Z11
-	ADDQ          $0x00000040, R8
-	CMPQ          R8, DI
-	JLT           across45
-	MOVQ          out+0(FP), AX
+	ADDQ          $0x40, DI
+	ADDQ          $0x40, R10
+	ADDQ          $0x40, R8
+	ADDQ          $0x40, R11
+	DECQ          R9
+	JNZ           repeat49
+	MOVQ          AX, DI
+	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
 	VADDPS        Y8, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z9, Y1
@@ -1307,171 +1405,20 @@ across45:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, (AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
+	ADDQ          $0x20, AX
+	LEAQ          (CX)(BX*4), CX
+	DECQ          SI
+	JNZ           repeat48
 	VZEROUPPER
 	RET
 
 // func combine2AVX512(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·combine2AVX512(SB), NOSPLIT, $0-65
-	MOVQ dstStride+8(FP), AX
-	SHLQ $0x02, AX
-	MOVQ wStride+24(FP), CX
-	SHLQ $0x02, CX
-	MOVQ srcStride+40(FP), DX
-	SHLQ $0x02, DX
-	MOVQ depth+48(FP), BX
-	MOVB add+64(FP), SI
-	MOVQ width+56(FP), DI
-	SHLQ $0x02, DI
-	XORQ R8, R8
-
-across46:
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	VXORPS Z2, Z2, Z2
-	VXORPS Z3, Z3, Z3
-	VXORPS Z4, Z4, Z4
-	VXORPS Z5, Z5, Z5
-	VXORPS Z6, Z6, Z6
-	VXORPS Z7, Z7, Z7
-	MOVQ   w+16(FP), R9
-	MOVQ   src+32(FP), R10
-	ADDQ   R8, R10
-	MOVQ   BX, R11
-
-repeat47:
-	VMOVUPS      (R10), Z8
-	PREFETCHT1   256(R10)
-	VMOVUPS      64(R10), Z9
-	PREFETCHT1   320(R10)
-	VMOVUPS      128(R10), Z10
-	PREFETCHT1   384(R10)
-	VMOVUPS      192(R10), Z11
-	PREFETCHT1   448(R10)
-	VBROADCASTSS (R9), Z12
-	VFMADD231PS  Z8, Z12, Z0
-	VFMADD231PS  Z9, Z12, Z1
-	VFMADD231PS  Z10, Z12, Z2
-	VFMADD231PS  Z11, Z12, Z3
-	VBROADCASTSS 4(R9), Z12
-	VFMADD231PS  Z8, Z12, Z4
-	VFMADD231PS  Z9, Z12, Z5
-	VFMADD231PS  Z10, Z12, Z6
-	VFMADD231PS  Z11, Z12, Z7
-	ADDQ         DX, R10
-	ADDQ         CX, R9
-	DECQ         R11
-	JNZ          repeat47
-	TESTB        SI, SI
-	JZ           store48
-	MOVQ         dst+0(FP), R9
-	VADDPS       (R9)(R8*1), Z0, Z0
-	VADDPS       64(R9)(R8*1), Z1, Z1
-	VADDPS       128(R9)(R8*1), Z2, Z2
-	VADDPS       192(R9)(R8*1), Z3, Z3
-	ADDQ         AX, R9
-	VADDPS       (R9)(R8*1), Z4, Z4
-	VADDPS       64(R9)(R8*1), Z5, Z5
-	VADDPS       128(R9)(R8*1), Z6, Z6
-	VADDPS       192(R9)(R8*1), Z7, Z7
-	ADDQ         AX, R9
-
-store48:
-	MOVQ    dst+0(FP), R9
-	VMOVUPS Z0, (R9)(R8*1)
-	VMOVUPS Z1, 64(R9)(R8*1)
-	VMOVUPS Z2, 128(R9)(R8*1)
-	VMOVUPS Z3, 192(R9)(R8*1)
-	ADDQ    AX, R9
-	VMOVUPS Z4, (R9)(R8*1)
-	VMOVUPS Z5, 64(R9)(R8*1)
-	VMOVUPS Z6, 128(R9)(R8*1)
-	VMOVUPS Z7, 192(R9)(R8*1)
-	ADDQ    AX, R9
-	ADDQ    $0x00000100, R8
-	CMPQ    R8, DI
-	JLT     across46
-	VZEROUPPER
-	RET
-
-// func dots2AVX512(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·dots2AVX512(SB), NOSPLIT, $0-64
-	MOVQ   a+8(FP), AX
-	MOVQ   aStride+16(FP), CX
-	SHLQ   $0x02, CX
-	MOVQ   AX, DX
-	ADDQ   CX, DX
-	MOVQ   b0+24(FP), CX
-	MOVQ   b1+32(FP), BX
-	MOVQ   b2+40(FP), SI
-	MOVQ   b3+48(FP), DI
-	MOVQ   width+56(FP), R8
-	SHLQ   $0x02, R8
-	VXORPS Z8, Z8, Z8
-	VXORPS Z9, Z9, Z9
-	VXORPS Z10, Z10, Z10
-	VXORPS Z11, Z11, Z11
-	VXORPS Z12, Z12, Z12
-	VXORPS Z13, Z13, Z13
-	VXORPS Z14, Z14, Z14
-	VXORPS Z15, Z15, Z15
-	XORQ   R9, R9
-
-across49:
-	VMOVUPS       (AX)(R9*1), Z0
-	VMOVUPS       (DX)(R9*1), Z1
-	VMOVUPS       (CX)(R9*1), Z7
-	VFMADD231PS   Z0, Z7, Z8
-	VFMADD231PS   Z1, Z7, Z12
-	VMOVUPS       (BX)(R9*1), Z7
-	VFMADD231PS   Z0, Z7, Z9
-	VFMADD231PS   Z1, Z7, Z13
-	VMOVUPS       (SI)(R9*1), Z7
-	VFMADD231PS   Z0, Z7, Z10
-	VFMADD231PS   Z1, Z7, Z14
-	VMOVUPS       (DI)(R9*1), Z7
-	VFMADD231PS   Z0, Z7, Z11
-	VFMADD231PS   Z1, Z7, Z15
-	ADDQ          $0x00000040, R9
-	CMPQ          R9, R8
-	JLT           across49
-	MOVQ          out+0(FP), AX
-	VEXTRACTF32X8 $0x01, Z8, Y0
-	VADDPS        Y8, Y0, Y0
-	VEXTRACTF32X8 $0x01, Z9, Y1
-	VADDPS        Y9, Y1, Y1
-	VEXTRACTF32X8 $0x01, Z10, Y2
-	VADDPS        Y10, Y2, Y2
-	VEXTRACTF32X8 $0x01, Z11, Y3
-	VADDPS        Y11, Y3, Y3
-	VHADDPS       Y1, Y0, Y0
-	VHADDPS       Y3, Y2, Y2
-	VHADDPS       Y2, Y0, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPS        X1, X0, X0
-	VMOVUPS       X0, (AX)
-	VEXTRACTF32X8 $0x01, Z12, Y0
-	VADDPS        Y12, Y0, Y0
-	VEXTRACTF32X8 $0x01, Z13, Y1
-	VADDPS        Y13, Y1, Y1
-	VEXTRACTF32X8 $0x01, Z14, Y2
-	VADDPS        Y14, Y2, Y2
-	VEXTRACTF32X8 $0x01, Z15, Y3
-	VADDPS        Y15, Y3, Y3
-	VHADDPS       Y1, Y0, Y0
-	VHADDPS       Y3, Y2, Y2
-	VHADDPS       Y2, Y0, Y0
-	VEXTRACTF128  $0x01, Y0, X1
-	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 16(AX)
-	VZEROUPPER
-	RET
-
-// func combine3AVX512(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·combine3AVX512(SB), NOSPLIT, $0-65
 	MOVQ dstStride+8(FP), AX
 	SHLQ $0x02, AX
 	MOVQ wStride+24(FP), CX
@@ -1493,6 +1440,183 @@ across50:
 	VXORPS Z5, Z5, Z5
 	VXORPS Z6, Z6, Z6
 	VXORPS Z7, Z7, Z7
+	MOVQ   w+16(FP), R9
+	MOVQ   src+32(FP), R10
+	ADDQ   R8, R10
+	MOVQ   BX, R11
+
+repeat51:
+	VMOVUPS      (R10), Z8
+	PREFETCHT1   256(R10)
+	VMOVUPS      64(R10), Z9
+	PREFETCHT1   320(R10)
+	VMOVUPS      128(R10), Z10
+	PREFETCHT1   384(R10)
+	VMOVUPS      192(R10), Z11
+	PREFETCHT1   448(R10)
+	VBROADCASTSS (R9), Z12
+	VFMADD231PS  Z8, Z12, Z0
+	VFMADD231PS  Z9, Z12, Z1
+	VFMADD231PS  Z10, Z12, Z2
+	VFMADD231PS  Z11, Z12, Z3
+	VBROADCASTSS 4(R9), Z12
+	VFMADD231PS  Z8, Z12, Z4
+	VFMADD231PS  Z9, Z12, Z5
+	VFMADD231PS  Z10, Z12, Z6
+	VFMADD231PS  Z11, Z12, Z7
+	ADDQ         DX, R10
+	ADDQ         CX, R9
+	DECQ         R11
+	JNZ          repeat51
+	TESTB        SI, SI
+	JZ           store52
+	MOVQ         dst+0(FP), R9
+	VADDPS       (R9)(R8*1), Z0, Z0
+	VADDPS       64(R9)(R8*1), Z1, Z1
+	VADDPS       128(R9)(R8*1), Z2, Z2
+	VADDPS       192(R9)(R8*1), Z3, Z3
+	ADDQ         AX, R9
+	VADDPS       (R9)(R8*1), Z4, Z4
+	VADDPS       64(R9)(R8*1), Z5, Z5
+	VADDPS       128(R9)(R8*1), Z6, Z6
+	VADDPS       192(R9)(R8*1), Z7, Z7
+	ADDQ         AX, R9
+
+store52:
+	MOVQ    dst+0(FP), R9
+	VMOVUPS Z0, (R9)(R8*1)
+	VMOVUPS Z1, 64(R9)(R8*1)
+	VMOVUPS Z2, 128(R9)(R8*1)
+	VMOVUPS Z3, 192(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Z4, (R9)(R8*1)
+	VMOVUPS Z5, 64(R9)(R8*1)
+	VMOVUPS Z6, 128(R9)(R8*1)
+	VMOVUPS Z7, 192(R9)(R8*1)
+	ADDQ    AX, R9
+	ADDQ    $0x00000100, R8
+	CMPQ    R8, DI
+	JLT     across50
+	VZEROUPPER
+	RET
+
+// func dots2AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·dots2AVX512(SB), NOSPLIT, $0-64
+	MOVQ sum+0(FP), AX
+	MOVQ b+32(FP), CX
+	MOVQ aStride+24(FP), DX
+	SHLQ $0x02, DX
+	MOVQ bStride+40(FP), BX
+	SHLQ $0x02, BX
+	MOVQ groups+48(FP), SI
+
+repeat53:
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	VXORPS Z12, Z12, Z12
+	VXORPS Z13, Z13, Z13
+	VXORPS Z14, Z14, Z14
+	VXORPS Z15, Z15, Z15
+	MOVQ   a+16(FP), DI
+	MOVQ   CX, R8
+	MOVQ   width+56(FP), R9
+	LEAQ   (DI)(DX*2), R10
+	ADDQ   DX, R10
+	LEAQ   (R8)(BX*2), R11
+	ADDQ   BX, R11
+	SHRQ   $0x04, R9
+
+repeat54:
+	VMOVUPS       (DI), Z0
+	VMOVUPS       (DI)(DX*1), Z1
+	VMOVUPS       (R8), Z7
+	VFMADD231PS   Z0, Z7, Z8
+	VFMADD231PS   Z1, Z7, Z12
+	VMOVUPS       (R8)(BX*1), Z7
+	VFMADD231PS   Z0, Z7, Z9
+	VFMADD231PS   Z1, Z7, Z13
+	VMOVUPS       (R8)(BX*2), Z7
+	VFMADD231PS   Z0, Z7, Z10
+	VFMADD231PS   Z1, Z7, Z14
+	VMOVUPS       (R11), Z7
+	VFMADD231PS   Z0, Z7, Z11
+	VFMADD231PS   Z1, Z7, Z15
+	ADDQ          $0x40, DI
+	ADDQ          $0x40, R10
+	ADDQ          $0x40, R8
+	ADDQ          $0x40, R11
+	DECQ          R9
+	JNZ           repeat54
+	MOVQ          AX, DI
+	MOVQ          sumStride+8(FP), R8
+	VEXTRACTF32X8 $0x01, Z8, Y0
+	VADDPS        Y8, Y0, Y0
+	VEXTRACTF32X8 $0x01, Z9, Y1
+	VADDPS        Y9, Y1, Y1
+	VEXTRACTF32X8 $0x01, Z10, Y2
+	VADDPS        Y10, Y2, Y2
+	VEXTRACTF32X8 $0x01, Z11, Y3
+	VADDPS        Y11, Y3, Y3
+	VHADDPS       Y1, Y0, Y0
+	VHADDPS       Y3, Y2, Y2
+	VHADDPS       Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPS        X1, X0, X0
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
+	VEXTRACTF32X8 $0x01, Z12, Y0
+	VADDPS        Y12, Y0, Y0
+	VEXTRACTF32X8 $0x01, Z13, Y1
+	VADDPS        Y13, Y1, Y1
+	VEXTRACTF32X8 $0x01, Z14, Y2
+	VADDPS        Y14, Y2, Y2
+	VEXTRACTF32X8 $0x01, Z15, Y3
+	VADDPS        Y15, Y3, Y3
+	VHADDPS       Y1, Y0, Y0
+	VHADDPS       Y3, Y2, Y2
+	VHADDPS       Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPS        X1, X0, X0
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
+	ADDQ          $0x20, AX
+	LEAQ          (CX)(BX*4), CX
+	DECQ          SI
+	JNZ           repeat53
+	VZEROUPPER
+	RET
+
+// func combine3AVX512(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·combine3AVX512(SB), NOSPLIT, $0-65
+	MOVQ dstStride+8(FP), AX
+	SHLQ $0x02, AX
+	MOVQ wStride+24(FP), CX
+	SHLQ $0x02, CX
+	MOVQ srcStride+40(FP), DX
+	SHLQ $0x02, DX
+	MOVQ depth+48(FP), BX
+	MOVB add+64(FP), SI
+	MOVQ width+56(FP), DI
+	SHLQ $0x02, DI
+	XORQ R8, R8
+
+across55:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1502,7 +1626,7 @@ across50:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat51:
+repeat56:
 	VMOVUPS      (R10), Z12
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z13
@@ -1529,9 +1653,9 @@ repeat51:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat51
+	JNZ          repeat56
 	TESTB        SI, SI
-	JZ           store52
+	JZ           store57
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1549,7 +1673,7 @@ repeat51:
 	VADDPS       192(R9)(R8*1), Z11, Z11
 	ADDQ         AX, R9
 
-store52:
+store57:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1568,26 +1692,22 @@ store52:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across50
+	JLT     across55
 	VZEROUPPER
 	RET
 
-// func dots3AVX512(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+// func dots3AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·dots3AVX512(SB), NOSPLIT, $0-64
-	MOVQ   a+8(FP), AX
-	MOVQ   aStride+16(FP), CX
-	SHLQ   $0x02, CX
-	MOVQ   AX, DX
-	ADDQ   CX, DX
-	MOVQ   DX, BX
-	ADDQ   CX, BX
-	MOVQ   b0+24(FP), CX
-	MOVQ   b1+32(FP), SI
-	MOVQ   b2+40(FP), DI
-	MOVQ   b3+48(FP), R8
-	MOVQ   width+56(FP), R9
-	SHLQ   $0x02, R9
+	MOVQ sum+0(FP), AX
+	MOVQ b+32(FP), CX
+	MOVQ aStride+24(FP), DX
+	SHLQ $0x02, DX
+	MOVQ bStride+40(FP), BX
+	SHLQ $0x02, BX
+	MOVQ groups+48(FP), SI
+
+repeat58:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1600,32 +1720,43 @@ TEXT ·dots3AVX512(SB), NOSPLIT, $0-64
 	VXORPS Z17, Z17, Z17
 	VXORPS Z18, Z18, Z18
 	VXORPS Z19, Z19, Z19
-	XORQ   R10, R10
+	MOVQ   a+16(FP), DI
+	MOVQ   CX, R8
+	MOVQ   width+56(FP), R9
+	LEAQ   (DI)(DX*2), R10
+	ADDQ   DX, R10
+	LEAQ   (R8)(BX*2), R11
+	ADDQ   BX, R11
+	SHRQ   $0x04, R9
 
-across53:
-	VMOVUPS       (AX)(R10*1), Z0
-	VMOVUPS       (DX)(R10*1), Z1
-	VMOVUPS       (BX)(R10*1), Z2
-	VMOVUPS       (CX)(R10*1), Z7
+repeat59:
+	VMOVUPS       (DI), Z0
+	VMOVUPS       (DI)(DX*1), Z1
+	VMOVUPS       (DI)(DX*2), Z2
+	VMOVUPS       (R8), Z7
 	VFMADD231PS   Z0, Z7, Z8
 	VFMADD231PS   Z1, Z7, Z12
 	VFMADD231PS   Z2, Z7, Z16
-	VMOVUPS       (SI)(R10*1), Z7
+	VMOVUPS       (R8)(BX*1), Z7
 	VFMADD231PS   Z0, Z7, Z9
 	VFMADD231PS   Z1, Z7, Z13
 	VFMADD231PS   Z2, Z7, Z17
-	VMOVUPS       (DI)(R10*1), Z7
+	VMOVUPS       (R8)(BX*2), Z7
 	VFMADD231PS   Z0, Z7, Z10
 	VFMADD231PS   Z1, Z7, Z14
 	VFMADD231PS   Z2, Z7, Z18
-	VMOVUPS       (R8)(R10*1), Z7
+	VMOVUPS       (R11), Z7
 	VFMADD231PS   Z0, Z7, Z11
 	VFMADD231PS   Z1, Z7, Z15
 	VFMADD231PS   Z2, Z7, Z19
-	ADDQ          $0x00000040, R10
-	CMPQ          R10, R9
-	JLT           across53
-	MOVQ          out+0(FP), AX
+	ADDQ          $0x40, DI
+	ADDQ          $0x40, R10
+	ADDQ          $0x40, R8
+	ADDQ          $0x40, R11
+	DECQ          R9
+	JNZ           repeat59
+	MOVQ          AX, DI
+	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
 	VADDPS        Y8, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z9, Y1
@@ -1639,7 +1770,10 @@ across53:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, (AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z12, Y0
 	VADDPS        Y12, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z13, Y1
@@ -1653,7 +1787,10 @@ across53:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 16(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z16, Y0
 	VADDPS        Y16, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z17, Y1
@@ -1667,7 +1804,14 @@ across53:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 32(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
+	ADDQ          $0x20, AX
+	LEAQ          (CX)(BX*4), CX
+	DECQ          SI
+	JNZ           repeat58
 	VZEROUPPER
 	RET
 
@@ -1686,7 +1830,7 @@ TEXT ·combine4AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across54:
+across60:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1708,7 +1852,7 @@ across54:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat55:
+repeat61:
 	VMOVUPS      (R10), Z16
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z17
@@ -1740,9 +1884,9 @@ repeat55:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat55
+	JNZ          repeat61
 	TESTB        SI, SI
-	JZ           store56
+	JZ           store62
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1765,7 +1909,7 @@ repeat55:
 	VADDPS       192(R9)(R8*1), Z15, Z15
 	ADDQ         AX, R9
 
-store56:
+store62:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1789,28 +1933,22 @@ store56:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across54
+	JLT     across60
 	VZEROUPPER
 	RET
 
-// func dots4AVX512(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+// func dots4AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·dots4AVX512(SB), NOSPLIT, $0-64
-	MOVQ   a+8(FP), AX
-	MOVQ   aStride+16(FP), CX
-	SHLQ   $0x02, CX
-	MOVQ   AX, DX
-	ADDQ   CX, DX
-	MOVQ   DX, BX
-	ADDQ   CX, BX
-	MOVQ   BX, SI
-	ADDQ   CX, SI
-	MOVQ   b0+24(FP), CX
-	MOVQ   b1+32(FP), DI
-	MOVQ   b2+40(FP), R8
-	MOVQ   b3+48(FP), R9
-	MOVQ   width+56(FP), R10
-	SHLQ   $0x02, R10
+	MOVQ sum+0(FP), AX
+	MOVQ b+32(FP), CX
+	MOVQ aStride+24(FP), DX
+	SHLQ $0x02, DX
+	MOVQ bStride+40(FP), BX
+	SHLQ $0x02, BX
+	MOVQ groups+48(FP), SI
+
+repeat63:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1827,37 +1965,48 @@ TEXT ·dots4AVX512(SB), NOSPLIT, $0-64
 	VXORPS Z21, Z21, Z21
 	VXORPS Z22, Z22, Z22
 	VXORPS Z23, Z23, Z23
-	XORQ   R11, R11
+	MOVQ   a+16(FP), DI
+	MOVQ   CX, R8
+	MOVQ   width+56(FP), R9
+	LEAQ   (DI)(DX*2), R10
+	ADDQ   DX, R10
+	LEAQ   (R8)(BX*2), R11
+	ADDQ   BX, R11
+	SHRQ   $0x04, R9
 
-across57:
-	VMOVUPS       (AX)(R11*1), Z0
-	VMOVUPS       (DX)(R11*1), Z1
-	VMOVUPS       (BX)(R11*1), Z2
-	VMOVUPS       (SI)(R11*1), Z3
-	VMOVUPS       (CX)(R11*1), Z7
+repeat64:
+	VMOVUPS       (DI), Z0
+	VMOVUPS       (DI)(DX*1), Z1
+	VMOVUPS       (DI)(DX*2), Z2
+	VMOVUPS       (R10), Z3
+	VMOVUPS       (R8), Z7
 	VFMADD231PS   Z0, Z7, Z8
 	VFMADD231PS   Z1, Z7, Z12
 	VFMADD231PS   Z2, Z7, Z16
 	VFMADD231PS   Z3, Z7, Z20
-	VMOVUPS       (DI)(R11*1), Z7
+	VMOVUPS       (R8)(BX*1), Z7
 	VFMADD231PS   Z0, Z7, Z9
 	VFMADD231PS   Z1, Z7, Z13
 	VFMADD231PS   Z2, Z7, Z17
 	VFMADD231PS   Z3, Z7, Z21
-	VMOVUPS       (R8)(R11*1), Z7
+	VMOVUPS       (R8)(BX*2), Z7
 	VFMADD231PS   Z0, Z7, Z10
 	VFMADD231PS   Z1, Z7, Z14
 	VFMADD231PS   Z2, Z7, Z18
 	VFMADD231PS   Z3, Z7, Z22
-	VMOVUPS       (R9)(R11*1), Z7
+	VMOVUPS       (R11), Z7
 	VFMADD231PS   Z0, Z7, Z11
 	VFMADD231PS   Z1, Z7, Z15
 	VFMADD231PS   Z2, Z7, Z19
 	VFMADD231PS   Z3, Z7, Z23
-	ADDQ          $0x00000040, R11
-	CMPQ          R11, R10
-	JLT           across57
-	MOVQ          out+0(FP), AX
+	ADDQ          $0x40, DI
+	ADDQ          $0x40, R10
+	ADDQ          $0x40, R8
+	ADDQ          $0x40, R11
+	DECQ          R9
+	JNZ           repeat64
+	MOVQ          AX, DI
+	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
 	VADDPS        Y8, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z9, Y1
@@ -1871,7 +2020,10 @@ across57:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, (AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z12, Y0
 	VADDPS        Y12, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z13, Y1
@@ -1885,7 +2037,10 @@ across57:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 16(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z16, Y0
 	VADDPS        Y16, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z17, Y1
@@ -1899,7 +2054,10 @@ across57:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 32(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z20, Y0
 	VADDPS        Y20, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z21, Y1
@@ -1913,7 +2071,14 @@ across57:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 48(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
+	ADDQ          $0x20, AX
+	LEAQ          (CX)(BX*4), CX
+	DECQ          SI
+	JNZ           repeat63
 	VZEROUPPER
 	RET
 
@@ -1932,7 +2097,7 @@ TEXT ·combine5AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across58:
+across65:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1958,7 +2123,7 @@ across58:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat59:
+repeat66:
 	VMOVUPS      (R10), Z20
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z21
@@ -1995,9 +2160,9 @@ repeat59:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat59
+	JNZ          repeat66
 	TESTB        SI, SI
-	JZ           store60
+	JZ           store67
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -2025,7 +2190,7 @@ repeat59:
 	VADDPS       192(R9)(R8*1), Z19, Z19
 	ADDQ         AX, R9
 
-store60:
+store67:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -2054,30 +2219,22 @@ store60:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across58
+	JLT     across65
 	VZEROUPPER
 	RET
 
-// func dots5AVX512(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+// func dots5AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·dots5AVX512(SB), NOSPLIT, $0-64
-	MOVQ   a+8(FP), AX
-	MOVQ   aStride+16(FP), CX
-	SHLQ   $0x02, CX
-	MOVQ   AX, DX
-	ADDQ   CX, DX
-	MOVQ   DX, BX
-	ADDQ   CX, BX
-	MOVQ   BX, SI
-	ADDQ   CX, SI
-	MOVQ   SI, DI
-	ADDQ   CX, DI
-	MOVQ   b0+24(FP), CX
-	MOVQ   b1+32(FP), R8
-	MOVQ   b2+40(FP), R9
-	MOVQ   b3+48(FP), R10
-	MOVQ   width+56(FP), R11
-	SHLQ   $0x02, R11
+	MOVQ sum+0(FP), AX
+	MOVQ b+32(FP), CX
+	MOVQ aStride+24(FP), DX
+	SHLQ $0x02, DX
+	MOVQ bStride+40(FP), BX
+	SHLQ $0x02, BX
+	MOVQ groups+48(FP), SI
+
+repeat68:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -2098,42 +2255,53 @@ TEXT ·dots5AVX512(SB), NOSPLIT, $0-64
 	VXORPS Z25, Z25, Z25
 	VXORPS Z26, Z26, Z26
 	VXORPS Z27, Z27, Z27
-	XORQ   R12, R12
+	MOVQ   a+16(FP), DI
+	MOVQ   CX, R8
+	MOVQ   width+56(FP), R9
+	LEAQ   (DI)(DX*2), R10
+	ADDQ   DX, R10
+	LEAQ   (R8)(BX*2), R11
+	ADDQ   BX, R11
+	SHRQ   $0x04, R9
 
-across61:
-	VMOVUPS       (AX)(R12*1), Z0
-	VMOVUPS       (DX)(R12*1), Z1
-	VMOVUPS       (BX)(R12*1), Z2
-	VMOVUPS       (SI)(R12*1), Z3
-	VMOVUPS       (DI)(R12*1), Z4
-	VMOVUPS       (CX)(R12*1), Z7
+repeat69:
+	VMOVUPS       (DI), Z0
+	VMOVUPS       (DI)(DX*1), Z1
+	VMOVUPS       (DI)(DX*2), Z2
+	VMOVUPS       (R10), Z3
+	VMOVUPS       (R10)(DX*1), Z4
+	VMOVUPS       (R8), Z7
 	VFMADD231PS   Z0, Z7, Z8
 	VFMADD231PS   Z1, Z7, Z12
 	VFMADD231PS   Z2, Z7, Z16
 	VFMADD231PS   Z3, Z7, Z20
 	VFMADD231PS   Z4, Z7, Z24
-	VMOVUPS       (R8)(R12*1), Z7
+	VMOVUPS       (R8)(BX*1), Z7
 	VFMADD231PS   Z0, Z7, Z9
 	VFMADD231PS   Z1, Z7, Z13
 	VFMADD231PS   Z2, Z7, Z17
 	VFMADD231PS   Z3, Z7, Z21
 	VFMADD231PS   Z4, Z7, Z25
-	VMOVUPS       (R9)(R12*1), Z7
+	VMOVUPS       (R8)(BX*2), Z7
 	VFMADD231PS   Z0, Z7, Z10
 	VFMADD231PS   Z1, Z7, Z14
 	VFMADD231PS   Z2, Z7, Z18
 	VFMADD231PS   Z3, Z7, Z22
 	VFMADD231PS   Z4, Z7, Z26
-	VMOVUPS       (R10)(R12*1), Z7
+	VMOVUPS       (R11), Z7
 	VFMADD231PS   Z0, Z7, Z11
 	VFMADD231PS   Z1, Z7, Z15
 	VFMADD231PS   Z2, Z7, Z19
 	VFMADD231PS   Z3, Z7, Z23
 	VFMADD231PS   Z4, Z7, Z27
-	ADDQ          $0x00000040, R12
-	CMPQ          R12, R11
-	JLT           across61
-	MOVQ          out+0(FP), AX
+	ADDQ          $0x40, DI
+	ADDQ          $0x40, R10
+	ADDQ          $0x40, R8
+	ADDQ          $0x40, R11
+	DECQ          R9
+	JNZ           repeat69
+	MOVQ          AX, DI
+	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
 	VADDPS        Y8, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z9, Y1
@@ -2147,7 +2315,10 @@ across61:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, (AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z12, Y0
 	VADDPS        Y12, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z13, Y1
@@ -2161,7 +2332,10 @@ across61:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 16(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z16, Y0
 	VADDPS        Y16, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z17, Y1
@@ -2175,7 +2349,10 @@ across61:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 32(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z20, Y0
 	VADDPS        Y20, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z21, Y1
@@ -2189,7 +2366,10 @@ across61:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 48(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z24, Y0
 	VADDPS        Y24, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z25, Y1
@@ -2203,7 +2383,14 @@ across61:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 64(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
+	ADDQ          $0x20, AX
+	LEAQ          (CX)(BX*4), CX
+	DECQ          SI
+	JNZ           repeat68
 	VZEROUPPER
 	RET
 
@@ -2222,7 +2409,7 @@ TEXT ·combine6AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across62:
+across70:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -2252,7 +2439,7 @@ across62:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat63:
+repeat71:
 	VMOVUPS      (R10), Z24
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z25
@@ -2294,9 +2481,9 @@ repeat63:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat63
+	JNZ          repeat71
 	TESTB        SI, SI
-	JZ           store64
+	JZ           store72
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -2329,7 +2516,7 @@ repeat63:
 	VADDPS       192(R9)(R8*1), Z23, Z23
 	ADDQ         AX, R9
 
-store64:
+store72:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -2363,32 +2550,22 @@ store64:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across62
+	JLT     across70
 	VZEROUPPER
 	RET
 
-// func dots6AVX512(out *[24]float32, a *float32, aStride int, b0 *float32, b1 *float32, b2 *float32, b3 *float32, width int)
+// func dots6AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·dots6AVX512(SB), NOSPLIT, $0-64
-	MOVQ   a+8(FP), AX
-	MOVQ   aStride+16(FP), CX
-	SHLQ   $0x02, CX
-	MOVQ   AX, DX
-	ADDQ   CX, DX
-	MOVQ   DX, BX
-	ADDQ   CX, BX
-	MOVQ   BX, SI
-	ADDQ   CX, SI
-	MOVQ   SI, DI
-	ADDQ   CX, DI
-	MOVQ   DI, R8
-	ADDQ   CX, R8
-	MOVQ   b0+24(FP), CX
-	MOVQ   b1+32(FP), R9
-	MOVQ   b2+40(FP), R10
-	MOVQ   b3+48(FP), R11
-	MOVQ   width+56(FP), R12
-	SHLQ   $0x02, R12
+	MOVQ sum+0(FP), AX
+	MOVQ b+32(FP), CX
+	MOVQ aStride+24(FP), DX
+	SHLQ $0x02, DX
+	MOVQ bStride+40(FP), BX
+	SHLQ $0x02, BX
+	MOVQ groups+48(FP), SI
+
+repeat73:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -2413,47 +2590,58 @@ TEXT ·dots6AVX512(SB), NOSPLIT, $0-64
 	VXORPS Z29, Z29, Z29
 	VXORPS Z30, Z30, Z30
 	VXORPS Z31, Z31, Z31
-	XORQ   R13, R13
+	MOVQ   a+16(FP), DI
+	MOVQ   CX, R8
+	MOVQ   width+56(FP), R9
+	LEAQ   (DI)(DX*2), R10
+	ADDQ   DX, R10
+	LEAQ   (R8)(BX*2), R11
+	ADDQ   BX, R11
+	SHRQ   $0x04, R9
 
-across65:
-	VMOVUPS       (AX)(R13*1), Z0
-	VMOVUPS       (DX)(R13*1), Z1
-	VMOVUPS       (BX)(R13*1), Z2
-	VMOVUPS       (SI)(R13*1), Z3
-	VMOVUPS       (DI)(R13*1), Z4
-	VMOVUPS       (R8)(R13*1), Z5
-	VMOVUPS       (CX)(R13*1), Z7
+repeat74:
+	VMOVUPS       (DI), Z0
+	VMOVUPS       (DI)(DX*1), Z1
+	VMOVUPS       (DI)(DX*2), Z2
+	VMOVUPS       (R10), Z3
+	VMOVUPS       (R10)(DX*1), Z4
+	VMOVUPS       (R10)(DX*2), Z5
+	VMOVUPS       (R8), Z7
 	VFMADD231PS   Z0, Z7, Z8
 	VFMADD231PS   Z1, Z7, Z12
 	VFMADD231PS   Z2, Z7, Z16
 	VFMADD231PS   Z3, Z7, Z20
 	VFMADD231PS   Z4, Z7, Z24
 	VFMADD231PS   Z5, Z7, Z28
-	VMOVUPS       (R9)(R13*1), Z7
+	VMOVUPS       (R8)(BX*1), Z7
 	VFMADD231PS   Z0, Z7, Z9
 	VFMADD231PS   Z1, Z7, Z13
 	VFMADD231PS   Z2, Z7, Z17
 	VFMADD231PS   Z3, Z7, Z21
 	VFMADD231PS   Z4, Z7, Z25
 	VFMADD231PS   Z5, Z7, Z29
-	VMOVUPS       (R10)(R13*1), Z7
+	VMOVUPS       (R8)(BX*2), Z7
 	VFMADD231PS   Z0, Z7, Z10
 	VFMADD231PS   Z1, Z7, Z14
 	VFMADD231PS   Z2, Z7, Z18
 	VFMADD231PS   Z3, Z7, Z22
 	VFMADD231PS   Z4, Z7, Z26
 	VFMADD231PS   Z5, Z7, Z30
-	VMOVUPS       (R11)(R13*1), Z7
+	VMOVUPS       (R11), Z7
 	VFMADD231PS   Z0, Z7, Z11
 	VFMADD231PS   Z1, Z7, Z15
 	VFMADD231PS   Z2, Z7, Z19
 	VFMADD231PS   Z3, Z7, Z23
 	VFMADD231PS   Z4, Z7, Z27
 	VFMADD231PS   Z5, Z7, Z31
-	ADDQ          $0x00000040, R13
-	CMPQ          R13, R12
-	JLT           across65
-	MOVQ          out+0(FP), AX
+	ADDQ          $0x40, DI
+	ADDQ          $0x40, R10
+	ADDQ          $0x40, R8
+	ADDQ          $0x40, R11
+	DECQ          R9
+	JNZ           repeat74
+	MOVQ          AX, DI
+	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
 	VADDPS        Y8, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z9, Y1
@@ -2467,7 +2655,10 @@ across65:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, (AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z12, Y0
 	VADDPS        Y12, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z13, Y1
@@ -2481,7 +2672,10 @@ across65:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 16(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z16, Y0
 	VADDPS        Y16, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z17, Y1
@@ -2495,7 +2689,10 @@ across65:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 32(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z20, Y0
 	VADDPS        Y20, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z21, Y1
@@ -2509,7 +2706,10 @@ across65:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 48(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z24, Y0
 	VADDPS        Y24, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z25, Y1
@@ -2523,7 +2723,10 @@ across65:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 64(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
 	VEXTRACTF32X8 $0x01, Z28, Y0
 	VADDPS        Y28, Y0, Y0
 	VEXTRACTF32X8 $0x01, Z29, Y1
@@ -2537,7 +2740,14 @@ across65:
 	VHADDPS       Y2, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X1
 	VADDPS        X1, X0, X0
-	VMOVUPS       X0, 80(AX)
+	VCVTPS2PD     X0, Y0
+	VADDPD        (DI), Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (DI)(R8*8), DI
+	ADDQ          $0x20, AX
+	LEAQ          (CX)(BX*4), CX
+	DECQ          SI
+	JNZ           repeat73
 	VZEROUPPER
 	RET
 
@@ -2556,13 +2766,13 @@ TEXT ·subAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across66:
+across75:
 	VMOVUPS (AX)(BX*1), Z0
 	VSUBPS  (CX)(BX*1), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across66
+	JLT     across75
 	VZEROUPPER
 	RET
 
@@ -2581,13 +2791,13 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across67:
+across76:
 	VMOVUPS (AX)(BX*1), Z0
 	VMULPS  (CX)(BX*1), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across67
+	JLT     across76
 	VZEROUPPER
 	RET
 
@@ -2606,7 +2816,7 @@ TEXT ·mulSquareAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across68:
+across77:
 	VMOVUPS (AX)(BX*1), Z0
 	VMOVUPS (CX)(BX*1), Z1
 	VMULPS  Z1, Z1, Z1
@@ -2614,7 +2824,7 @@ across68:
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across68
+	JLT     across77
 	VZEROUPPER
 	RET
 
@@ -2633,14 +2843,14 @@ TEXT ·addSquareAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across69:
+across78:
 	VMOVUPS     (AX)(BX*1), Z0
 	VMOVUPS     (CX)(BX*1), Z1
 	VFMADD231PS Z1, Z1, Z0
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, DX
-	JLT         across69
+	JLT         across78
 	VZEROUPPER
 	RET
 
@@ -2659,14 +2869,14 @@ TEXT ·maxAbsAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across70:
+across79:
 	VMOVUPS (AX)(BX*1), Z0
 	VANDPS  (CX)(BX*1), Z14, Z1
 	VPMAXUD Z1, Z0, Z0
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across70
+	JLT     across79
 	VZEROUPPER
 	RET
 
@@ -2685,7 +2895,7 @@ TEXT ·shrinkAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across71:
+across80:
 	VMOVUPS (AX)(BX*1), Z0
 	VMINPS  (CX)(BX*1), Z0, Z1
 	VXORPS  Z2, Z2, Z2
@@ -2695,7 +2905,7 @@ across71:
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across71
+	JLT     across80
 	VZEROUPPER
 	RET
 
@@ -2714,7 +2924,7 @@ TEXT ·squashAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across72:
+across81:
 	VMOVUPS     (AX)(BX*1), Z0
 	VMOVAPS     Z15, Z1
 	VFMADD231PS Z0, Z0, Z1
@@ -2727,7 +2937,7 @@ across72:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, DX
-	JLT         across72
+	JLT         across81
 	VZEROUPPER
 	RET
 
@@ -2745,24 +2955,24 @@ TEXT ·keepLargestAVX512(SB), NOSPLIT, $0-48
 	SHLQ         $0x02, BX
 	XORQ         SI, SI
 
-across73:
+across82:
 	VXORPS Z8, Z8, Z8
 	MOVQ   list+40(FP), DI
 	MOVQ   DX, R8
 
-repeat74:
+repeat83:
 	VMOVUPS Z8, (DI)
 	VMOVUPS Z8, 64(DI)
 	VMOVUPS Z8, 128(DI)
 	VMOVUPS Z8, 192(DI)
 	ADDQ    $0x00000100, DI
 	DECQ    R8
-	JNZ     repeat74
+	JNZ     repeat83
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat75:
+repeat84:
 	VANDPS (R8), Z15, Z0
 	VANDPS 64(R8), Z15, Z1
 	VANDPS 128(R8), Z15, Z2
@@ -2770,7 +2980,7 @@ repeat75:
 	MOVQ   list+40(FP), R10
 	MOVQ   DX, R11
 
-repeat76:
+repeat85:
 	VMOVUPS (R10), Z8
 	VMAXPS  Z8, Z0, Z9
 	VMINPS  Z8, Z0, Z0
@@ -2789,15 +2999,15 @@ repeat76:
 	VMOVUPS Z9, 192(R10)
 	ADDQ    $0x00000100, R10
 	DECQ    R11
-	JNZ     repeat76
+	JNZ     repeat85
 	ADDQ    AX, R8
 	DECQ    R9
-	JNZ     repeat75
+	JNZ     repeat84
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat77:
+repeat86:
 	VMOVUPS   (R8), Z8
 	VANDPS    Z8, Z15, Z9
 	VCMPPS    $0x0d, -256(DI), Z9, K1
@@ -2820,10 +3030,10 @@ repeat77:
 	VMOVUPS   Z8, 192(R8)
 	ADDQ      AX, R8
 	DECQ      R9
-	JNZ       repeat77
+	JNZ       repeat86
 	ADDQ      $0x00000100, SI
 	CMPQ      SI, BX
-	JLT       across73
+	JLT       across82
 	VZEROUPPER
 	RET
 
@@ -2848,21 +3058,21 @@ TEXT ·panelUpdateAVX512(SB), NOSPLIT, $0-56
 	VXORPS       Z2, Z2, Z2
 	MOVQ         panels+24(FP), R8
 
-repeat78:
+repeat87:
 	MOVLQSX (AX), R9
 	VXORPS  Z0, Z0, Z0
 	MOVQ    CX, R10
 	MOVQ    DX, R11
 	MOVQ    R9, R12
 
-repeat79:
+repeat88:
 	MOVLQSX      (R10), R13
 	VBROADCASTSS (BX)(R13*4), Z4
 	VFMADD231PS  (R11), Z4, Z0
 	ADDQ         $0x04, R10
 	ADDQ         $0x40, R11
 	DECQ         R12
-	JNZ          repeat79
+	JNZ          repeat88
 	VMOVUPS      (SI), Z5
 	VADDPS       Z5, Z0, Z0
 	VMINPS       Z14, Z0, Z0
@@ -2871,7 +3081,7 @@ repeat79:
 	VSUBPS       Z5, Z0, Z5
 	VFMADD231PS  Z5, Z5, Z2
 
-repeat80:
+repeat89:
 	MOVLQSX     (CX), R10
 	SHLQ        $0x06, R10
 	VMOVUPS     (DX), Z4
@@ -2880,11 +3090,11 @@ repeat80:
 	ADDQ        $0x04, CX
 	ADDQ        $0x40, DX
 	DECQ        R9
-	JNZ         repeat80
+	JNZ         repeat89
 	ADDQ        $0x40, SI
 	ADDQ        $0x04, AX
 	DECQ        R8
-	JNZ         repeat78
+	JNZ         repeat87
 	VMOVUPS     Z2, (DI)
 	VZEROUPPER
 	RET
@@ -2910,23 +3120,23 @@ TEXT ·panelNormAVX512(SB), NOSPLIT, $0-56
 	VXORPS       Z2, Z2, Z2
 	MOVQ         panels+24(FP), DI
 
-repeat81:
+repeat90:
 	MOVLQSX (AX), R8
 	VXORPS  Z0, Z0, Z0
 
-repeat82:
+repeat91:
 	MOVLQSX      (CX), R9
 	VBROADCASTSS (BX)(R9*4), Z4
 	VFMADD231PS  (DX), Z4, Z0
 	ADDQ         $0x04, CX
 	ADDQ         $0x40, DX
 	DECQ         R8
-	JNZ          repeat82
+	JNZ          repeat91
 	VANDPS       Z13, Z0, Z4
 	VADDPS       Z4, Z2, Z2
 	ADDQ         $0x04, AX
 	DECQ         DI
-	JNZ          repeat81
+	JNZ          repeat90
 	VMOVUPS      Z2, (SI)
 	VZEROUPPER
 	RET

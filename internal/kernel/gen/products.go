@@ -65,64 +65,86 @@ func (s isa) combine(rows int) {
 	finish()
 }
 
-// dots emits the dot products of a few rows of a with four rows b0..b3. Each
-// is summed in 16 lanes, which AVX2 takes as two passes of 8.
+// dots emits sum[r][c] += a[r]·b[c] for a few rows of a and groups of four rows
+// of b. Each product is summed in 16 lanes, which AVX2 takes as two passes of 8.
 func (s isa) dots(rows int) {
 	s.function(fmt.Sprintf("dots%d", rows),
-		"func(out *[24]float32, a *float32, aStride int, b0, b1, b2, b3 *float32, width int)")
+		"func(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride, groups, width int)")
 	first := 4 // the registers below it are for loads
 	if s == avx512 {
 		first = 8
 	}
-	sum := func(r, c int) int { return first + 4*r + c }
-	a, stride := []reg.Register{load("a")}, loadBytes("aStride")
-	for r := 1; r < rows; r++ {
-		a = append(a, copyOf(a[r-1]))
-		ADDQ(stride, a[r])
+	lanes := func(r, c int) int { return first + 4*r + c }
+	var low Mem
+	if s == avx2 {
+		low = AllocLocal(32 * 4 * rows)
 	}
-	b := []reg.Register{load("b0"), load("b1"), load("b2"), load("b3")}
-	end := loadBytes("width")
+	sum, group, aStride, bStride := load("sum"), load("b"), loadBytes("aStride"), loadBytes("bStride")
+	// row addresses one of three rows from a pointer.
+	row := func(p, stride reg.Register, i int) Mem {
+		if i == 0 {
+			return Mem{Base: p}
+		}
+		return Mem{Base: p, Index: stride, Scale: uint8(i)}
+	}
+	third := func(p, stride reg.Register) reg.Register {
+		next := GP64()
+		LEAQ(row(p, stride, 2), next)
+		ADDQ(stride, next)
+		return next
+	}
 	pass := func(disp int) {
 		for i := range 4 * rows {
 			zero(s.vec(first + i))
 		}
-		across(end, 64, func(offset reg.Register) {
+		a, b, steps := []reg.Register{load("a")}, []reg.Register{copyOf(group)}, load("width")
+		a, b = append(a, third(a[0], aStride)), append(b, third(b[0], bStride))
+		SHRQ(U8(4), steps)
+		repeat(steps, func() {
 			for r := range rows {
-				VMOVUPS(at(a[r], offset).Offset(disp), s.vec(r))
+				VMOVUPS(row(a[r/3], aStride, r%3).Offset(disp), s.vec(r))
 			}
 			for c := range 4 {
-				VMOVUPS(at(b[c], offset).Offset(disp), s.vec(first-1))
+				VMOVUPS(row(b[c/3], bStride, c%3).Offset(disp), s.vec(first-1))
 				for r := range rows {
-					VFMADD231PS(s.vec(r), s.vec(first-1), s.vec(sum(r, c)))
+					VFMADD231PS(s.vec(r), s.vec(first-1), s.vec(lanes(r, c)))
 				}
+			}
+			for _, p := range append(a, b...) {
+				ADDQ(U8(64), p)
 			}
 		})
 	}
-	pass(0)
-	var low Mem
-	if s == avx2 {
-		low = AllocLocal(32 * 4 * rows)
-		for i := range 4 * rows {
-			VMOVUPS(ymm(first+i), low.Offset(32*i))
-		}
-		pass(32)
-	}
-	out := load("out")
-	for r := range rows {
-		for c := range 4 {
-			if s == avx2 {
-				VADDPS(low.Offset(32*(4*r+c)), ymm(sum(r, c)), ymm(c))
-			} else {
-				VEXTRACTF32X8(U8(1), s.vec(sum(r, c)), ymm(c))
-				VADDPS(ymm(sum(r, c)), ymm(c), ymm(c))
+	repeat(load("groups"), func() {
+		pass(0)
+		if s == avx2 {
+			for i := range 4 * rows {
+				VMOVUPS(ymm(first+i), low.Offset(32*i))
 			}
+			pass(32)
 		}
-		VHADDPS(ymm(1), ymm(0), ymm(0))
-		VHADDPS(ymm(3), ymm(2), ymm(2))
-		VHADDPS(ymm(2), ymm(0), ymm(0))
-		VEXTRACTF128(U8(1), ymm(0), xmm(1))
-		VADDPS(xmm(1), xmm(0), xmm(0))
-		VMOVUPS(xmm(0), Mem{Base: out, Disp: 16 * r})
-	}
+		out, stride := copyOf(sum), load("sumStride")
+		for r := range rows {
+			for c := range 4 {
+				if s == avx2 {
+					VADDPS(low.Offset(32*(4*r+c)), ymm(lanes(r, c)), ymm(c))
+				} else {
+					VEXTRACTF32X8(U8(1), s.vec(lanes(r, c)), ymm(c))
+					VADDPS(ymm(lanes(r, c)), ymm(c), ymm(c))
+				}
+			}
+			VHADDPS(ymm(1), ymm(0), ymm(0))
+			VHADDPS(ymm(3), ymm(2), ymm(2))
+			VHADDPS(ymm(2), ymm(0), ymm(0))
+			VEXTRACTF128(U8(1), ymm(0), xmm(1))
+			VADDPS(xmm(1), xmm(0), xmm(0))
+			VCVTPS2PD(xmm(0), ymm(0))
+			VADDPD(Mem{Base: out}, ymm(0), ymm(0))
+			VMOVUPD(ymm(0), Mem{Base: out})
+			LEAQ(row(out, stride, 8), out)
+		}
+		ADDQ(U8(32), sum)
+		LEAQ(row(group, bStride, 4), group)
+	})
 	finish()
 }
