@@ -64,7 +64,8 @@ func (s *solver) begin(ctx context.Context, w []float64) error {
 
 // descend takes DC steps while proceed allows, and reports whether it converged.
 func (s *solver) descend(proceed func() bool) bool {
-	s.lipschitz, s.tested = 2*s.lasso.alpha*s.norm+1e-3, false
+	usual := func() float64 { return 2*s.lasso.alpha*s.norm + 1e-3 }
+	s.lipschitz, s.tested = usual(), false
 	for step := 0; step < maxDCSteps && proceed(); step++ {
 		copy(s.from, s.w)
 		if !s.step() {
@@ -79,7 +80,9 @@ func (s *solver) descend(proceed func() bool) bool {
 		if floats.Distance(s.w, s.from, 2) < still && (s.tested || s.lipschitz < 2*least) {
 			return true
 		}
-		s.lipschitz = max(0.7*s.lipschitz, least)
+		if s.lipschitz = max(0.7*s.lipschitz, least); !s.tested {
+			s.lipschitz = min(s.lipschitz, usual()) // the penalty can fall by many orders in a step
+		}
 	}
 	return false
 }

@@ -14,12 +14,15 @@ import (
 // optimalDirections is the method of Engan, Aase and Husøy: orthogonal matching
 // pursuit gives each voxel k₀ atoms, and least squares then gives the atoms.
 func optimalDirections(j *job) (*fit, error) {
-	k := j.Components()
-	keep := perVoxel(j.Kappa, k)
-	return j.learn(&modLearner{sync.Pool{New: func() any { return newPursuit(k, keep) }}}, keep)
+	keep := perVoxel(j.Kappa, j.Components())
+	return j.learn(newModLearner(j.Components(), keep), keep)
 }
 
 type modLearner struct{ pursuits sync.Pool }
+
+func newModLearner(k, keep int) *modLearner {
+	return &modLearner{sync.Pool{New: func() any { return newPursuit(k, keep) }}}
+}
 
 func (m *modLearner) coder(gram *mat.Dense) func(maps, products, scratch kernel.Matrix) float64 {
 	return func(maps, products, _ kernel.Matrix) float64 {

@@ -106,7 +106,8 @@ func findSeparator(text string, known func(Row) bool) (byte, error) {
 				passed++
 			}
 		}
-		return 2*passed > len(samples[c])
+		n := len(samples[c]) // in a short file, half may be title and header
+		return 2*passed > n || n > 0 && 2*passed == n && test(samples[c][n-1])
 	}
 	several := func(r Row) bool { return len(r.Cells) > 1 }
 	for _, c := range candidates {

@@ -93,8 +93,11 @@ func findHeader(rows []Row, isKnown func(Row) bool) (header []string, body []Row
 				words++
 			}
 		}
-		return words == 0 || numbers > 0 && (numbers >= words || len(r.Cells) == width)
+		return numbers > 0 && (numbers >= words || len(r.Cells) == width)
 	})
+	for first > 0 && !slices.ContainsFunc(rows[first-1].Cells, func(cell string) bool { return !Missing(cell) }) {
+		first--
+	}
 	if first <= 0 {
 		return nil, rows
 	}
