@@ -80,7 +80,7 @@ func TestRefusals(t *testing.T) {
 		"1\n0\n1\n":                                      "has 3 rows, but the run has 8 volumes",
 		"labels chunks\n" + strings.Repeat("a 0.5\n", 8): "not a whole number",
 		strings.Repeat("1\nn/a\n", 4):                    "line 2",
-		strings.Repeat("1\t2\tface\n", 8): "no header",
+		strings.Repeat("1\t2\tface\n", 8):                "no header",
 	} {
 		_, err := read(t, eight, text)
 		Mentions(t, err, "a.txt: ", cause)

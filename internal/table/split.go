@@ -139,8 +139,10 @@ func findSeparator(text string, known func(Row) bool) (byte, error) {
 
 // commaOrDecimal decides whether lines such as 0,5 are one number or two.
 func commaOrDecimal(rows []Row) (byte, error) {
-	if first := rows[0].Cells; len(first) == 2 && !numeric(first[0]) && !numeric(first[1]) {
-		return ',', nil
+	for _, row := range rows { // a header of two names, or numbers that cannot be one
+		if c := row.Cells; len(c) > 1 && numeric(c[0]) == numeric(c[1]) && !numeric(strings.Join(c, ",")) {
+			return ',', nil
+		}
 	}
 	for _, row := range rows {
 		c := row.Cells
