@@ -85,7 +85,7 @@ func Read(paths []string, s Settings) (*Design, error) {
 		if f.chunks != nil {
 			d.Chunks = f.chunks
 		}
-		d.Warnings = append(d.Warnings, f.warnings...)
+		d.Warnings = append(d.Warnings, f.Warnings...)
 	}
 	for _, c := range withRest(all) {
 		d.Conditions = append(d.Conditions, c.sample(s, d.Chunks))

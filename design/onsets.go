@@ -23,8 +23,11 @@ func (f *file) readEvents() error {
 			return f.errorf("has no %s column; an events table needs onset and duration, in seconds", names[0])
 		}
 	}
-	if columns[3] < 0 {
-		f.warnf("has no trial_type column, so all its events are one condition, %q", untyped)
+	if columns[3] >= 0 && !slices.ContainsFunc(f.Rows, func(r table.Row) bool { return !table.Missing(r.Cells[columns[3]]) }) {
+		columns[3] = -1
+	}
+	if columns[3] < 0 && len(f.Rows) > 0 {
+		f.warnf("has no trial_type, so all its events are one condition, %q", untyped)
 	}
 	return f.readOnsets([3]int(columns[:3]), func(row table.Row) string {
 		if columns[3] < 0 {
@@ -93,7 +96,6 @@ func (f *file) readOnsets(columns [3]int, nameOf func(table.Row) string) error {
 	case len(skipped) > 0:
 		f.warnf("skipped %d of %d rows that have n/a or an empty cell, the first on line %d", len(skipped), len(f.Rows), skipped[0])
 	case len(onsets) == 0:
-		f.warnf("has no events")
 		return nil
 	}
 	f.add(byName)

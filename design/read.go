@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/fmrica/fmrica/internal/inputs"
 	"github.com/fmrica/fmrica/internal/table"
 )
@@ -22,7 +24,6 @@ type file struct {
 	schedules []schedule
 	onsets    bool
 	chunks    []int
-	warnings  []string
 }
 
 // readFile tells the kind of file from its content.
@@ -50,6 +51,9 @@ func readFile(path string, s Settings) (*file, error) {
 	if err == nil && len(f.schedules) > maxConditions {
 		err = f.errorf("has %d conditions, and the limit is %d; check that the column holds names of conditions", len(f.schedules), maxConditions)
 	}
+	if err == nil && f.schedules == nil {
+		f.warnf("has no events or conditions")
+	}
 	return f, err
 }
 
@@ -58,7 +62,7 @@ func (f *file) errorf(format string, args ...any) error {
 }
 
 func (f *file) warnf(format string, args ...any) {
-	f.warnings = append(f.warnings, f.errorf(format, args...).Error())
+	f.Warnings = append(f.Warnings, f.errorf(format, args...).Error())
 }
 
 // stem names the condition of a file that does not name it.
@@ -72,10 +76,11 @@ func tidyName(name string) string {
 func (f *file) add(byName map[string][]event) {
 	seen := map[string]string{}
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
-		if other, ok := seen[strings.ToLower(name)]; ok {
-			f.warnf("%q and %q differ only in case, and are taken as two conditions", other, name)
+		key := strings.TrimRight(strings.ToLower(norm.NFKC.String(name)), ".,;")
+		if other, ok := seen[key]; ok {
+			f.warnf("%q and %q look like one condition, but are taken as two; spell them alike if they are one", other, name)
 		}
-		seen[strings.ToLower(name)] = name
+		seen[key] = name
 		f.schedules = append(f.schedules, schedule{name: name, events: byName[name]})
 	}
 }

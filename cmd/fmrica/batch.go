@@ -104,7 +104,7 @@ func runBatch(c *cli.Context) error {
 		return len(slices.DeleteFunc(slices.Clone(outcomes), func(o batch.Outcome) bool { return !test(o) }))
 	}
 	if n := count(func(o batch.Outcome) bool { return o.Warnings > 0 }); n > 0 {
-		log.Warnf("%d runs have warnings; each run's report and summary.json list them", n)
+		log.Warnf("there are warnings in %d of %d runs; each run's report and summary.json list them", n, len(runs))
 	}
 	fmt.Printf("%d runs: %d decomposed, %d skipped as unchanged, %d failed\nResult: %s\nReport: %s\n", len(runs),
 		count(func(o batch.Outcome) bool { return o.Err == nil && !o.Skipped }), count(func(o batch.Outcome) bool { return o.Err == nil && o.Skipped }),

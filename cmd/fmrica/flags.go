@@ -76,10 +76,10 @@ func runFlags() []cli.Flag {
 }
 
 // fitFlags choose one method and its settings.
-func fitFlags(method decomposition.Method, all []decomposition.Method) []cli.Flag {
+func fitFlags(all []decomposition.Method) []cli.Flag {
 	f := defaults.Fit
 	return []cli.Flag{
-		text(methodHeading, "method", string(method), "`NAME`: "+joined(all)),
+		text(methodHeading, "method", string(f.Method), "`NAME`: "+joined(all)),
 		text(methodHeading, "alpha", fmt.Sprint(f.Alpha), "the `WEIGHT` of the ℓ1 penalty; rel:0.01 is relative to the data's scale"),
 		number(methodHeading, "kappa", f.Kappa, "the `SHARE` of the components that a voxel takes no part in"),
 		text(methodHeading, "basis", string(f.Basis), "l1ica: sparsify in the `BASIS` sparse, or pca as published"),
@@ -126,7 +126,7 @@ func resultFlags(out string) []cli.Flag {
 }
 
 func decomposeFlags(out string) []cli.Flag {
-	return slices.Concat(runFlags(), fitFlags(defaults.Fit.Method, decomposition.Methods()), []cli.Flag{restartsFlag()}, mapFlags(), resultFlags(out))
+	return slices.Concat(runFlags(), fitFlags(decomposition.Methods()), []cli.Flag{restartsFlag()}, mapFlags(), resultFlags(out))
 }
 
 // runSettings reads runFlags and resultFlags.

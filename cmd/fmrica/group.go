@@ -24,7 +24,7 @@ same order, or once for all.
 Examples:
   fmrica group a.nii.gz b.nii.gz -d a.tsv -d b.tsv --mask mask.nii.gz --out both
   fmrica group derivatives/fmriprep --raw . --task faces --smooth 6 --out faces`,
-		Flags:  slices.Concat(studyFlags(), runFlags(), fitFlags(group.Methods()[0], group.Methods()), mapFlags(), resultFlags("")),
+		Flags:  slices.Concat(studyFlags(), runFlags(), fitFlags(group.Methods()), mapFlags(), resultFlags("")),
 		Action: runGroup,
 	}
 }

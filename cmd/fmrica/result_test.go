@@ -29,7 +29,7 @@ func TestTheSameCallGivesTheSameBytes(t *testing.T) {
 }
 
 func TestEveryInstructionSetGivesTheSameAnswer(t *testing.T) {
-	p := simulated(t)
+	p := simulated(t, "--volumes=600") // FastICA wanders on short runs, which magnifies any rounding
 	for _, method := range decomposition.Methods() {
 		args := p.args("-k=5", "--method="+string(method))
 		t.Setenv("GODEBUG", "")
@@ -95,8 +95,17 @@ func TestHaxbyValues(t *testing.T) {
 }
 
 func TestAChunkIsItsRun(t *testing.T) {
-	sameBytes(t, decomposed(t, haxby(t, 3)...), decomposed(t, Data(t, "haxby/runs01-06_slice.nii.gz"),
-		"--mask", Data(t, "haxby/mask_slice.nii.gz"), "--design", Data(t, "haxby/runs01-06_labels.txt"), "--chunk=2"))
+	alone, chunk := decomposed(t, haxby(t, 3)...), decomposed(t, Data(t, "haxby/runs01-06_slice.nii.gz"),
+		"--mask", Data(t, "haxby/mask_slice.nii.gz"), "--design", Data(t, "haxby/runs01-06_labels.txt"), "--chunk=2")
+	// The two inputs' headers differ in the sign of a zero, which the images keep.
+	images := []string{"maps_raw.nii.gz", "maps_thresh.nii.gz", "maps_z.nii.gz", "mask.nii.gz", "mean.nii.gz"}
+	sameBytes(t, alone, chunk, images...)
+	for _, name := range images {
+		h, want := Image(t, filepath.Join(alone, name))
+		if other, got := Image(t, filepath.Join(chunk, name)); other.Grid != h.Grid || !slices.EqualFunc(got, want, slices.Equal) {
+			t.Errorf("%s differs", name)
+		}
+	}
 }
 
 func TestAuditoryCortexIsFound(t *testing.T) {

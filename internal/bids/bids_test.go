@@ -65,7 +65,7 @@ func TestInheritance(t *testing.T) {
 	File(t, root, "task-a_bold.json", `{"RepetitionTime": 3, "StartTime": 0.5}`)
 	File(t, root, "task-a_acq-c_bold.json", `{"RepetitionTime": 9}`)
 	File(t, root, "sub-01/sub-01_bold.json", "\ufeff"+`{"RepetitionTime": "2.0"}`)
-	File(t, root, "sub-01/func/sub-01_task-a_acq-b_bold.json", `{"RepetitionTime": null, "EchoTime": 0.03}`)
+	File(t, root, "sub-01/func/sub-01_task-a_acq-b_bold.json", `{"RepetitionTime": null, "EchoTime": NaN}`)
 	t.Chdir(filepath.Dir(bold))
 	for _, path := range []string{bold, filepath.Base(bold)} {
 		if got := Must(bids.ReadTiming(Must(bids.Sidecars(path)))); got.TR != 2 || got.StartTime != 0.5 || filepath.Base(got.TRFile) != "sub-01_bold.json" {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/inputs"
@@ -37,14 +38,18 @@ type Timing struct {
 	StartTime float64
 }
 
+// notFinite matches the numbers that Python writes though JSON has none.
+var notFinite = regexp.MustCompile(`([:,\[]\s*)(NaN|-?Infinity)\b`)
+
 // ReadTiming reads sidecars in order, a later value replacing an earlier one.
 func ReadTiming(sidecars []string) (Timing, error) {
 	var t Timing
 	for _, path := range sidecars {
-		text, err := table.ReadText(path)
+		text, _, err := table.ReadText(path)
 		if err != nil {
 			return t, err
 		}
+		text = notFinite.ReplaceAllString(text, "${1}null")
 		var fields map[string]json.RawMessage
 		if err := json.Unmarshal([]byte(text), &fields); err != nil {
 			return t, fmt.Errorf("%s: the sidecar is not a valid JSON object (%w); mend or remove it", path, err)

@@ -38,11 +38,14 @@ func Read(file string, patterns []string, volumes int) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Table{}
+	c := &Table{Warnings: t.Warnings}
 	var values []float64
 	for _, column := range columns {
 		v, err := t.Numbers(column)
-		if err != nil {
+		if err != nil && patterns == nil && !t.Numeric(column) {
+			c.Warnings = append(c.Warnings, fmt.Sprintf("%s: column %s holds text and is left out", file, t.Name(column)))
+			continue
+		} else if err != nil {
 			return nil, err
 		}
 		first := slices.IndexFunc(v, func(x float64) bool { return !math.IsNaN(x) })

@@ -19,6 +19,8 @@ func TestChoosingColumns(t *testing.T) {
 	}
 	Mentions(t, c.Warnings, "column empty has no values")
 
+	Mentions(t, Must(confounds.Read(File(t, t.TempDir(), "c.csv", "x,note\n1,ok\n2,ok\n"), nil, 2)).Warnings, "column note holds text")
+
 	motion := Must(confounds.Read(File(t, t.TempDir(), "rp.txt", "  1e-1 2 3\n 4 5 6  \n"), []string{"1", "3"}, 2))
 	if !slices.Equal(motion.Values.RawMatrix().Data, []float64{0.1, 3, 4, 6}) {
 		t.Error(motion.Values)

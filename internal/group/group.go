@@ -22,10 +22,11 @@ import (
 	"github.com/fmrica/fmrica/report"
 )
 
-// Methods lists those that suit a group, the default first. The reduced data
-// have no time axis, so independence over time means nothing in them.
+// Methods lists those that suit a group. The reduced data have no time axis, so
+// independence over time means nothing in them; L1ICA suits them because at its
+// usual α sparsity alone decides.
 func Methods() []decomposition.Method {
-	return []decomposition.Method{decomposition.SpatialICA, decomposition.L1ICA, decomposition.SparsePCA, decomposition.MOD, decomposition.PCA}
+	return []decomposition.Method{decomposition.L1ICA, decomposition.SpatialICA, decomposition.SparsePCA, decomposition.MOD, decomposition.PCA}
 }
 
 // Group is an analysis of several runs. Only one run is ever in memory, so
@@ -211,7 +212,7 @@ func (g *Group) regress(ctx context.Context, run *pipeline.Run, i int, dir strin
 	if err != nil {
 		return err
 	}
-	out.Title, out.Spectrum, out.Settings = g.Runs[i].ID+", by dual regression", g.spectrum, run.Settings.Resolved(g.Result)
+	out.Title, out.Settings = g.Runs[i].ID+", by dual regression", run.Settings.Resolved(g.Result)
 	out.Methods, out.References = g.methods()
 	g.correlations = append(g.correlations, slices.Clone(out.Correlations))
 	f, err := report.Create(filepath.Join(dir, runFolder(g.Runs[i])), false)

@@ -19,11 +19,12 @@ import (
 // reserved are the names that a study's folder has beside its runs.
 var reserved = []string{"runs.tsv", "index.html", "dataset_description.json", "thumbnails", "slurm"}
 
-func readManifest(path string, given pipeline.Inputs) ([]Run, error) {
+func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Run, error) {
 	t, err := table.Read(path, "id", "bold")
 	if err != nil {
 		return nil, err
 	}
+	log.Add(t.Warnings...)
 	columns, numbers := map[string]int{}, map[string][]float64{}
 	for _, name := range []string{"id", "bold", "mask", "design", "confounds", "subject", "tr", "chunk"} {
 		if columns[name], err = t.Column(name); err != nil {

@@ -77,7 +77,7 @@ func Read(input string, o Options, log *pipeline.Log) ([]Run, error) {
 		if err == nil && (o.Filtered() || o.Raw != "") {
 			return nil, fmt.Errorf("%s: is a manifest, and --raw and the filters are for a BIDS folder; edit the manifest instead", input)
 		}
-		return readManifest(input, o.Given)
+		return readManifest(input, o.Given, log)
 	}
 	found, err := bids.Find(input, o.Raw, o.Filter)
 	if err != nil {
@@ -136,10 +136,10 @@ func (o Options) adopt(found []bids.Run, log *pipeline.Log) []Run {
 		runs = append(runs, r)
 	}
 	if unusedConfounds > 0 {
-		log.Warnf("%d runs have a confounds table, which is not used until you choose columns, such as --confound-columns 'trans_?,rot_?'", unusedConfounds)
+		log.Warnf("the confounds of %d of %d runs are not used until you choose columns, as in --confound-columns 'trans_?,rot_?'", unusedConfounds, len(runs))
 	}
 	if noEvents > 0 {
-		log.Warnf("%d of %d runs have no events file, and so no correlations; if the events are in the raw data set, give --raw DIR", noEvents, len(runs))
+		log.Warnf("no events file was found for %d of %d runs; if the events are in the raw data set, give --raw DIR", noEvents, len(runs))
 	}
 	return runs
 }

@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -50,6 +51,7 @@ func split(text string, separator byte, limit int) ([]Row, error) {
 			more = end < len(rest) && rest[end] != '\n'
 			text = rest[min(end+1, len(rest)):]
 		}
+		row.separated = len(row.Cells) > 1 && separator != spaces
 		for len(row.Cells) > 0 && row.Cells[len(row.Cells)-1] == "" {
 			row.Cells = row.Cells[:len(row.Cells)-1]
 		}
@@ -76,17 +78,27 @@ func unquote(text string) (cell, rest string, ok bool) {
 	return "", text, false
 }
 
+// cellError matches a spreadsheet's #DIV/0!, #NAME? or #N/A, which is a cell and no remark.
+var cellError = regexp.MustCompile(`^#([A-Z/0]+[!?]|N/A)`)
+
 // blankComments empties the lines that are remarks, and a spreadsheet's "sep=" line.
 // After the top of the file a remark needs a space, since a label can begin with #.
-func blankComments(text string) string {
-	lines, top := strings.Split(text, "\n"), true
+// A remark of known names just above the data is the header, as NumPy writes it.
+func blankComments(text string, known func(string) bool) string {
+	words := func(line string) []string {
+		return strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune("#\" \t,;", r) })
+	}
+	lines, top, header, headerAt := strings.Split(text, "\n"), true, "", 0
 	for i, line := range lines {
 		line = strings.TrimSpace(line)
-		remark := line == "#" || strings.HasPrefix(line, "# ") || top && strings.HasPrefix(line, "#")
-		if remark && !Missing(line) || top && strings.HasPrefix(strings.Trim(line, `"`), "sep=") {
-			lines[i] = ""
-		} else if line != "" {
-			top = false
+		remark := line == "#" || strings.HasPrefix(line, "# ") || top && strings.HasPrefix(line, "#") && !cellError.MatchString(line)
+		switch {
+		case remark || top && strings.HasPrefix(strings.Trim(line, `"`), "sep="):
+			lines[i], header, headerAt = "", strings.TrimLeft(line, "# "), i
+		case top && line != "":
+			if top = false; !slices.ContainsFunc(words(header), func(w string) bool { return !known(w) }) && !slices.ContainsFunc(words(line), known) && headerAt < i {
+				lines[headerAt] = header
+			}
 		}
 	}
 	return strings.Join(lines, "\n")
@@ -117,17 +129,18 @@ func findSeparator(text string, known func(Row) bool) (byte, error) {
 			}
 		}
 	}
+	separated := func(r Row) bool { return r.separated }
 	allNumbers := func(r Row) bool { return !slices.ContainsFunc(r.Cells, func(c string) bool { return !numeric(c) }) }
 	switch {
-	case most('\t', several):
+	case most('\t', several), most('\t', separated) && several(samples['\t'][0]):
 		return '\t', nil
-	case most(';', several):
+	case most(';', separated):
 		return ';', nil
 	case most(spaces, func(r Row) bool { return several(r) && allNumbers(r) }):
 		return spaces, nil
 	case most(spaces, allNumbers) && slices.ContainsFunc(samples[','], several):
 		return commaOrDecimal(samples[','])
-	case most(',', several):
+	case most(',', separated):
 		return ',', nil
 	case most('|', several):
 		return '|', nil

@@ -17,6 +17,8 @@ type Table struct {
 	Header []string // as written; nil if there is none
 	Rows   []Row
 	Width  int
+	// Warnings name the file.
+	Warnings []string
 
 	separator byte
 	marks     marks
@@ -26,13 +28,15 @@ type Table struct {
 type Row struct {
 	Line  int
 	Cells []string
+
+	separated bool // it has a separator, if only before empty cells
 }
 
 // Read reads a table. Its header is the first row that has one of the known
 // column names, or else a row of words just above rows with numbers. Lines above
 // the header or the first numbers are a title, and are passed over.
 func Read(path string, known ...string) (*Table, error) {
-	text, err := ReadText(path)
+	text, guessed, err := ReadText(path)
 	if err != nil {
 		return nil, err
 	}
@@ -40,15 +44,16 @@ func Read(path string, known ...string) (*Table, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	t.Path = path
+	if t.Path = path; guessed {
+		t.Warnings = []string{path + ": is not UTF-8, and was read as Windows-1252; if its names look wrong, save it as UTF-8"}
+	}
 	return t, nil
 }
 
 func parse(text string, known []string) (*Table, error) {
-	isKnown := func(r Row) bool {
-		return slices.ContainsFunc(r.Cells, func(c string) bool { return slices.Contains(known, Key(c)) })
-	}
-	text = blankComments(text)
+	knownName := func(cell string) bool { return slices.Contains(known, Key(cell)) }
+	isKnown := func(r Row) bool { return slices.ContainsFunc(r.Cells, knownName) }
+	text = blankComments(text, knownName)
 	separator, err := findSeparator(text, isKnown)
 	if err != nil {
 		return nil, err

@@ -35,6 +35,8 @@ func forms() map[string]string {
 		"header's spelling": strings.Replace(events, "onset\tduration\ttrial_type", " Onset (s) \tDURATION\tTrial Type", 1),
 		"title":             "Events, run 1: onset and all\n\n" + events,
 		"comments":          "# by \"hand\n" + events + "# the end\n",
+		"NumPy's header":    "# " + events,
+		"a stray byte":      strings.Replace(events, "é", "\xe9", 1),
 		"blank rows":        strings.ReplaceAll(events, "\n", "\t\n\n\t\t\n"),
 		"quotes":            "sep=,\n\"onset\",\"duration\",\"trial_type\",note\n\"1,5\", \"2\",\"café au lait\",\"a \"\"b\"\",\nc\"\n−3,0.25,thé,5\" wide\n",
 		"pandas's index":    ",onset,duration,trial_type\n0,1.5,2,café au lait\n1,-3,.25,thé\n",
@@ -44,10 +46,13 @@ func forms() map[string]string {
 
 func TestFormsOfOneTable(t *testing.T) {
 	for name, text := range forms() {
-		got, err := Read(File(t, t.TempDir(), "a.txt", text), "onset")
+		got, err := Read(File(t, t.TempDir(), "a.txt", text), "onset", "duration", "trial_type")
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
 			continue
+		}
+		if guessed := name == "Windows-1252" || name == "a stray byte"; guessed != (got.Warnings != nil) {
+			t.Errorf("%s: %v", name, got.Warnings)
 		}
 		numbers := slices.Concat(Must(got.Numbers(Must(got.Column("onset")))), Must(got.Numbers(Must(got.Column("duration")))))
 		if kind := Must(got.Column("trial_type")); !slices.Equal(numbers, []float64{1.5, -3, 2, 0.25}) ||
@@ -125,7 +130,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add([]byte("0,5\n1\n"))
 	f.Fuzz(func(t *testing.T, raw []byte) {
-		text, err := decode(raw)
+		text, _, err := decode(raw)
 		if err != nil {
 			return
 		}

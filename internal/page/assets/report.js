@@ -17,6 +17,7 @@ function columns() {
   return [
     {label: "name", text: true, value: i => maps[i].name, show: (name, i) => name + (components[i].converged ? "" : "†")},
     chosen.condition && {label: "r", hint: "correlation with the condition; sorts by size", value: i => chosen.condition.r[i], key: Math.abs, show: fixed(2)},
+    chosen.condition?.t && {label: "t", hint: "across subjects", value: i => chosen.condition.t[i], key: Math.abs, show: fixed(1)},
     chosen.condition && {label: "p", hint: "corrected for the number of components", rising: true, value: i => chosen.condition.p[i], show: pValue},
     {label: "var.", hint: "variance explained", value: i => components[i].variance, show: percent},
     {label: "voxels", hint: "past the threshold", value: i => maps[i].voxels, show: whole},
@@ -124,7 +125,7 @@ function drawClusters() {
 }
 
 function drawEigenvalues() {
-  const logs = (data.spectrum ?? []).map(v => Math.log10(100 * v)), domain = extent(logs), k = components.length;
+  const logs = data.spectrum.map(v => Math.log10(100 * v)), domain = extent(logs), k = components.length;
   const marks = range(40).map(i => Math.floor(i / 3) - 9 + Math.log10([1, 2, 5][i % 3])).filter(v => v >= domain[0] && v <= domain[1]);
   const across = [0, logs.length + 1];
   const chart = new Chart($("eigenvalues"), 210, {domain: across, label: "principal component", ticks: ticks(across, 6).filter(v => v > 0 && Number.isInteger(v))}, {
@@ -132,7 +133,7 @@ function drawEigenvalues() {
     ticks: marks.length < 2 ? undefined : marks.length > 8 ? marks.filter(Number.isInteger) : marks,
   }, 54);
   logs.forEach((v, i) => chart.dot(i + 1, v, i < k ? blue : "#aab1bc", `${i + 1}: ${percent(data.spectrum[i])}`, {r: 2.5}));
-  const kept = (data.spectrum ?? []).slice(0, k).reduce((a, b) => a + b, 0);
+  const kept = data.spectrum.slice(0, k).reduce((a, b) => a + b, 0);
   chart.legend([[`the ${k} kept: ${percent(kept)} in all`, `background:${blue}`], ["left out", "background:#aab1bc"]]);
 }
 
@@ -172,6 +173,7 @@ function writeNotes() {
   if (hasStability) $("table-note").append(" Stability is how well a map returns from disjoint halves of the volumes: noise scores near 0.");
   $("task").hidden = $("condition").hidden = !conditions.length;
   $("power-section").hidden = isGroup;
+  $("eigen-section").hidden = !data.spectrum.length;
 }
 
 async function start() {
@@ -194,7 +196,7 @@ async function start() {
   });
   onResize(() => {
     viewer.layout();
-    drawEigenvalues();
+    if (data.spectrum.length) drawEigenvalues();
     drawChosen();
   });
   await choose(chosen.component);
