@@ -58,6 +58,7 @@ func TestKindsOfDesign(t *testing.T) {
 		"trial_type all n/a": {[]string{header + "0 4 n/a"}, want{"task": "11000000", "rest": "00111111"}, "no trial_type"},
 		"two spellings":      {[]string{header + "0 2 a\n4 2 A."}, want{"a": "10000000", "A.": "00100000", "rest": "01011111"}, "look like one"},
 		"an empty column":    {[]string{"x,y\n" + strings.Repeat("0,\n1,\n", 4)}, want{"x": "01010101"}, "y holds no numbers"},
+		"a long duration":    {[]string{header + "8 2000 a"}, want{"a": "00001111", "rest": "11110000"}, "not milliseconds"},
 		"weights":            {[]string{"0 2 3\n4 2 2\n8 2 0"}, want{"a": "30200000", "rest": "01011111"}, ""},
 		"numbers":            {[]string{"0\n1\n2\n3\n0\n1\n2\n3"}, want{"a": "01230123"}, ""},
 		"named numbers":      {[]string{"x,y\n" + strings.Repeat("0,7\n1,7\n", 4)}, want{"x": "01010101"}, `"y" never varies`},

@@ -68,6 +68,7 @@ func (f *file) readOnsets(columns [3]int, nameOf func(table.Row) string) error {
 	byName := map[string][]event{}
 	var skipped []int
 	var onsets []float64
+	long := false
 	for i, row := range f.Rows {
 		onset, duration, weight, name := values[0][i], values[1][i], values[2][i], nameOf(row)
 		switch {
@@ -78,6 +79,10 @@ func (f *file) readOnsets(columns [3]int, nameOf func(table.Row) string) error {
 			return f.Errorf(row, "the duration %g is negative; give seconds from 0 up", duration)
 		case max(math.Abs(onset), duration, math.Abs(weight)) > 1e15:
 			return f.Errorf(row, "its numbers are too large to be seconds or a weight; mend that line")
+		}
+		if duration > 10*float64(f.Volumes)*f.TR && !long {
+			long = true
+			f.warnf("line %d: an event of %g s is far longer than the run; durations must be in seconds, not milliseconds", row.Line, duration)
 		}
 		if strings.EqualFold(name, Rest) {
 			name = Rest

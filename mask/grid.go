@@ -113,10 +113,10 @@ func reordering(a nifti.Affine, from, to [3]int) (nifti.Affine, bool) {
 	return exact, near(a, exact, from)
 }
 
-// near compares two maps at the corners of a grid.
+// near compares two maps at the corner voxels of a grid.
 func near(a, b nifti.Affine, shape [3]int) bool {
 	for corner := range 8 {
-		i, j, k := float64(corner&1*shape[0]), float64(corner>>1&1*shape[1]), float64(corner>>2*shape[2])
+		i, j, k := float64(corner&1*(shape[0]-1)), float64(corner>>1&1*(shape[1]-1)), float64(corner>>2*(shape[2]-1))
 		for axis, v := range a.Apply(i, j, k) {
 			if !(math.Abs(v-b.Apply(i, j, k)[axis]) <= roundingSlack) {
 				return false

@@ -103,7 +103,7 @@ func Create(dir string, overwrite bool, inputs ...string) (*Folder, error) {
 // Close ends the claim. If Write has not succeeded, the place is as it was.
 func (f *Folder) Close() { (*folder.Stage)(f).Close() }
 
-// Write writes the result and puts it in place; call it once. It returns the
+// Write writes the result and puts it in place; that ends the claim. It returns the
 // warnings that it added to the run's own.
 func (f *Folder) Write(ctx context.Context, run Run, s Settings) ([]string, error) {
 	if err := errors.Join(s.Validate(), run.validate()); err != nil {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -78,9 +79,20 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		if value == "" { // often a shell variable that was never set
 			return nil, usageError{fmt.Errorf("%s needs a value", word), app.Name + " " + command.Name}
 		}
+		for name == "participant-label" && len(rest) > 1 && isLabel(rest[1]) { // as BIDS apps take them
+			value, rest = value+","+rest[1], rest[1:]
+		}
 		flags = append(flags, "--"+name+"="+value)
 	}
 	return append(flags, files...), nil
+}
+
+var label = regexp.MustCompile(`^(sub-)?[[:alnum:]]+$`)
+
+// isLabel reports whether a word names a subject, and no file.
+func isLabel(word string) bool {
+	_, err := os.Stat(word)
+	return err != nil && label.MatchString(word)
 }
 
 // commandLine is the call as it was typed.

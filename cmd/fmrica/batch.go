@@ -47,7 +47,7 @@ Examples:
 func studyFlags() []cli.Flag {
 	return []cli.Flag{
 		text(studyHeading, "raw", "", "look for events and sidecars in the raw data set `DIR` too"),
-		texts(studyHeading, "participant-label", "take only these `SUBJECTS`, such as 01,02"),
+		texts(studyHeading, "participant-label", "take only these `SUBJECTS`, such as 01 02"),
 		texts(studyHeading, "session", "take only these `SESSIONS`"),
 		texts(studyHeading, "task", "take only these `TASKS`"),
 		text(studyHeading, "space", "", "take the runs in this `SPACE`, such as T1w or MNI152NLin2009cAsym:res-2"),
@@ -96,7 +96,7 @@ func runBatch(c *cli.Context) error {
 		return err
 	}
 	outcomes := plan.RunAll(c.Context, cmp.Or(c.Int("jobs"), runtime.GOMAXPROCS(0)), limit, watcher.Step("runs"))
-	if err := cmp.Or(c.Context.Err(), plan.WriteIndex(c.Context)); err != nil {
+	if err := cmp.Or(c.Err(), plan.WriteIndex(c.Context)); err != nil {
 		return err
 	}
 	done()

@@ -74,7 +74,7 @@ func TestBatchOverFMRIPrep(t *testing.T) {
 	File(t, d.raw, d.name(2, "events.tsv"), "onset\tduration\ttrial_type\n101\t5\ttask\n")
 	OK(t, os.Remove(filepath.Join(d.result(out, 3), "maps_z.nii.gz")))
 	Mentions(t, fmrica(t, call...), "3 decomposed, 3 skipped")
-	Mentions(t, fmrica(t, append(call, "--participant-label=01,sub-03", "--smooth=6")...), "2 decomposed, 0 skipped")
+	Mentions(t, fmrica(t, append(call, "--participant-label", "01", "sub-03", "--smooth=6")...), "2 decomposed, 0 skipped")
 	if runs := readTable(out, "runs.tsv"); len(runs["id"]) != 6 || len(snapshot(filepath.Join(out, "thumbnails"))) != 6 {
 		t.Errorf("after a call for two runs the index has %v", runs["id"])
 	}

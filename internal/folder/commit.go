@@ -23,9 +23,15 @@ var checkpoint = func() {}
 func (s *Stage) journal() string { return filepath.Join(s.work, "journal") }
 func (s *Stage) spare() string   { return filepath.Join(s.work, "spare") }
 
-// Commit writes summary.json and puts the result in place, unless ctx has ended.
+// Commit writes summary.json and puts the result in place, unless ctx has
+// ended. Either way it closes the stage.
 func (s *Stage) Commit(ctx context.Context, summary Summary) error {
-	return s.Explain(s.commit(ctx, summary))
+	if s.lock == nil {
+		return fmt.Errorf("%s: the claim on this folder has ended", s.shown)
+	}
+	err := s.commit(ctx, summary)
+	s.Close()
+	return s.Explain(err)
 }
 
 func (s *Stage) commit(ctx context.Context, summary Summary) (err error) {

@@ -30,17 +30,17 @@ type Options struct {
 
 // Stage is a result under construction. It holds a lock on its target.
 type Stage struct {
-	Options
-	shown  string // the target as the user named it
-	target string
-	work   string
-	lock   *os.File
+	options Options
+	shown   string // the target as the user named it
+	target  string
+	work    string
+	lock    *os.File
 }
 
 // Begin checks that target can take a result, and prepares an empty folder to
 // build it in. It clears up after a writer that was killed.
 func Begin(target string, o Options) (*Stage, error) {
-	s := &Stage{Options: o, shown: target}
+	s := &Stage{options: o, shown: target}
 	if err := s.locate(); err != nil {
 		return nil, err
 	}
@@ -179,13 +179,13 @@ func (s *Stage) earlier() ([]string, error) {
 		return nil, fmt.Errorf("%s: is not empty and is not an fmrica result, so it is never replaced; give another --out", s.shown)
 	case m.Format > format:
 		return nil, fmt.Errorf("%s: holds a result of a newer fmrica (format %d); upgrade, or give another --out", s.shown, m.Format)
-	case m.Kind != s.Kind:
+	case m.Kind != s.options.Kind:
 		return nil, fmt.Errorf("%s: holds a result of `fmrica %s`, which only that command replaces; give another --out", s.shown, m.Kind)
-	case !s.Overwrite:
+	case !s.options.Overwrite:
 		return nil, fmt.Errorf("%s: holds an earlier result; give --overwrite to replace it, or another --out", s.shown)
 	}
 	owned := append(slices.DeleteFunc(m.Files, func(name string) bool { return !filepath.IsLocal(name) }), summaryName)
-	for _, input := range s.Inputs {
+	for _, input := range s.options.Inputs {
 		if name := s.ownerOf(input, owned); name != "" {
 			return nil, fmt.Errorf("%s: is an input, and --overwrite would replace it as the earlier result's %s; copy it elsewhere, or give another --out",
 				input, name)

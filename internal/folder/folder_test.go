@@ -77,8 +77,8 @@ func alone(t *testing.T, target string) {
 func inBothWays(t *testing.T, test func(t *testing.T, atomic bool)) {
 	a, b := t.TempDir(), t.TempDir()
 	t.Run("exchange", func(t *testing.T) { test(t, exchange(a, b) == nil) })
-	real := exchange
-	defer func() { exchange = real }()
+	usual := exchange
+	defer func() { exchange = usual }()
 	exchange = func(_, _ string) error { return errors.ErrUnsupported }
 	t.Run("journal", func(t *testing.T) { test(t, false) })
 }

@@ -64,7 +64,7 @@ func JSON(v any) ([]byte, error) {
 // writeSummary fills in the manifest and returns all the files, the summary last.
 func (s *Stage) writeSummary(summary Summary) ([]string, error) {
 	m := summary.manifest()
-	*m = Manifest{Format: format, Program: program, Version: version.String(), Kind: s.Kind}
+	*m = Manifest{Format: format, Program: program, Version: version.String(), Kind: s.options.Kind}
 	err := fs.WalkDir(os.DirFS(s.Dir()), ".", func(name string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
 			m.Files = append(m.Files, name)

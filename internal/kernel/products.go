@@ -81,10 +81,10 @@ func Transform(w mat.Matrix, m Matrix) {
 
 // AddDots adds a·bᵀ to the row-major sum, on one processor. It is meant for
 // the columns of one block.
-func AddDots(sum []float64, a, b Matrix) { addDots(sum, a, b, false) }
+func AddDots(sum []float64, a, b Matrix) { addDots(sum, b.rows, a, b, false) }
 
 // addDots skips most of what lies above the diagonal when lower is set.
-func addDots(sum []float64, a, b Matrix, lower bool) {
+func addDots(sum []float64, stride int, a, b Matrix, lower bool) {
 	if a.cols != b.cols {
 		panic("kernel: shapes differ")
 	}
@@ -94,7 +94,7 @@ func addDots(sum []float64, a, b Matrix, lower bool) {
 		if lower {
 			reach = hi
 		}
-		active.dots(sum[lo*b.rows:], b.rows, a.RowRange(lo, hi), b.RowRange(0, reach))
+		active.dots(sum[lo*stride:], stride, a.RowRange(lo, hi), b.RowRange(0, reach))
 		lo = hi
 	}
 }
@@ -122,30 +122,32 @@ func Gram(ctx context.Context, m Matrix) (*mat.SymDense, error) {
 	band := func(from int) Matrix { return m.RowRange(from, min(from+tileRows, m.rows)) }
 	blocks := (m.cols + cols - 1) / cols
 	groups := max(1, min(blocks, (tasks+len(tiles)-1)/len(tiles)))
-	sums := make([][]float64, len(tiles)*groups)
-	parallel.Each(len(sums), func(task int) {
+	// The first group of each tile adds straight into the result; the others are added to it in order.
+	n, partial := m.rows, make([][]float64, len(tiles)*groups)
+	gram := make([]float64, n*n)
+	parallel.Each(len(partial), func(task int) {
 		t, g := tiles[task/groups], task%groups
 		a, b := band(t.top), band(t.left)
-		sums[task] = make([]float64, a.rows*b.rows)
+		sum, stride := gram[t.top*n+t.left:], n
+		if g > 0 {
+			partial[task] = make([]float64, a.rows*b.rows)
+			sum, stride = partial[task], b.rows
+		}
 		for i := g * blocks / groups; i < (g+1)*blocks/groups && ctx.Err() == nil; i++ {
 			span := Block{Lo: i * cols, Hi: min((i+1)*cols, m.cols)}
-			addDots(sums[task], a.Span(span), b.Span(span), t.top == t.left)
+			addDots(sum, stride, a.Span(span), b.Span(span), t.top == t.left)
 		}
 	})
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	gram := mat.NewSymDense(m.rows, nil)
-	for n, t := range tiles {
-		sum, width := sums[n*groups], band(t.left).rows
-		for _, more := range sums[n*groups+1 : (n+1)*groups] {
-			floats.Add(sum, more)
-		}
-		for e, v := range sum {
-			if i, j := t.top+e/width, t.left+e%width; j <= i {
-				gram.SetSym(i, j, v)
-			}
+	for task, sum := range partial {
+		t := tiles[task/groups]
+		for i, width := 0, band(t.left).rows; i*width < len(sum); i++ {
+			floats.Add(gram[(t.top+i)*n+t.left:][:width], sum[i*width:][:width])
 		}
 	}
-	return gram, nil
+	for i := range n {
+		for j := range i {
+			gram[j*n+i] = gram[i*n+j]
+		}
+	}
+	return mat.NewSymDense(n, gram), ctx.Err()
 }

@@ -54,7 +54,7 @@ func Thumbnail(g nifti.Grid, mean, z []float32) ([]byte, error) {
 		c[u], c[v] = (2*(p%w)+1)*f.Shape[u]/(2*w), f.Shape[v]-1-(2*(p/w)+1)*f.Shape[v]/(2*h)
 		level, value := uint8(0.85*float64(grey(mean[f.stored(c)]))), float64(z[f.stored(c)])
 		shade := color.RGBA{level, level, level, 255}
-		if share := math.Pow(value/top, 2); value > 0 {
+		if share := value * value / (top * top); value > 0 {
 			shade = color.RGBA{uint8(205 + 50*share), uint8(55 + 190*share), uint8(110 * share * share), 255}
 		} else if value < 0 {
 			shade = color.RGBA{uint8(30 + 140*share*share), uint8(70 + 175*share), 255, 255}

@@ -49,7 +49,14 @@ func largest(ascending []float64, columns *mat.Dense, k int) ([]float64, *mat.De
 // Ritz values stop moving.
 func lanczos(ctx context.Context, g *mat.SymDense, k int, near *mat.Dense) ([]float64, *mat.Dense, error) {
 	const checkEvery, band = 6, 128
-	n, full, trace := g.SymmetricDim(), mat.DenseCopyOf(g), g.Trace()
+	n, raw, trace := g.SymmetricDim(), g.RawSymmetric(), g.Trace()
+	for i := range n { // a symmetric matrix ignores its lower half, and whole rows multiply faster
+		for j := range i {
+			if v := raw.Data[j*raw.Stride+i]; raw.Data[i*raw.Stride+j] != v {
+				raw.Data[i*raw.Stride+j] = v
+			}
+		}
+	}
 	rng := rand.New(rand.NewPCG(1, 2))
 	var basis [][]float64
 	fresh := func() []float64 {
@@ -77,7 +84,7 @@ func lanczos(ctx context.Context, g *mat.SymDense, k int, near *mat.Dense) ([]fl
 		next := make([]float64, n)
 		parallel.Each((n+band-1)/band, func(b int) {
 			for i := b * band; i < min((b+1)*band, n); i++ {
-				next[i] = floats.Dot(full.RawRowView(i), v)
+				next[i] = floats.Dot(raw.Data[i*raw.Stride:][:n], v)
 			}
 		})
 		basis, diagonal = append(basis, v), append(diagonal, floats.Dot(next, v))

@@ -50,6 +50,7 @@ func (r *Run) findTiming() error {
 		return err
 	}
 	header, unset := HeaderTR(r.series.header)
+	unset = unset || header == 1 && len(r.series.images) > 1 // a 3D image has no use for that field
 	type claim struct {
 		tr         float64
 		file, from string
@@ -68,7 +69,7 @@ func (r *Run) findTiming() error {
 		if r.TR == 0 {
 			r.Warnf("%s: the header's TR is unset (0), so slow drifts cannot be removed; give --tr", r.Name())
 		} else {
-			r.Warnf("%s: the header's TR is 1 with no unit, which looks unset; using 1 s, so give --tr if that is wrong", r.Name())
+			r.Warnf("%s: the header's TR of 1 looks unset; using 1 s, so give --tr if that is wrong", r.Name())
 		}
 		return nil
 	}

@@ -90,10 +90,11 @@ func (w Work) submit(ctx context.Context, name, lastWord, logPattern string, fix
 	if strings.Contains(w.Dir, `\`) {
 		log = filepath.Join(strings.ReplaceAll(w.Dir, `\`, `\\`), name+".log")
 	}
-	out, err := call(ctx, "sbatch", slices.Concat([]string{
-		"--parsable", "--job-name=fmrica", "--output=" + log, "--open-mode=append",
-		fmt.Sprintf("--mem=%dM", (w.Memory+1<<20-1)>>20), fmt.Sprint("--cpus-per-task=", w.CPUs),
-	}, w.Args, fixed, []string{script})...)
+	usual := []string{"--parsable", "--job-name=fmrica", "--output=" + log, "--open-mode=append", fmt.Sprint("--cpus-per-task=", w.CPUs)}
+	if !slices.ContainsFunc(w.Args, func(arg string) bool { return strings.HasPrefix(arg, "--mem-per-") }) { // sbatch refuses both
+		usual = append(usual, fmt.Sprintf("--mem=%dM", (w.Memory+1<<20-1)>>20))
+	}
+	out, err := call(ctx, "sbatch", slices.Concat(usual, w.Args, fixed, []string{script})...)
 	if err != nil {
 		return "", fmt.Errorf("%w; pass what your cluster needs with --slurm-arg", err)
 	}

@@ -143,7 +143,7 @@ func (t *Table) square() error {
 			return fmt.Errorf("line %d: has %d cells where the table has %d columns; mend that line, and quote a cell that holds the separator",
 				row.Line, n, t.Width)
 		}
-		t.Rows[i].Cells = append(row.Cells, make([]string, t.Width-len(row.Cells))...)
+		t.Rows[i].Cells = slices.Concat(row.Cells, make([]string, t.Width-len(row.Cells)))
 	}
 	for t.Width > 1 && (t.Header == nil || t.Header[0] == "") {
 		empty := !slices.ContainsFunc(t.Rows, func(r Row) bool { return r.Cells[0] != "" })

@@ -127,7 +127,7 @@ func (s isa) panels(update bool) {
 			f(h, h*s.bytes)
 		}
 	}
-	image := func(h int) reg.VecPhysical { return s.vec(h) }
+	image := s.vec
 	total := func(h int) reg.VecPhysical { return s.vec(2 + h) }
 	t, u := s.vec(4), s.vec(5)
 	abs, one, minusOne := s.constant(13, absBits), s.constant(14, oneBits), s.constant(15, minusOneBits)
