@@ -131,7 +131,7 @@ func whitenNoise(ctx context.Context, gram *mat.SymDense, freedom, leading int) 
 	for round := 0; ; round++ {
 		amplitude := smoothSpectrum(noise, power)
 		white.Apply(func(i, j int, v float64) float64 { return v / (amplitude[i] * amplitude[j]) }, spectral)
-		if round == 6 {
+		if round == 4 {
 			return symmetric(white), nil
 		}
 		values, vectors, err := pca.Eigen(ctx, symmetric(white), leading, nil)

@@ -3,7 +3,6 @@ package decomposition
 import (
 	"context"
 	"math"
-	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -47,16 +46,9 @@ func (w *Whitened) Components() int { return len(w.axes.Values) }
 // Spectrum returns the share of the variance on each of the first n principal
 // axes, or on all if there are fewer.
 func (w *Whitened) Spectrum(ctx context.Context, n int) ([]float64, error) {
-	values := slices.Clone(w.axes.Values[:max(0, min(n, w.Components()))])
-	if n = min(n, w.axes.Gram.SymmetricDim()); n > len(values) {
-		var err error
-		if values, _, err = pca.Eigen(ctx, w.axes.Gram, n, nil); err != nil {
-			return nil, err
-		}
-		values = slices.DeleteFunc(values, func(v float64) bool { return v < pca.RankTolerance*w.axes.Values[0] })
-	}
+	values, err := w.axes.Spectrum(ctx, n)
 	floats.Scale(1/w.axes.Total, values)
-	return values, nil
+	return values, err
 }
 
 // loadings returns X·Sᵀ/N in a new matrix: the least-squares maps of

@@ -112,8 +112,10 @@ func TestDyingAtAnyStepLosesNothing(t *testing.T) {
 				defer func() { died, checkpoint = recover() != nil, func() {} }()
 				OK(t, s.Commit(t.Context(), &Manifest{}))
 			}()
-			OK(t, s.lock.Close()) // all that the system does for a dead process
-			s.lock = nil
+			if died {
+				OK(t, s.lock.Close()) // all that the system does for a dead process
+				s.lock = nil
+			}
 
 			_, claimed := os.Stat(filepath.Join(target, summaryName))
 			if (atomic || claimed == nil) && !holds(target, first) && !holds(target, second) {

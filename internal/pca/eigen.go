@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fmrica/fmrica/internal/kernel"
 	"github.com/fmrica/fmrica/internal/parallel"
 )
 
@@ -22,7 +23,7 @@ var errEigen = errors.New("the eigenvalues of the data could not be found")
 func Eigen(ctx context.Context, g *mat.SymDense, k int, near *mat.Dense) ([]float64, *mat.Dense, error) {
 	n := g.SymmetricDim()
 	if n > 2*k+30 {
-		return lanczos(ctx, g, k, near)
+		return lanczos(ctx, stored(g), k, near)
 	}
 	var eig mat.EigenSym
 	if !eig.Factorize(g, true) {
@@ -45,11 +46,16 @@ func largest(ascending []float64, columns *mat.Dense, k int) ([]float64, *mat.De
 	return values, rows
 }
 
-// lanczos grows a Krylov basis, fully reorthogonalised, until the k leading
-// Ritz values stop moving.
-func lanczos(ctx context.Context, g *mat.SymDense, k int, near *mat.Dense) ([]float64, *mat.Dense, error) {
-	const checkEvery, band = 6, 128
-	n, raw, trace := g.SymmetricDim(), g.RawSymmetric(), g.Trace()
+// operator is a symmetric matrix that is known by its products.
+type operator struct {
+	n     int
+	trace float64
+	apply func(dst, v []float64)
+}
+
+func stored(g *mat.SymDense) operator {
+	const band = 128
+	n, raw := g.SymmetricDim(), g.RawSymmetric()
 	for i := range n { // a symmetric matrix ignores its lower half, and whole rows multiply faster
 		for j := range i {
 			if v := raw.Data[j*raw.Stride+i]; raw.Data[i*raw.Stride+j] != v {
@@ -57,6 +63,39 @@ func lanczos(ctx context.Context, g *mat.SymDense, k int, near *mat.Dense) ([]fl
 			}
 		}
 	}
+	return operator{n, g.Trace(), func(dst, v []float64) {
+		parallel.Each((n+band-1)/band, func(b int) {
+			for i := b * band; i < min((b+1)*band, n); i++ {
+				dst[i] = floats.Dot(raw.Data[i*raw.Stride:][:n], v)
+			}
+		})
+	}}
+}
+
+// implied is XXᵀ without forming it.
+func implied(x kernel.Matrix) operator {
+	var weights kernel.Weights
+	sweep := kernel.NewSweep(x.Cols(), 1, x.Rows())
+	trace := sweep.Run(func(b kernel.Block) {
+		for t := range x.Rows() {
+			row := x.Span(b).RowRange(t, t+1)
+			kernel.AddDots(b.Sum, row, row)
+		}
+	})[0]
+	return operator{x.Rows(), trace, func(dst, v []float64) {
+		weights.Set(mat.NewDense(1, len(v), v))
+		copy(dst, sweep.Run(func(b kernel.Block) {
+			kernel.Combine(b.Scratch, weights, x.Span(b))
+			kernel.AddDots(b.Sum, b.Scratch, x.Span(b))
+		}))
+	}}
+}
+
+// lanczos grows a Krylov basis, fully reorthogonalised, until the k leading
+// Ritz values stop moving.
+func lanczos(ctx context.Context, g operator, k int, near *mat.Dense) ([]float64, *mat.Dense, error) {
+	const checkEvery = 6
+	n := g.n
 	rng := rand.New(rand.NewPCG(1, 2))
 	var basis [][]float64
 	fresh := func() []float64 {
@@ -82,11 +121,7 @@ func lanczos(ctx context.Context, g *mat.SymDense, k int, near *mat.Dense) ([]fl
 			return nil, nil, err
 		}
 		next := make([]float64, n)
-		parallel.Each((n+band-1)/band, func(b int) {
-			for i := b * band; i < min((b+1)*band, n); i++ {
-				next[i] = floats.Dot(raw.Data[i*raw.Stride:][:n], v)
-			}
-		})
+		g.apply(next, v)
 		basis, diagonal = append(basis, v), append(diagonal, floats.Dot(next, v))
 		m := len(basis)
 		if m == n {
@@ -103,7 +138,7 @@ func lanczos(ctx context.Context, g *mat.SymDense, k int, near *mat.Dense) ([]fl
 			previous = ritz
 		}
 		length := Orthonormalise(next, basis)
-		if length < 1e-12*trace { // the subspace is closed: look outside it
+		if length < 1e-12*g.trace { // the subspace is closed: look outside it
 			next, length = fresh(), 0
 		}
 		v, below = next, append(below, length)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -18,38 +19,46 @@ const RankTolerance = 5e-7
 
 // Axes are the leading principal axes of a matrix X.
 type Axes struct {
-	Values  []float64     // eigenvalues of XXᵀ, largest first
-	Vectors *mat.Dense    // a unit row for each, with an entry a volume
-	Gram    *mat.SymDense // the smaller of XXᵀ and XᵀX
-	Total   float64       // the sum of X's squares
+	Values  []float64  // eigenvalues of XXᵀ, largest first
+	Vectors *mat.Dense // a unit row for each, with an entry a volume
+	Total   float64    // the sum of X's squares
+
+	x    kernel.Matrix
+	gram *mat.SymDense // the smaller of XXᵀ and XᵀX; nil if neither is formed
 }
+
+// spareBytes is the memory that a Gram matrix may take besides a quarter of the data's.
+var spareBytes = 30 << 20
 
 // Leading returns k axes, or as many as x has rank for. near, if not nil, holds
 // the axes of a similar matrix, which shorten the search.
-func Leading(ctx context.Context, x kernel.Matrix, k int, near *mat.Dense) (*Axes, error) {
-	if k < 1 || x.Rows() < 1 || x.Cols() < 1 {
+func Leading(ctx context.Context, x kernel.Matrix, k int, near *mat.Dense) (a *Axes, err error) {
+	n, p := x.Rows(), x.Cols()
+	if min(k, n, p) < 1 {
 		return nil, errors.New("there are no voxels, no volumes or no components to find")
 	}
-	side, fewVoxels := x, x.Cols() < x.Rows()
-	if fewVoxels {
-		side, near = x.Transposed(), nil
+	a, side, bytes := &Axes{x: x}, x, 8*n*n
+	if p < n {
+		bytes = 8*p*p + 4*p*n // with the transposed copy
 	}
-	gram, err := kernel.Gram(ctx, side)
-	if err != nil {
-		return nil, err
+	if bytes > p*n+spareBytes { // thousands of volumes, and not many more voxels
+		a.Total = implied(x).trace
+	} else {
+		if p < n {
+			side, near = x.Transposed(), nil
+		}
+		if a.gram, err = kernel.Gram(ctx, side); err != nil {
+			return nil, err
+		}
+		a.Total = a.gram.Trace()
 	}
-	a := &Axes{Gram: gram, Total: gram.Trace()}
 	if !(0 < a.Total && a.Total <= math.MaxFloat64) {
 		return nil, errors.New("the data are all zero, too large, or not finite; clean them first")
 	}
-	if a.Values, a.Vectors, err = Eigen(ctx, gram, min(k, side.Rows()), near); err != nil {
+	if a.Values, a.Vectors, err = a.solve(ctx, k, near); err != nil {
 		return nil, err
 	}
-	for a.Values[len(a.Values)-1] < RankTolerance*a.Values[0] {
-		a.Values = a.Values[:len(a.Values)-1]
-	}
-	a.Vectors = mat.DenseCopyOf(a.Vectors.Slice(0, len(a.Values), 0, side.Rows()))
-	if fewVoxels {
+	if side.Rows() != n {
 		a.Vectors = Dense(kernel.Product(a.Vectors, side))
 	}
 	var done [][]float64
@@ -62,6 +71,31 @@ func Leading(ctx context.Context, x kernel.Matrix, k int, near *mat.Dense) (*Axe
 		done = append(done, v)
 	}
 	return a, nil
+}
+
+// solve returns at most k eigenpairs, leaving out those that are rounding.
+func (a *Axes) solve(ctx context.Context, k int, near *mat.Dense) (values []float64, vectors *mat.Dense, err error) {
+	if k = min(k, a.x.Rows(), a.x.Cols()); a.gram != nil {
+		values, vectors, err = Eigen(ctx, a.gram, k, near)
+	} else {
+		values, vectors, err = lanczos(ctx, implied(a.x), k, near)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	for values[k-1] < RankTolerance*values[0] {
+		k--
+	}
+	return values[:k], mat.DenseCopyOf(vectors.Slice(0, k, 0, vectors.RawMatrix().Cols)), nil
+}
+
+// Spectrum returns the n largest eigenvalues, or as many as there are.
+func (a *Axes) Spectrum(ctx context.Context, n int) ([]float64, error) {
+	if n <= len(a.Values) {
+		return slices.Clone(a.Values[:max(n, 0)]), nil
+	}
+	values, _, err := a.solve(ctx, n, nil)
+	return values, err
 }
 
 // Orthonormalise removes from v its parts along the orthonormal basis, scales

@@ -32,7 +32,7 @@ func (r *Run) Decompose(ctx context.Context, command string) (*report.Run, error
 }
 
 // SpectrumLength is how many eigenvalues a page shows for k components.
-func SpectrumLength(k int) int { return k + 40 }
+func SpectrumLength(k int) int { return k + 20 }
 
 // Describe correlates a result of these data with the design, and records how it was made.
 func (d *Data) Describe(result *decomposition.Result, command string) (*report.Run, error) {

@@ -24,16 +24,13 @@ func (r *Run) MemoryFor(voxels int) machine.Bytes {
 	if s.Fit.Restarts > 1 {
 		maps = 5
 	}
-	side, squares := min(n, p), 4.0 // the Gram matrix and its copies, in float64
-	if s.Components == Auto {
-		side, squares = n, 8
-	}
 	data := 4 * p * n
-	if p < n { // it is transposed
-		data *= 2
+	gram := min(24*n*n, data/2+60<<20) // a larger one is not formed
+	if s.Components == Auto {
+		gram = 64*n*n + 4*n*min(p, 8192)
 	}
 	drifts := 24 * n * min(n, 2*n*r.TR/cmp.Or(s.HighPass, 1e300)+1)
-	return machine.Bytes(program + 1.1*(data+4*p*float64(r.mostComponents())*maps) + 8*side*side*squares + drifts + 48*grid + 24*p)
+	return machine.Bytes(program + 1.1*(data+4*p*float64(r.mostComponents())*maps) + gram + drifts + 48*grid + 24*p)
 }
 
 func (r *Run) checkMemory(voxels int) error {
