@@ -101,16 +101,20 @@ func countSignals(ctx context.Context, gram *mat.SymDense, freedom, limit int) (
 }
 
 // noiseEdge is the upper end of the shifted Marchenko–Pastur law with the first
-// three moments of values, plus twice the Tracy–Widom scale by which the largest
-// strays from it. The third moment allows for the long tail of smooth noise.
+// three moments of values, plus a margin.
 func noiseEdge(values []float64) float64 {
 	mean, variance := stat.PopMeanVariance(values, nil)
-	if !(variance > 0) {
+	if !(mean > 0 && variance > 0) {
 		return mean
 	}
+	// The skew is sd/mean for independent voxels, and (4/3)^1.5 times that for noise
+	// that is Gaussian-smoothed in three dimensions. Any more is signal.
 	sd := math.Sqrt(variance)
-	skew := max(stat.Moment(3, values, nil)/(variance*sd), min(sd/math.Abs(mean), 3))
-	return mean + sd*(2+skew+2*math.Pow(1+skew, 4.0/3)/math.Pow(float64(len(values)), 2.0/3))
+	skew := max(sd/mean, min(stat.Moment(3, values, nil)/(variance*sd), 1.54*sd/mean))
+	// The largest strays from the edge on the Tracy–Widom scale. With very many
+	// voxels that is finer than the noise's spectrum is known.
+	stray := sd * math.Pow(1+skew, 4.0/3) / math.Pow(float64(len(values)), 2.0/3)
+	return mean + sd*(2+skew) + max(2*stray, 0.05*mean)
 }
 
 // whitenNoise returns gram in the cosine basis, with each frequency divided by
@@ -131,22 +135,39 @@ func whitenNoise(ctx context.Context, gram *mat.SymDense, freedom, leading int) 
 	for round := 0; ; round++ {
 		amplitude := smoothSpectrum(noise, power)
 		white.Apply(func(i, j int, v float64) float64 { return v / (amplitude[i] * amplitude[j]) }, spectral)
-		if round == 4 {
+		if round == 6 {
 			return symmetric(white), nil
 		}
 		values, vectors, err := pca.Eigen(ctx, symmetric(white), leading, nil)
 		if err != nil {
 			return nil, err
 		}
-		level := (white.Trace() - floats.Sum(values)) / float64(freedom-leading)
+		signals := roughCount(values, white, freedom)
 		for f := range noise {
-			noise[f] = white.At(f, f)
-			for i, v := range values {
-				noise[f] -= (v - level) * vectors.At(i, f) * vectors.At(i, f)
+			left, share := white.At(f, f), 1.0 // of the frequency, outside the signals
+			for i, v := range values[:signals] {
+				weight := vectors.At(i, f) * vectors.At(i, f)
+				left, share = left-v*weight, share-weight
 			}
-			noise[f] *= amplitude[f] * amplitude[f]
+			if share > 0.05 {
+				noise[f] = left / share * amplitude[f] * amplitude[f]
+			}
 		}
 	}
+}
+
+// roughCount is countSignals by two moments, which need only the leading eigenvalues.
+func roughCount(leading []float64, gram *mat.Dense, freedom int) (count int) {
+	sum, squares := gram.Trace(), floats.Dot(gram.RawMatrix().Data, gram.RawMatrix().Data)
+	for k, v := range leading {
+		sum, squares = sum-v, squares-v*v
+		rest := float64(freedom - k - 1)
+		mean := sum / rest
+		if variance := squares/rest - mean*mean; v > mean+2*math.Sqrt(variance)+variance/mean {
+			count = k + 1
+		}
+	}
+	return count
 }
 
 // smoothSpectrum returns the square root of a local linear fit to log noise.

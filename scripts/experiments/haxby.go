@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"strings"
 
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/compare"
@@ -38,7 +39,7 @@ func haxby(ctx context.Context) error {
 			}
 			runs = append(runs, c)
 		}
-		printHeader("setting", "best r in runs 1 to 6", "mean", "second", "third", "t, t, t", "sparsity", "MAK", "RMSE")
+		printHeader("setting", "best r in runs 1 to 6", "mean", "second", "third", "their t against FastICA", "sparsity", "MAK", "RMSE")
 		for i, cell := range cells {
 			printRow(append([]string{compare.Label(cell)}, summarise(runs, i)...)...)
 		}
@@ -62,7 +63,7 @@ func summarise(runs []*compare.Comparison, cell int) []string {
 		row = append(row, over("%.3f", func(c *compare.Comparison) float64 { return mean(c.Best(cell, 0, rank)) }))
 		tests += over("%+.1f ", func(c *compare.Comparison) float64 { return c.Test(cell, 0, rank).T })
 	}
-	row = append(row, tests)
+	row = append(row, strings.ReplaceAll(tests, "+NaN +NaN +NaN", ""))
 	for _, measure := range []func(compare.Fit) float64{
 		func(f compare.Fit) float64 { return f.Sparsity }, func(f compare.Fit) float64 { return f.MAK }, func(f compare.Fit) float64 { return f.RMSE },
 	} {
