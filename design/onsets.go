@@ -39,6 +39,13 @@ func (f *file) readEvents() error {
 
 // readThreeColumns reads FSL's onset, duration and weight.
 func (f *file) readThreeColumns() error {
+	distinct := map[string]bool{}
+	for _, row := range f.Rows {
+		distinct[row.Cells[0]] = true
+	}
+	if 2*len(distinct) < len(f.Rows) { // these are no onsets, but regressors of the wrong length
+		return f.checkLength()
+	}
 	return f.readOnsets([3]int{0, 1, 2}, func(table.Row) string { return f.stem() })
 }
 

@@ -3,6 +3,7 @@ package design
 import (
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/table"
@@ -23,7 +24,9 @@ func (f *file) readLabels() error {
 		return err
 	}
 	if column < 0 {
-		column = 0
+		if column = 0; endInChunks(f.Rows) {
+			return f.errorf("its labels all end in a rising number; if that is the run, add the header line `labels chunks`, and otherwise `labels`")
+		}
 		// A lone column's header can have any name, but one that no volume has.
 		if len(f.Rows) == f.Volumes+1 && !slices.ContainsFunc(f.Rows[1:], func(r table.Row) bool { return r.Cells[0] == f.Rows[0].Cells[0] }) {
 			f.Rows = f.Rows[1:]
@@ -50,6 +53,20 @@ func (f *file) readLabels() error {
 	f.add(byName)
 	_, err = f.readChunks()
 	return err
+}
+
+// endInChunks reports whether rows look like a table of labels and chunks that has lost its header.
+func endInChunks(rows []table.Row) bool {
+	last := 0
+	for _, row := range rows {
+		_, end, _ := strings.Cut(tidyName(row.Cells[0]), " ")
+		n, err := strconv.Atoi(end)
+		if err != nil || n < last {
+			return false
+		}
+		last = n
+	}
+	return true
 }
 
 // readChunks reads the chunks column, and returns its place or -1.

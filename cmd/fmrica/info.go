@@ -31,11 +31,9 @@ func info(c *cli.Context) error {
 	if h.BigEndian {
 		order = "big-endian"
 	}
-	withoutSform := h.Grid
-	withoutSform.SformCode = 0
 	if !h.Oriented() {
 		placed = "none: left and right are unknown"
-	} else if h.SformCode <= 0 || withoutSform.Oriented() && withoutSform.Affine() == h.Affine() && h.Sform != h.Affine() {
+	} else if h.SformCode <= 0 {
 		placed = "qform"
 	}
 	tr, unset := pipeline.HeaderTR(h)

@@ -121,7 +121,7 @@ function drawClusters() {
     $("slices").scrollIntoView({block: "nearest"});
   });
   $("cluster-note").textContent = count === 0 ? `None at |z| > ${data.threshold}.`
-    : `${count > clusters.length ? `The largest ${clusters.length} of ` : "All "}${whole(count)} at |z| > ${data.threshold}, as in clusters.tsv. Click one to go to its peak.`;
+    : `${count > clusters.length ? `The largest ${clusters.length} of ` : ""}${whole(count)} at |z| > ${data.threshold}, as in clusters.tsv. Click one to go to its peak.`;
 }
 
 function drawEigenvalues() {
