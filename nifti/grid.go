@@ -89,11 +89,14 @@ func (g Grid) String() string {
 	return fmt.Sprintf("%dx%dx%d voxels of %.4gx%.4gx%.4g mm", g.Shape[0], g.Shape[1], g.Shape[2], s[0], s[1], s[2])
 }
 
-// steps is Spacing with unset entries taken as 1.
+// plausible reports whether a voxel's edge could have that length in any unit.
+func plausible(length float64) bool { return 1e-12 < length && length < 1e12 }
+
+// steps is Spacing with unset or absurd entries taken as 1.
 func (g Grid) steps() [3]float64 {
 	s := [3]float64{1, 1, 1}
 	for i, v := range g.Spacing {
-		if v != 0 && finite(v) {
+		if plausible(math.Abs(v)) {
 			s[i] = math.Abs(v)
 		}
 	}
@@ -134,13 +137,14 @@ func (a Affine) lengths() [3]float64 {
 	return s
 }
 
-// usable reports whether a is finite and does not flatten the grid.
+// usable reports whether a has a plausible size and does not flatten the grid.
 func (a Affine) usable() bool {
 	det := a[0][0]*(a[1][1]*a[2][2]-a[1][2]*a[2][1]) -
 		a[0][1]*(a[1][0]*a[2][2]-a[1][2]*a[2][0]) +
 		a[0][2]*(a[1][0]*a[2][1]-a[1][1]*a[2][0])
 	s := a.lengths()
-	return finite(det) && finite(a[0][3]+a[1][3]+a[2][3]) && math.Abs(det) > 1e-6*s[0]*s[1]*s[2]
+	return plausible(min(s[0], s[1], s[2])) && plausible(s[0]+s[1]+s[2]+math.Abs(a[0][3])+math.Abs(a[1][3])+math.Abs(a[2][3])) &&
+		math.Abs(det) > 1e-6*s[0]*s[1]*s[2]
 }
 
 // doubt describes what is wrong with the grid's orientation, if anything.
