@@ -147,3 +147,11 @@ func TestAReleaseRunsTheDemo(t *testing.T) {
 		t.Error("the demo wrote no report")
 	}
 }
+
+// Even package net has C in it, and makes the binary dynamic wherever a C compiler is installed.
+func TestAPlainBuildIsStatic(t *testing.T) {
+	t.Setenv("CGO_ENABLED", "1")
+	if withC := Output(t, Program(t, "go"), "list", "-deps", "-f", "{{if .CgoFiles}}{{.ImportPath}} {{end}}", "../cmd/fmrica"); withC != "" {
+		t.Error("fmrica depends on packages with cgo:", withC)
+	}
+}
