@@ -103,5 +103,8 @@ func Facts(z *zmap.Maps, settings map[string]any) []string {
 	if method, ok := settings["method"]; ok {
 		components += fmt.Sprintf(" by %v", method)
 	}
+	if settings["auto_components"] == true {
+		components += ", their number estimated from the eigenvalues"
+	}
 	return []string{fmt.Sprintf("%d voxels of %.3g × %.3g × %.3g mm", z.Mask.Len(), size[0], size[1], size[2]), components}
 }
