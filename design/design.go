@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -99,7 +98,7 @@ func withRest(all []schedule) []schedule {
 	var kept []schedule
 	wanted := false
 	for _, c := range all {
-		named := strings.EqualFold(c.name, Rest)
+		named := c.name == Rest
 		if named && c.regressor {
 			return all
 		}

@@ -3,7 +3,6 @@ package design
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/fmrica/fmrica/internal/table"
 )
@@ -90,9 +89,6 @@ func (f *file) readOnsets(columns [3]int, nameOf func(table.Row) string) error {
 		if duration > 10*float64(f.Volumes)*f.TR && !long {
 			long = true
 			f.warnf("line %d: an event of %g s is far longer than the run; durations must be in seconds, not milliseconds", row.Line, duration)
-		}
-		if strings.EqualFold(name, Rest) {
-			name = Rest
 		}
 		onsets = append(onsets, onset)
 		if _, ok := byName[name]; !ok {

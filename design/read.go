@@ -68,8 +68,12 @@ func (f *file) warnf(format string, args ...any) {
 // stem names the condition of a file that does not name it.
 func (f *file) stem() string { return tidyName(inputs.Stem(f.Path)) }
 
+// tidyName puts a condition's name on one line, and spells rest one way.
 func tidyName(name string) string {
-	return strings.Join(strings.Fields(strings.ToValidUTF8(name, "?")), " ")
+	if name = strings.Join(strings.Fields(strings.ToValidUTF8(name, "?")), " "); strings.EqualFold(name, Rest) {
+		return Rest
+	}
+	return name
 }
 
 // add makes a schedule of each name's events.

@@ -42,9 +42,6 @@ func (f *file) readLabels() error {
 			unlabelled++
 			continue
 		}
-		if strings.EqualFold(name, Rest) {
-			name = Rest
-		}
 		byName[name] = append(byName[name], event{float64(t), 1, 1})
 	}
 	if unlabelled > 0 {

@@ -126,12 +126,7 @@ func (s *Stage) acquire() error {
 // Dir is the folder to write the result into.
 func (s *Stage) Dir() string { return filepath.Join(s.work, "new") }
 
-// Final is text with paths in Dir rewritten to where they will be.
-func (s *Stage) Final(text string) string {
-	return strings.ReplaceAll(text, s.Dir(), filepath.Clean(s.shown))
-}
-
-// Explain rewrites an error from writing into Dir for the user.
+// Explain rewrites an error from writing into Dir, with paths as the user knows them.
 func (s *Stage) Explain(err error) error {
 	var pathErr *fs.PathError
 	if errors.As(err, &pathErr) {
@@ -140,7 +135,8 @@ func (s *Stage) Explain(err error) error {
 	if err == nil || !strings.Contains(err.Error(), s.work) {
 		return err
 	}
-	return fmt.Errorf("%s; the result was not written, so make room or give another --out", s.Final(err.Error()))
+	return fmt.Errorf("%s; the result was not written, so make room or give another --out",
+		strings.ReplaceAll(err.Error(), s.Dir(), filepath.Clean(s.shown)))
 }
 
 // Close gives up the lock, and discards a result that was not committed.

@@ -43,10 +43,10 @@ func checkAll(t *testing.T, want mat.Matrix, tolerance float64, compute func() m
 		got := compute()
 		if !mat.EqualApprox(got, want, tolerance) {
 			r, c := want.Dims()
-			t.Errorf("%s differs from float64 on %d × %d", Name(), r, c)
+			t.Errorf("%s differs from float64 on %d × %d", active.name, r, c)
 		}
 		if i > 1 && !mat.Equal(got, vector) {
-			t.Errorf("%s differs from %s", Name(), available[i-1].name)
+			t.Errorf("%s differs from %s", active.name, available[i-1].name)
 		}
 		vector = got
 	}
@@ -126,7 +126,7 @@ func TestMaxAbsKeepsNaN(t *testing.T) {
 		MaxAbs(x.Lanes(0), y.Lanes(0))
 		MaxAbs(x.Lanes(0), y.Lanes(1))
 		if !math.IsNaN(float64(x.Row(0)[1])) {
-			t.Errorf("%s lost a NaN", Name())
+			t.Errorf("%s lost a NaN", active.name)
 		}
 	}
 }

@@ -22,9 +22,6 @@ var (
 	active    = &available[len(available)-1]
 )
 
-// Name tells which instruction set is in use.
-func Name() string { return active.name }
-
 var plain = routines{
 	name:    "Go",
 	combine: combinePlain,

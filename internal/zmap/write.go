@@ -14,9 +14,9 @@ import (
 	"github.com/fmrica/fmrica/nifti"
 )
 
-// The names of the images that other packages read back.
+// The names of images; other packages read the exported ones back.
 const (
-	ZFile      = "maps_z.nii.gz"
+	zFile      = "maps_z.nii.gz"
 	ThreshFile = "maps_thresh.nii.gz"
 	MeanFile   = "mean.nii.gz"
 )
@@ -28,7 +28,7 @@ func (z *Maps) Files(ctx context.Context, dir string, mean []float32) []func() e
 	in := func(name string) string { return filepath.Join(dir, name) }
 	k := len(z.Each)
 	return []func() error{
-		func() error { return z.writeZ(ctx, in(ZFile)) },
+		func() error { return z.writeZ(ctx, in(zFile)) },
 		func() error {
 			h := Header(z.Mask, k, "raw maps: cleaned data = maps x time courses")
 			return Write(ctx, in("maps_raw.nii.gz"), z.Mask, h, func(i int, dst []float32) { copy(dst, z.Raw.Column(i)) })

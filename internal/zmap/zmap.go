@@ -117,7 +117,7 @@ func (z *Maps) Doubts(components []decomposition.Component) []string {
 	}
 	if empty != nil {
 		warnings = append(warnings, fmt.Sprintf("the thresholded map of %s is empty: no voxel has |z| > %g; see %s, or lower --threshold",
-			strings.Join(empty, ", "), z.Threshold, ZFile))
+			strings.Join(empty, ", "), z.Threshold, zFile))
 	}
 	return warnings
 }
