@@ -1,0 +1,148 @@
+//go:build unix
+
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	. "github.com/fmrica/fmrica/internal/testkit"
+)
+
+// eachRelease builds every released commit from the repository's history, and tests against its binary.
+func eachRelease(t *testing.T, test func(t *testing.T, old string)) {
+	for line := range strings.Lines(string(Must(os.ReadFile("../../scripts/releases.txt")))) {
+		commit := strings.Fields(line)[0]
+		t.Run(commit, func(t *testing.T) {
+			if exec.CommandContext(t.Context(), "git", "cat-file", "-e", commit+"^{commit}").Run() != nil {
+				Lacking(t, "the git history, with commit "+commit)
+			}
+			dir := t.TempDir()
+			Output(t, "sh", "-c", `git -C ../.. archive "$1" | tar -x -C "$2" && cd "$2" && go build -trimpath -o old ./cmd/fmrica`, "sh", commit, dir)
+			test(t, filepath.Join(dir, "old"))
+		})
+	}
+}
+
+func TestReleasedCallsKeepTheirResults(t *testing.T) {
+	eachRelease(t, func(t *testing.T, old string) {
+		p, d := simulated(t, "--volumes=200"), newDerivative(t, 3)
+		calls := map[string][]string{
+			"defaults": append([]string{"decompose"}, p.args("--melodic")...),
+			"no mask":  {"decompose", p.bold, "-k=auto", "--restarts=2", "--smooth=8", "--skip=3"},
+			"compare":  append([]string{"compare"}, p.args("-k=5", "--seeds=2", "--alpha=10", "--kappa=0.5")...),
+			"batch":    {"batch", d.dir, "--raw", d.raw, "-k=5", "--confound-columns=trans_?"},
+			"group":    {"group", d.dir, "--raw", d.raw, "-k=5", "--melodic"},
+			"simulate": {"simulate", "--shape=16x20x18", "--seed=3"},
+		}
+		for _, method := range strings.Fields("l1ica fastica spatial-ica sparse-pca mod sparse-unmixing pca") {
+			calls[method] = append([]string{"decompose"}, p.args("-k=8", "--method="+method)...)
+		}
+		if os.Getenv("FMRICA_DATA") != "" {
+			calls["forrest"] = []string{"decompose", Data(t, "forrest/bold.nii.gz"), "-d", Data(t, "forrest/events.tsv")}
+			calls["haxby"] = append([]string{"decompose"}, haxby(t, 1)...)
+		}
+		for name, call := range calls {
+			t.Run(name, func(t *testing.T) {
+				theirs, ours := filepath.Join(t.TempDir(), "out"), filepath.Join(t.TempDir(), "out")
+				Output(t, old, append(call, "--out", theirs)...)
+				fmrica(t, append(call, "--out", ours)...)
+				keeps(t, theirs, ours)
+
+				File(t, theirs, "notes.txt", "mine")
+				if name == "batch" {
+					Mentions(t, fmrica(t, append(call, "--out", theirs)...), "0 decomposed, 3 skipped")
+					OK(t, os.RemoveAll(d.result(theirs, 1)))
+					Mentions(t, fmrica(t, append(call, "--out", theirs)...), "1 decomposed, 2 skipped")
+				}
+				fmrica(t, append(call, "--out", theirs, "--overwrite")...)
+				if keeps(t, ours, theirs); snapshot(theirs)["notes.txt"] != "mine" {
+					t.Error("overwriting lost the user's file")
+				}
+			})
+		}
+	})
+}
+
+// keeps checks that every file, column and key of one folder is in another, with the same components.
+func keeps(t *testing.T, before, after string) {
+	t.Helper()
+	now := snapshot(after)
+	for name, content := range snapshot(before) {
+		switch _, ok := now[name]; {
+		case !ok:
+			t.Errorf("%s is gone", name)
+		case strings.HasSuffix(name, ".json"):
+			var want, got any
+			OK(t, json.Unmarshal([]byte(content), &want))
+			OK(t, json.Unmarshal([]byte(now[name]), &got))
+			keepsKeys(t, name, want, got)
+		case strings.HasSuffix(name, ".tsv"):
+			want, _, _ := strings.Cut(content, "\n")
+			if !strings.HasPrefix(now[name], want) { // a script may count columns
+				t.Errorf("%s no longer starts with the columns %s", name, want)
+			}
+			keepsColumns(t, name, readTable(before, name), readTable(after, name))
+		case strings.HasSuffix(name, ".nii.gz"):
+			_, want := Image(t, filepath.Join(before, name))
+			_, got := Image(t, filepath.Join(after, name))
+			if !slices.EqualFunc(want, got, func(a, b []float32) bool { return slices.Equal(a, b) || stat.Correlation(wide(a), wide(b), nil) > 0.99 }) {
+				t.Errorf("%s has other maps", name)
+			}
+		}
+	}
+}
+
+func wide(values []float32) (converted []float64) {
+	for _, v := range values {
+		converted = append(converted, float64(v))
+	}
+	return converted
+}
+
+func keepsKeys(t *testing.T, path string, want, got any) {
+	t.Helper()
+	if fmt.Sprintf("%T", want) != fmt.Sprintf("%T", got) {
+		t.Errorf("%s was %v and is %v", path, want, got)
+	} else if fields, ok := want.(map[string]any); ok {
+		for key, value := range fields {
+			if other, ok := got.(map[string]any)[key]; ok {
+				keepsKeys(t, path+"."+key, value, other)
+			} else {
+				t.Errorf("%s.%s is gone", path, key)
+			}
+		}
+	} else if strings.Contains(path, ".settings.") && fmt.Sprint(want) != fmt.Sprint(got) {
+		t.Errorf("%s was %v and is %v", path, want, got)
+	}
+}
+
+func keepsColumns(t *testing.T, name string, want, got map[string][]string) {
+	t.Helper()
+	if strings.Contains(name, "clusters") { // rounding can move a voxel across the threshold, and so the rows
+		return
+	}
+	for _, column := range slices.Sorted(maps.Keys(want)) {
+		if column == "seconds" || column == "warnings" {
+			continue
+		}
+		if !slices.EqualFunc(want[column], got[column], func(a, b string) bool {
+			x, badA := strconv.ParseFloat(a, 64)
+			y, badB := strconv.ParseFloat(b, 64)
+			return a == b || badA == nil && badB == nil && math.Abs(x-y) <= 0.02*max(1, math.Abs(x))
+		}) {
+			t.Errorf("%s: %s was %.60s and is %.60s", name, column, fmt.Sprint(want[column]), fmt.Sprint(got[column]))
+		}
+	}
+}
