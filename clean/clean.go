@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
-	"github.com/fmrica/fmrica/internal/nuisance"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -20,8 +20,8 @@ type Scale string
 
 // The scalings.
 const (
-	// Noise gives each voxel unit noise variance. Clean takes it as far as
-	// Variance; ScaleByNoise finishes it once the number of components is known.
+	// Noise gives each voxel unit noise variance. It depends on the number of
+	// components: Prepare does it all, and Clean leaves its end to ScaleByNoise.
 	Noise Scale = "noise"
 	// Variance gives each voxel unit variance.
 	Variance Scale = "variance"
@@ -68,17 +68,46 @@ type Result struct {
 	Constant, NotFinite int
 	// Unit is, for each kept voxel, the image intensity that 1 now stands for.
 	Unit []float32
+	// Freedom is the degrees of freedom left: the volumes less the means, drifts
+	// and confounds removed. decomposition.EstimateComponents takes it.
+	Freedom int
+	// Axes are the principal time courses (components × volumes) that scaling by
+	// noise found, or nil. decomposition.Whiten can start from them.
+	Axes *mat.Dense
+}
+
+// Prepare makes x ready for that many components, with all that the settings
+// ask for: it is Clean, followed by ScaleByNoise if the scale is Noise. It
+// fails as they do.
+func Prepare(ctx context.Context, x *mask.Matrix, s Settings, components int) (*Result, error) {
+	if components < 1 {
+		return nil, fmt.Errorf("the number of components must be 1 or more, not %d", components)
+	}
+	r, err := Clean(ctx, x, s)
+	if err == nil && s.Scale == Noise {
+		_, err = r.ScaleByNoise(ctx, x, min(components, r.Freedom))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
 }
 
 // Clean projects the mean, the drifts and the confounds out of each voxel in
 // one step, scales the voxels, and drops from x those that are constant or not
 // finite. It fails if the settings do not fit x or no voxel is left.
+//
+// Clean takes the scale Noise only as far as Variance. Use Prepare, unless the
+// number of components is still to be estimated from the cleaned data.
 func Clean(ctx context.Context, x *mask.Matrix, s Settings) (*Result, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
+	if x == nil {
+		return nil, errors.New("there are no data")
+	}
 	data := (*kernel.Matrix)(x)
-	runs, err := nuisance.Runs(data.Rows(), s.Runs, s.TR, s.HighPass, s.Confounds)
+	runs, err := nuisance.Segments(data.Rows(), s.Runs, s.TR, s.HighPass, s.Confounds)
 	if err != nil {
 		return nil, err
 	}
@@ -92,7 +121,7 @@ func Clean(ctx context.Context, x *mask.Matrix, s Settings) (*Result, error) {
 		return nil, err
 	}
 
-	r := &Result{Kept: make([]bool, data.Cols()), Unit: c.sd[:0]}
+	r := &Result{Kept: make([]bool, data.Cols()), Unit: c.sd[:0], Freedom: nuisance.Freedom(runs)}
 	meanSquare := 0.0
 	for i, sd := range c.sd {
 		switch {

@@ -6,19 +6,19 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
-	"github.com/fmrica/fmrica/internal/nuisance"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 )
 
 // cleaner turns blocks of voxels into residuals of unit variance.
 type cleaner struct {
-	runs          []nuisance.Run
+	runs          []nuisance.Segment
 	fit, subtract []kernel.Weights // for each run: B and −Bᵀ
 	widest        int              // the most rows in any B
 	sd            []float32        // of each voxel's residual: 0 if constant, NaN if not finite
 }
 
-func newCleaner(runs []nuisance.Run, voxels int) *cleaner {
+func newCleaner(runs []nuisance.Segment, voxels int) *cleaner {
 	c := &cleaner{runs: runs, sd: make([]float32, voxels)}
 	for _, run := range runs {
 		basis := mat.NewDense(len(run.Basis), run.Length, slices.Concat(run.Basis...))

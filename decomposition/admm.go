@@ -7,13 +7,21 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
-	"github.com/fmrica/fmrica/internal/pca"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/pca"
 )
 
 // maxADMMSteps limits one solve. The next starts where it ended, so a solve
 // that is cut short is not lost.
 const maxADMMSteps = 30
+
+const (
+	changeTolerance = 1e-4 // of v in a step, as a share of its length
+	primalTolerance = 1e-3 // of ‖Pv − γ‖, as a share of ‖Pv‖
+	roughTolerance  = 0.1  // of v in a step, as a share of its distance from w's direction
+	normFloor       = 1e-3 // the least ‖Pw‖₁ that sets σ, as a share of a column's mean
+	saturation      = 1e6  // a step so many times σ clips y to a sign
+)
 
 // lasso solves the generalised lasso
 //
@@ -49,7 +57,7 @@ func newLasso(p kernel.Matrix, s Settings) *lasso {
 	for i := range k {
 		meanNorm += l.p.Norm(axes.RawRowView(i)) / float64(k)
 	}
-	l.floor = 1e-3 * meanNorm
+	l.floor = normFloor * meanNorm
 	if s.RelativeAlpha {
 		l.alpha /= meanNorm
 	}
@@ -77,7 +85,7 @@ func (l *lasso) begin(ctx context.Context, w []float64, norm float64, found [][]
 // restart sets γ = Pw and y to its sign.
 func (l *lasso) restart(w []float64, norm float64) {
 	l.p.ResetDual()
-	l.p.Update(1e6*l.step(norm), w, l.ptY)
+	l.p.Update(saturation*l.step(norm), w, l.ptY)
 	for i := range w {
 		l.ptGamma[i] = floats.Dot(l.gram.RawRowView(i), w)
 	}
@@ -115,8 +123,8 @@ func (l *lasso) solve(v, h, w []float64, lipschitz, norm float64) {
 		copy(l.ptY, l.next)
 
 		moved, length := floats.Distance(v, l.last, 2), floats.Norm(v, 2)
-		exact := moved < 1e-4*length && gap < 1e-3*math.Sqrt(max(squares, 0))+1e-12
-		rough := w != nil && moved < 0.1*math.Sqrt(length*length-math.Pow(floats.Dot(v, w), 2))
+		exact := moved < changeTolerance*length && gap < primalTolerance*math.Sqrt(max(squares, 0))+1e-12
+		rough := w != nil && moved < roughTolerance*math.Sqrt(length*length-math.Pow(floats.Dot(v, w), 2))
 		if step > 0 && (exact || rough) {
 			return
 		}

@@ -6,13 +6,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
 )
 
 // sparseBasis returns the rotation R for which R·q, with q = Q†, is closest to
 // having keep entries a voxel.
 func (j *job) sparseBasis(q kernel.Matrix, keep int) (r *mat.Dense, err error) {
-	if j.scatter {
+	if j.randomInit {
 		return j.rotateToSparse(q, keep, randomRotation(j.rng, q.Rows()))
 	}
 	j.mutex.Lock()
@@ -96,7 +96,10 @@ func closeness(q kernel.Matrix, keep int) criterion {
 // which is dropped whenever it lowers the objective. It stops when a step
 // gains next to nothing.
 func (j *job) ascend(c criterion, r *mat.Dense) (*mat.Dense, error) {
-	const maxSteps, tolerance = 200, 1e-7
+	const (
+		maxSteps  = 200
+		tolerance = 1e-7 // of a step's gain, as a share of the objective: float32 resolves no less
+	)
 	ahead, best, run := r, math.Inf(-1), 0.0
 	for range maxSteps {
 		if err := j.ctx.Err(); err != nil {

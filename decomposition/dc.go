@@ -7,14 +7,27 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
-	"github.com/fmrica/fmrica/internal/pca"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/pca"
 )
 
 const (
-	maxDCSteps = 500    // the paper's M
-	zeta       = 1e-5   // the decrease that backtracking demands
-	still      = 1.5e-4 // a shorter step ends the search
+	maxDCSteps    = 500    // the paper's M
+	zeta          = 1e-5   // the decrease that backtracking demands
+	stepTolerance = 1.5e-4 // a shorter step ends the search
+
+	// L is set in units of the penalty α‖Pw‖₁: at 1 or less, a step shrinks w to zero.
+	initialLipschitz = 2
+	leastLipschitz   = 1.2
+	mostLipschitz    = 1e9  // no step of such an L moves w
+	lipschitzOffset  = 1e-3 // keeps L positive without a penalty
+	lipschitzEasing  = 0.7  // after a step that is accepted
+
+	maxDoublings   = 8    // of a step, in stretch
+	longestStretch = 0.5  // a longer one could leap into another basin
+	penaltyNoise   = 1e-7 // the share of the penalty that is float32 rounding
+	searchSnap     = 0.2  // entries of w below this are tried at zero after each step
+	finalSnap      = 1e-3 // and below this at the end
 )
 
 // solver minimises −J(w) + α‖Pw‖₁ over unit vectors, for a penalised matrix P.
@@ -46,7 +59,7 @@ func (j *job) unmix(z *mat.Dense, p kernel.Matrix) (*mat.Dense, *fit, error) {
 		if i < k-1 { // the last has no freedom
 			f.stalled[i] = !s.descend(func() bool { return j.ctx.Err() == nil })
 		}
-		s.snap(1e-3)
+		s.snap(finalSnap)
 		s.found = append(s.found, s.w)
 		f.cost += s.cost
 		f.negentropy += s.negentropy(s.w, nil)
@@ -64,23 +77,23 @@ func (s *solver) begin(ctx context.Context, w []float64) error {
 
 // descend takes DC steps while proceed allows, and reports whether it converged.
 func (s *solver) descend(proceed func() bool) bool {
-	usual := func() float64 { return 2*s.lasso.alpha*s.norm + 1e-3 }
+	usual := func() float64 { return initialLipschitz*s.lasso.alpha*s.norm + lipschitzOffset }
 	s.lipschitz, s.tested = usual(), false
 	for step := 0; step < maxDCSteps && proceed(); step++ {
 		copy(s.from, s.w)
 		if !s.step() {
 			return true
 		}
-		if stretched, snapped := s.stretch(), s.snap(0.2); stretched || snapped {
+		if stretched, snapped := s.stretch(), s.snap(searchSnap); stretched || snapped {
 			s.lasso.restart(s.w, s.norm)
 		}
 		// Too small an L would shrink w to zero. Until L meets that limit or a
 		// refusal, a short step may only mean that L is too large.
-		least := 1.2 * s.lasso.alpha * s.norm
-		if floats.Distance(s.w, s.from, 2) < still && (s.tested || s.lipschitz < 2*least) {
+		least := leastLipschitz * s.lasso.alpha * s.norm
+		if floats.Distance(s.w, s.from, 2) < stepTolerance && (s.tested || s.lipschitz < 2*least) {
 			return true
 		}
-		if s.lipschitz = max(0.7*s.lipschitz, least); !s.tested {
+		if s.lipschitz = max(lipschitzEasing*s.lipschitz, least); !s.tested {
 			s.lipschitz = min(s.lipschitz, usual()) // the penalty can fall by many orders in a step
 		}
 	}
@@ -100,7 +113,7 @@ func (s *solver) step() bool {
 		if length > 1e-8 && s.accept(zeta/2*moved*moved) {
 			return true
 		}
-		if moved < still || s.lipschitz > 1e9*(1+s.lasso.alpha*s.norm) {
+		if moved < stepTolerance || s.lipschitz > mostLipschitz*(1+s.lasso.alpha*s.norm) {
 			return false
 		}
 		s.lipschitz, s.tested = 2*s.lipschitz, true
@@ -110,12 +123,12 @@ func (s *solver) step() bool {
 // stretch doubles the last step for as long as that lowers the cost. The least
 // L that works makes short steps, most of all across a flat cost.
 func (s *solver) stretch() (stretched bool) {
-	for range 8 {
+	for range maxDoublings {
 		floats.ScaleTo(s.trial, 2*floats.Dot(s.w, s.from), s.w) // from, mirrored in w
 		floats.Sub(s.trial, s.from)
 		pca.Orthonormalise(s.trial, s.found)
 		moved := floats.Distance(s.trial, s.w, 2)
-		if moved > 0.5 || !s.accept(zeta/2*moved*moved+1e-7*s.lasso.alpha*s.norm) {
+		if moved > longestStretch || !s.accept(zeta/2*moved*moved+penaltyNoise*s.lasso.alpha*s.norm) {
 			break
 		}
 		stretched = true

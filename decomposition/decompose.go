@@ -2,12 +2,13 @@ package decomposition
 
 import (
 	"context"
+	"errors"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -49,9 +50,9 @@ type job struct {
 	Settings
 	ctx context.Context
 	rng *rand.Rand
-	// scatter asks a method that has a start of its own to take a random one.
-	scatter  bool
-	progress func(share float64)
+	// randomInit asks a method that has a start of its own to take a random one.
+	randomInit bool
+	progress   func(share float64)
 }
 
 // fit is what a method returns: components in any order, sign and scale.
@@ -66,11 +67,14 @@ type fit struct {
 // Decompose factors the data. progress, if not nil, is told how far it is. It
 // fails if the settings are invalid or ctx ends.
 //
-// Calls may run at the same time unless one has restarts, which reorder the
-// data's volumes while they work and put them back.
+// The data are only read, so calls may run at the same time. With restarts, a
+// call holds a copy of half of them.
 func (w *Whitened) Decompose(ctx context.Context, s Settings, progress func(done, total int)) (*Result, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
+	}
+	if w.axes == nil {
+		return nil, errors.New("the data were not whitened; call Whiten")
 	}
 	const ticks = 100 // of progress for one fit
 	fits, done := 1, 0
@@ -82,7 +86,7 @@ func (w *Whitened) Decompose(ctx context.Context, s Settings, progress func(done
 			progress(done*ticks+int(share*ticks), fits*ticks)
 		}
 	}
-	method := methods[slices.Index(Methods(), s.Method)].fit
+	method := s.Method.registration().fit
 	run := func(data *Whitened) (*fit, error) {
 		j := &job{data, s, ctx, rand.New(rand.NewPCG(uint64(s.Seed), uint64(done))), done > 0, tell}
 		f, err := method(j)

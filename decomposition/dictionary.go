@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
-	"github.com/fmrica/fmrica/internal/pca"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/pca"
 )
 
 // learner is a method that alternates between sparse maps A and a dictionary D
@@ -42,7 +42,11 @@ func (j *job) learn(l learner, keep int) (*fit, error) {
 
 // alternate minimises ½‖X − AD‖² plus the penalty, in maps and d.
 func (j *job) alternate(l learner, x, maps kernel.Matrix, d *mat.Dense) (*fit, error) {
-	const maxSteps, tolerance, revivals = 500, 2e-5, 10
+	const (
+		maxSteps  = 500
+		tolerance = 2e-5 // of a step's gain, as a share of all that is gained
+		revivals  = 10   // the steps in which an unused atom is restarted
+	)
 	k, n := d.Dims()
 	sweep := kernel.NewSweep(x.Cols(), k+2, k*n+k*k+1)
 	gained := 0.0 // how far the cost is below that of empty maps

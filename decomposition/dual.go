@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
-	"github.com/fmrica/fmrica/internal/parallel"
-	"github.com/fmrica/fmrica/internal/pca"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/internal/numeric/pca"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -18,6 +18,9 @@ import (
 // and signs; one whose group map is empty is zero throughout. It fails if the
 // voxels differ or the data are not finite.
 func DualRegression(x, maps *mask.Matrix) (*Result, error) {
+	if x == nil || maps == nil {
+		return nil, errors.New("dual regression needs data and maps")
+	}
 	data, group := kernel.Matrix(*x), kernel.Matrix(*maps)
 	if data.Cols() != group.Cols() || min(data.Rows(), data.Cols(), group.Rows()) < 1 {
 		return nil, errors.New("the data and the group's maps must have the same voxels")

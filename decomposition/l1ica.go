@@ -1,6 +1,6 @@
 package decomposition
 
-import "github.com/fmrica/fmrica/internal/kernel"
+import "github.com/fmrica/fmrica/internal/numeric/kernel"
 
 // l1ICA is the paper's Algorithm 1, in the chosen basis.
 func l1ICA(j *job) (*fit, error) {

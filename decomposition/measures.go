@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
-	"github.com/fmrica/fmrica/internal/parallel"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -130,6 +130,9 @@ func residuals(x, maps kernel.Matrix, courses *mat.Dense, byVoxel []float32) flo
 // components, in the data's units): 0 if the result's separation matrix undoes
 // them up to order and scale, and at most 2K(K−1).
 func (w *Whitened) Amari(r *Result, truth *mask.Matrix) (float64, error) {
+	if r == nil || r.TimeCourses == nil || truth == nil {
+		return 0, errors.New("the Amari distance needs a result and the true maps")
+	}
 	if voxels, k := truth.Dims(); voxels != w.x.Cols() || k != w.Components() ||
 		len(r.Components) != k || r.TimeCourses.RawMatrix().Cols != w.x.Rows() {
 		return 0, errors.New("the result and the true maps must have the data's voxels and components")

@@ -18,9 +18,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/decomposition"
-	"github.com/fmrica/fmrica/internal/nuisance"
+	"github.com/fmrica/fmrica/internal/numeric/nuisance"
+	"github.com/fmrica/fmrica/internal/simulate/trial"
 	. "github.com/fmrica/fmrica/internal/testkit"
-	"github.com/fmrica/fmrica/internal/trial"
 	"github.com/fmrica/fmrica/mask"
 )
 

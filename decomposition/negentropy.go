@@ -22,15 +22,15 @@ func (c *contrast) means(w, slope []float64) (gap, curvature float64) {
 	for i, v := range w {
 		floats.AddScaled(c.y, v, c.z.RawRowView(i))
 	}
-	n, bumps := float64(len(c.y)), 0.0
+	n, gaussians := float64(len(c.y)), 0.0
 	for t, y := range c.y {
-		bump := math.Exp(-y * y / 2)
-		bumps, curvature, c.y[t] = bumps+bump, curvature+(1-y*y)*bump, y*bump
+		gaussian := math.Exp(-y * y / 2)
+		gaussians, curvature, c.y[t] = gaussians+gaussian, curvature+(1-y*y)*gaussian, y*gaussian
 	}
 	for i := range slope {
 		slope[i] = floats.Dot(c.z.RawRowView(i), c.y) / n
 	}
-	return 1/math.Sqrt2 - bumps/n, curvature / n
+	return 1/math.Sqrt2 - gaussians/n, curvature / n
 }
 
 // negentropy returns J(w), the paper's equation 1, and stores its gradient unless that is nil.

@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
-	"github.com/fmrica/fmrica/internal/nuisance"
-	"github.com/fmrica/fmrica/internal/pca"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/nuisance"
+	"github.com/fmrica/fmrica/internal/numeric/pca"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -21,7 +21,8 @@ const maxOrder = 60
 
 // EstimateComponents counts the eigenvalues of cleaned data that stand above
 // those of its noise. freedom is the number of volumes less the number of
-// drifts and confounds removed. The count is at least 1, and at most 60, a
+// drifts and confounds removed: the Freedom of clean's Result. x should be as
+// clean.Clean leaves it, before any scaling by noise. The count is at least 1, and at most 60, a
 // third of freedom and a third of the voxels.
 //
 // Noise spreads its eigenvalues for two reasons. Autocorrelation is undone by
@@ -29,6 +30,9 @@ const maxOrder = 60
 // acts like having fewer voxels, so the Marchenko–Pastur law is fitted to the
 // remaining eigenvalues instead of assumed from the size of x.
 func EstimateComponents(ctx context.Context, x *mask.Matrix, freedom int) (int, error) {
+	if x == nil {
+		return 0, errors.New("there are no data")
+	}
 	data := kernel.Matrix(*x)
 	if freedom < 1 || freedom > data.Rows() || data.Cols() < 1 {
 		return 0, errors.New("the degrees of freedom do not fit the data")

@@ -3,8 +3,8 @@ package decomposition
 import (
 	"math"
 
-	"github.com/fmrica/fmrica/internal/kernel"
-	"github.com/fmrica/fmrica/internal/parallel"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
 )
 
 // sample returns a fair sample of q's voxels, or q itself if it is small.

@@ -37,37 +37,6 @@ const (
 	PCA Method = "pca"
 )
 
-// methods is the one place where a method is registered.
-var methods = []struct {
-	name Method
-	fit  func(*job) (*fit, error)
-	uses []string
-}{
-	{L1ICA, l1ICA, []string{"alpha", "kappa", "basis"}},
-	{FastICA, fastICA, nil},
-	{SpatialICA, spatialICA, nil},
-	{SparsePCA, sparsePCA, []string{"penalty"}},
-	{MOD, optimalDirections, []string{"kappa"}},
-	{SparseUnmixing, sparseUnmixing, []string{"alpha"}},
-	{PCA, principalComponents, nil},
-}
-
-// Methods lists the methods.
-func Methods() []Method {
-	var names []Method
-	for _, m := range methods {
-		names = append(names, m.name)
-	}
-	return names
-}
-
-// Uses reports whether the method reads the setting "alpha", "kappa", "basis"
-// or "penalty".
-func (m Method) Uses(setting string) bool {
-	i := slices.Index(Methods(), m)
-	return i >= 0 && slices.Contains(methods[i].uses, setting)
-}
-
 // Basis is the rotation of the whitened data in which L1ICA sparsifies the maps.
 type Basis string
 

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/pca"
+	"github.com/fmrica/fmrica/internal/numeric/pca"
 )
 
 var errNumerical = errors.New("a matrix factorisation failed on these data; try fewer components")

@@ -6,15 +6,19 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
-	"github.com/fmrica/fmrica/internal/parallel"
-	"github.com/fmrica/fmrica/internal/pca"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/internal/numeric/pca"
 )
 
 // spatialICA is symmetric FastICA with the voxels as samples. Its contrast
 // √(1+y²) has the shape of log cosh, and needs no exponential.
 func spatialICA(j *job) (*fit, error) {
-	const maxSteps, tolerance = 500, 1e-6
+	const (
+		maxSteps   = 500
+		tolerance  = 1e-6 // of 1 − |cos| between a row of W and the next
+		halveAfter = 150  // steps
+	)
 	y := j.loadings(j.z)
 	k, p := y.Rows(), float64(y.Cols())
 	sphere, err := j.sphere(y)
@@ -29,7 +33,7 @@ func spatialICA(j *job) (*fit, error) {
 	})
 
 	f, w := &fit{stalled: make([]bool, k)}, randomRotation(j.rng, k)
-	share, moving := 1.0, true
+	damping, moving := 1.0, true
 	for step := 1; step <= maxSteps && moving && j.ctx.Err() == nil; step++ {
 		// w ← E[y·g(wᵀy)] − E[g′(wᵀy)]·w for every row, then the nearest rotation.
 		m, slopes := moments(w)
@@ -46,14 +50,14 @@ func spatialICA(j *job) (*fit, error) {
 			cosine := floats.Dot(next.RawRowView(i), row)
 			f.stalled[i] = 1-math.Abs(cosine) > tolerance
 			moving = moving || f.stalled[i]
-			floats.Scale(1-share, row)
-			floats.AddScaled(row, math.Copysign(share, cosine), next.RawRowView(i))
+			floats.Scale(1-damping, row)
+			floats.AddScaled(row, math.Copysign(damping, cosine), next.RawRowView(i))
 		}
 		if w, err = nearestRotation(w); err != nil {
 			return nil, err
 		}
-		if step%150 == 0 { // as in fastICA
-			share /= 2
+		if step%halveAfter == 0 { // as in fastICA
+			damping /= 2
 		}
 		j.progress(float64(step) / maxSteps)
 	}

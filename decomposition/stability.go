@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
-	"github.com/fmrica/fmrica/internal/parallel"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
 )
 
 // resamples is the number of fits to half of the volumes: pairs of halves.
@@ -26,13 +26,14 @@ func (w *Whitened) measureStability(ctx context.Context, r *Result, s Settings, 
 	k, maps := w.Components(), kernel.Matrix(*r.Maps)
 	rng := rand.New(rand.NewPCG(uint64(s.Seed), math.MaxUint64))
 	index := make([]float64, k)
+	var room kernel.Matrix
 	for range s.Restarts {
 		var fits [2]kernel.Matrix
 		var matches [2][]int
 		var similarity [2]*mat.Dense
 		first := splitVolumes(rng, w.x.Rows())
 		for half := range fits {
-			f, err := w.fitPart(ctx, func(t int) bool { return first[t] == (half == 0) }, run)
+			f, err := w.fitPart(ctx, &room, func(t int) bool { return first[t] == (half == 0) }, run)
 			if err != nil {
 				return err
 			}
@@ -59,10 +60,13 @@ func (w *Whitened) measureStability(ctx context.Context, r *Result, s Settings, 
 	return nil
 }
 
+// maxBlocks is how many stretches a run is cut into, to be dealt to the halves.
+const maxBlocks = 12
+
 // splitVolumes marks a random half of the volumes. It deals them out in blocks,
 // since neighbouring volumes share their noise.
 func splitVolumes(rng *rand.Rand, n int) []bool {
-	blocks := min(n, 12)
+	blocks := min(n, maxBlocks)
 	order, shift, first := rng.Perm(blocks), rng.IntN(n), make([]bool, n)
 	for t := range first {
 		first[(t+shift)%n] = order[t*blocks/n] < blocks/2
@@ -70,29 +74,19 @@ func splitVolumes(rng *rand.Rand, n int) []bool {
 	return first
 }
 
-// fitPart fits the chosen volumes. To need no copy of them, it swaps them to
-// the front of the data for that time.
-func (w *Whitened) fitPart(ctx context.Context, chosen func(t int) bool, run func(*Whitened) (*fit, error)) (*fit, error) {
-	var swaps [][2]int
-	spare := make([]float32, w.x.Cols())
-	swap := func(pair [2]int) {
-		a, b := w.x.Row(pair[0]), w.x.Row(pair[1])
-		copy(spare, a)
-		copy(a, b)
-		copy(b, spare)
-	}
+// fitPart fits the chosen volumes, which it copies into room.
+func (w *Whitened) fitPart(ctx context.Context, room *kernel.Matrix, chosen func(t int) bool, run func(*Whitened) (*fit, error)) (*fit, error) {
+	var volumes []int
 	for t := range w.x.Rows() {
 		if chosen(t) {
-			swaps = append(swaps, [2]int{len(swaps), t})
-			swap(swaps[len(swaps)-1])
+			volumes = append(volumes, t)
 		}
 	}
-	defer func() {
-		for i := len(swaps) - 1; i >= 0; i-- {
-			swap(swaps[i])
-		}
-	}()
-	part, err := whiten(ctx, w.x.RowRange(0, len(swaps)), w.Components(), nil)
+	if room.Rows() < len(volumes) {
+		*room = kernel.NewMatrix(len(volumes)+maxBlocks/2, w.x.Cols()) // the halves differ by a volume a block at most
+	}
+	parallel.Each(len(volumes), func(i int) { copy(room.Row(i), w.x.Row(volumes[i])) })
+	part, err := whiten(ctx, room.RowRange(0, len(volumes)), w.Components(), nil)
 	if err != nil {
 		return nil, err
 	}

@@ -13,8 +13,8 @@ import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/simulate"
+	"github.com/fmrica/fmrica/internal/simulate/trial"
 	. "github.com/fmrica/fmrica/internal/testkit"
-	"github.com/fmrica/fmrica/internal/trial"
 	"github.com/fmrica/fmrica/mask"
 )
 

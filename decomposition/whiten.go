@@ -2,14 +2,15 @@ package decomposition
 
 import (
 	"context"
+	"errors"
 	"math"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/kernel"
-	"github.com/fmrica/fmrica/internal/pca"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/pca"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -26,14 +27,21 @@ type Whitened struct {
 
 // Whiten finds the leading principal components of x, whose voxels should have
 // zero mean. If x's rank is below the number asked for, Components is that
-// rank. near is nil, or the time courses from clean's ScaleByNoise. Whiten
+// rank. initialAxes is nil, or the Axes of clean's Result; they only shorten the
+// search, and are passed over if they have another number of volumes. Whiten
 // fails if x is empty, all zero, or not finite.
-func Whiten(ctx context.Context, x *mask.Matrix, components int, near *mat.Dense) (*Whitened, error) {
-	return whiten(ctx, kernel.Matrix(*x), components, near)
+func Whiten(ctx context.Context, x *mask.Matrix, components int, initialAxes *mat.Dense) (*Whitened, error) {
+	if x == nil {
+		return nil, errors.New("there are no data")
+	}
+	if _, volumes := x.Dims(); initialAxes != nil && initialAxes.RawMatrix().Cols != volumes {
+		initialAxes = nil
+	}
+	return whiten(ctx, kernel.Matrix(*x), components, initialAxes)
 }
 
-func whiten(ctx context.Context, x kernel.Matrix, components int, near *mat.Dense) (*Whitened, error) {
-	axes, err := pca.Leading(ctx, x, components, near)
+func whiten(ctx context.Context, x kernel.Matrix, components int, initialAxes *mat.Dense) (*Whitened, error) {
+	axes, err := pca.Leading(ctx, x, components, initialAxes)
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/clean"
-	"github.com/fmrica/fmrica/internal/nuisance"
+	"github.com/fmrica/fmrica/internal/numeric/nuisance"
+	"github.com/fmrica/fmrica/internal/stats"
 )
 
 // Correlation relates one condition to every component.
@@ -37,6 +38,9 @@ func (c Correlation) Best() []int {
 // data that were cleaned with the given settings. It fails if the numbers of
 // volumes differ.
 func (d *Design) Correlate(courses *mat.Dense, cleaned clean.Settings) ([]Correlation, error) {
+	if courses == nil {
+		return nil, errors.New("there are no time courses")
+	}
 	k, n := courses.Dims()
 	if slices.ContainsFunc(d.Conditions, func(c Condition) bool { return len(c.Regressor) != n }) {
 		return nil, errors.New("the design and the time courses have different numbers of volumes")
@@ -44,11 +48,11 @@ func (d *Design) Correlate(courses *mat.Dense, cleaned clean.Settings) ([]Correl
 	if len(d.Conditions) == 0 {
 		return nil, nil
 	}
-	removed, err := nuisance.Runs(n, cleaned.Runs, cleaned.TR, cleaned.HighPass, cleaned.Confounds)
+	removed, err := nuisance.Segments(n, cleaned.Runs, cleaned.TR, cleaned.HighPass, cleaned.Confounds)
 	if err != nil {
 		return nil, err
 	}
-	null := newNull(courses, removed)
+	null := stats.NewNull(courses, removed)
 	var all []Correlation
 	for _, c := range d.Conditions {
 		r := make([]float64, k)
@@ -57,7 +61,7 @@ func (d *Design) Correlate(courses *mat.Dense, cleaned clean.Settings) ([]Correl
 				r[i] = 0
 			}
 		}
-		all = append(all, Correlation{c.Name, r, null.pValues(c.Regressor)})
+		all = append(all, Correlation{c.Name, r, null.PValues(c.Regressor)})
 	}
 	return all, nil
 }

@@ -8,10 +8,12 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fmrica/fmrica/internal/format/events"
 )
 
 // Rest names the condition that holds whenever no other does.
-const Rest = "rest"
+const Rest = events.Rest
 
 // Design is the conditions of a run.
 type Design struct {
@@ -30,6 +32,20 @@ type Condition struct {
 	// the volume's time in which it is on.
 	Stimulus []float64
 }
+
+// HRF is a haemodynamic response function.
+type HRF string
+
+// The response functions. Each is scaled so that a long block reaches 1.
+const (
+	// Auto is SPM for onsets, and NoHRF for a value a volume.
+	Auto  HRF = "auto"
+	NoHRF HRF = "none"
+	// SPM is that package's canonical double gamma.
+	SPM HRF = "spm"
+	// Glover is the double gamma of Glover (1999).
+	Glover HRF = "glover"
+)
 
 // Settings describes the run that a design belongs to.
 type Settings struct {
@@ -62,66 +78,48 @@ func Read(paths []string, s Settings) (*Design, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
-	d := &Design{}
-	var all []schedule
-	for _, path := range paths {
-		f, err := readFile(path, s)
-		if err != nil {
-			return nil, err
-		}
-		for _, c := range f.schedules {
-			if slices.ContainsFunc(all, func(other schedule) bool { return other.name == c.name }) {
-				return nil, fmt.Errorf("%s: the condition %q is given twice; rename one of them", path, c.name)
-			}
-			if c.hrf = s.HRF.resolve(f.onsets); s.TR == 0 && c.hrf != NoHRF {
-				return nil, fmt.Errorf("%s: an HRF needs the TR, which is unknown; give --tr", path)
-			}
-			all = append(all, c)
-		}
-		if d.Chunks != nil && f.chunks != nil && !slices.Equal(d.Chunks, f.chunks) {
-			return nil, fmt.Errorf("%s: its chunks differ from those of an earlier file; give one label file", path)
-		}
-		if f.chunks != nil {
-			d.Chunks = f.chunks
-		}
-		d.Warnings = append(d.Warnings, f.Warnings...)
-	}
-	for _, c := range withRest(all) {
-		d.Conditions = append(d.Conditions, c.sample(s, d.Chunks))
-	}
-	return d.Select(slices.Repeat([]bool{true}, s.Volumes)), nil
+	return sample(events.Read(paths, s.forEvents()))
 }
 
-// withRest replaces any condition called rest by the complement of the others.
-func withRest(all []schedule) []schedule {
-	rest := schedule{name: Rest, complement: true, hrf: NoHRF}
-	var kept []schedule
-	wanted := false
-	for _, c := range all {
-		named := c.name == Rest
-		if named && c.regressor {
-			return all
-		}
-		if named {
-			continue
-		}
-		if kept = append(kept, c); !c.regressor {
-			for _, e := range c.events {
-				rest.events = append(rest.events, event{e.onset, e.duration, 1})
-			}
-			if wanted = true; c.hrf != NoHRF {
-				rest.hrf = c.hrf
-			}
-		}
+// Event is a stretch of time in which a condition is on.
+type Event struct {
+	Condition string
+	// Onset and Duration are in seconds. A duration of 0 is an impulse with the effect of one second.
+	Onset, Duration float64
+}
+
+// FromEvents is Read for events in memory. It fails if the TR is 0, if an event
+// has no condition, a time that is not finite or a negative duration, or if all
+// begin after the end of the run.
+func FromEvents(list []Event, s Settings) (*Design, error) {
+	if err := s.Validate(); err != nil {
+		return nil, err
 	}
-	if !wanted {
-		return all
+	var trials []events.Trial
+	for _, e := range list {
+		trials = append(trials, events.Trial{Condition: e.Condition, Onset: e.Onset, Duration: e.Duration, Weight: 1})
 	}
-	return append(kept, rest)
+	return sample(events.FromTrials(trials, s.forEvents()))
+}
+
+func (s Settings) forEvents() events.Settings {
+	return events.Settings{Volumes: s.Volumes, TR: s.TR, StartTime: s.StartTime, HRF: events.HRF(s.HRF)}
+}
+
+func sample(p *events.Paradigm, err error) (*Design, error) {
+	if err != nil {
+		return nil, err
+	}
+	d := &Design{Chunks: p.Chunks, Warnings: p.Warnings}
+	for _, c := range p.Sample(0) {
+		d.Conditions = append(d.Conditions, Condition(c))
+	}
+	return d.Select(slices.Repeat([]bool{true}, p.Volumes)), nil
 }
 
 // Select returns the design of the volumes that keep marks, without the
-// conditions that never vary among them. keep has an entry for each volume.
+// conditions that never vary among them. It panics if keep has fewer entries
+// than there are volumes.
 func (d *Design) Select(keep []bool) *Design {
 	cut := &Design{Chunks: marked(d.Chunks, keep), Warnings: slices.Clone(d.Warnings)}
 	flat := func(v []float64) bool {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fmrica/fmrica/internal/lattice"
+	"github.com/fmrica/fmrica/internal/space/lattice"
 	"github.com/fmrica/fmrica/nifti"
 )
 
@@ -68,7 +68,7 @@ func clipLevel(sorted []float32, bright float32) float32 {
 
 // dropSpecks removes the pieces that are under a tenth of the largest.
 func dropSpecks(shape [3]int, inside []bool) {
-	pieces := lattice.Pieces(shape, slices.Clone(inside), lattice.Faces)
+	pieces := lattice.ConnectedComponents(shape, slices.Clone(inside), lattice.Faces)
 	largest := 0
 	for _, piece := range pieces {
 		largest = max(largest, len(piece))
@@ -86,7 +86,7 @@ func fillHoles(shape [3]int, inside []bool) {
 	for i, in := range inside {
 		outside[i] = !in
 	}
-	for _, piece := range lattice.Pieces(shape, outside, lattice.Faces) {
+	for _, piece := range lattice.ConnectedComponents(shape, outside, lattice.Faces) {
 		if !slices.ContainsFunc(piece, func(position int32) bool { return lattice.OnFace(shape, int(position)) }) {
 			for _, position := range piece {
 				inside[position] = true

@@ -26,7 +26,7 @@ func SameGrid(a, b nifti.Grid) bool {
 		}
 		return true
 	}
-	return near(between(a, b), nifti.Affine{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}}, a.Shape)
+	return agreeAtCorners(between(a, b), nifti.Affine{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}}, a.Shape)
 }
 
 // place returns, for each position on the run's grid, the position in the
@@ -110,11 +110,11 @@ func reordering(a nifti.Affine, from, to [3]int) (nifti.Affine, bool) {
 			exact[r][c], exact[r][3] = -1, float64(to[r]-1)
 		}
 	}
-	return exact, near(a, exact, from)
+	return exact, agreeAtCorners(a, exact, from)
 }
 
-// near compares two maps at the corner voxels of a grid.
-func near(a, b nifti.Affine, shape [3]int) bool {
+// agreeAtCorners compares two maps at the corner voxels of a grid.
+func agreeAtCorners(a, b nifti.Affine, shape [3]int) bool {
 	for corner := range 8 {
 		i, j, k := float64(corner&1*(shape[0]-1)), float64(corner>>1&1*(shape[1]-1)), float64(corner>>2*(shape[2]-1))
 		for axis, v := range a.Apply(i, j, k) {

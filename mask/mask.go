@@ -34,24 +34,27 @@ func (m *Mask) Grid() nifti.Grid { return m.grid }
 // Len is the number of voxels.
 func (m *Mask) Len() int { return len(m.index) }
 
-// Position is where in a volume the mask's voxel lies.
+// Position is where in a volume the mask's voxel lies. It panics unless
+// voxel is from 0 to below Len.
 func (m *Mask) Position(voxel int) int { return int(m.index[voxel]) }
 
-// Gather copies the mask's voxels from a volume into column.
+// Gather copies the mask's voxels from a volume into column. It panics if
+// column is shorter than Len, or volume ends before the mask's last voxel.
 func (m *Mask) Gather(column, volume []float32) {
 	for i, position := range m.index {
 		column[i] = volume[position]
 	}
 }
 
-// Scatter copies column to the mask's voxels of a volume, and leaves the others alone.
+// Scatter copies column to the mask's voxels of a volume, and leaves the others
+// alone. It panics as Gather does.
 func (m *Mask) Scatter(volume, column []float32) {
 	for i, position := range m.index {
 		volume[position] = column[i]
 	}
 }
 
-// Subset returns the voxels that keep marks. keep has Len entries.
+// Subset returns the voxels that keep marks. It panics if keep has fewer than Len entries.
 func (m *Mask) Subset(keep []bool) *Mask {
 	sub := &Mask{grid: m.grid, index: make([]int32, 0, len(m.index))}
 	for i, position := range m.index {

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/fmrica/fmrica/internal/lattice"
 	"github.com/fmrica/fmrica/internal/simulate"
+	"github.com/fmrica/fmrica/internal/simulate/trial"
+	"github.com/fmrica/fmrica/internal/space/lattice"
 	. "github.com/fmrica/fmrica/internal/testkit"
-	"github.com/fmrica/fmrica/internal/trial"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
 )

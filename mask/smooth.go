@@ -1,21 +1,25 @@
 package mask
 
 import (
+	"fmt"
 	"math"
 
-	"github.com/fmrica/fmrica/internal/lattice"
-	"github.com/fmrica/fmrica/internal/parallel"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/internal/space/lattice"
 )
 
 // Smooth replaces each value of x by a Gaussian-weighted mean of the mask's
 // voxels, so nothing leaks in from outside and edges are not darkened. fwhm is
 // in millimetres. A voxel that is constant or ever not finite takes no part
-// and stays as it is.
+// and stays as it is. Smooth panics if x does not have the mask's voxels.
 func (m *Mask) Smooth(x *Matrix, fwhm float64) {
 	if !(fwhm > 0) {
 		return
 	}
-	_, volumes := x.Dims()
+	voxels, volumes := x.Dims()
+	if voxels != m.Len() {
+		panic(fmt.Sprintf("mask: a matrix of %d voxels does not fit a mask of %d", voxels, m.Len()))
+	}
 	varies, broken := make([]bool, m.Len()), make([]bool, m.Len())
 	for t := range volumes {
 		first := x.Column(0)

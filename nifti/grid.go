@@ -147,8 +147,8 @@ func (a Affine) usable() bool {
 		math.Abs(det) > 1e-6*s[0]*s[1]*s[2]
 }
 
-// doubt describes what is wrong with the grid's orientation, if anything.
-func (g Grid) doubt() string {
+// warning describes what is wrong with the grid's orientation, if anything.
+func (g Grid) warning() string {
 	switch {
 	case !g.Oriented():
 		return "the header gives no usable orientation (no qform or sform), so left and right are unknown"

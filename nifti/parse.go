@@ -178,8 +178,8 @@ func (p *parsed) readGeometry(b block, lay *layout) {
 			}
 		}
 	}
-	if doubt := p.doubt(); doubt != "" {
-		p.warnings = append(p.warnings, doubt)
+	if warning := p.warning(); warning != "" {
+		p.warnings = append(p.warnings, warning)
 	}
 }
 

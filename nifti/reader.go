@@ -7,7 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/fmrica/fmrica/internal/inputs"
+	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
 // Reader reads the volumes of an image in order. It inflates ahead on a

@@ -12,7 +12,7 @@ import (
 	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/gzip"
 
-	"github.com/fmrica/fmrica/internal/inputs"
+	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
 // source is the content of a file, inflated if it is gzip.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/klauspost/pgzip"
 
-	"github.com/fmrica/fmrica/internal/inputs"
+	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
 // Write creates the single-file image path, gzipped if its name ends in .gz.

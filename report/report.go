@@ -7,15 +7,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
+	"maps"
 	"slices"
-	"time"
 
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
-	"github.com/fmrica/fmrica/internal/folder"
-	"github.com/fmrica/fmrica/internal/parallel"
-	"github.com/fmrica/fmrica/internal/zmap"
+	"github.com/fmrica/fmrica/internal/page"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -27,14 +28,11 @@ type Settings struct {
 }
 
 // Defaults returns the default settings.
-func Defaults() Settings { return Settings{Threshold: 3} }
+func Defaults() Settings { return Settings{Threshold: stats.DefaultSigma} }
 
 // Validate checks the settings.
 func (s Settings) Validate() error {
-	if !(0 <= s.Threshold && s.Threshold <= 1e6) {
-		return fmt.Errorf("the threshold must be a z-score from 0 up, not %g", s.Threshold)
-	}
-	return nil
+	return stats.Rule{Kind: stats.Sigma, Level: s.Threshold}.Validate()
 }
 
 // Run is a decomposed run. Only Mask, Mean and Result are required.
@@ -70,7 +68,7 @@ func (r *Run) validate() error {
 	}
 	voxels, k := r.Result.Maps.Dims()
 	courses, n := r.Result.TimeCourses.Dims()
-	fits := voxels == r.Mask.Len() && len(r.Mean) == r.Mask.Grid().Voxels() && courses == k && len(r.Result.Components) == k &&
+	fits := min(k, n, voxels) > 0 && voxels == r.Mask.Len() && len(r.Mean) == r.Mask.Grid().Voxels() && courses == k && len(r.Result.Components) == k &&
 		(r.Unit == nil || len(r.Unit) == voxels) && len(r.Correlations) == len(r.conditions())
 	for i := 0; fits && i < len(r.Correlations); i++ {
 		fits = len(r.Correlations[i].R) == k && len(r.Correlations[i].P) == k && len(r.conditions()[i].Regressor) == n
@@ -109,31 +107,25 @@ func (f *Folder) Write(ctx context.Context, run Run, s Settings) ([]string, erro
 	if err := errors.Join(s.Validate(), run.validate()); err != nil {
 		return nil, err
 	}
-	began, stage := time.Now(), (*folder.Stage)(f)
-	w := &writer{run, stage.Dir(), zmap.New(run.Mask, run.Result.Maps, s.Threshold)}
-	added := w.maps.Doubts(run.Result.Components)
-	w.Warnings = slices.Concat(run.Warnings, added)
-
-	tasks := append(w.maps.Files(ctx, w.dir, run.Mean), w.writeTables)
-	if !s.NoPage {
-		tasks = slices.Insert(tasks, 2, w.writePage)
+	r := &result.Result{
+		Provenance: result.Provenance{
+			Title: run.Title, Command: run.Command, Timings: run.Timings, Methods: run.Methods, References: run.References,
+			Settings: result.Settings{RunSettings: result.RunSettings{NoReport: s.NoPage}, Melodic: s.Melodic},
+			Own:      &result.OwnRecord{Inputs: map[string]any{}, Settings: map[string]any{"threshold": s.Threshold}},
+		},
+		Space: space.FromMask(run.Mask), Mean: run.Mean, Fit: run.Result, Volumes: run.Result.TimeCourses.RawMatrix().Cols, TR: run.TR,
+		Conditions: run.conditions(), Correlations: run.Correlations, Spectrum: run.Spectrum, Unit: run.Unit,
 	}
-	if err := parallel.Try(ctx, len(tasks), func(i int) error { return tasks[i]() }); err != nil {
-		return nil, stage.Explain(err)
+	maps.Copy(r.Own.Inputs, run.Inputs)
+	maps.Copy(r.Own.Settings, run.Settings)
+	if method, ok := run.Settings["method"]; ok {
+		r.Settings.Method, r.Settings.AutoComponents = fmt.Sprint(method), run.Settings["auto_components"] == true
 	}
-	if s.Melodic {
-		if err := w.writeMelodic(ctx); err != nil {
-			return nil, stage.Explain(err)
-		}
+	r.Z = result.ZScored(r.Space, r.Fit.Maps, s.Threshold)
+	added := r.ComponentWarnings()
+	r.Warnings = slices.Concat(run.Warnings, added)
+	if err := r.Write(ctx, (*folder.Stage)(f), page.Report); err != nil {
+		return nil, err
 	}
-	return added, stage.Commit(ctx, w.summary(time.Since(began)))
+	return added, nil
 }
-
-// writer writes a run's files into dir.
-type writer struct {
-	Run
-	dir  string
-	maps *zmap.Maps
-}
-
-func (w *writer) path(name string) string { return filepath.Join(w.dir, name) }

@@ -24,7 +24,7 @@ for target in ${TARGETS:-linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windo
     name=fmrica_${version}_${target/\//_}
     mkdir "$work/$name"
     CGO_ENABLED=0 GOOS=${target%/*} GOARCH=${target#*/} go build -C "$root" -trimpath -o "$work/$name/" \
-        -ldflags "-s -w -X github.com/fmrica/fmrica/internal/version.number=$version" ./cmd/fmrica
+        -ldflags "-s -w -X github.com/fmrica/fmrica/internal/system/version.number=$version" ./cmd/fmrica
     cp -R "$root/LICENSE" "$root/README.md" "$root/docs" "$work/$name"
     if [[ $target == windows/* ]]; then
         archives+=("$name.zip")

@@ -9,7 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/fmrica/fmrica/internal/shell"
+	"github.com/fmrica/fmrica/internal/system/shell"
 )
 
 // usageError is a wrong call, as against bad input.

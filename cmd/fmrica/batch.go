@@ -11,12 +11,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/fmrica/fmrica/internal/batch"
-	"github.com/fmrica/fmrica/internal/bids"
-	"github.com/fmrica/fmrica/internal/machine"
-	"github.com/fmrica/fmrica/internal/pipeline"
-	"github.com/fmrica/fmrica/internal/slurm"
-	"github.com/fmrica/fmrica/internal/study"
+	"github.com/fmrica/fmrica/internal/format/bids"
+	"github.com/fmrica/fmrica/internal/system/machine"
+	"github.com/fmrica/fmrica/internal/system/slurm"
+	"github.com/fmrica/fmrica/internal/workflow/batch"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
 const (
@@ -95,7 +95,7 @@ func runBatch(c *cli.Context) error {
 	if err := plan.Prepare(); err != nil {
 		return err
 	}
-	outcomes := plan.RunAll(c.Context, cmp.Or(c.Int("jobs"), runtime.GOMAXPROCS(0)), limit, watcher.Step("runs"))
+	outcomes := plan.ProcessAll(c.Context, cmp.Or(c.Int("jobs"), runtime.GOMAXPROCS(0)), limit, watcher.Step("runs"))
 	if err := cmp.Or(c.Err(), plan.WriteIndex(c.Context)); err != nil {
 		return err
 	}

@@ -229,7 +229,7 @@ func TestTheOtherPagesInABrowser(t *testing.T) {
 
 	fmrica(t, "group", d.dir, "--raw", d.raw, "-k=5", "--out", dir+"/group")
 	b.open(dir+"/group", "report.html")
-	b.shows(groupSummary(t, dir+"/group").Best["task"].Component)
+	b.shows(summaryOf(t, dir+"/group").Best["task"].Component)
 	if Mentions(t, b.text("figures"), "mean r = 0.9", ", t = "); eval[int](b, "document.querySelectorAll('#course circle').length") != 3 {
 		t.Error("the runs are not drawn")
 	}

@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/decomposition"
-	"github.com/fmrica/fmrica/internal/compare"
-	"github.com/fmrica/fmrica/internal/folder"
-	"github.com/fmrica/fmrica/internal/inputs"
+	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/workflow/compare"
 )
 
 func compareCommand() *cli.Command {
@@ -69,7 +69,7 @@ func runCompare(c *cli.Context) error {
 		return err
 	}
 	defer stage.Close()
-	result, err := compare.Run(c.Context, run, cells, grid.Seeds)
+	result, err := compare.FitAll(c.Context, run, cells, grid.Seeds)
 	if err != nil {
 		return err
 	}

@@ -15,7 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
-	"github.com/fmrica/fmrica/internal/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // console shows warnings on stderr and, on a terminal, a bar for the current step.

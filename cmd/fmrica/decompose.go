@@ -8,10 +8,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fmrica/fmrica/design"
-	"github.com/fmrica/fmrica/internal/inputs"
-	"github.com/fmrica/fmrica/internal/pipeline"
-	"github.com/fmrica/fmrica/internal/zmap"
-	"github.com/fmrica/fmrica/report"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 func decomposeCommand() *cli.Command {
@@ -60,9 +59,8 @@ func inspect(c *cli.Context, s pipeline.Settings, w pipeline.Watcher) (*pipeline
 	return pipeline.Inspect(in, s, limit, w)
 }
 
-func printResult(c *cli.Context, out *report.Run, dir string) {
-	k, n := out.Result.TimeCourses.Dims()
-	fmt.Printf("%d components from %d voxels and %d volumes\n", k, out.Mask.Len(), n)
+func printResult(c *cli.Context, out *result.Result, dir string) {
+	fmt.Printf("%d components from %d voxels and %d volumes\n", out.Len(), out.Space.Len(), out.Volumes)
 	printCorrelations(out.Correlations)
 	printWhere(c, dir, "report.html")
 }
@@ -74,10 +72,10 @@ func printCorrelations(all []design.Correlation) {
 		best := c.Best()
 		var next []string
 		for _, i := range best[1:min(3, len(best))] {
-			next = append(next, fmt.Sprintf("%s (%+.2f)", zmap.Name(i), c.R[i]))
+			next = append(next, fmt.Sprintf("%s (%+.2f)", result.Name(i), c.R[i]))
 		}
 		i := best[0]
-		rows = append(rows, []string{c.Condition, zmap.Name(i), fmt.Sprintf("%+.3f", c.R[i]), formatP(c.P[i]), strings.Join(next, ", ")})
+		rows = append(rows, []string{c.Condition, result.Name(i), fmt.Sprintf("%+.3f", c.R[i]), formatP(c.P[i]), strings.Join(next, ", ")})
 	}
 	if len(all) > 0 {
 		printTable(rows...)

@@ -7,10 +7,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/fmrica/fmrica/internal/folder"
-	"github.com/fmrica/fmrica/internal/pipeline"
 	"github.com/fmrica/fmrica/internal/simulate"
-	"github.com/fmrica/fmrica/report"
+	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 const demoFolder = "fmrica-demo"
@@ -56,14 +55,14 @@ func demo(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	out, err := run.Decompose(c.Context, commandLine(c))
+	out, err := run.Decompose(c.Context, dir, commandLine(c))
 	if err != nil {
 		return err
 	}
 	final := func(name string) string { return filepath.Join(dir, "input", name) }
-	out.Title, out.Inputs["mask"] = "A simulated task run", final(simulate.MaskFile)
-	out.Inputs["bold"], out.Inputs["design"] = []string{final(simulate.BoldFile)}, []string{final(simulate.EventsFile)}
-	if err := run.Write(c.Context, (*report.Folder)(stage), out); err != nil {
+	out.Title, out.Inputs.Mask = "A simulated task run", new(final(simulate.MaskFile))
+	out.Inputs.Bold, out.Inputs.Design = []string{final(simulate.BoldFile)}, []string{final(simulate.EventsFile)}
+	if err := run.Write(c.Context, stage, out); err != nil {
 		return err
 	}
 	done()

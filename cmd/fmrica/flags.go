@@ -14,8 +14,8 @@ import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
-	"github.com/fmrica/fmrica/internal/machine"
-	"github.com/fmrica/fmrica/internal/pipeline"
+	"github.com/fmrica/fmrica/internal/system/machine"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // computedMask is the value of --mask that asks for one to be computed.
@@ -100,7 +100,7 @@ func restartsFlag() cli.Flag {
 
 func mapFlags() []cli.Flag {
 	return []cli.Flag{
-		number(outputHeading, "threshold", defaults.Output.Threshold, "set z-scores of at most this `SIZE` to 0 in maps_thresh"),
+		number(outputHeading, "threshold", defaults.Threshold, "set z-scores of at most this `SIZE` to 0 in maps_thresh"),
 		toggle(outputHeading, "melodic", "add the files that FSL's tools look for"),
 	}
 }
@@ -135,7 +135,7 @@ func runSettings(c *cli.Context) (pipeline.Settings, error) {
 	s.ResampleMask, s.HRF, s.TR = c.Bool("resample-mask"), design.HRF(c.String("hrf")), c.Float64("tr")
 	s.Volumes, s.Skip, s.Smooth = c.String("volumes"), c.Int("skip"), c.Float64("smooth")
 	s.HighPass, s.Scale, s.ConfoundColumns = c.Float64("high-pass"), clean.Scale(c.String("scale")), list(c, "confound-columns")
-	s.Fit.Penalty, s.Fit.Seed, s.Output.NoPage = c.Float64("penalty"), int64(c.Int("seed")), c.Bool("no-report")
+	s.Fit.Penalty, s.Fit.Seed, s.NoPage = c.Float64("penalty"), int64(c.Int("seed")), c.Bool("no-report")
 	if len(c.StringSlice("confounds")) > 1 && c.Command.Name != "group" {
 		return s, usagef(c, "--confounds takes one file; join the tables first")
 	}
@@ -163,7 +163,7 @@ func settings(c *cli.Context) (pipeline.Settings, error) {
 		return s, err
 	}
 	s.Fit.Method, s.Fit.Kappa, s.Fit.Basis = decomposition.Method(c.String("method")), c.Float64("kappa"), decomposition.Basis(c.String("basis"))
-	s.Output.Threshold, s.Output.Melodic = c.Float64("threshold"), c.Bool("melodic")
+	s.Threshold, s.Melodic = c.Float64("threshold"), c.Bool("melodic")
 	if c.IsSet("restarts") {
 		s.Fit.Restarts = c.Int("restarts")
 	}

@@ -7,11 +7,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/fmrica/fmrica/design"
-	"github.com/fmrica/fmrica/internal/folder"
-	"github.com/fmrica/fmrica/internal/group"
-	"github.com/fmrica/fmrica/internal/pipeline"
-	"github.com/fmrica/fmrica/internal/study"
+	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/workflow/group"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
 func groupCommand() *cli.Command {
@@ -58,24 +57,20 @@ func runGroup(c *cli.Context) error {
 		return err
 	}
 	defer stage.Close()
-	if err := g.Analyse(c.Context, stage.Dir()); err != nil {
+	if err := g.Analyse(c.Context, stage, c.String("out")); err != nil {
 		return stage.Explain(err)
 	}
 	if err := g.Write(c.Context, stage); err != nil {
 		return err
 	}
 	done()
-	fmt.Printf("%d components from %d voxels and %d runs\n", len(g.Result.Components), g.Mask.Len(), len(g.Runs))
-	var means []design.Correlation
-	for _, t := range g.Tests {
-		means = append(means, t.Correlation)
-	}
-	printCorrelations(means)
+	fmt.Printf("%d components from %d voxels and %d runs\n", g.Result.Len(), g.Result.Space.Len(), len(g.Runs))
+	printCorrelations(g.Result.Correlations)
 	printWhere(c, c.String("out"), "report.html")
 	return nil
 }
 
-func groupRuns(c *cli.Context, log *pipeline.Log) ([]study.Run, error) {
+func groupRuns(c *cli.Context, log *pipeline.Log) ([]study.Entry, error) {
 	options, paths := studyOptions(c), c.Args().Slice()
 	designs, confounds := c.StringSlice("design"), c.StringSlice("confounds")
 	isList := len(paths) == 1 && study.IsList(paths[0])

@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/fmrica/fmrica/internal/pipeline"
+	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/nifti"
 )
 
@@ -36,7 +36,7 @@ func info(c *cli.Context) error {
 	} else if h.SformCode <= 0 {
 		placed = "qform"
 	}
-	tr, unset := pipeline.HeaderTR(h)
+	tr, unset := space.HeaderTR(h)
 	timing := fmt.Sprintf("%g s (stored as %.7g, unit %s)", tr, h.TimeStep, cmp.Or(h.TimeUnit, "not given"))
 	if unset {
 		timing += "; looks unset"

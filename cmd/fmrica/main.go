@@ -13,7 +13,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/fmrica/fmrica/internal/version"
+	"github.com/fmrica/fmrica/internal/system/version"
 )
 
 func main() {

@@ -17,8 +17,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/fmrica/fmrica/internal/folder"
-	"github.com/fmrica/fmrica/internal/summary"
+	"github.com/fmrica/fmrica/internal/result"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -78,13 +77,13 @@ func (p phantom) args(more ...string) []string {
 	return append([]string{p.bold, "--mask", p.mask, "--design", p.events}, more...)
 }
 
-func summaryOf(t *testing.T, dir string) *summary.Run {
+func summaryOf(t *testing.T, dir string) *result.Summary {
 	t.Helper()
-	var s summary.Run
-	if OK(t, folder.ReadSummary(dir, &s)); !s.Whole(dir) {
+	s, err := result.ReadSummary(dir)
+	if OK(t, err); !s.Whole(dir) {
 		t.Fatalf("%s is not whole", dir)
 	}
-	return &s
+	return s
 }
 
 // readTable returns a table's columns by name.
@@ -126,8 +125,8 @@ func snapshot(dir string) map[string]string {
 func sameBytes(t *testing.T, a, b string, except ...string) {
 	t.Helper()
 	want, got := snapshot(a), snapshot(b)
-	for _, name := range summaryOf(t, a).Files {
-		if name != "report.html" && !slices.Contains(except, name) && want[name] != got[name] {
+	for name := range want {
+		if name != "report.html" && name != "summary.json" && !slices.Contains(except, name) && want[name] != got[name] {
 			t.Errorf("%s differs between %s and %s", name, a, b)
 		}
 	}

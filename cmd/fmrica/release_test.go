@@ -58,7 +58,9 @@ func TestReleasedCallsKeepTheirResults(t *testing.T) {
 				theirs, ours := filepath.Join(t.TempDir(), "out"), filepath.Join(t.TempDir(), "out")
 				Output(t, old, append(call, "--out", theirs)...)
 				fmrica(t, append(call, "--out", ours)...)
-				keeps(t, theirs, ours)
+				if keeps(t, theirs, ours); call[0] == "decompose" || call[0] == "group" {
+					readsBack(t, theirs)
+				}
 
 				File(t, theirs, "notes.txt", "mine")
 				if name == "batch" {
@@ -95,12 +97,17 @@ func keeps(t *testing.T, before, after string) {
 			}
 			keepsColumns(t, name, readTable(before, name), readTable(after, name))
 		case strings.HasSuffix(name, ".nii.gz"):
-			_, want := Image(t, filepath.Join(before, name))
-			_, got := Image(t, filepath.Join(after, name))
-			if !slices.EqualFunc(want, got, func(a, b []float32) bool { return slices.Equal(a, b) || stat.Correlation(wide(a), wide(b), nil) > 0.99 }) {
-				t.Errorf("%s has other maps", name)
-			}
+			keepsImage(t, filepath.Join(before, name), filepath.Join(after, name))
 		}
+	}
+}
+
+func keepsImage(t *testing.T, before, after string) {
+	t.Helper()
+	_, want := Image(t, before)
+	_, got := Image(t, after)
+	if !slices.EqualFunc(want, got, func(a, b []float32) bool { return slices.Equal(a, b) || stat.Correlation(wide(a), wide(b), nil) > 0.99 }) {
+		t.Errorf("%s has other maps", after)
 	}
 }
 

@@ -51,7 +51,7 @@ func TestFormatOneOpens(t *testing.T) {
 	for _, name := range []string{"maps_raw", "maps_thresh", "maps_z", "mask", "mean"} {
 		File(t, out, name+".nii.gz", "old")
 	}
-	if s := summaryOf(t, out); s.Voxels != 40000 || s.Best["task"].Component != "ic01" || s.Metrics["sparsity"] != 0.9 {
+	if s := summaryOf(t, out); s.Voxels != 40000 || s.Best["task"].Component != "ic01" || s.Metrics.Sparsity != 0.9 {
 		t.Errorf("%+v", s)
 	}
 	fmrica(t, "decompose", simulated(t).bold, "--out", out, "--overwrite")
@@ -77,7 +77,7 @@ func TestHaxbyValues(t *testing.T) {
 		out := decomposed(t, haxby(t, run+1)...)
 		s := summaryOf(t, out)
 		within(t, "the sparse basis's |r|", math.Abs(s.Best["rest"].R), want[0], 0.03)
-		within(t, "sparsity", s.Metrics["sparsity"], 0.9, 0.01)
+		within(t, "sparsity", s.Metrics.Sparsity, 0.9, 0.01)
 		if !s.Converged || readTable(out, "components.tsv")["voxels"][index(s.Best["rest"].Component)] == "0" {
 			t.Errorf("run %d: %v", run+1, s.Warnings)
 		}

@@ -8,9 +8,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/fmrica/fmrica/internal/folder"
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/simulate"
-	"github.com/fmrica/fmrica/internal/summary"
+	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
 func simulateCommand() *cli.Command {
@@ -51,11 +51,8 @@ func runSimulate(c *cli.Context) error {
 	if err := simulate.New(s).Write(c.Context, stage.Dir(), watcher.Step("simulate")); err != nil {
 		return stage.Explain(err)
 	}
-	record := summary.NewCommon(commandLine(c), nil, map[string]any{
-		"shape": s.Shape, "voxels": s.Voxels, "volumes": s.Volumes, "tr": s.TR,
-		"sources": s.Sources, "seed": s.Seed, "subject": s.Subject, "no_task": s.NoTask,
-	}, nil)
-	if err := stage.Commit(c.Context, &record); err != nil {
+	record := result.NewCommon(commandLine(c), struct{}{}, s, nil, nil)
+	if err := stage.Commit(c.Context, record); err != nil {
 		return err
 	}
 	done()

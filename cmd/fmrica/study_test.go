@@ -15,8 +15,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/fmrica/fmrica/internal/folder"
-	"github.com/fmrica/fmrica/internal/summary"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -117,12 +115,6 @@ func TestBatchFinishesAfterAKill(t *testing.T) {
 	}
 }
 
-func groupSummary(t *testing.T, dir string) *summary.Group {
-	var s summary.Group
-	OK(t, folder.ReadSummary(dir, &s))
-	return &s
-}
-
 // matches returns each true map's best |r| with a map of a result, inside the mask.
 func matches(t *testing.T, p phantom, dir string) (best []float64) {
 	_, inside := Image(t, p.mask)
@@ -150,7 +142,7 @@ func TestGroupRecoversSharedMaps(t *testing.T) {
 	for _, method := range []string{"spatial-ica", "l1ica", "sparse-pca", "mod"} {
 		out := filepath.Join(t.TempDir(), "out")
 		fmrica(t, "group", d.dir, "--raw", d.raw, "--out", out, "-k=10", "--method", method)
-		best := groupSummary(t, out).Best["task"]
+		best := summaryOf(t, out).Best["task"]
 		if t.Log(method, matches(t, truth, out)); slices.Min(matches(t, truth, out)) < 0.9 || best.R < 0.85 || *best.P > 0.001 {
 			t.Errorf("%s: %+v", method, best)
 		}
@@ -187,7 +179,7 @@ func TestGroupOfHaxbyRuns(t *testing.T) {
 		call = append(call, haxby(t, run+1)[0], "-d", haxby(t, run+1)[4])
 	}
 	fmrica(t, append(call, "--mask", Data(t, "haxby/mask_slice.nii.gz"), "--hrf=none")...)
-	best := groupSummary(t, out).Best["rest"]
+	best := summaryOf(t, out).Best["rest"]
 	for run := range 6 {
 		own := summaryOf(t, filepath.Join(out, "runs", fmt.Sprintf("run%02d_slice", run+1))).Best["rest"]
 		if t.Logf("%+v", own.R); own.Component != best.Component || own.R*math.Copysign(1, best.R) < 0.65 || *best.P > 0.001 {

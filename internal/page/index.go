@@ -8,7 +8,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fmrica/fmrica/internal/lattice"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/space/lattice"
 	"github.com/fmrica/fmrica/nifti"
 )
 
@@ -32,7 +34,14 @@ func Index(about About, rows []IndexRow) ([]byte, error) { return render("index"
 
 // Thumbnail returns a PNG of the slice through a thresholded map's peak, over
 // the mean image, with true proportions and the subject's left on the left.
-func Thumbnail(g nifti.Grid, mean, z []float32) ([]byte, error) {
+func Thumbnail(r *result.Result, component int) ([]byte, error) {
+	column, z := make([]float32, r.Space.Len()), make([]float32, r.Space.Domain.Len())
+	r.Z.Thresholded(component, column)
+	r.Space.Scatter(z, column)
+	return sliceThumbnail(r.Space.Domain.(*space.Grid).Grid, r.Mean, z)
+}
+
+func sliceThumbnail(g nifti.Grid, mean, z []float32) ([]byte, error) {
 	const pixels = 128
 	f, grey := newFrame(g), greyScale(mean)
 	peak, top := [3]int{f.Shape[0] / 2, f.Shape[1] / 2, f.Shape[2] / 2}, 0.0

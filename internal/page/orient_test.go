@@ -6,7 +6,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/fmrica/fmrica/internal/lattice"
+	"github.com/fmrica/fmrica/internal/space/lattice"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -20,7 +20,7 @@ func TestEveryStorageGivesOnePicture(t *testing.T) {
 		mean[i] = float32(i + 1)
 	}
 	z[0+6*(4+5*2)] = 5 // leftmost and foremost
-	want := Must(Thumbnail(grid, mean, z))
+	want := Must(sliceThumbnail(grid, mean, z))
 	picture := Must(png.Decode(bytes.NewReader(want)))
 	if r, _, b, _ := picture.At(2, 2).RGBA(); r < 2*b || picture.Bounds().Dx() != 128*12/15 {
 		t.Errorf("the voxel is not at the top left, or the picture is %v", picture.Bounds())
@@ -36,7 +36,7 @@ func TestEveryStorageGivesOnePicture(t *testing.T) {
 					t.Fatalf("order %v, flips %v: %+v", order, flip, f)
 				}
 			}
-			if !bytes.Equal(Must(Thumbnail(g, storedMean, storedZ)), want) || math.Abs(f.Tilt-0.4*180/math.Pi) > 1e-6 {
+			if !bytes.Equal(Must(sliceThumbnail(g, storedMean, storedZ)), want) || math.Abs(f.Tilt-0.4*180/math.Pi) > 1e-6 {
 				t.Errorf("order %v, flips %v: another thumbnail, or a tilt of %v", order, flip, f.Tilt)
 			}
 		}

@@ -6,11 +6,12 @@ import (
 	"bytes"
 	"embed"
 	"encoding/json"
+	"errors"
 	"html/template"
 	"math"
 	"strconv"
 
-	"github.com/fmrica/fmrica/internal/version"
+	"github.com/fmrica/fmrica/internal/system/version"
 )
 
 //go:embed assets
@@ -22,7 +23,7 @@ type About struct {
 	Facts    []string // short, shown under the title
 	Warnings []string
 	Command  string
-	Settings map[string]any
+	Settings any // anything that is an object in JSON
 	// Methods is a paragraph for a paper, and References are what it cites.
 	Methods    string
 	References []string
@@ -67,17 +68,20 @@ func render(name string, about About, data any, scripts ...string) ([]byte, erro
 		}
 		code = append(code, text...)
 	}
+	var settings map[string]json.RawMessage
+	if text, err := json.Marshal(about.Settings); err != nil || json.Unmarshal(text, &settings) != nil {
+		return nil, errors.New("the settings cannot be written as a JSON object")
+	}
 	var out bytes.Buffer
 	err = t.Execute(&out, map[string]any{
-		"About": about, "Version": version.String(), "Data": data,
+		"About": about, "Settings": settings, "Version": version.String(), "Data": data,
 		"Style": template.CSS(style), "Script": template.JS(code),
 	})
 	return out.Bytes(), err
 }
 
 // setting shows a value as summary.json has it, without quotes.
-func setting(value any) string {
-	text, _ := json.Marshal(value) // it came from, or goes to, JSON
+func setting(text json.RawMessage) string {
 	if s, err := strconv.Unquote(string(text)); err == nil {
 		return s
 	}

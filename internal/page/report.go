@@ -1,29 +1,33 @@
 package page
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
-	"github.com/fmrica/fmrica/decomposition"
-	"github.com/fmrica/fmrica/internal/zmap"
+	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/result"
 )
 
 // shownClusters is how many of a component's clusters the page lists.
 const shownClusters = 8
 
-// Report is the page of a set of maps: those of a run, or of a group.
-type Report struct {
-	Components []Component `json:"components"`
-	Conditions []Condition `json:"conditions"`
+// report is the data of the page of a run or a group.
+type report struct {
+	Components []component `json:"components"`
+	Conditions []condition `json:"conditions"`
 	TR         float64     `json:"tr"`       // 0 if unknown
 	Spectrum   []Number    `json:"spectrum"` // the share of the variance on each principal axis
 	Runs       []string    `json:"runs"`     // of a group
-	// Solver is a sentence on what the method's cost came to.
-	Solver string `json:"solver"`
+	Solver     string      `json:"solver"`   // a sentence on what the method's cost came to
+	Views      []view      `json:"views"`    // the first is shown first
+	Scene      scene       `json:"scene"`    // what the maps are drawn on
 }
 
-// Component is what a page shows beside a map. A group's have no time course.
-type Component struct {
+// component is what a page shows beside a map. A group's have no time course.
+type component struct {
+	Name      string   `json:"name"`
 	Variance  Number   `json:"variance"`
 	Kurtosis  Number   `json:"kurtosis"`
 	Stability Number   `json:"stability"`
@@ -32,8 +36,8 @@ type Component struct {
 	Power     []Number `json:"power"`
 }
 
-// Condition has R, P and, for a group, T and ByRun for each component.
-type Condition struct {
+// condition has R, P and, for a group, T and ByRun for each component.
+type condition struct {
 	Name      string     `json:"name"`
 	Regressor []Number   `json:"regressor"`
 	Stimulus  []Number   `json:"stimulus"`
@@ -43,68 +47,102 @@ type Condition struct {
 	ByRun     [][]Number `json:"byRun"`
 }
 
-// Render returns the page, with the maps over the mean image.
-func (r Report) Render(about About, z *zmap.Maps, mean []float32) ([]byte, error) {
-	type cluster struct {
-		Voxels int      `json:"voxels"`
-		Volume Number   `json:"volume"`
-		Z      Number   `json:"z"`
-		MM     []Number `json:"mm"`
+// Report returns the page of a result.
+func Report(r *result.Result) ([]byte, error) {
+	scene, order := newScene(r)
+	p := report{
+		Components: components(r), Conditions: conditions(r), TR: r.TR, Spectrum: Numbers(r.Spectrum), Solver: solver(r),
+		Views: views(r, order), Scene: scene,
 	}
-	type found struct {
-		Name     string    `json:"name"`
-		Voxels   int       `json:"voxels"`
-		Peak     Number    `json:"peak"`
-		Count    int       `json:"count"`
-		Clusters []cluster `json:"clusters"`
-	}
-	var maps []found
-	for i, m := range z.Each {
-		f := found{zmap.Name(i), m.Voxels, Number(m.Peak.Z), len(m.Clusters), []cluster{}}
-		for _, c := range m.Clusters[:min(len(m.Clusters), shownClusters)] {
-			f.Clusters = append(f.Clusters, cluster{c.Voxels, Number(math.Round(c.Volume)), Number(c.Peak.Z), Numbers(c.Peak.MM[:])})
+	if r.Group != nil {
+		for _, m := range r.Group.Members {
+			p.Runs = append(p.Runs, m.ID)
 		}
-		maps = append(maps, f)
 	}
-	return render("report", about, struct {
-		Report
-		Maps      []found `json:"maps"`
-		Threshold float64 `json:"threshold"`
-		Images    images  `json:"images"`
-	}{r, maps, z.Threshold, newImages(z, mean)}, "charts", "slices", "viewer")
+	_, settings := r.Recorded()
+	return render("report", About{
+		Title: cmp.Or(r.Title, "fmrica result"), Facts: facts(r),
+		Warnings: r.Warnings, Command: r.Command, Settings: settings, Methods: r.Methods, References: r.References,
+	}, p, "charts", "viewer", "slices", "volume")
 }
 
-// Components describes a result's components, without their time courses.
-func Components(r *decomposition.Result) []Component {
-	var all []Component
-	for _, c := range r.Components {
-		all = append(all, Component{
-			Variance: Number(c.VarianceExplained), Kurtosis: Number(c.Kurtosis), Stability: Number(c.Stability), Converged: c.Converged,
+func components(r *result.Result) []component {
+	var all []component
+	for i, c := range r.Fit.Components {
+		all = append(all, component{
+			Name: result.Name(i), Variance: Number(c.VarianceExplained), Kurtosis: Number(c.Kurtosis), Stability: Number(c.Stability), Converged: c.Converged,
 		})
+	}
+	if r.Group == nil {
+		spectra := r.PowerSpectra()
+		for i := range all {
+			all[i].Course, all[i].Power = Numbers(r.Fit.TimeCourses.RawRowView(i)), Numbers(spectra.RawRowView(i))
+		}
 	}
 	return all
 }
 
-// Solver gives a result's measures in words.
-func Solver(r *decomposition.Result) string {
-	text := fmt.Sprintf("Sparsity of the maps %.3f; RMSE %.3f.", r.Sparsity, r.RMSE)
-	if r.Penalty > 0 {
-		text += fmt.Sprintf(" The ℓ1 penalty is %.3g and the negentropy %.3g.", r.Penalty, r.Negentropy)
+func conditions(r *result.Result) []condition {
+	var all []condition
+	for n, c := range r.Correlations {
+		shown := condition{Name: c.Condition, R: Numbers(c.R), P: Numbers(c.P), Stimulus: []Number{}}
+		if r.Group != nil {
+			shown.T, shown.ByRun = Numbers(r.Group.T[n]), byRun(r, c.Condition)
+		} else {
+			shown.Regressor = Numbers(r.Conditions[n].Regressor)
+			// A stimulus that is nowhere off, or is below zero, is a curve and has no blocks to shade.
+			if stimulus := r.Conditions[n].Stimulus; len(stimulus) > 0 && slices.Min(stimulus) == 0 {
+				shown.Stimulus = Numbers(stimulus)
+			}
+		}
+		all = append(all, shown)
 	}
-	if r.Penalty > 100*r.Negentropy {
+	return all
+}
+
+// byRun has a condition's r by component and run, and NaN where a run lacks it.
+func byRun(r *result.Result, name string) [][]Number {
+	values := make([][]Number, r.Len())
+	for _, m := range r.Group.Members {
+		at := slices.IndexFunc(m.Correlations, func(c design.Correlation) bool { return c.Condition == name })
+		for i := range values {
+			if at < 0 {
+				values[i] = append(values[i], Number(math.NaN()))
+			} else {
+				values[i] = append(values[i], Number(m.Correlations[at].R[i]))
+			}
+		}
+	}
+	return values
+}
+
+// solver gives a result's measures in words.
+func solver(r *result.Result) string {
+	if r.Group != nil {
+		return "Each run's own maps, time courses and report are under runs/."
+	}
+	f := r.Fit
+	text := fmt.Sprintf("Sparsity of the maps %.3f; RMSE %.3f.", f.Sparsity, f.RMSE)
+	if f.Penalty > 0 {
+		text += fmt.Sprintf(" The ℓ1 penalty is %.3g and the negentropy %.3g.", f.Penalty, f.Negentropy)
+	}
+	if f.Penalty > 100*f.Negentropy {
 		text += " At this α sparsity decides the components, and independence plays no part."
 	}
 	return text
 }
 
-// Facts is what a report says under its title of any set of maps.
-func Facts(z *zmap.Maps, settings map[string]any) []string {
-	size, components := z.Mask.Grid().VoxelSize(), fmt.Sprintf("%d components", len(z.Each))
-	if method, ok := settings["method"]; ok {
-		components += fmt.Sprintf(" by %v", method)
+// facts is what a report says under its title.
+func facts(r *result.Result) []string {
+	volumes, found := fmt.Sprintf("%d volumes", r.Volumes), fmt.Sprintf("%d components", r.Len())
+	if r.TR > 0 {
+		volumes += fmt.Sprintf(", TR %g s", r.TR)
 	}
-	if settings["auto_components"] == true {
-		components += ", their number estimated from the eigenvalues"
+	if r.Settings.Method != "" {
+		found += " by " + r.Settings.Method
 	}
-	return []string{fmt.Sprintf("%d voxels of %.3g × %.3g × %.3g mm", z.Mask.Len(), size[0], size[1], size[2]), components}
+	if r.Settings.AutoComponents {
+		found += ", their number estimated from the eigenvalues"
+	}
+	return []string{volumes, r.Space.Domain.Count(r.Space.Len()), found}
 }

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/fmrica/fmrica/internal/lattice"
+	"github.com/fmrica/fmrica/internal/space/lattice"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
 )

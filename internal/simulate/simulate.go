@@ -12,9 +12,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/lattice"
-	"github.com/fmrica/fmrica/internal/table"
-	"github.com/fmrica/fmrica/internal/zmap"
+	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/space/lattice"
+	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/system/version"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -28,19 +30,19 @@ const (
 
 // Settings describes a run.
 type Settings struct {
-	Shape   [3]int
-	Voxels  int // in the brain
-	Volumes int
-	TR      float64
-	Sources int // networks; the first follows the task
-	Seed    int64
+	Shape   [3]int  `json:"shape"`
+	Voxels  int     `json:"voxels"` // in the brain
+	Volumes int     `json:"volumes"`
+	TR      float64 `json:"tr"`
+	Sources int     `json:"sources"` // networks; the first follows the task
+	Seed    int64   `json:"seed"`
 	// Subject changes the task's timing, the time courses and the noise, but not the maps.
-	Subject int
+	Subject int `json:"subject"`
 	// NoTask makes the first source ignore the events like the others.
-	NoTask bool
+	NoTask bool `json:"no_task"`
 
-	Smoothness      float64 // the noise's FWHM in millimetres
-	Autocorrelation float64 // between its successive volumes
+	Smoothness      float64 `json:"-"` // the noise's FWHM in millimetres
+	Autocorrelation float64 `json:"-"` // between its successive volumes
 }
 
 // Defaults is a run of the size of Haxby's.
@@ -134,12 +136,16 @@ func (p *Phantom) Scanner() func(t int, column []float32) {
 
 // Write writes the run, its mask, its events and its truth into dir.
 func (p *Phantom) Write(ctx context.Context, dir string, progress func(done, total int)) error {
-	h := zmap.Header(p.Mask, p.Volumes, "simulated run")
-	h.Datatype, h.TimeStep, h.TimeUnit = nifti.Int16, p.TR, "s"
-	scan := p.Scanner()
-	err := zmap.Write(ctx, filepath.Join(dir, BoldFile), p.Mask, h, func(t int, column []float32) {
+	h := nifti.Header{
+		Grid: p.Mask.Grid(), Volumes: p.Volumes, TimeStep: p.TR, TimeUnit: "s", Datatype: nifti.Int16,
+		Description: "fmrica " + version.String() + " simulated run",
+	}
+	scan, brain, column := p.Scanner(), space.FromMask(p.Mask), make([]float32, p.Voxels)
+	err := nifti.Write(filepath.Join(dir, BoldFile), h, func(t int, volume []float32) error {
 		scan(t, column)
+		brain.Scatter(volume, column)
 		progress(t+1, p.Volumes)
+		return ctx.Err()
 	})
 	if err != nil {
 		return err
@@ -153,8 +159,8 @@ func (p *Phantom) Write(ctx context.Context, dir string, progress func(done, tot
 		names[i] = fmt.Sprintf("source%02d", i+1)
 	}
 	return cmp.Or(
-		zmap.WriteMask(ctx, filepath.Join(dir, MaskFile), p.Mask),
-		zmap.Write(ctx, filepath.Join(dir, "truth_maps.nii.gz"), p.Mask, zmap.Header(p.Mask, p.Sources, "true maps"),
+		brain.WriteMask(ctx, dir, inputs.Stem(MaskFile)),
+		brain.Write(ctx, dir, space.Image{Stem: "truth_maps", Description: "true maps", Names: names},
 			func(i int, column []float32) { copy(column, p.Maps.Column(i)) }),
 		table.Write(filepath.Join(dir, EventsFile), []string{"onset", "duration", "trial_type"}, events),
 		table.WriteSeries(filepath.Join(dir, "truth_timecourses.tsv"), names, p.Courses),

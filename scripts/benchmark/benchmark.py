@@ -122,7 +122,7 @@ class Bench:
                 rates["ssyrk"].append(float(subprocess.check_output(
                     [sys.executable, HERE / "ssyrk.py", str(voxels), str(volumes)], env=ENVIRONMENT)))
                 printed = subprocess.check_output(
-                    ["go", "test", "./internal/kernel", "-run=^$", f"-bench=Gram/{voxels}x{volumes}$"], cwd=ROOT, text=True)
+                    ["go", "test", "./internal/numeric/kernel", "-run=^$", f"-bench=Gram/{voxels}x{volumes}$"], cwd=ROOT, text=True)
                 for name, rate in re.findall(r"/(AVX-512|AVX2|Go)\S*\s.*?([\d.]+) GFLOP/s", printed):
                     rates[name].append(float(rate))
             row(f"{voxels:,} × {volumes:,}", *[f"{statistics.median(r):.0f}" if r else "n/a" for r in rates.values()])

@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/decomposition"
-	"github.com/fmrica/fmrica/internal/folder"
+	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/page"
-	"github.com/fmrica/fmrica/internal/table"
+	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
 var (

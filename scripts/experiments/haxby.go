@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/decomposition"
-	"github.com/fmrica/fmrica/internal/compare"
-	"github.com/fmrica/fmrica/internal/machine"
-	"github.com/fmrica/fmrica/internal/pipeline"
+	"github.com/fmrica/fmrica/internal/system/machine"
+	"github.com/fmrica/fmrica/internal/workflow/compare"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // haxby runs every method, and then the paper's grid, on each of the six slices.
@@ -33,7 +33,7 @@ func haxby(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			c, err := compare.Run(ctx, run, cells, grid.Seeds)
+			c, err := compare.FitAll(ctx, run, cells, grid.Seeds)
 			if err != nil {
 				return err
 			}

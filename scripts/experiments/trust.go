@@ -8,9 +8,9 @@ import (
 	"sync/atomic"
 
 	"github.com/fmrica/fmrica/decomposition"
-	"github.com/fmrica/fmrica/internal/parallel"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/simulate"
-	"github.com/fmrica/fmrica/internal/trial"
+	"github.com/fmrica/fmrica/internal/simulate/trial"
 )
 
 type scenario struct {
@@ -67,7 +67,7 @@ func calibration(ctx context.Context) error {
 	return nil
 }
 
-func otherDesigns(run *trial.Run, seed int) [4][][2]float64 {
+func otherDesigns(run *trial.Trial, seed int) [4][][2]float64 {
 	rng, length := rand.New(rand.NewPCG(uint64(seed), 7)), float64(run.Volumes)*run.TR
 	designs := [4][][2]float64{0: run.Events, 3: {{rng.Float64() * (length - 40), 22}}}
 	for onset := 28 * rng.Float64(); onset < length; onset += 28 {

@@ -1,9 +1,9 @@
 // The report: which component and condition are chosen, and the charts that follow them.
 
-const {components, maps} = data, conditions = data.conditions ?? [], isGroup = !!data.runs;
+const {components, views} = data, conditions = data.conditions ?? [], isGroup = !!data.runs;
 const chosen = {component: 0, condition: conditions[0]};
 const hasStability = components[0].stability !== null;
-let viewer, table;
+let viewer, table, view = views[0];
 
 // The page opens on the component that best follows a condition. In a tie, such
 // as that of a lone condition with rest, the first wins.
@@ -15,13 +15,13 @@ for (const c of conditions) {
 
 function columns() {
   return [
-    {label: "name", text: true, value: i => maps[i].name, show: (name, i) => name + (components[i].converged ? "" : "†")},
+    {label: "name", text: true, value: i => components[i].name, show: (name, i) => name + (components[i].converged ? "" : "†")},
     chosen.condition && {label: "r", hint: "correlation with the condition; sorts by size", value: i => chosen.condition.r[i], key: Math.abs, show: fixed(2)},
     chosen.condition?.t && {label: "t", hint: "across subjects", value: i => chosen.condition.t[i], key: Math.abs, show: fixed(1)},
     chosen.condition && {label: "p", hint: "corrected for the number of components", rising: true, value: i => chosen.condition.p[i], show: pValue},
     {label: "var.", hint: "variance explained", value: i => components[i].variance, show: percent},
-    {label: "voxels", hint: "past the threshold", value: i => maps[i].voxels, show: whole},
-    {label: "peak", hint: "z-score of the largest size", value: i => maps[i].peak, key: Math.abs, show: fixed(1)},
+    {label: "voxels", hint: "past the threshold", value: i => view.maps[i].voxels, show: whole},
+    {label: "peak", hint: "z-score of the largest size", value: i => view.maps[i].peak, key: Math.abs, show: fixed(1)},
     hasStability && {label: "stab.", hint: "stability over restarts, from 0 to 1", value: i => components[i].stability, show: fixed(2)},
   ].filter(Boolean);
 }
@@ -30,7 +30,7 @@ function drawFigures() {
   const i = chosen.component, c = chosen.condition, one = components[i];
   const p = c && c.p[i] !== null ? `, p ${c.p[i] < 0.001 ? "< 0.001" : "= " + pValue(c.p[i])}` : "";
   const t = c?.t && c.t[i] !== null ? `, t = ${fixed(1)(c.t[i])}` : "";
-  $("name").textContent = maps[i].name;
+  $("name").textContent = components[i].name;
   $("figures").textContent = [
     c && `${isGroup ? "mean " : ""}r = ${fixed(2)(c.r[i])} with ${shorten(c.name, 40)}${t}${p}`,
     `${percent(one.variance)} of the variance`,
@@ -100,28 +100,28 @@ function drawPower() {
 }
 
 function drawCorrelations() {
-  heatMap($("correlations"), conditions.map(c => c.name), maps.map(m => m.name), (row, i) => {
+  heatMap($("correlations"), conditions.map(c => c.name), components.map(c => c.name), (row, i) => {
     const c = conditions[row];
     return {
       r: c.r[i], mark: c.p[i] !== null && c.p[i] < 0.05, selected: i === chosen.component && c === chosen.condition,
-      hint: `${maps[i].name} and ${c.name}: r = ${fixed(3)(c.r[i])}, p ${pValue(c.p[i])}`,
+      hint: `${components[i].name} and ${c.name}: r = ${fixed(3)(c.r[i])}, p ${pValue(c.p[i])}`,
     };
   }, (row, i) => choose(i, conditions[row]));
 }
 
 function drawClusters() {
-  const {clusters, count} = maps[chosen.component];
+  const {clusters, count} = view.maps[chosen.component];
   new Table($("clusters"), clusters, [
     {label: "voxels", value: c => c.voxels, show: whole},
     {label: "mm³", value: c => c.volume, show: whole},
     {label: "peak z", value: c => c.z, key: Math.abs, show: fixed(1)},
     ...[..."xyz"].map((axis, a) => ({label: axis + " mm", value: c => c.mm[a], show: fixed(0)})),
   ], c => {
-    viewer.moveTo(viewer.brain.nearest(c.mm));
+    viewer.moveTo(c.mm);
     $("slices").scrollIntoView({block: "nearest"});
   });
-  $("cluster-note").textContent = count === 0 ? `None at |z| > ${data.threshold}.`
-    : `${count > clusters.length ? `The largest ${clusters.length} of ` : ""}${whole(count)} at |z| > ${data.threshold}, as in clusters.tsv. Click one to go to its peak.`;
+  $("cluster-note").textContent = count === 0 ? `None at ${view.rule}.`
+    : `${count > clusters.length ? `The largest ${clusters.length} of ` : ""}${whole(count)} at ${view.rule}, as in ${view.clusters}. Click one to go to its peak.`;
 }
 
 function drawEigenvalues() {
@@ -152,24 +152,18 @@ async function choose(component, condition = chosen.condition) {
   if (changed) table.draw();
   table.select(component);
   drawChosen();
-  const map = await viewer.brain.map(component);
-  if (chosen.component !== component) return; // overtaken by a later choice
-  viewer.show(map);
-  $("threshold").max = Math.max(viewer.top(), viewer.threshold);
-  $("threshold").value = viewer.threshold;
-  document.body.dataset.showing = maps[component].name;
+  const from = view, overlay = await Overlay.load(from, component);
+  if (chosen.component !== component || view !== from) return; // overtaken by a later choice
+  viewer.show(overlay);
+  document.body.dataset.showing = components[component].name;
 }
 
 function writeNotes() {
-  const {oriented, tilt} = data.images, stalled = maps.filter((_, i) => !components[i].converged).map(m => m.name);
-  $("orientation").textContent = !oriented ? "The header gives no orientation, so left and right are unknown and not marked. Axes are shown as stored."
-    : "The subject's left is on the left. Click or drag to move the crosshair." +
-      (tilt > 1 ? ` The slices are the image's own, tilted up to ${tilt.toFixed(0)}° from the axes.` : "");
-  $("orientation").classList.toggle("alert", !oriented);
-  $("convergence").textContent = stalled.length ? `† Did not converge: ${stalled.join(", ")}. Treat them with care.` : `All ${maps.length} components converged.`;
+  const stalled = components.filter(c => !c.converged).map(c => c.name);
+  $("convergence").textContent = stalled.length ? `† Did not converge: ${stalled.join(", ")}. Treat them with care.` : `All ${components.length} components converged.`;
   $("solver").textContent = data.solver;
   $("task-note").textContent = "* p < 0.05, " + (isGroup ? "from a t-test of the correlations across subjects, corrected"
-    : "allowing for autocorrelation and") + ` for ${maps.length} components, but not for several conditions. Click a cell to see it.`;
+    : "allowing for autocorrelation and") + ` for ${components.length} components, but not for several conditions. Click a cell to see it.`;
   if (hasStability) $("table-note").append(" Stability is how well a map returns from disjoint halves of the volumes: noise scores near 0.");
   $("task").hidden = $("condition").hidden = !conditions.length;
   $("power-section").hidden = isGroup;
@@ -178,16 +172,13 @@ function writeNotes() {
 
 async function start() {
   writeNotes();
-  viewer = new Viewer(await Brain.load(data.images), data.threshold);
-  table = new Table($("components"), range(maps.length), columns(), i => choose(i));
+  viewer = await Viewer.load(data.scene);
+  table = new Table($("components"), range(components.length), columns(), i => choose(i));
   fill($("condition"), {onchange: event => {
     const c = conditions[event.target.value];
     choose(c.r.reduce((best, r, i) => Math.abs(r) > Math.abs(c.r[best]) ? i : best, 0), c);
   }}, conditions.map((c, i) => html("option", {value: i}, c.name)));
-  $("threshold").addEventListener("input", event => {
-    viewer.threshold = +event.target.value;
-    viewer.draw();
-  });
+  $("threshold").addEventListener("input", event => viewer.cutAt(+event.target.value));
   addEventListener("keydown", event => {
     const step = {ArrowDown: 1, ArrowRight: 1, ArrowUp: -1, ArrowLeft: -1}[event.key];
     if (!step || event.altKey || event.metaKey || event.ctrlKey || event.target.matches?.("input, select")) return;

@@ -1,27 +1,6 @@
 // Pictures of slices. The images' axes run to the subject's right, front and
 // top, so that the left of a picture is the subject's left.
 
-async function inflate(base64) {
-  const bytes = Uint8Array.from(atob(base64), c => c.charCodeAt(0));
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
-}
-
-// zColour is blue to cyan below zero and red to yellow above: two ramps that
-// rise in lightness, and differ in the way that colour-blind readers see best.
-function zColour(z, threshold, top) {
-  const stops = z > 0 ? [[205, 55, 0], [245, 150, 0], [255, 245, 110]] : [[30, 70, 225], [20, 160, 245], [170, 245, 255]];
-  return mix(stops, (Math.abs(z) - threshold) / (top - threshold));
-}
-
-function surface(canvas, width, height) {
-  Object.assign(canvas, {width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio)});
-  Object.assign(canvas.style, {width: width + "px", height: height + "px"});
-  const pen = canvas.getContext("2d");
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  Object.assign(pen, {font: "12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle"});
-  return pen;
-}
-
 // Brain is the mean image and the mask, within a box around what is not dark.
 class Brain {
   static async load(images) {
@@ -57,13 +36,13 @@ class Brain {
     return this.voxel(best);
   }
 
-  // map returns a component's z-scores over the grid, and its peak's voxel.
-  async map(component) {
-    const packed = new Int16Array(await inflate(this.images.maps[component])), z = new Float32Array(this.mask.length);
+  // spread puts the first of a map's values on the grid, and finds their peak's voxel.
+  spread(values) {
+    const z = new Float32Array(this.mask.length);
     let n = 0, peak = -1;
     for (let i = 0; i < z.length; i++) {
       if (!this.mask[i]) continue;
-      z[i] = packed[n++] * this.images.steps[component];
+      z[i] = values[n++];
       if (peak < 0 || Math.abs(z[i]) > Math.abs(z[peak])) peak = i;
     }
     return {z, peak: z[peak] ? this.voxel(peak) : this.low.map((v, a) => (v + this.high[a]) >> 1)};

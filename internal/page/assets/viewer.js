@@ -1,89 +1,100 @@
-// The viewer: slices through a crosshair, a montage and a colour scale, of one map at one threshold.
+// The viewer: one map at one threshold, on each pane that its scene has, with a colour scale.
+
+async function inflate(base64) {
+  const bytes = Uint8Array.from(atob(base64), c => c.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
+}
+
+function surface(canvas, width, height) {
+  Object.assign(canvas, {width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio)});
+  Object.assign(canvas.style, {width: width + "px", height: height + "px"});
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  Object.assign(pen, {font: "12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle"});
+  return pen;
+}
+
+const brief = v => String(+v.toFixed(2)).replace("-", "−");
+
+// Overlay is a map's values, in the order of the scene's rows, with the cut that the result made.
+class Overlay {
+  static async load(view, component) {
+    const map = view.maps[component];
+    return new Overlay(Float32Array.from(new Int16Array(await inflate(map.values)), v => v * map.step), map, view);
+  }
+
+  constructor(z, map, view) {
+    Object.assign(this, {z, view, peak: Math.abs(map.peak ?? 0), rule: view.rule, below: map.cut[0] ?? -Infinity, above: map.cut[1] ?? Infinity});
+  }
+
+  // cutAt replaces the result's cut, for the pictures only.
+  cutAt(level) { Object.assign(this, {below: -level, above: level, rule: `|z| > ${level}`}); }
+
+  passes(z) { return z > this.above || z < this.below; }
+  level() { return Math.min(this.above, -this.below); }
+  top() { return Math.max(Math.ceil(this.peak - 1e-4), Number.isFinite(this.level()) ? Math.floor(this.level()) + 1 : 1); }
+
+  // colour is null for what does not pass, blue to cyan below zero and red to yellow above:
+  // two ramps that rise in lightness, and differ in the way that colour-blind readers see best.
+  colour(z) {
+    if (!this.passes(z)) return null;
+    const stops = z > 0 ? [[205, 55, 0], [245, 150, 0], [255, 245, 110]] : [[30, 70, 225], [20, 160, 245], [170, 245, 255]];
+    return mix(stops, (Math.abs(z) - this.level()) / (this.top() - this.level()));
+  }
+
+  describe(z) { return `${this.view.value} ${fixed(2)(z)}`; }
+}
+
+// paneKinds has a loader for each part that a scene can have. A pane has layout(), show(overlay),
+// draw() and moveTo(mm), and perhaps thumbnail(overlay, pixels).
+const paneKinds = {};
 
 class Viewer {
-  constructor(brain, threshold) {
-    Object.assign(this, {brain, threshold, map: null, cursor: null});
-    [this.maskLow, this.maskHigh] = brain.bounds(i => brain.mask[i], 0);
+  static async load(scene) {
+    const panes = await Promise.all(Object.keys(paneKinds).filter(kind => scene[kind]).map(kind => paneKinds[kind](scene[kind])));
+    return Object.assign(new Viewer(), {panes, overlay: null});
   }
 
-  // layout makes the canvases for the page's width. All three planes have one scale.
   layout() {
-    const {brain} = this, planes = brain.planes(), move = voxel => this.moveTo(voxel);
-    const room = $("slices").clientWidth - planes.length * (2 * margin + 1);
-    const scale = Math.min(room / planes.reduce((sum, p) => sum + brain.length(inPlane(p)[0]), 0),
-      ...planes.map(p => 270 / brain.length(inPlane(p)[1])));
-    this.slices = planes.map(p => new Slice(brain, p, scale, move));
-    $("slices").replaceChildren(...this.slices.map(s => s.canvas));
-
-    $("montage-section").hidden = planes.length === 1;
-    this.montage = planes.length === 1 ? [] : this.tiles($("montage"), 3, move);
-    for (const tile of this.tiles($("outline"), 1)) {
-      tile.draw(tile.at, () => null);
-      tile.outline();
-    }
-    if (this.map) this.draw();
+    for (const pane of this.panes) pane.layout();
+    if (this.overlay) this.draw();
   }
 
-  // tiles fills box with rows of evenly spaced slices through the mask.
-  tiles(box, rows, click) {
-    const {brain} = this, across = brain.planes().at(-1), [u, v] = inPlane(across);
-    const depth = this.maskHigh[across] - this.maskLow[across], width = box.clientWidth - 16;
-    const columns = Math.min(depth, Math.max(2, Math.floor(width / 135))), count = Math.min(depth, columns * rows);
-    const scale = Math.min((Math.floor(width / columns) - 2 * margin - 1) / brain.length(u), 220 / brain.length(v));
-    const tiles = range(count).map(i =>
-      Object.assign(new Slice(brain, across, scale, click), {at: this.maskLow[across] + Math.floor((i + 0.5) * depth / count)}));
-    box.replaceChildren(...tiles.map(t => t.canvas));
-    return tiles;
-  }
-
-  show(map) {
-    this.map = map;
-    this.cursor = map.peak;
+  show(overlay) {
+    this.overlay = overlay;
+    for (const pane of this.panes) pane.show(overlay);
+    Object.assign($("threshold"), {max: overlay.top(), value: Math.min(overlay.level(), overlay.top())});
     this.draw();
   }
 
-  moveTo(voxel) {
-    this.cursor = voxel;
-    this.drawSlices();
+  cutAt(level) {
+    this.overlay.cutAt(level);
+    this.draw();
   }
 
-  peak() { return Math.abs(this.map.z[this.brain.index(this.map.peak)]); }
-  top() { return Math.max(Math.ceil(this.peak() - 1e-4), Math.floor(this.threshold) + 1); }
+  moveTo(mm) { for (const pane of this.panes) pane.moveTo(mm); }
 
-  colours() {
-    const {threshold, map: {z}} = this, top = this.top();
-    return i => Math.abs(z[i]) > threshold ? zColour(z[i], threshold, top) : null;
-  }
+  thumbnail(overlay, pixels) { return this.panes.find(pane => pane.thumbnail)?.thumbnail(overlay, pixels) ?? ""; }
 
   draw() {
-    this.drawSlices();
-    for (const tile of this.montage) tile.draw(tile.at, this.colours());
+    const {overlay} = this;
+    for (const pane of this.panes) pane.draw();
     this.drawScale();
-    $("level").value = this.threshold;
-    $("empty").hidden = this.peak() > this.threshold;
-    $("empty").textContent = this.peak() ? `No voxel passes |z| > ${this.threshold}. The largest |z| is ${this.peak().toFixed(2)}: lower the threshold to see the map.`
+    $("level").value = Number.isFinite(overlay.level()) ? brief(overlay.level()) : "–";
+    $("empty").hidden = overlay.z.some(z => overlay.passes(z));
+    $("empty").textContent = overlay.peak ? `No voxel passes ${overlay.rule}. The largest |z| is ${overlay.peak.toFixed(2)}: lower the threshold to see the map.`
       : "This map is zero everywhere.";
   }
 
-  drawSlices() {
-    const {brain, cursor} = this, i = brain.index(cursor);
-    for (const slice of this.slices) {
-      slice.draw(cursor[slice.across], this.colours());
-      slice.crosshair(cursor);
-    }
-    const place = brain.images.oriented ? `(${brain.mm(cursor).map(fixed(1)).join(", ")}) mm` : `voxel (${cursor.join(", ")})`;
-    $("position").value = `${place} · ${brain.mask[i] ? "z-score " + fixed(2)(this.map.z[i]) : "outside the mask"}`;
-  }
-
   drawScale() {
-    const [left, width] = [14, 200], pen = surface($("scale"), width + 2 * left, 30), top = this.top();
+    const {overlay} = this, [left, width] = [14, 200], pen = surface($("scale"), width + 2 * left, 30), top = overlay.top();
     for (const x of range(width)) {
-      const z = ((2 * x + 1) / width - 1) * top;
-      pen.fillStyle = Math.abs(z) > this.threshold ? `rgb(${zColour(z, this.threshold, top)})` : "#444";
+      const colour = overlay.colour(((2 * x + 1) / width - 1) * top);
+      pen.fillStyle = colour ? `rgb(${colour})` : "#444";
       pen.fillRect(left + x, 2, 1.5, 11);
     }
     pen.fillStyle = "#ddd";
-    const share = this.threshold / top, inner = share > 0.1 && share < 0.8 ? [-this.threshold, this.threshold] : [0];
-    for (const z of [-top, ...inner, top]) pen.fillText(String(z).replace("-", "−"), left + (z / top + 1) * width / 2, 23);
+    const inner = [overlay.below, overlay.above].filter(z => Math.abs(z) > 0.15 * top && Math.abs(z) < 0.8 * top);
+    for (const z of [-top, ...inner.length ? inner : [0], top]) pen.fillText(brief(+z.toFixed(1)), left + (z / top + 1) * width / 2, 23);
   }
 }

@@ -1,0 +1,56 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/fmrica/fmrica/internal/page"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/folder"
+	. "github.com/fmrica/fmrica/internal/testkit"
+)
+
+// readsBack reads a result and writes it again, which must give the same maps and tables.
+func readsBack(t *testing.T, dir string) {
+	t.Helper()
+	again := filepath.Join(t.TempDir(), "again")
+	r, err := result.Read(t.Context(), dir)
+	OK(t, err)
+	r.Settings.Melodic = false // its percent signal change needs the run
+	OK(t, r.Write(t.Context(), Must(folder.Begin(again, folder.Options{Kind: "decompose"})), page.Report))
+	before := snapshot(dir)
+	for name, content := range snapshot(again) {
+		switch {
+		case strings.HasSuffix(name, ".nii.gz") && summaryOf(t, dir).Version != summaryOf(t, again).Version: // their headers name the version
+			keepsImage(t, filepath.Join(dir, name), filepath.Join(again, name))
+		case name != "report.html" && name != "summary.json" && content != before[name]:
+			t.Errorf("%s is not read back as it was written", name)
+		}
+	}
+	for _, name := range summaryOf(t, dir).Files {
+		if !exists(filepath.Join(again, name)) && !strings.Contains(name, "/") && !strings.HasPrefix(name, "melodic") && !strings.HasPrefix(name, "filtered") {
+			t.Errorf("%s is not read", name)
+		}
+	}
+}
+
+func TestAResultIsReadBackWhole(t *testing.T) {
+	p := simulated(t)
+	p.events = File(t, p.dir, "odd.tsv", strings.Replace(string(Must(os.ReadFile(p.events))), "\ttask", "\t=a \"b\"", 1))
+	out := decomposed(t, p.args("-k=6", "--restarts=2", "--threshold=2")...)
+	readsBack(t, out)
+
+	manifest, _ := threeSubjects(t)
+	fmrica(t, "group", manifest, "-k=4", "--out", p.dir+"/group")
+	readsBack(t, p.dir+"/group")
+
+	File(t, out, "timecourses.tsv", "ic01\n1\n")
+	_, err := result.Read(t.Context(), out)
+	Mentions(t, err, "timecourses.tsv: does not fit")
+	_, err = result.Read(t.Context(), p.dir)
+	Mentions(t, err, "has no components")
+}

@@ -1,0 +1,86 @@
+package decomposition
+
+import (
+	"fmt"
+	"slices"
+)
+
+// What the methods' descriptions cite.
+const (
+	endo = "Endo Y, Takeda K (2024). ℓ1-Regularized ICA: A Novel Method for Analysis of Task-related fMRI Data. " +
+		"Neural Computation 36(11):2540–2570. doi:10.1162/neco_a_01709"
+	hyvarinen = "Hyvärinen A, Oja E (2000). Independent component analysis: algorithms and applications. Neural Networks 13(4–5):411–430."
+	zou       = "Zou H, Hastie T, Tibshirani R (2006). Sparse principal component analysis. Journal of Computational and Graphical Statistics 15(2):265–286."
+	engan     = "Engan K, Aase SO, Husøy JH (1999). Method of optimal directions for frame design. Proceedings of ICASSP 5:2443–2446."
+	harada    = "Harada K, Fujisawa H (2021). Sparse estimation of linear non-Gaussian acyclic model for causal discovery. Neurocomputing 459:223–233."
+)
+
+// registration is all that the program knows of a method.
+type registration struct {
+	name       Method
+	fit        func(*job) (*fit, error)
+	uses       []string // the settings that it reads, of those that only some do
+	temporal   bool     // see Method.Temporal
+	describe   func(s Settings, alpha float64) string
+	references []string
+}
+
+func called(name string) func(Settings, float64) string {
+	return func(Settings, float64) string { return name }
+}
+
+// methods is the one place where a method is registered.
+var methods = []registration{
+	{name: L1ICA, fit: l1ICA, uses: []string{"alpha", "kappa", "basis"}, references: []string{endo}, describe: func(s Settings, alpha float64) string {
+		text := fmt.Sprintf("temporal ℓ1-regularised ICA (Endo and Takeda, 2024; α = %.3g, κ = %g)", alpha, s.Kappa)
+		if s.Basis == SparseBasis {
+			text += ", after rotating the whitened data to the basis whose loadings were closest to sparse"
+		}
+		return text
+	}},
+	{name: FastICA, fit: fastICA, temporal: true, references: []string{hyvarinen}, describe: called("temporal FastICA (Hyvärinen and Oja, 2000)")},
+	{name: SpatialICA, fit: spatialICA, references: []string{hyvarinen}, describe: called("spatial FastICA (Hyvärinen and Oja, 2000)")},
+	{name: SparsePCA, fit: sparsePCA, uses: []string{"penalty"}, references: []string{zou}, describe: func(s Settings, _ float64) string {
+		return fmt.Sprintf("sparse PCA (after Zou et al., 2006), with a soft threshold of %g noise standard deviations", s.Penalty)
+	}},
+	{name: MOD, fit: optimalDirections, uses: []string{"kappa"}, references: []string{engan}, describe: func(s Settings, _ float64) string {
+		return fmt.Sprintf("the method of optimal directions (Engan et al., 1999; κ = %g)", s.Kappa)
+	}},
+	{name: SparseUnmixing, fit: sparseUnmixing, uses: []string{"alpha"}, temporal: true, references: []string{harada, endo}, describe: func(_ Settings, alpha float64) string {
+		return fmt.Sprintf("temporal ICA with an ℓ1 penalty on the separation matrix (after Harada and Fujisawa, 2021; α = %.3g), "+
+			"solved as in Endo and Takeda (2024)", alpha)
+	}},
+	{name: PCA, fit: principalComponents, describe: called("principal component analysis")},
+}
+
+// Methods lists the methods.
+func Methods() []Method {
+	var names []Method
+	for _, m := range methods {
+		names = append(names, m.name)
+	}
+	return names
+}
+
+func (m Method) registration() registration {
+	if i := slices.Index(Methods(), m); i >= 0 {
+		return methods[i]
+	}
+	return registration{describe: called(string(m))}
+}
+
+// Uses reports whether the method reads the setting "alpha", "kappa", "basis"
+// or "penalty".
+func (m Method) Uses(setting string) bool { return slices.Contains(m.registration().uses, setting) }
+
+// Temporal reports whether the method rests on independence over time, which
+// means nothing in data that are not volumes, such as a group's reduced runs.
+// L1ICA does not: at its usual α, sparsity alone decides.
+func (m Method) Temporal() bool { return m.registration().temporal }
+
+// Describe names the method and its settings as a paper would after
+// "decomposed by", and returns the references that this cites. r is their result.
+func (s Settings) Describe(r *Result) (phrase string, references []string) {
+	m := s.Method.registration()
+	return m.describe(s, r.Alpha), slices.Clone(m.references)
+}

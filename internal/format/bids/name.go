@@ -1,0 +1,104 @@
+// Package bids finds the files that belong to a run by the rules of the Brain
+// Imaging Data Structure and the names that fMRIPrep gives.
+package bids
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/fmrica/fmrica/internal/system/inputs"
+)
+
+// Name is a file name such as sub-01_task-rest_bold.nii.gz, taken apart.
+type Name struct {
+	Entities  map[string]string
+	Suffix    string
+	Extension string // from the first dot, in lower case
+}
+
+// Parse takes a file's name apart. It returns false if that is not a BIDS name.
+func Parse(path string) (Name, bool) {
+	stem, extension, _ := strings.Cut(filepath.Base(path), ".")
+	parts := strings.Split(stem, "_")
+	n := Name{map[string]string{}, parts[len(parts)-1], "." + strings.ToLower(extension)}
+	for _, part := range parts[:len(parts)-1] {
+		key, value, ok := strings.Cut(part, "-")
+		if !ok || key == "" || value == "" {
+			return n, false
+		}
+		if key == "run" || key == "echo" { // indices: 1 and 01 are the same
+			value = strings.TrimLeft(value[:len(value)-1], "0") + value[len(value)-1:]
+		}
+		n.Entities[key] = value
+	}
+	return n, stem != ""
+}
+
+// within reports whether n has no entity that other lacks, apart from those ignored.
+func (n Name) within(other Name, ignored ...string) bool {
+	for key, value := range n.Entities {
+		if other.Entities[key] != value && !slices.Contains(ignored, key) {
+			return false
+		}
+	}
+	return true
+}
+
+// closest returns the file in dir that satisfies applies and has the most
+// entities, after any others that do. Two with equally many are an error.
+func closest(dir string, applies func(Name) bool) ([]string, error) {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		if os.IsNotExist(err) {
+			return nil, nil
+		}
+		return nil, inputs.Explain(dir, err)
+	}
+	var found []string
+	count := map[string]int{}
+	for _, entry := range entries {
+		if n, ok := Parse(entry.Name()); ok && !entry.IsDir() && applies(n) {
+			path := filepath.Join(dir, entry.Name())
+			found, count[path] = append(found, path), len(n.Entities)
+		}
+	}
+	slices.SortStableFunc(found, func(a, b string) int { return count[a] - count[b] })
+	if n := len(found); n > 1 && count[found[n-1]] == count[found[n-2]] {
+		return nil, fmt.Errorf("%s: it and %s both apply to one run, which BIDS forbids; remove or rename one", found[n-2], filepath.Base(found[n-1]))
+	}
+	return found, nil
+}
+
+// inherited returns the files that apply to a data file by the inheritance
+// principle, from the top of the data set down. dir is relative to root.
+func inherited(root, dir string, data Name, suffix, extension string) ([]string, error) {
+	var found []string
+	at := root
+	for _, step := range append([]string{"."}, strings.FieldsFunc(filepath.ToSlash(dir), func(r rune) bool { return r == '/' })...) {
+		at = filepath.Join(at, step)
+		here, err := closest(at, func(n Name) bool { return n.Suffix == suffix && n.Extension == extension && n.within(data) })
+		if err != nil {
+			return nil, err
+		}
+		found = append(found, here...)
+	}
+	return found, nil
+}
+
+// locate returns the top of the data set that a file is in, and the file's
+// folder from there. Outside a data set the top is that folder itself.
+func locate(path string, n Name) (root, dir string) {
+	root = filepath.Dir(path)
+	full, _ := filepath.Abs(root)
+	for range 3 { // func, perhaps a session, and the subject
+		name := filepath.Base(full)
+		root, dir, full = filepath.Join(root, ".."), filepath.Join(name, dir), filepath.Dir(full)
+		if name == "sub-"+n.Entities["sub"] {
+			return root, dir
+		}
+	}
+	return filepath.Dir(path), ""
+}

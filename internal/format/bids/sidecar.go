@@ -1,0 +1,78 @@
+package bids
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+
+	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/system/inputs"
+)
+
+// Sidecars returns the JSON files that describe an image, the most specific
+// last: those that it inherits, and the one of its own name.
+func Sidecars(image string) (found []string, err error) {
+	if n, ok := Parse(image); ok && n.Entities["sub"] != "" {
+		root, dir := locate(image, n)
+		if found, err = inherited(root, dir, n, n.Suffix, ".json"); err != nil {
+			return nil, err
+		}
+	}
+	for _, extension := range []string{".json", ".JSON"} {
+		own := filepath.Join(filepath.Dir(image), inputs.Stem(image)+extension)
+		if _, err := os.Lstat(own); err == nil {
+			same := func(path string) bool { return filepath.Base(path) == filepath.Base(own) }
+			return append(slices.DeleteFunc(found, same), own), nil
+		}
+	}
+	return found, nil
+}
+
+// Timing is what sidecars say of when a run's volumes were sampled.
+type Timing struct {
+	TR        float64
+	TRFile    string // where TR is from; empty if no sidecar has one
+	StartTime float64
+}
+
+// notFinite matches the numbers that Python writes though JSON has none.
+var notFinite = regexp.MustCompile(`([:,\[]\s*)(NaN|-?Infinity)\b`)
+
+// ReadTiming reads sidecars in order, a later value replacing an earlier one.
+func ReadTiming(sidecars []string) (Timing, error) {
+	var t Timing
+	for _, path := range sidecars {
+		text, _, err := table.ReadText(path)
+		if err != nil {
+			return t, err
+		}
+		text = notFinite.ReplaceAllString(text, "${1}null")
+		var fields map[string]json.RawMessage
+		if err := json.Unmarshal([]byte(text), &fields); err != nil {
+			return t, fmt.Errorf("%s: the sidecar is not a valid JSON object (%w); mend or remove it", path, err)
+		}
+		for _, field := range []struct {
+			name  string
+			value *float64
+		}{{"RepetitionTime", &t.TR}, {"StartTime", &t.StartTime}} {
+			raw := fields[field.name]
+			if raw == nil || string(raw) == "null" {
+				continue
+			}
+			var number json.Number // which also takes a number in quotes
+			if err = json.Unmarshal(raw, &number); err == nil {
+				*field.value, err = number.Float64()
+			}
+			if err != nil {
+				return t, fmt.Errorf("%s: %s is %.40q; it must be a number of seconds", path, field.name, raw)
+			}
+			if field.value == &t.TR {
+				t.TRFile = path
+			}
+		}
+	}
+	return t, nil
+}

@@ -1,0 +1,143 @@
+// Package events reads what happened in a run from the files of any package,
+// and samples it at the run's volumes.
+package events
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fmrica/fmrica/internal/format/table"
+)
+
+// Rest names the condition that holds whenever no other does.
+const Rest = "rest"
+
+// Settings describes the run, and how to read its design.
+type Settings struct {
+	Volumes   int
+	TR        float64 // seconds, or 0 if unknown
+	StartTime float64 // when, on the clock of the onsets, the first volume was sampled
+	HRF       HRF
+}
+
+// Paradigm is when each condition is on.
+type Paradigm struct {
+	Settings
+	Chunks   []int // each volume's run, or nil
+	Warnings []string
+
+	schedules []schedule
+}
+
+// Condition is a condition's values at each volume. See design.Condition.
+type Condition struct {
+	Name                string
+	Regressor, Stimulus []float64
+}
+
+// Read combines design files. Every error names the file.
+func Read(paths []string, s Settings) (*Paradigm, error) {
+	p := &Paradigm{Settings: s}
+	for _, path := range paths {
+		f, err := readFile(path, s)
+		if err == nil {
+			err = p.add(f)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	p.schedules = withRest(p.schedules)
+	return p, nil
+}
+
+// Trial is an event, in the units of its file.
+type Trial struct {
+	Condition               string
+	Onset, Duration, Weight float64
+	line                    int
+}
+
+// FromTrials is Read for events in memory.
+func FromTrials(trials []Trial, s Settings) (*Paradigm, error) {
+	f := &file{Table: &table.Table{Path: "the events"}, Settings: s}
+	for i, t := range trials {
+		if trials[i].line = i + 1; tidyName(t.Condition) == "" || math.IsNaN(t.Onset+t.Duration) {
+			return nil, f.errorf("number %d lacks a condition, an onset or a duration", i+1)
+		}
+	}
+	p := &Paradigm{Settings: s}
+	if err := f.addTrials(trials); err != nil {
+		return nil, err
+	}
+	err := p.add(f)
+	p.schedules = withRest(p.schedules)
+	return p, err
+}
+
+func (p *Paradigm) add(f *file) error {
+	for _, c := range f.schedules {
+		if slices.ContainsFunc(p.schedules, func(other schedule) bool { return other.name == c.name }) {
+			return f.errorf("the condition %q is given twice; rename one of them", c.name)
+		}
+		if c.hrf = p.HRF.resolve(f.onsets); p.TR == 0 && c.hrf != NoHRF {
+			return f.errorf("an HRF needs the TR, which is unknown; give --tr")
+		}
+		p.schedules = append(p.schedules, c)
+	}
+	if p.Chunks != nil && f.chunks != nil && !slices.Equal(p.Chunks, f.chunks) {
+		return f.errorf("its chunks differ from those of an earlier file; give one label file")
+	}
+	if f.chunks != nil {
+		p.Chunks = f.chunks
+	}
+	p.Warnings = append(p.Warnings, f.Warnings...)
+	return nil
+}
+
+// Sample gives every condition's values, with its events later by shift seconds.
+func (p *Paradigm) Sample(shift float64) []Condition {
+	var all []Condition
+	for _, c := range p.schedules {
+		all = append(all, c.sample(p.Settings, p.Chunks, shift))
+	}
+	return all
+}
+
+// HRFOf returns the response that a condition is convolved with.
+func (p *Paradigm) HRFOf(name string) HRF {
+	for _, c := range p.schedules {
+		if c.name == name {
+			return c.hrf
+		}
+	}
+	return NoHRF
+}
+
+// withRest replaces any condition called rest by the complement of the others.
+func withRest(all []schedule) []schedule {
+	rest := schedule{name: Rest, complement: true, hrf: NoHRF}
+	var kept []schedule
+	wanted := false
+	for _, c := range all {
+		named := c.name == Rest
+		if named && c.regressor {
+			return all
+		}
+		if named {
+			continue
+		}
+		if kept = append(kept, c); !c.regressor {
+			for _, e := range c.events {
+				rest.events = append(rest.events, event{e.onset, e.duration, 1})
+			}
+			if wanted = true; c.hrf != NoHRF {
+				rest.hrf = c.hrf
+			}
+		}
+	}
+	if !wanted {
+		return all
+	}
+	return append(kept, rest)
+}

@@ -1,0 +1,136 @@
+package result
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/mask"
+)
+
+// Maps is a z map for each component, and what a rule leaves of it.
+type Maps struct {
+	Rule stats.Rule
+	Each []Map
+	// Fill stores map i's values in dst.
+	Fill func(i int, dst []float32)
+}
+
+// Map describes one z map.
+type Map struct {
+	stats.Cut
+	Voxels   int  // that pass
+	Peak     Peak // of the largest magnitude; NaN in a map of zeros
+	Clusters []Cluster
+}
+
+// Peak is a voxel's z and its place in millimetres.
+type Peak struct {
+	Z  float64
+	MM [3]float64
+}
+
+// Cluster is connected voxels that pass, of one sign.
+type Cluster struct {
+	Voxels int
+	Volume float64 // mm³
+	Peak   Peak
+}
+
+// ZScored returns raw maps z-scored across their voxels and cut at |z| = level.
+// It works the scores out when asked, instead of holding them.
+func ZScored(s *space.Space, raw *mask.Matrix, level float64) *Maps {
+	_, k := raw.Dims()
+	mean, scale := make([]float64, k), make([]float64, k)
+	parallel.Each(k, func(i int) {
+		mean[i] = kernel.Total(raw.Column(i)) / float64(s.Len())
+		squares := 0.0
+		for _, v := range raw.Column(i) {
+			d := float64(v) - mean[i]
+			squares += d * d
+		}
+		if squares > 0 {
+			scale[i] = math.Sqrt(float64(s.Len()) / squares)
+		}
+	})
+	return measure(s, k, stats.Rule{Kind: stats.Sigma, Level: level}, func(i int, dst []float32) {
+		mean, scale := mean[i], scale[i]
+		for voxel, v := range raw.Column(i) {
+			dst[voxel] = float32((float64(v) - mean) * scale)
+		}
+	})
+}
+
+// Thresholded is Fill with the values that do not pass set to 0.
+func (m *Maps) Thresholded(i int, dst []float32) {
+	m.Fill(i, dst)
+	m.Each[i].Apply(dst)
+}
+
+// measure applies a rule to k maps, and finds their peaks and clusters.
+func measure(s *space.Space, k int, rule stats.Rule, fill func(int, []float32)) *Maps {
+	m := &Maps{Rule: rule, Each: make([]Map, k), Fill: fill}
+	workers := min(parallel.Workers(k), 4) // each needs two frames
+	scratch := make([]*measurer, workers)
+	parallel.For(workers, k, func(worker, i int) {
+		if scratch[worker] == nil {
+			scratch[worker] = &measurer{s, make([]float32, s.Len()), make([]float32, s.Domain.Len()), make([]bool, s.Domain.Len())}
+		}
+		fill(i, scratch[worker].column)
+		m.Each[i] = scratch[worker].measure(rule)
+	})
+	return m
+}
+
+// measurer is the room in which a map is measured.
+type measurer struct {
+	*space.Space
+	column, frame []float32
+	set           []bool
+}
+
+func (s *measurer) measure(rule stats.Rule) Map {
+	m := Map{Cut: rule.Decide(s.column), Peak: Peak{math.NaN(), [3]float64{math.NaN(), math.NaN(), math.NaN()}}}
+	var sides [2][]int32 // the positions that pass, positive and negative
+	top, largest := 0, uint32(0)
+	for voxel, v := range s.column {
+		bits := math.Float32bits(v)
+		if bits<<1 > largest {
+			top, largest = voxel, bits<<1
+		}
+		if m.Passes(v) {
+			position := s.Position(voxel)
+			s.frame[position], sides[bits>>31] = v, append(sides[bits>>31], int32(position))
+		}
+	}
+	if largest > 0 {
+		m.Peak = Peak{float64(s.column[top]), s.Domain.Locate(s.Position(top))}
+	}
+	m.Voxels, m.Clusters = len(sides[0])+len(sides[1]), append(s.clusters(sides[0]), s.clusters(sides[1])...)
+	slices.SortStableFunc(m.Clusters, func(a, b Cluster) int {
+		return cmp.Or(b.Voxels-a.Voxels, cmp.Compare(math.Abs(b.Peak.Z), math.Abs(a.Peak.Z)))
+	})
+	return m
+}
+
+func (s *measurer) clusters(positions []int32) []Cluster {
+	for _, position := range positions {
+		s.set[position] = true
+	}
+	var found []Cluster
+	for _, start := range positions {
+		if !s.set[start] {
+			continue
+		}
+		members := s.Domain.ConnectedComponent(s.set, int(start))
+		top := slices.MaxFunc(members, func(a, b int32) int {
+			return cmp.Or(cmp.Compare(math.Abs(float64(s.frame[a])), math.Abs(float64(s.frame[b]))), int(b-a))
+		})
+		found = append(found, Cluster{len(members), float64(len(members)) * s.Domain.Extent(int(top)), Peak{float64(s.frame[top]), s.Domain.Locate(int(top))}})
+	}
+	return found
+}

@@ -1,0 +1,65 @@
+package result
+
+import (
+	"os"
+	"path/filepath"
+)
+
+// Source is what it takes to find a result's inputs again from any folder, and to know its run.
+type Source struct {
+	// WorkDir is where the inputs' relative paths start, and Folder is where the result was written.
+	WorkDir string `json:"working_directory"`
+	Folder  string `json:"folder"`
+	// Volumes lists the ranges that were used, each from 0 and without its end, of all the run's Total.
+	Volumes [][2]int `json:"volumes_used"`
+	Total   int      `json:"volumes_in_file"`
+}
+
+// NewSource describes a result that goes to dir, of the volumes that keep marks.
+func NewSource(dir string, keep []bool) *Source {
+	s := &Source{Total: len(keep), Volumes: [][2]int{}}
+	s.WorkDir, _ = os.Getwd() // without them, the inputs are looked for as a format without a source has it
+	s.Folder, _ = filepath.Abs(dir)
+	for t, kept := range keep {
+		switch {
+		case kept && t > 0 && keep[t-1]:
+			s.Volumes[len(s.Volumes)-1][1]++
+		case kept:
+			s.Volumes = append(s.Volumes, [2]int{t, t + 1})
+		}
+	}
+	return s
+}
+
+// Keep marks the volumes that were used.
+func (s *Source) Keep() []bool {
+	keep := make([]bool, s.Total)
+	for _, span := range s.Volumes {
+		for t := max(span[0], 0); t < min(span[1], s.Total); t++ {
+			keep[t] = true
+		}
+	}
+	return keep
+}
+
+// Places lists where an input may be, the likeliest first, now that the result
+// is in dir. The two may have moved together, or the result alone.
+func (p *Provenance) Places(dir, input string) []string {
+	dir, _ = filepath.Abs(dir)
+	var places []string
+	if s := p.Source; s != nil {
+		then := input
+		if !filepath.IsAbs(input) {
+			then = filepath.Join(s.WorkDir, input)
+		}
+		if way, err := filepath.Rel(s.Folder, then); err == nil {
+			places = append(places, filepath.Join(dir, way))
+		}
+		places = append(places, then)
+	}
+	places = append(places, input)
+	for at := dir; !filepath.IsAbs(input) && at != filepath.Dir(at); at = filepath.Dir(at) { // the call was likely made above its result
+		places = append(places, filepath.Join(filepath.Dir(at), input))
+	}
+	return append(places, filepath.Join(filepath.Dir(dir), filepath.Base(input)))
+}

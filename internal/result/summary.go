@@ -1,0 +1,88 @@
+package result
+
+import (
+	"maps"
+	"math"
+
+	"github.com/fmrica/fmrica/internal/system/folder"
+)
+
+// Common is what every command's summary.json has.
+type Common[I, S any] struct {
+	folder.Manifest
+	Command  string             `json:"command"`
+	Inputs   I                  `json:"inputs"`
+	Settings S                  `json:"settings"`
+	Warnings []string           `json:"warnings"`
+	Timings  map[string]float64 `json:"timings"`
+}
+
+// NewCommon makes sure that the lists are not null in JSON.
+func NewCommon[I, S any](command string, inputs I, settings S, warnings []string, timings map[string]float64) *Common[I, S] {
+	c := &Common[I, S]{Command: command, Inputs: inputs, Settings: settings, Warnings: append([]string{}, warnings...), Timings: map[string]float64{}}
+	maps.Copy(c.Timings, timings)
+	return c
+}
+
+// Findings is the rest of a result's summary.json.
+type Findings struct {
+	Runs       int             `json:"runs,omitempty"` // of a group
+	Voxels     int             `json:"voxels"`
+	Volumes    int             `json:"volumes"`
+	Components int             `json:"components"`
+	TR         float64         `json:"tr"`
+	Converged  bool            `json:"converged"`
+	Metrics    *Metrics        `json:"metrics,omitempty"`
+	Best       map[string]Best `json:"best"`
+	Source     *Source         `json:"source,omitempty"`
+	Methods    string          `json:"methods,omitempty"`
+	References []string        `json:"references,omitempty"`
+}
+
+// Summary is the summary.json of a result.
+type Summary struct {
+	Common[Inputs, Settings]
+	Findings
+}
+
+// Metrics are those of decomposition.Result.
+type Metrics struct {
+	Sparsity   float64 `json:"sparsity"`
+	MAK        float64 `json:"mak"`
+	RMSE       float64 `json:"rmse"`
+	Cost       float64 `json:"cost"`
+	Negentropy float64 `json:"negentropy"`
+	Penalty    float64 `json:"penalty"`
+}
+
+// Best is the component with the largest |r| for a condition.
+type Best struct {
+	Component string   `json:"component"`
+	R         float64  `json:"r"`
+	P         *float64 `json:"p"` // null if there is no test
+}
+
+// known is nil for NaN, which JSON cannot hold.
+func known(v float64) *float64 {
+	if math.IsNaN(v) {
+		return nil
+	}
+	return &v
+}
+
+func (r *Result) findings() Findings {
+	f := Findings{
+		Voxels: r.Space.Len(), Volumes: r.Volumes, Components: r.Len(), TR: r.TR, Converged: r.stalled() == "",
+		Best: map[string]Best{}, Source: r.Source, Methods: r.Methods, References: r.References,
+	}
+	if fit := r.Fit; r.Group == nil {
+		f.Metrics = &Metrics{fit.Sparsity, fit.MAK, fit.RMSE, fit.Cost, fit.Negentropy, fit.Penalty}
+	} else {
+		f.Runs = len(r.Group.Members)
+	}
+	for _, c := range r.Correlations {
+		i := c.Best()[0]
+		f.Best[c.Condition] = Best{Component: Name(i), R: c.R[i], P: known(c.P[i])}
+	}
+	return f
+}

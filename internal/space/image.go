@@ -1,0 +1,94 @@
+package space
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+
+	"github.com/fmrica/fmrica/internal/system/version"
+	"github.com/fmrica/fmrica/mask"
+)
+
+// Image describes a file of maps.
+type Image struct {
+	Stem        string // the file's name without its extension
+	Description string
+	// Names has a name for each map. An image without any is one map, and has no fourth axis.
+	Names []string
+	// ZRange, if above 0, marks the values as z-scores, to be shown from −ZRange to ZRange.
+	ZRange float64
+
+	binary bool
+}
+
+func (im Image) description() string { return "fmrica " + version.String() + " " + im.Description }
+
+// Write writes an image into dir that is zero outside the space. fill gives each map's rows.
+func (s *Space) Write(ctx context.Context, dir string, im Image, fill func(index int, column []float32)) error {
+	column := make([]float32, s.Len())
+	return s.Domain.write(filepath.Join(dir, s.Domain.File(im.Stem, false)), im, func(i int, frame []float32) error {
+		fill(i, column)
+		s.Scatter(frame, column)
+		return ctx.Err()
+	})
+}
+
+// WriteMask writes the space itself, as ones and zeros.
+func (s *Space) WriteMask(ctx context.Context, dir, stem string) error {
+	return s.Write(ctx, dir, Image{Stem: stem, Description: "mask", binary: true}, func(_ int, column []float32) {
+		for i := range column {
+			column[i] = 1
+		}
+	})
+}
+
+// WriteFrame writes one map of the whole domain, with 0 for what is not finite.
+func WriteFrame(d Domain, dir string, im Image, values []float32) error {
+	return d.write(filepath.Join(dir, d.File(im.Stem, false)), im, func(_ int, frame []float32) error {
+		for i, v := range values {
+			if finite(v) {
+				frame[i] = v
+			}
+		}
+		return nil
+	})
+}
+
+func finite(v float32) bool { return math.Abs(float64(v)) <= math.MaxFloat32 }
+
+// ReadMaps reads the space's rows of every map in an image.
+func (s *Space) ReadMaps(ctx context.Context, path string) (*mask.Matrix, error) {
+	series, err := openImage(path)
+	if err != nil {
+		return nil, err
+	}
+	if !series.Domain().Equal(s.Domain) {
+		return nil, fmt.Errorf("%s: has %v where %v are expected", path, series.Domain(), s.Domain)
+	}
+	x, _, err := Extract(ctx, series, slices.Repeat([]bool{true}, series.Header().Frames), s, nil)
+	return x, err
+}
+
+// ReadFrame reads an image of one map.
+func ReadFrame(ctx context.Context, path string) (Domain, []float32, error) {
+	series, err := openImage(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	if n := series.Header().Frames; n != 1 {
+		return nil, nil, fmt.Errorf("%s: has %d maps, and one is needed here", path, n)
+	}
+	_, o, err := Extract(ctx, series, []bool{true}, &Space{Domain: series.Domain()}, nil)
+	if err != nil {
+		return nil, nil, err
+	}
+	return series.Domain(), o.Mean, nil
+}
+
+// ErrOtherDomain is wrapped by the error for a mask that could be resampled onto the run's positions.
+var ErrOtherDomain = mask.ErrOtherGrid
+
+var errNoFrames = errors.New("no volume is chosen")

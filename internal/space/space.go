@@ -1,0 +1,123 @@
+// Package space knows where the rows of a matrix lie: their neighbours and
+// places, how to smooth them, and how to read and save their images. Cleaning,
+// decomposing and the statistics see only rows.
+package space
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/fmrica/fmrica/mask"
+)
+
+// Domain is every place for which an image holds a value. A frame is those
+// values at one time, and a position is an index into a frame.
+type Domain interface {
+	fmt.Stringer
+	// Len is the number of positions.
+	Len() int
+	// Equal reports whether another domain has the same places in the same order.
+	Equal(other Domain) bool
+	// Count says what n positions are, as in "530 voxels of 3 × 3 × 3 mm".
+	Count(n int) string
+	// File is the name of an image of maps, or of a series in time.
+	File(stem string, series bool) string
+
+	// Locate returns a place in millimetres.
+	Locate(position int) [3]float64
+	// Extent returns the volume in mm³ that a position stands for.
+	Extent(position int) float64
+	// ConnectedComponent returns the positions that are connected to start
+	// through those of set, and clears them in set.
+	ConnectedComponent(set []bool, start int) []int32
+
+	// LoadMask reads a mask, and returns warnings of it.
+	LoadMask(path string, resample bool) (*Space, []string, error)
+	// FindMask chooses the brain's positions from what a pass over a run has shown.
+	FindMask(o *Overview) (*Space, error)
+
+	smooth(ctx context.Context, s *Space, x *mask.Matrix, fwhm float64) error
+	// write calls fill for each frame in turn, with a buffer that starts as zeros and keeps its content.
+	write(path string, im Image, fill func(index int, frame []float32) error) error
+}
+
+// Space is the positions of a domain that have a row in a matrix, in rising order.
+type Space struct {
+	Domain    Domain
+	positions []int32
+}
+
+// New returns the positions of a domain that satisfy inside.
+func New(d Domain, inside func(position int) bool) *Space {
+	s := &Space{Domain: d}
+	for position := range d.Len() {
+		if inside(position) {
+			s.positions = append(s.positions, int32(position))
+		}
+	}
+	return s
+}
+
+// Whole returns every position of a domain.
+func Whole(d Domain) *Space { return New(d, func(int) bool { return true }) }
+
+// Len is the number of rows.
+func (s *Space) Len() int { return len(s.positions) }
+
+// Position is where in a frame a row lies.
+func (s *Space) Position(row int) int { return int(s.positions[row]) }
+
+// Rows returns each position's row, or -1.
+func (s *Space) Rows() []int32 {
+	rows := make([]int32, s.Domain.Len())
+	for i := range rows {
+		rows[i] = -1
+	}
+	for row, position := range s.positions {
+		rows[position] = int32(row)
+	}
+	return rows
+}
+
+// Gather copies the rows' values from a frame into column.
+func (s *Space) Gather(column, frame []float32) {
+	for row, position := range s.positions {
+		column[row] = frame[position]
+	}
+}
+
+// Scatter copies column to the rows' positions in a frame.
+func (s *Space) Scatter(frame, column []float32) {
+	for row, position := range s.positions {
+		frame[position] = column[row]
+	}
+}
+
+// Subset returns the rows that keep marks.
+func (s *Space) Subset(keep []bool) *Space {
+	sub := &Space{Domain: s.Domain, positions: make([]int32, 0, s.Len())}
+	for row, position := range s.positions {
+		if keep[row] {
+			sub.positions = append(sub.positions, position)
+		}
+	}
+	return sub
+}
+
+// Within marks the rows that another space of the same domain has too.
+func (s *Space) Within(other *Space) []bool {
+	rows, shared := other.Rows(), make([]bool, s.Len())
+	for row, position := range s.positions {
+		shared[row] = rows[position] >= 0
+	}
+	return shared
+}
+
+// Smooth replaces each value of x by a Gaussian-weighted mean of the rows
+// around it. fwhm is in millimetres. Rows that are constant or not finite take no part.
+func (s *Space) Smooth(ctx context.Context, x *mask.Matrix, fwhm float64) error {
+	if !(fwhm > 0) {
+		return nil
+	}
+	return s.Domain.smooth(ctx, s, x, fwhm)
+}

@@ -1,0 +1,111 @@
+package folder
+
+import (
+	"bytes"
+	"crypto/rand"
+	"encoding/json"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/system/version"
+)
+
+const (
+	program     = "fmrica"
+	format      = 1
+	summaryName = "summary.json"
+)
+
+// Manifest is the part of summary.json that every kind of result has.
+type Manifest struct {
+	Format  int      `json:"format"`
+	Program string   `json:"program"`
+	Version string   `json:"version"`
+	Kind    string   `json:"kind"`
+	Files   []string `json:"files"` // with forward slashes, and without summary.json
+}
+
+func (m *Manifest) manifest() *Manifest { return m }
+
+// Summary is a pointer to a struct that embeds Manifest.
+type Summary interface{ manifest() *Manifest }
+
+// ReadSummary decodes a result's summary.json into summary.
+func ReadSummary(dir string, summary Summary) error {
+	text, err := os.ReadFile(filepath.Join(dir, summaryName))
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(text, summary)
+}
+
+// Check refuses the summary of another program, or of a format that is still to come.
+func (m *Manifest) Check(dir string) error {
+	switch {
+	case m.Program != program:
+		return fmt.Errorf("%s: is not an fmrica result; give a folder that `fmrica decompose` wrote", dir)
+	case m.Format > format:
+		return fmt.Errorf("%s: holds a result of a newer fmrica (format %d); upgrade", dir, m.Format)
+	}
+	return nil
+}
+
+// Whole reports whether every file that m lists is in dir.
+func (m *Manifest) Whole(dir string) bool {
+	for _, name := range m.Files {
+		if info, err := os.Stat(filepath.Join(dir, name)); err != nil || info.Size() == 0 {
+			return false
+		}
+	}
+	return m.Program == program
+}
+
+// JSON is v as indented text.
+func JSON(v any) ([]byte, error) {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	err := encoder.Encode(v)
+	return text.Bytes(), err
+}
+
+// writeSummary fills in the manifest and returns all the files, the summary last.
+func (s *Stage) writeSummary(summary Summary) ([]string, error) {
+	m := summary.manifest()
+	*m = Manifest{Format: format, Program: program, Version: version.String(), Kind: s.options.Kind}
+	err := fs.WalkDir(os.DirFS(s.Dir()), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			m.Files = append(m.Files, name)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	text, err := JSON(summary)
+	if err != nil {
+		return nil, err
+	}
+	return append(m.Files[:len(m.Files):len(m.Files)], summaryName), os.WriteFile(filepath.Join(s.Dir(), summaryName), text, 0o666)
+}
+
+// WriteFile replaces a single file in one step.
+func WriteFile(path string, content []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	partial := filepath.Join(filepath.Dir(path), "."+rand.Text()+".partial")
+	err := os.WriteFile(partial, content, 0o666)
+	if err == nil {
+		err = os.Rename(partial, path)
+	}
+	if err != nil {
+		_ = os.Remove(partial)
+		return inputs.Explain(path, err)
+	}
+	return nil
+}

@@ -1,0 +1,134 @@
+// Package slurm submits work through sbatch: arrays of tasks, and a job that follows them.
+package slurm
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fmrica/fmrica/internal/system/machine"
+	"github.com/fmrica/fmrica/internal/system/shell"
+)
+
+// Final is the last word of the command in the job that follows the arrays.
+const Final = "final"
+
+// Work is a command to run once for each task, with the task's number from 0 as
+// its last word, and then once with Final, whatever became of the tasks.
+type Work struct {
+	Command []string
+	Tasks   int
+	Dir     string // for the scripts and the logs; an absolute path
+	Memory  machine.Bytes
+	CPUs    int
+	AtOnce  int      // tasks of one array; 0 for no limit
+	Args    []string // for sbatch; they override what is worked out
+}
+
+// Available says why nothing can be submitted from here, if so.
+func Available() error {
+	if _, err := exec.LookPath("sbatch"); err != nil {
+		return errors.New("sbatch: is not on the PATH; use --slurm on a cluster's login node, or leave it out")
+	}
+	return nil
+}
+
+// Submit returns the jobs' numbers, the final one last. If any cannot be
+// submitted, it cancels the others.
+func (w Work) Submit(ctx context.Context) (jobs []string, err error) {
+	defer func() {
+		if err != nil && jobs != nil {
+			if _, failed := call(context.WithoutCancel(ctx), "scancel", jobs...); failed != nil {
+				err = fmt.Errorf("%w; the jobs %s were submitted and could not be cancelled", err, strings.Join(jobs, ", "))
+			}
+		}
+	}()
+	size := arraySize(ctx)
+	for first := 0; first < w.Tasks; first += size {
+		// MaxArraySize limits the indices themselves, so each array counts from 0.
+		array := fmt.Sprintf("--array=0-%d", min(size, w.Tasks-first)-1)
+		if w.AtOnce > 0 {
+			array += fmt.Sprintf("%%%d", w.AtOnce)
+		}
+		job, err := w.submit(ctx, fmt.Sprint("tasks-", first), fmt.Sprintf(`"$((SLURM_ARRAY_TASK_ID + %d))"`, first), "%A_%a", array)
+		if err != nil {
+			return jobs, err
+		}
+		jobs = append(jobs, job)
+	}
+	var after []string
+	if jobs != nil {
+		after = []string{"--dependency=afterany:" + strings.Join(jobs, ":")}
+	}
+	job, err := w.submit(ctx, Final, Final, "%j", after...)
+	if err != nil {
+		return jobs, err
+	}
+	return append(jobs, job), nil
+}
+
+var jobNumber = regexp.MustCompile(`(?m)^(\d+)(;.*)?\s*$`)
+
+// submit writes a script that runs the command with lastWord, which is shell
+// text, and submits it. No user's text goes into an #SBATCH line.
+func (w Work) submit(ctx context.Context, name, lastWord, logPattern string, fixed ...string) (string, error) {
+	script := filepath.Join(w.Dir, name+".sh")
+	if err := os.WriteFile(script, []byte("#!/bin/sh\nexec "+shell.Join(w.Command...)+" "+lastWord+"\n"), 0o777); err != nil {
+		return "", err
+	}
+	// In a log's path % starts a pattern, and a backslash turns all patterns off.
+	log := filepath.Join(strings.ReplaceAll(w.Dir, "%", "%%"), name+"-"+logPattern+".log")
+	if strings.Contains(w.Dir, `\`) {
+		log = filepath.Join(strings.ReplaceAll(w.Dir, `\`, `\\`), name+".log")
+	}
+	usual := []string{"--parsable", "--job-name=fmrica", "--output=" + log, "--open-mode=append", fmt.Sprint("--cpus-per-task=", w.CPUs)}
+	if !slices.ContainsFunc(w.Args, func(arg string) bool { return strings.HasPrefix(arg, "--mem-per-") }) { // sbatch refuses both
+		usual = append(usual, fmt.Sprintf("--mem=%dM", (w.Memory+1<<20-1)>>20))
+	}
+	out, err := call(ctx, "sbatch", slices.Concat(usual, w.Args, fixed, []string{script})...)
+	if err != nil {
+		return "", fmt.Errorf("%w; pass what your cluster needs with --slurm-arg", err)
+	}
+	number := jobNumber.FindStringSubmatch(out)
+	if number == nil {
+		return "", fmt.Errorf("sbatch: answered %q instead of a job's number; check --slurm-arg", out)
+	}
+	return number[1], nil
+}
+
+var arrayLimits = regexp.MustCompile(`MaxArraySize\s*=\s*(\d+)|max_array_tasks=(\d+)`)
+
+// arraySize is the most tasks that an array may have.
+func arraySize(ctx context.Context) int {
+	config, _ := call(ctx, "scontrol", "show", "config") // without it, Slurm's default holds
+	var limits []int
+	for _, m := range arrayLimits.FindAllStringSubmatch(config, -1) {
+		if n, _ := strconv.Atoi(m[1] + m[2]); n > 0 {
+			limits = append(limits, n)
+		}
+	}
+	if limits == nil {
+		return 1001
+	}
+	return slices.Min(limits)
+}
+
+func call(ctx context.Context, program string, args ...string) (string, error) {
+	var complaint bytes.Buffer
+	cmd := exec.CommandContext(ctx, program, args...)
+	cmd.Stderr = &complaint
+	out, err := cmd.Output()
+	if err != nil {
+		return "", fmt.Errorf("%s failed: %s", program, cmp.Or(strings.Join(strings.Fields(complaint.String()), " "), err.Error()))
+	}
+	return string(out), nil
+}

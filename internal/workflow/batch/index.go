@@ -1,0 +1,142 @@
+package batch
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/internal/page"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/folder"
+)
+
+const tableFile = "runs.tsv"
+
+// row is a run in the index.
+type row struct {
+	page.IndexRow
+	folder, bold string
+	p            *float64
+	volumes      int
+	conditions   string // runs with the same conditions are compared with each other
+}
+
+// WriteIndex writes runs.tsv and index.html from the records and the results.
+func (p *Plan) WriteIndex(ctx context.Context) error {
+	records, err := p.readRecords()
+	if err != nil {
+		return err
+	}
+	rows := make([]row, len(records))
+	if err := parallel.Try(ctx, len(rows), func(i int) error {
+		rows[i] = p.describe(ctx, records[i])
+		return nil
+	}); err != nil {
+		return err
+	}
+	markOutliers(rows)
+	rank := func(r row) int {
+		if r.Status == done && r.Note == "" {
+			return 3
+		}
+		return slices.Index([]string{failed, unfinished, done}, r.Status)
+	}
+	slices.SortFunc(rows, func(a, b row) int { return cmp.Or(rank(a)-rank(b), strings.Compare(a.folder, b.folder)) })
+
+	var cells [][]any
+	var shown []page.IndexRow
+	var counts [4]int
+	for _, r := range rows {
+		cells, shown = append(cells, r.cells()), append(shown, r.IndexRow)
+		counts[rank(r)]++
+	}
+	text, err := page.Index(page.About{
+		Title: "Runs of " + filepath.Base(p.Input), Warnings: p.Warnings, Command: p.Command, Settings: p.Settings.Record(),
+		Facts: []string{
+			fmt.Sprint("runs: ", len(rows)), fmt.Sprint("failed: ", counts[0]), fmt.Sprint("unfinished: ", counts[1]), fmt.Sprint("outliers: ", counts[2]),
+		},
+	}, shown)
+	if err != nil {
+		return err
+	}
+	header := []string{"id", "status", "outlier", "best_condition", "best_component", "best_r", "best_p", "voxels", "volumes", "warnings", "folder", "bold", "note"}
+	return cmp.Or(
+		folder.WriteFile(filepath.Join(p.Dir, tableFile), table.Encode(header, cells)),
+		folder.WriteFile(filepath.Join(p.Dir, "index.html"), text))
+}
+
+func (r row) cells() []any {
+	measures := make([]any, 8)
+	if r.Status == done {
+		measures = []any{r.Note != "", nil, nil, nil, nil, r.Voxels, r.volumes, r.Warnings}
+	}
+	if r.p != nil {
+		copy(measures[1:], []any{r.Condition, r.Component, float64(r.R), *r.p})
+	}
+	return slices.Concat([]any{r.ID, r.Status}, measures, []any{r.folder, r.bold, cmp.Or(r.Note, "n/a")})
+}
+
+func (p *Plan) describe(ctx context.Context, rec record) row {
+	dir := filepath.Join(p.Dir, rec.Folder)
+	s, err := result.ReadSummary(dir)
+	if rec.Status == done && (err != nil || !s.Whole(dir)) {
+		rec.Status = unfinished
+	}
+	r := row{folder: rec.Folder, bold: rec.Bold, IndexRow: page.IndexRow{ID: rec.ID, Status: rec.Status, Note: rec.Error, R: page.Number(math.NaN())}}
+	if rec.Status == unfinished {
+		r.Note = "stopped before it ended; run the same command again"
+	}
+	if rec.Status != done {
+		return r
+	}
+	r.Voxels, r.volumes, r.Warnings, r.Component = s.Voxels, s.Volumes, len(s.Warnings), result.Name(0)
+	names := slices.Sorted(maps.Keys(s.Best))
+	r.conditions = strings.Join(names, "\n")
+	for _, name := range names {
+		margin := -1e-6 // a lone condition ties with rest, and is the one to name
+		if name == design.Rest {
+			margin = 1e-6
+		}
+		if b := s.Best[name]; r.p == nil || math.Abs(b.R) > math.Abs(float64(r.R))+margin {
+			r.Condition, r.Component, r.R, r.p = name, b.Component, page.Number(b.R), b.P
+		}
+	}
+	r.Link = (&url.URL{Path: "./" + rec.Folder + "/"}).EscapedPath()
+	if slices.Contains(s.Files, result.PageFile) {
+		r.Link += result.PageFile
+	}
+	r.Oriented = s.Oriented(dir)
+	if p.drawThumbnail(ctx, rec.Folder, slices.Index(result.Names(s.Components), r.Component)) == nil { // the row is of use without one
+		r.Thumbnail = thumbnailOf(rec.Folder)
+	}
+	return r
+}
+
+func thumbnailOf(runFolder string) string { return "thumbnails/" + key(runFolder) + ".png" }
+
+// drawThumbnail draws a component of a result, unless that has been done.
+func (p *Plan) drawThumbnail(ctx context.Context, runFolder string, component int) error {
+	path := filepath.Join(p.Dir, thumbnailOf(runFolder))
+	if _, err := os.Stat(path); err == nil {
+		return nil
+	}
+	r, err := result.Read(ctx, filepath.Join(p.Dir, runFolder))
+	if err != nil {
+		return err
+	}
+	picture, err := page.Thumbnail(r, max(component, 0))
+	if err != nil {
+		return err
+	}
+	return folder.WriteFile(path, picture)
+}

@@ -1,0 +1,83 @@
+package batch
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/fmrica/fmrica/internal/system/folder"
+)
+
+// recordsFolder holds a small file for each run with how it ended. Jobs on
+// other machines, and calls for other parts of the study, report through them.
+const recordsFolder = ".fmrica-runs"
+
+// A run's status.
+const (
+	failed     = "failed"
+	unfinished = "unfinished"
+	done       = "done"
+)
+
+type record struct {
+	ID     string `json:"id"`
+	Folder string `json:"folder"`
+	Bold   string `json:"bold"`
+	Status string `json:"status"`
+	Error  string `json:"error"`
+}
+
+// key is a short file name for a run.
+func key(runFolder string) string { return fmt.Sprintf("%.10x", sha256.Sum256([]byte(runFolder))) }
+
+func (p *Plan) write(i int, status, problem string) error {
+	r := p.Runs[i]
+	text, err := folder.JSON(record{r.ID, r.Folder, r.Inputs.Bold[0], status, problem})
+	if err != nil {
+		return err
+	}
+	return folder.WriteFile(filepath.Join(p.Dir, recordsFolder, key(r.Folder)+".json"), text)
+}
+
+// Record notes that run i has failed with err, or is done if that is nil.
+func (p *Plan) Record(i int, err error) error {
+	if err != nil {
+		return p.write(i, failed, err.Error())
+	}
+	return p.write(i, done, "")
+}
+
+// startRecords marks the plan's runs as unfinished. A plan of the whole study
+// also forgets the runs that are no longer in it; their results stay.
+func (p *Plan) startRecords() error {
+	planned := map[string]bool{}
+	for i, r := range p.Runs {
+		planned[key(r.Folder)+".json"] = true
+		if err := p.write(i, unfinished, ""); err != nil {
+			return err
+		}
+	}
+	entries, err := os.ReadDir(filepath.Join(p.Dir, recordsFolder))
+	for _, entry := range entries {
+		if err == nil && !p.Partial && !planned[entry.Name()] {
+			err = os.Remove(filepath.Join(p.Dir, recordsFolder, entry.Name()))
+		}
+	}
+	return err
+}
+
+func (p *Plan) readRecords() ([]record, error) {
+	entries, err := os.ReadDir(filepath.Join(p.Dir, recordsFolder))
+	var records []record
+	for _, entry := range entries {
+		var r record
+		text, _ := os.ReadFile(filepath.Join(p.Dir, recordsFolder, entry.Name()))
+		if strings.HasSuffix(entry.Name(), ".json") && json.Unmarshal(text, &r) == nil && filepath.IsLocal(r.Folder) {
+			records = append(records, r)
+		}
+	}
+	return records, err
+}

@@ -1,0 +1,88 @@
+package group
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/workflow/study"
+)
+
+// bySubject lists the runs of each subject. A run without one is a subject of
+// its own, and so is every run if all are of one subject, which alone then reports.
+func bySubject(runs []study.Entry) (subjects [][]int, alone bool) {
+	place := map[string]int{}
+	for i, r := range runs {
+		key := cmp.Or(r.Subject, "/"+r.ID)
+		if _, seen := place[key]; !seen {
+			place[key], subjects = len(subjects), append(subjects, nil)
+		}
+		subjects[place[key]] = append(subjects[place[key]], i)
+	}
+	if len(subjects) > 1 {
+		return subjects, false
+	}
+	return slices.Collect(slices.Chunk(subjects[0], 1)), true
+}
+
+// acrossSubjects is a one-sample t-test of one of k components.
+type acrossSubjects struct {
+	stats.TTest // P is Bonferroni-corrected for k
+	Mean        float64
+	Subjects    int
+}
+
+// testAcross averages a value within each subject and tests it against zero. It is NaN for a run that has none.
+func testAcross(subjects [][]int, k int, value func(run int) float64) acrossSubjects {
+	var means []float64
+	for _, runs := range subjects {
+		var own []float64
+		for _, run := range runs {
+			if v := value(run); !math.IsNaN(v) {
+				own = append(own, v)
+			}
+		}
+		if own != nil {
+			means = append(means, stat.Mean(own, nil))
+		}
+	}
+	test := stats.OneSample(means, 0)
+	test.P = min(1, float64(k)*test.P)
+	return acrossSubjects{test, stat.Mean(means, nil), len(means)}
+}
+
+func fisher(r float64) float64 {
+	const largest = 0.999999 // keeps it finite
+	return math.Atanh(max(-largest, min(r, largest)))
+}
+
+// testCorrelations asks of each component and condition whether the Fisher-transformed correlations differ from zero.
+func (g *Group) testCorrelations() {
+	r := &g.Result
+	var conditions []string
+	for _, m := range r.Group.Members {
+		for _, c := range m.Correlations {
+			if !slices.Contains(conditions, c.Condition) {
+				conditions = append(conditions, c.Condition)
+			}
+		}
+	}
+	for _, name := range conditions {
+		mean, t, subjects := design.Correlation{Condition: name}, []float64{}, 0
+		for component := range r.Len() {
+			test := testAcross(g.subjects, r.Len(), func(run int) float64 {
+				own := r.Group.Members[run].Correlations
+				if at := slices.IndexFunc(own, func(c design.Correlation) bool { return c.Condition == name }); at >= 0 {
+					return fisher(own[at].R[component])
+				}
+				return math.NaN()
+			})
+			mean.R, mean.P, t, subjects = append(mean.R, math.Tanh(test.Mean)), append(mean.P, test.P), append(t, test.T), test.Subjects
+		}
+		r.Correlations, r.Group.T, r.Group.Subjects = append(r.Correlations, mean), append(r.Group.T, t), append(r.Group.Subjects, subjects)
+	}
+}

@@ -1,0 +1,34 @@
+package group
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/version"
+)
+
+// Write adds the group's own files to the stage that Analyse wrote into, and commits it.
+func (g *Group) Write(ctx context.Context, stage *folder.Stage) error {
+	r := &g.Result
+	r.Provenance = result.Provenance{
+		Title: fmt.Sprintf("Maps common to %d runs", len(g.Runs)), Command: g.Command,
+		Settings: g.Settings.Resolved(r.Fit), Timings: g.Timings,
+	}
+	for _, m := range r.Group.Members {
+		r.Inputs.Bold = append(r.Inputs.Bold, m.Bold)
+	}
+	r.Methods, r.References = g.methods()
+	return g.Log.Write(ctx, stage, r)
+}
+
+func (g *Group) methods() (string, []string) {
+	method, references := g.Settings.MethodPhrase(g.Result.Fit)
+	return fmt.Sprintf("%d runs were analysed with fmrica %s, in the %d voxels that they share, and cleaned one by one. %s "+
+		"The runs were joined in time, reduced by incremental principal component analysis (MIGP), and decomposed into %s. "+
+		"Dual regression gave each run its own time courses and maps. Maps were z-scored across voxels and thresholded at %s. "+
+		"Where a run had a design, its time courses were correlated with it; the Fisher-transformed correlations were averaged within subject "+
+		"and tested against zero (one-sample t-test, Bonferroni-corrected for the number of components).",
+		len(g.Runs), version.String(), g.Result.Space.Len(), g.cleaning, method, g.Result.Z.Rule.Phrase()), references
+}

@@ -1,0 +1,33 @@
+package pipeline
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/fmrica/fmrica/internal/simulate"
+)
+
+// BenchmarkDecompose times files in to files out, for profiling. It takes the
+// simulated default run, or the bold.nii.gz and mask.nii.gz in $FMRICA_BENCH.
+func BenchmarkDecompose(b *testing.B) {
+	dir, s := os.Getenv("FMRICA_BENCH"), Defaults()
+	if dir == "" {
+		dir = b.TempDir()
+		if err := simulate.New(simulate.Defaults()).Write(b.Context(), dir, func(int, int) {}); err != nil {
+			b.Fatal(err)
+		}
+	}
+	s.NoPage = true
+	in, out := Inputs{Bold: []string{filepath.Join(dir, simulate.BoldFile)}, Mask: filepath.Join(dir, simulate.MaskFile)}, b.TempDir()
+	b.ReportAllocs()
+	for b.Loop() {
+		run, err := Inspect(in, s, 1<<40, Watcher{})
+		if err != nil {
+			b.Fatal(err)
+		}
+		if _, err := run.Save(b.Context(), out, true, "", nil); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

@@ -1,0 +1,82 @@
+package pipeline
+
+import (
+	"context"
+	"path/filepath"
+
+	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/page"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/folder"
+)
+
+// Decompose reads and decomposes a run, and returns it ready to be written to dir.
+func (r *Run) Decompose(ctx context.Context, dir, command string) (*result.Result, error) {
+	d, err := r.Load(ctx)
+	if err != nil {
+		return nil, err
+	}
+	w, err := d.Whiten(ctx)
+	if err != nil {
+		return nil, err
+	}
+	done := r.Time("decompose")
+	fit, err := w.Decompose(ctx, r.Settings.Fit, r.Step("decompose"))
+	if err != nil {
+		return nil, r.explain(ctx, err)
+	}
+	done()
+	out, err := d.Describe(ctx, fit, dir, command)
+	if err == nil && !r.Settings.NoPage {
+		out.Spectrum, err = w.Spectrum(ctx, SpectrumLength(w.Components()))
+	}
+	return out, err
+}
+
+// SpectrumLength is how many eigenvalues a page shows for k components.
+func SpectrumLength(k int) int { return k + 20 }
+
+// Describe thresholds and tests a fit to these data, and records how it was made. dir is where it will lie.
+func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, dir, command string) (*result.Result, error) {
+	defer d.Time("describe")()
+	out := &result.Result{
+		Provenance: result.Provenance{
+			Title: filepath.Base(d.Name()), Command: command, Inputs: d.InputRecord(), Settings: d.Settings.Resolved(fit),
+			Source: result.NewSource(dir, d.keep), Timings: d.Timings,
+		},
+		Space: d.Used, Mean: d.overview.Mean, Fit: fit, Volumes: d.Volumes, TR: d.TR, Unit: d.Cleaned.Unit,
+		Z: result.ZScored(d.Used, fit.Maps, d.Settings.Threshold), Conditions: d.Design.Conditions,
+	}
+	var err error
+	if out.Correlations, err = d.Design.Correlate(fit.TimeCourses, d.Cleaning); err != nil {
+		return nil, d.explain(ctx, err)
+	}
+	out.Methods, out.References = d.methods(out)
+	return out, nil
+}
+
+// Write writes a result with the log's warnings and its own, and commits the stage.
+func (l *Log) Write(ctx context.Context, stage *folder.Stage, out *result.Result) error {
+	l.Add(out.ComponentWarnings()...)
+	l.Step("write")(0, 1)
+	out.Warnings = l.Warnings
+	return out.Write(ctx, stage, page.Report)
+}
+
+// Save claims dir, decomposes the run and writes it there. amend, if not nil,
+// may add to the provenance first.
+func (r *Run) Save(ctx context.Context, dir string, overwrite bool, command string, amend func(*result.Provenance)) (*result.Result, error) {
+	stage, err := folder.Begin(dir, folder.Options{Kind: "decompose", Overwrite: overwrite, Inputs: r.Files()})
+	if err != nil {
+		return nil, err
+	}
+	defer stage.Close()
+	out, err := r.Decompose(ctx, dir, command)
+	if err != nil {
+		return nil, err
+	}
+	if amend != nil {
+		amend(&out.Provenance)
+	}
+	return out, r.Write(ctx, stage, out)
+}

@@ -1,0 +1,220 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fmrica/fmrica/clean"
+	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/format/confounds"
+	"github.com/fmrica/fmrica/internal/format/events"
+	"github.com/fmrica/fmrica/internal/numeric/nuisance"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/machine"
+	"github.com/fmrica/fmrica/nifti"
+)
+
+// fewestVolumes is the shortest run that is decomposed.
+const fewestVolumes = 5
+
+// Run is a run whose headers, tables and mask have been read and checked.
+type Run struct {
+	Log
+	Inputs   Inputs
+	Settings Settings
+
+	TR       float64        // 0 if unknown
+	Design   *design.Design // of the volumes used
+	Cleaning clean.Settings
+	Mask     *space.Space // nil until it is computed, if none was given
+	Volumes  int          // how many are used
+	Freedom  int          // the dimensions that cleaning leaves of them
+
+	series    space.Series
+	paradigm  *events.Paradigm
+	sidecars  []string
+	startTime float64
+	keep      []bool
+	confounds []string
+	limit     machine.Bytes
+}
+
+// Inspect does everything that can fail without reading the run's voxels.
+func Inspect(in Inputs, s Settings, limit machine.Bytes, w Watcher) (r *Run, err error) {
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	r = &Run{Log: Log{Watcher: w}, Inputs: in, Settings: s, limit: limit}
+	defer r.Time("inspect")()
+	if r.series, err = space.Open(in.Bold); err != nil {
+		return nil, err
+	}
+	r.Add(r.series.Header().Warnings...)
+	r.Volumes = r.series.Header().Frames
+	for _, step := range []func() error{r.checkVolumes, r.findTiming, r.readDesign, r.checkVolumes, r.readMask, r.planCleaning} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
+}
+
+// Name is the run's first image.
+func (r *Run) Name() string { return r.series.Header().Images[0] }
+
+// Domain is where the run's values lie.
+func (r *Run) Domain() space.Domain { return r.series.Domain() }
+
+// Files lists every file that the run reads.
+func (r *Run) Files() []string {
+	files := slices.Concat(r.series.Header().Files, r.Inputs.Designs, r.sidecars, []string{r.Inputs.Confounds})
+	if r.Inputs.Mask != "" {
+		files = append(files, space.FilesOf(r.Inputs.Mask)...)
+	}
+	return slices.DeleteFunc(files, func(path string) bool { return path == "" })
+}
+
+func (r *Run) errorf(format string, args ...any) error {
+	return fmt.Errorf("%s: %w", r.Name(), fmt.Errorf(format, args...))
+}
+
+func (r *Run) checkVolumes() error {
+	switch all := r.series.Header().Frames; {
+	case r.Volumes >= fewestVolumes:
+		return nil
+	case r.Volumes == all:
+		return r.errorf("has too few volumes: %d, and at least %d are needed; give the whole run", all, fewestVolumes)
+	}
+	return r.errorf("too few volumes are chosen: %d, and at least %d are needed; check --skip, --volumes and --chunk", r.Volumes, fewestVolumes)
+}
+
+// readDesign reads the design of the whole file, chooses the volumes, and cuts it with them.
+func (r *Run) readDesign() (err error) {
+	if r.paradigm, err = events.Read(r.Inputs.Designs, events.Settings{Volumes: r.Volumes, TR: r.TR, StartTime: r.startTime, HRF: events.HRF(r.Settings.HRF)}); err != nil {
+		return err
+	}
+	whole := &design.Design{Chunks: r.paradigm.Chunks, Warnings: r.paradigm.Warnings}
+	for _, c := range r.paradigm.Sample(0) {
+		whole.Conditions = append(whole.Conditions, design.Condition(c))
+	}
+	var chosen []int
+	for t := range r.Volumes {
+		if r.Settings.Chunk == nil || whole.Chunks != nil && whole.Chunks[t] == *r.Settings.Chunk {
+			chosen = append(chosen, t)
+		}
+	}
+	if chosen == nil && whole.Chunks == nil {
+		return r.errorf("--chunk needs a label file with a chunks column; give one with --design")
+	} else if chosen == nil {
+		return fmt.Errorf("%s: no volume has the chunk %d; give --chunk from %d to %d",
+			r.Inputs.Designs[0], *r.Settings.Chunk, slices.Min(whole.Chunks), slices.Max(whole.Chunks))
+	}
+	from, to, _ := parseRange(r.Settings.Volumes, len(chosen))
+	if to > len(chosen) {
+		return r.errorf("--volumes %s goes past the run's %d volumes; give at most %d as the end", r.Settings.Volumes, len(chosen), len(chosen))
+	}
+	chosen = chosen[min(max(from, r.Settings.Skip), to):to]
+	r.keep, r.Volumes = make([]bool, r.Volumes), len(chosen)
+	for _, t := range chosen {
+		r.keep[t] = true
+	}
+	if r.Design = whole.Select(r.keep); r.Volumes >= fewestVolumes {
+		r.Add(r.Design.Warnings...)
+	}
+	return nil
+}
+
+func (r *Run) readMask() error {
+	// A mask is not yet known, but the buffers for one volume may already be too much.
+	if err := r.checkMemory(0); err != nil {
+		return err
+	}
+	if r.Inputs.Mask == "" {
+		return r.checkMemory(r.Domain().Len() / 10) // a brain is at least that much of its image
+	}
+	if h, err := nifti.ReadHeader(r.Inputs.Mask); err == nil && machine.Bytes(12*h.Voxels()) > r.limit {
+		return fmt.Errorf("%s: a mask of %v does not fit in the %v of --max-memory; check that it is the right file", r.Inputs.Mask, h.Grid, r.limit)
+	}
+	m, warnings, err := r.Domain().LoadMask(r.Inputs.Mask, r.Settings.ResampleMask)
+	if errors.Is(err, space.ErrOtherDomain) && !r.Settings.ResampleMask {
+		return fmt.Errorf("%w; give a mask on the run's grid, or --resample-mask", err)
+	} else if err != nil {
+		return err
+	}
+	r.Mask = m
+	r.Add(warnings...)
+	return r.checkMemory(m.Len())
+}
+
+// planCleaning works out what cleaning will remove, and whether enough is left.
+func (r *Run) planCleaning() error {
+	c := &r.Cleaning
+	*c = clean.Settings{TR: r.TR, HighPass: r.Settings.HighPass, Scale: r.Settings.Scale}
+	if r.TR == 0 {
+		c.HighPass = 0
+	}
+	for t, chunk := range r.Design.Chunks {
+		if t == 0 || chunk != r.Design.Chunks[t-1] {
+			c.Runs = append(c.Runs, 0)
+		}
+		c.Runs[len(c.Runs)-1]++
+	}
+	drifts, err := nuisance.Segments(r.Volumes, c.Runs, c.TR, c.HighPass, nil)
+	if err != nil {
+		return r.errorf("%w; raise --high-pass, or give 0", err)
+	}
+	if r.Freedom = nuisance.Freedom(drifts); r.Inputs.Confounds != "" {
+		if err := r.readConfounds(); err != nil {
+			return err
+		}
+	}
+	if r.Mask != nil {
+		return r.CheckRank(min(r.Freedom, r.Mask.Len()))
+	}
+	return r.CheckRank(r.Freedom)
+}
+
+func (r *Run) readConfounds() error {
+	file, c := r.Inputs.Confounds, &r.Cleaning
+	t, err := confounds.Read(file, r.Settings.ConfoundColumns, len(r.keep))
+	if err != nil {
+		return err
+	}
+	r.confounds = t.Names
+	c.Confounds = mat.NewDense(r.Volumes, len(t.Names), nil)
+	row := 0
+	for volume, kept := range r.keep {
+		if kept {
+			c.Confounds.SetRow(row, t.Values.RawRowView(volume))
+			row++
+		}
+	}
+	r.Add(t.Warnings...)
+
+	before := r.Freedom
+	removed, _ := nuisance.Segments(r.Volumes, c.Runs, c.TR, c.HighPass, c.Confounds) // nil if nothing is left
+	r.Freedom = nuisance.Freedom(removed)
+	lost, chosen := before-r.Freedom, r.Settings.ConfoundColumns != nil
+	cost := fmt.Sprintf("%s: its %d columns use up %d of the run's %d degrees of freedom", file, len(t.Names), lost, before)
+	switch {
+	case r.Freedom == 0 || !chosen && 2*lost > before:
+		return fmt.Errorf("%s; choose a few with --confound-columns, such as 'trans_?,rot_?'", cost)
+	case 2*lost > before || !chosen && (len(t.Names) > 12 || 4*lost > before):
+		r.Warnf("%s; consider choosing fewer with --confound-columns", cost)
+	}
+	if idle := len(t.Names) - lost; idle > 0 && len(removed) == 1 {
+		r.Warnf("%s: %d of its columns are constant or collinear with the others and the drifts, and change nothing", file, idle)
+	}
+	return nil
+}
+
+// CheckRank refuses a given number of components that is above rank.
+func (r *Run) CheckRank(rank int) error {
+	if k := r.Settings.Components; k > rank {
+		return r.errorf("%d components are above the rank of the cleaned data, %d; give --components %d or fewer", k, rank, rank)
+	}
+	return nil
+}

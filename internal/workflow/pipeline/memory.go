@@ -1,0 +1,58 @@
+package pipeline
+
+import (
+	"cmp"
+
+	"github.com/fmrica/fmrica/internal/system/machine"
+)
+
+// Memory estimates the most that decomposing the run needs. Before a mask is
+// computed it takes the whole grid as the mask.
+func (r *Run) Memory() machine.Bytes {
+	if r.Mask == nil {
+		return r.MemoryFor(r.Domain().Len())
+	}
+	return r.MemoryFor(r.Mask.Len())
+}
+
+// MemoryFor is Memory with a mask of that many voxels.
+func (r *Run) MemoryFor(voxels int) machine.Bytes {
+	const program = 24 << 20
+	s := r.Settings
+	p, n, grid := float64(voxels), float64(r.Volumes), float64(r.Domain().Len())
+	maps := 2.0 // the maps, and the solver's packed copy
+	if s.Fit.Restarts > 1 {
+		maps = 5
+	}
+	data := 4 * p * n
+	if s.Fit.Restarts > 1 {
+		data *= 1.5 // a copy of half of the volumes
+	}
+	gram := min(24*n*n, data/2+60<<20) // a larger one is not formed
+	if s.Components == Auto {
+		gram = 64*n*n + 4*n*min(p, 8192)
+	}
+	drifts := 24 * n * min(n, 2*n*r.TR/cmp.Or(s.HighPass, 1e300)+1)
+	return machine.Bytes(program + 1.1*(data+4*p*float64(r.mostComponents())*maps) + gram + drifts + 48*grid + 24*p)
+}
+
+func (r *Run) checkMemory(voxels int) error {
+	if need := r.MemoryFor(voxels); need > r.limit {
+		return r.errorf("%d volumes of %v need at least %v of memory, and --max-memory allows %v; raise it, or use a smaller mask or fewer --volumes",
+			r.Volumes, r.Domain(), need, r.limit)
+	}
+	return nil
+}
+
+// FitsAtOnce is how many decompositions of the loaded run the memory allows side by side.
+func (r *Run) FitsAtOnce() int {
+	each := machine.Bytes(10 * r.Mask.Len() * r.mostComponents())
+	return int(min(1+(r.limit-r.Memory())/each, 1<<20))
+}
+
+func (r *Run) mostComponents() int {
+	if r.Settings.Components == Auto {
+		return 60 // the cap of decomposition.EstimateComponents
+	}
+	return min(cmp.Or(r.Settings.Components, DefaultComponents), r.Volumes)
+}

@@ -1,0 +1,86 @@
+package pipeline
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/fmrica/fmrica/clean"
+	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/format/events"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/version"
+)
+
+// methods writes the paragraph for a paper.
+func (d *Data) methods(out *result.Result) (string, []string) {
+	s := d.Settings
+	method, references := s.MethodPhrase(out.Fit)
+	text := fmt.Sprintf("%d volumes of %d voxels were analysed with fmrica %s. %s The data were decomposed into %s.",
+		d.Volumes, d.Used.Len(), version.String(), d.CleaningSentences(), method)
+	if s.Fit.Restarts > 1 {
+		text += fmt.Sprintf(" The best of %d starts was kept, and each component's stability was measured on %[1]d random splits of the volumes into halves.", s.Fit.Restarts)
+	}
+	text += fmt.Sprintf(" Each map was z-scored across voxels and thresholded at %s.", out.Z.Rule.Phrase())
+	if len(d.Design.Conditions) > 0 {
+		text += " Each time course was correlated with each condition's regressor" + d.hrfPhrase()
+		text += "; p-values allow for the time course's autocorrelation and are corrected for the number of components."
+	}
+	return text, references
+}
+
+// CleaningSentences says how the run is cleaned and scaled.
+func (r *Run) CleaningSentences() string {
+	text, removed := "", []string{"The mean"}
+	if r.Settings.Smooth > 0 {
+		text = fmt.Sprintf("Volumes were smoothed within the mask (Gaussian, FWHM %g mm). ", r.Settings.Smooth)
+	}
+	if r.Cleaning.HighPass > 0 {
+		removed = append(removed, fmt.Sprintf("cosine drifts slower than %g s", r.Cleaning.HighPass))
+	}
+	if r.confounds != nil {
+		removed = append(removed, fmt.Sprintf("%d confounds", len(r.confounds)))
+	}
+	if last := len(removed) - 1; last == 0 {
+		text += "The mean was"
+	} else {
+		text += strings.Join(removed[:last], ", ") + " and " + removed[last] + " were"
+	}
+	text += " regressed out of each voxel"
+	if len(r.Cleaning.Runs) > 1 {
+		text += fmt.Sprintf(", in each of %d runs", len(r.Cleaning.Runs))
+	}
+	return text + map[clean.Scale]string{
+		clean.Noise:    ", and each voxel was divided by the standard deviation that the leading principal components left in it.",
+		clean.Variance: ", and each voxel was scaled to unit variance.",
+		clean.None:     ".",
+	}[r.Cleaning.Scale]
+}
+
+// MethodPhrase completes "decomposed into", and returns what it cites.
+func (s Settings) MethodPhrase(fit *decomposition.Result) (string, []string) {
+	text := fmt.Sprintf("%d components", len(fit.Components))
+	if s.Components == Auto {
+		text += " (the number of eigenvalues above a fitted Marchenko–Pastur law)"
+	}
+	method, references := s.Fit.Describe(fit)
+	return text + " by " + method, references
+}
+
+// hrfPhrase says what the conditions were convolved with.
+func (r *Run) hrfPhrase() string {
+	hrf, plain := events.NoHRF, []string{}
+	for _, c := range r.Design.Conditions {
+		if own := r.paradigm.HRFOf(c.Name); own != events.NoHRF {
+			hrf = own
+		} else {
+			plain = append(plain, c.Name)
+		}
+	}
+	text := map[events.HRF]string{
+		events.NoHRF: ", not convolved with an HRF", events.SPM: ", convolved with the SPM canonical HRF", events.Glover: ", convolved with the Glover HRF",
+	}[hrf]
+	if hrf != events.NoHRF && len(plain) > 0 {
+		text += " (except " + strings.Join(plain, ", ") + ")"
+	}
+	return text
+}

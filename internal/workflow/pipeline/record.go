@@ -1,0 +1,116 @@
+package pipeline
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/shell"
+)
+
+// Record is the settings as they were asked for.
+func (s Settings) Record() result.Settings {
+	f := s.Fit
+	r := result.Settings{
+		RunSettings: result.RunSettings{
+			Components: max(cmp.Or(s.Components, DefaultComponents), 0), AutoComponents: s.Components == Auto, Seed: f.Seed,
+			HRF: string(s.HRF), TR: result.Optional(s.TR), Chunk: s.Chunk, Volumes: result.Optional(s.Volumes), Skip: s.Skip,
+			HighPass: s.HighPass, Scale: string(s.Scale), Smooth: s.Smooth,
+			ConfoundColumns: s.ConfoundColumns, ResampleMask: s.ResampleMask, NoReport: s.NoPage,
+		},
+		Method: string(f.Method), Restarts: f.Restarts, Threshold: s.Threshold, Melodic: s.Melodic,
+		Alpha: used(f, "alpha", f.Alpha), Kappa: used(f, "kappa", f.Kappa), Basis: used(f, "basis", string(f.Basis)), Penalty: used(f, "penalty", f.Penalty),
+	}
+	if f.RelativeAlpha {
+		r.RelativeAlpha = &f.Alpha
+	}
+	return r
+}
+
+// used is nil for a setting that the method does not read.
+func used[T any](f decomposition.Settings, name string, value T) *T {
+	if f.Method.Uses(name) {
+		return &value
+	}
+	return nil
+}
+
+// Resolved is Record with what the data decided: the number of components and the absolute α.
+func (s Settings) Resolved(fit *decomposition.Result) result.Settings {
+	r := s.Record()
+	if r.Components = len(fit.Components); s.Fit.RelativeAlpha {
+		r.Alpha = new(fit.Alpha)
+	}
+	return r
+}
+
+// InputRecord is the run's files.
+func (r *Run) InputRecord() result.Inputs {
+	return result.Inputs{
+		Bold: r.series.Header().Images, Mask: result.Optional(r.Inputs.Mask), Design: append([]string{}, r.Inputs.Designs...),
+		Confounds: result.Optional(r.Inputs.Confounds), ConfoundNames: append([]string{}, r.confounds...), Sidecars: r.sidecars,
+	}
+}
+
+// call is the words of a command.
+type call []string
+
+// option adds a flag whose value is not the usual one.
+func option[T comparable](c *call, flag string, value, usual T) {
+	switch {
+	case value == usual:
+	case any(value) == true:
+		*c = append(*c, "--"+flag)
+	default:
+		*c = append(*c, "--"+flag, fmt.Sprint(value))
+	}
+}
+
+func (c *call) each(flag string, values ...string) {
+	for _, value := range values {
+		option(c, flag, value, "")
+	}
+}
+
+// Command is the call of decompose that makes the same result.
+func (r *Run) Command() string {
+	in, s, usual := r.Inputs, r.Settings, Defaults()
+	c := append(call{"fmrica", "decompose"}, in.Bold...)
+	c.each("mask", in.Mask)
+	c.each("design", in.Designs...)
+	c.each("confounds", in.Confounds)
+	c.each("confound-columns", strings.Join(s.ConfoundColumns, ","))
+	option(&c, "resample-mask", s.ResampleMask, false)
+	option(&c, "hrf", s.HRF, usual.HRF)
+	option(&c, "tr", s.TR, 0)
+	if s.Chunk != nil {
+		c.each("chunk", fmt.Sprint(*s.Chunk))
+	}
+	c.each("volumes", s.Volumes)
+	option(&c, "skip", s.Skip, 0)
+	option(&c, "high-pass", s.HighPass, usual.HighPass)
+	option(&c, "scale", s.Scale, usual.Scale)
+	option(&c, "smooth", s.Smooth, 0)
+	if s.Components == Auto {
+		c.each("components", "auto")
+	} else {
+		option(&c, "components", s.Components, Unset)
+	}
+	option(&c, "method", s.Fit.Method, usual.Fit.Method)
+	if s.Fit.RelativeAlpha {
+		c.each("alpha", fmt.Sprint("rel:", s.Fit.Alpha))
+	} else {
+		option(&c, "alpha", s.Fit.Alpha, usual.Fit.Alpha)
+	}
+	option(&c, "kappa", s.Fit.Kappa, usual.Fit.Kappa)
+	option(&c, "basis", s.Fit.Basis, usual.Fit.Basis)
+	option(&c, "penalty", s.Fit.Penalty, usual.Fit.Penalty)
+	option(&c, "seed", s.Fit.Seed, 0)
+	option(&c, "restarts", s.Fit.Restarts, usual.Fit.Restarts)
+	option(&c, "threshold", s.Threshold, usual.Threshold)
+	option(&c, "melodic", s.Melodic, false)
+	option(&c, "no-report", s.NoPage, false)
+	return shell.Join(c...)
+}

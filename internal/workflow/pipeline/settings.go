@@ -1,0 +1,91 @@
+// Package pipeline joins the steps from files to a result. Every command goes through it.
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/fmrica/fmrica/clean"
+	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/stats"
+)
+
+// DefaultComponents is used, or the data's rank if that is lower, when no number is given.
+const DefaultComponents = 20
+
+// Special values of Settings.Components.
+const (
+	Unset = 0
+	Auto  = -1
+)
+
+// Settings is everything, other than its files, that decides a run's result.
+type Settings struct {
+	Components int
+	Fit        decomposition.Settings
+
+	Threshold float64
+	Melodic   bool
+	NoPage    bool
+
+	TR      float64 // 0 if not given
+	HRF     design.HRF
+	Chunk   *int
+	Volumes string // A:B, or empty
+	Skip    int
+
+	HighPass        float64
+	Scale           clean.Scale
+	Smooth          float64
+	ConfoundColumns []string
+	ResampleMask    bool
+}
+
+// Defaults collects the defaults of the steps.
+func Defaults() Settings {
+	c := clean.Defaults()
+	return Settings{Fit: decomposition.Defaults(), Threshold: stats.DefaultSigma, HRF: design.Auto, HighPass: c.HighPass, Scale: c.Scale}
+}
+
+// Validate checks what can be checked without a file.
+func (s Settings) Validate() error {
+	_, _, badRange := parseRange(s.Volumes, math.MaxInt)
+	switch {
+	case s.Skip < 0:
+		return fmt.Errorf("--skip must be 0 or more, not %d", s.Skip)
+	case !(0 <= s.Smooth && s.Smooth <= 1000):
+		return fmt.Errorf("--smooth must be a width from 0 to 1000 mm, not %g", s.Smooth)
+	}
+	return cmp.Or(badRange, s.Fit.Validate(), stats.Rule{Kind: stats.Sigma, Level: s.Threshold}.Validate(),
+		clean.Settings{TR: 1, HighPass: s.HighPass, Scale: s.Scale}.Validate(),
+		design.Settings{Volumes: 1, HRF: s.HRF}.Validate())
+}
+
+// parseRange reads A:B, where A is 0 and B is length if left out.
+func parseRange(text string, length int) (from, to int, err error) {
+	a, b, found := strings.Cut(cmp.Or(text, ":"), ":")
+	from, badA := strconv.Atoi(cmp.Or(a, "0"))
+	to, badB := strconv.Atoi(cmp.Or(b, strconv.Itoa(length)))
+	if !found || errors.Join(badA, badB) != nil || from < 0 || b != "" && to <= from {
+		return 0, 0, fmt.Errorf("--volumes must be A:B with A below B, counted from 0 and without B, not %q", text)
+	}
+	return from, to, nil
+}
+
+// MethodSettings names the settings that only some methods use.
+var MethodSettings = []string{"alpha", "kappa", "basis", "penalty"}
+
+// Inputs is a run's files.
+type Inputs struct {
+	Bold      []string // one 4D image, or 3D ones in any order
+	Mask      string   // empty to compute one
+	Designs   []string
+	Confounds string
+	// Sidecars are read before the image's own, which override them.
+	Sidecars []string
+}

@@ -1,0 +1,111 @@
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+)
+
+// reserved are the names that a study's folder has beside its runs.
+var reserved = []string{"runs.tsv", "index.html", "dataset_description.json", "thumbnails", "slurm"}
+
+func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entry, error) {
+	t, err := table.Read(path, "id", "bold")
+	if err != nil {
+		return nil, err
+	}
+	log.Add(t.Warnings...)
+	columns, numbers := map[string]int{}, map[string][]float64{}
+	for _, name := range []string{"id", "bold", "mask", "design", "confounds", "subject", "tr", "chunk"} {
+		if columns[name], err = t.Column(name); err != nil {
+			return nil, err
+		}
+	}
+	if columns["id"] < 0 || columns["bold"] < 0 || len(t.Rows) == 0 {
+		return nil, fmt.Errorf("%s: a manifest needs the columns id and bold, and a row for each run", path)
+	}
+	for _, name := range []string{"tr", "chunk"} {
+		if numbers[name] = slices.Repeat([]float64{math.NaN()}, len(t.Rows)); columns[name] >= 0 {
+			if numbers[name], err = t.Numbers(columns[name]); err != nil {
+				return nil, err
+			}
+		}
+	}
+
+	var runs []Entry
+	for i, row := range t.Rows {
+		cell := func(name string) string {
+			if columns[name] < 0 || table.Missing(row.Cells[columns[name]]) {
+				return ""
+			}
+			return row.Cells[columns[name]]
+		}
+		file := func(name string) string { return resolve(filepath.Dir(path), cell(name)) }
+		r := Entry{ID: row.Cells[columns["id"]], Subject: cell("subject"), Inputs: given}
+		r.Folder, r.Inputs.Bold = r.ID, []string{file("bold")}
+		r.Inputs.Mask, r.Inputs.Confounds = cmp.Or(file("mask"), given.Mask), cmp.Or(file("confounds"), given.Confounds)
+		if cell("mask") == "auto" {
+			r.Inputs.Mask = ""
+		}
+		if cell("design") != "" {
+			r.Inputs.Designs = []string{file("design")}
+		}
+		tr, chunk := numbers["tr"][i], numbers["chunk"][i]
+		switch {
+		case !safeID(r.ID):
+			return nil, t.Errorf(row, "the id %q cannot name a folder inside the output folder; use letters, digits, - and _, with / between folders", r.ID)
+		case cell("bold") == "":
+			return nil, t.Errorf(row, "the run %q has no bold file; give one", r.ID)
+		case tr <= 0:
+			return nil, t.Errorf(row, "the tr must be above 0 seconds, or empty")
+		case !math.IsNaN(chunk) && (chunk != math.Trunc(chunk) || math.Abs(chunk) > math.MaxInt32):
+			return nil, t.Errorf(row, "the chunk must be a whole number, or empty")
+		}
+		if !math.IsNaN(tr) {
+			r.TR = tr
+		}
+		if !math.IsNaN(chunk) {
+			r.Chunk = new(int(chunk))
+		}
+		runs = append(runs, r)
+	}
+	return runs, checkFolders(path, runs)
+}
+
+// resolve reads a manifest's path. Tables are read in composed Unicode, and a
+// file that came from macOS may have its accents decomposed.
+func resolve(dir, path string) string {
+	if path == "" {
+		return ""
+	}
+	under := func(p string) string {
+		if filepath.IsAbs(p) {
+			return p
+		}
+		return filepath.Join(dir, p)
+	}
+	for _, form := range []string{path, norm.NFD.String(path), strings.ReplaceAll(path, `\`, "/")} {
+		if _, err := os.Lstat(under(form)); err == nil {
+			return under(form)
+		}
+	}
+	return under(path)
+}
+
+// safeID reports whether id names a folder of its own below the study's, on any system.
+func safeID(id string) bool {
+	parts := strings.Split(id, "/")
+	return filepath.IsLocal(id) && !strings.ContainsAny(id, `\:`) && !strings.ContainsFunc(id, unicode.IsControl) &&
+		!slices.Contains(reserved, strings.ToLower(parts[0])) &&
+		!slices.ContainsFunc(parts, func(part string) bool { return part == "" || part[0] == '.' })
+}

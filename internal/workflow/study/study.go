@@ -1,0 +1,165 @@
+// Package study lists the runs of a BIDS folder, a manifest table or a set of
+// files, each with the files that belong to it.
+package study
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/fmrica/fmrica/internal/format/bids"
+	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/system/machine"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+)
+
+// Entry is one run of a study.
+type Entry struct {
+	ID      string
+	Folder  string // of its result, within the study's; with forward slashes
+	Subject string // empty if unknown
+	Inputs  pipeline.Inputs
+	TR      float64 // its own, or 0
+	Chunk   *int    // its own, or nil
+	// Problem is why the run cannot be processed, if that is known already.
+	Problem string
+}
+
+// Settings returns the study's settings with the run's own.
+func (r Entry) Settings(s pipeline.Settings) pipeline.Settings {
+	s.TR, s.Chunk = cmp.Or(r.TR, s.TR), cmp.Or(r.Chunk, s.Chunk)
+	return s
+}
+
+// Inspect checks the run's files.
+func (r Entry) Inspect(s pipeline.Settings, limit machine.Bytes, w pipeline.Watcher) (*pipeline.Run, error) {
+	if r.Problem != "" {
+		return nil, errors.New(r.Problem)
+	}
+	if s.ConfoundColumns != nil && r.Inputs.Confounds == "" {
+		return nil, fmt.Errorf("%s: has no confounds file, which --confound-columns needs; supply one, or drop the flag", r.Inputs.Bold[0])
+	}
+	return pipeline.Inspect(r.Inputs, r.Settings(s), limit, w)
+}
+
+// Options steer the search.
+type Options struct {
+	Filter bids.Filter
+	Raw    string // the raw data set of a derivative
+	// Given holds files for every run. They replace those that BIDS's rules find,
+	// and stand in for a manifest's empty cells.
+	Given       pipeline.Inputs
+	ComputeMask bool // even where BIDS's rules find one
+	// Confounds asks for the confound tables that BIDS's rules find. Those have
+	// far too many columns to use unless some are chosen.
+	Confounds bool
+}
+
+// Filtered reports whether only a part of a data set is asked for.
+func (o Options) Filtered() bool {
+	return len(o.Filter.Participants)+len(o.Filter.Sessions)+len(o.Filter.Tasks) > 0 || o.Filter.Space != ""
+}
+
+// IsList reports whether a path is a folder or a table, as against an image.
+func IsList(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir() || slices.Contains([]string{".tsv", ".csv", ".txt"}, strings.ToLower(filepath.Ext(path)))
+}
+
+// Read lists the runs of a BIDS or fMRIPrep folder, or of a manifest.
+func Read(input string, o Options, log *pipeline.Log) ([]Entry, error) {
+	if info, err := os.Stat(input); err != nil || !info.IsDir() {
+		if err == nil && (o.Filtered() || o.Raw != "") {
+			return nil, fmt.Errorf("%s: is a manifest, and --raw and the filters are for a BIDS folder; edit the manifest instead", input)
+		}
+		return readManifest(input, o.Given, log)
+	}
+	found, err := bids.Find(input, o.Raw, o.Filter)
+	if err != nil {
+		return nil, err
+	}
+	runs := o.adopt(found, log)
+	for i := range runs {
+		runs[i].Folder = filepath.ToSlash(filepath.Join(found[i].Dir, runs[i].ID+".fmrica"))
+	}
+	return runs, checkFolders(input, runs)
+}
+
+// Files lists 4D images as runs. Those with BIDS names get their files by its rules.
+func Files(paths []string, o Options, log *pipeline.Log) ([]Entry, error) {
+	var found []bids.FileSet
+	stems := map[string]int{}
+	for i, path := range paths {
+		if slices.Contains(paths[:i], path) {
+			return nil, fmt.Errorf("%s: is given twice; name each run once", path)
+		}
+		found = append(found, bids.Describe(path, o.Raw))
+		stems[strings.ToLower(inputs.Stem(path))]++
+	}
+	runs := o.adopt(found, log)
+	for i := range runs {
+		if len(stems) < len(runs) {
+			runs[i].ID = fmt.Sprintf("%02d_%s", i+1, runs[i].ID)
+		}
+		runs[i].Folder = runs[i].ID
+	}
+	return runs, nil
+}
+
+func (o Options) adopt(found []bids.FileSet, log *pipeline.Log) []Entry {
+	var runs []Entry
+	var unusedConfounds, noEvents int
+	for _, f := range found {
+		r := Entry{ID: inputs.Stem(f.Bold), Subject: f.Subject, Inputs: o.Given}
+		r.Inputs.Bold, r.Inputs.Sidecars = []string{f.Bold}, f.RawSidecars
+		if !o.ComputeMask {
+			r.Inputs.Mask = cmp.Or(r.Inputs.Mask, f.Mask)
+		}
+		if o.Confounds {
+			r.Inputs.Confounds = cmp.Or(r.Inputs.Confounds, f.Confounds)
+		} else if r.Inputs.Confounds == "" && f.Confounds != "" {
+			unusedConfounds++
+		}
+		if r.Inputs.Designs == nil && f.Events != "" {
+			r.Inputs.Designs = []string{f.Events}
+		} else if r.Inputs.Designs == nil && f.Subject != "" {
+			noEvents++
+		}
+		if f.Err != nil {
+			r.Problem = f.Err.Error()
+		}
+		runs = append(runs, r)
+	}
+	if unusedConfounds > 0 {
+		log.Warnf("the confounds of %d of %d runs are not used until you choose columns, as in --confound-columns 'trans_?,rot_?'", unusedConfounds, len(runs))
+	}
+	if noEvents > 0 {
+		log.Warnf("no events file was found for %d of %d runs; if the events are in the raw data set, give --raw DIR", noEvents, len(runs))
+	}
+	return runs
+}
+
+// checkFolders refuses two runs whose results would be one folder, or one inside the other, on any file system.
+func checkFolders(input string, runs []Entry) error {
+	owner := map[string]string{}
+	for _, r := range runs {
+		key := strings.ToLower(r.Folder)
+		if other, taken := owner[key]; taken {
+			return fmt.Errorf("%s: the runs %q and %q would share a folder; give each its own id or name", input, other, r.ID)
+		}
+		owner[key] = r.ID
+	}
+	for _, r := range runs {
+		for dir := path.Dir(strings.ToLower(r.Folder)); dir != "."; dir = path.Dir(dir) {
+			if other, taken := owner[dir]; taken {
+				return fmt.Errorf("%s: the result of %q would lie inside that of %q; give it another id", input, r.ID, other)
+			}
+		}
+	}
+	return nil
+}
