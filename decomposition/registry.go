@@ -12,7 +12,10 @@ const (
 	hyvarinen = "Hyvärinen A, Oja E (2000). Independent component analysis: algorithms and applications. Neural Networks 13(4–5):411–430."
 	zou       = "Zou H, Hastie T, Tibshirani R (2006). Sparse principal component analysis. Journal of Computational and Graphical Statistics 15(2):265–286."
 	engan     = "Engan K, Aase SO, Husøy JH (1999). Method of optimal directions for frame design. Proceedings of ICASSP 5:2443–2446."
-	harada    = "Harada K, Fujisawa H (2021). Sparse estimation of linear non-Gaussian acyclic model for causal discovery. Neurocomputing 459:223–233."
+	bell      = "Bell AJ, Sejnowski TJ (1995). An information-maximization approach to blind separation and blind deconvolution. Neural Computation 7(6):1129–1159."
+	ablin     = "Ablin P, Cardoso J-F, Gramfort A (2018). Faster independent component analysis by preconditioning with Hessian approximations. " +
+		"IEEE Transactions on Signal Processing 66(15):4040–4049."
+	harada = "Harada K, Fujisawa H (2021). Sparse estimation of linear non-Gaussian acyclic model for causal discovery. Neurocomputing 459:223–233."
 )
 
 // registration is all that the program knows of a method.
@@ -51,6 +54,10 @@ var methods = []registration{
 			"solved as in Endo and Takeda (2024)", alpha)
 	}},
 	{name: PCA, fit: principalComponents, describe: called("principal component analysis")},
+	{name: Infomax, fit: infomax, uses: []string{"decorrelation"}, references: []string{bell, ablin}, describe: func(s Settings, _ float64) string {
+		return fmt.Sprintf("spatial Infomax ICA (Bell and Sejnowski, 1995) with a Student's t density and a penalty of %g on correlated time courses, "+
+			"solved by preconditioned L-BFGS (Ablin et al., 2018)", s.Decorrelation)
+	}},
 }
 
 // Methods lists the methods.
@@ -69,8 +76,8 @@ func (m Method) registration() registration {
 	return registration{describe: called(string(m))}
 }
 
-// Uses reports whether the method reads the setting "alpha", "kappa", "basis"
-// or "penalty".
+// Uses reports whether the method reads the setting "alpha", "kappa", "basis",
+// "penalty" or "decorrelation".
 func (m Method) Uses(setting string) bool { return slices.Contains(m.registration().uses, setting) }
 
 // Temporal reports whether the method rests on independence over time, which

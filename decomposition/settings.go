@@ -33,6 +33,8 @@ const (
 	MOD Method = "mod"
 	// SparseUnmixing is temporal ICA with an ℓ1 penalty on the separation matrix.
 	SparseUnmixing Method = "sparse-unmixing"
+	// Infomax is spatial ICA by the likelihood of Student's t, with maps that need not be orthogonal.
+	Infomax Method = "infomax"
 	// PCA is the principal components themselves.
 	PCA Method = "pca"
 )
@@ -63,11 +65,13 @@ type Settings struct {
 	Seed    int64
 	// Restarts above 1 keeps the best of that many fits and measures stability.
 	Restarts int
+	// Decorrelation is Infomax's penalty on correlated time courses. 0 is plain Infomax.
+	Decorrelation float64
 }
 
 // Defaults returns the default settings.
 func Defaults() Settings {
-	return Settings{Method: L1ICA, Alpha: 10, Kappa: 0.9, Basis: SparseBasis, Penalty: 2, Restarts: 1}
+	return Settings{Method: L1ICA, Alpha: 10, Kappa: 0.9, Basis: SparseBasis, Penalty: 2, Restarts: 1, Decorrelation: 0.1}
 }
 
 // Validate checks the settings.
@@ -84,6 +88,8 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("the basis must be sparse or pca, not %q", s.Basis)
 	case !(0 <= s.Penalty && s.Penalty <= 1e6):
 		return fmt.Errorf("the penalty must be from 0 to 1e6, not %g", s.Penalty)
+	case !(0 <= s.Decorrelation && s.Decorrelation <= 100):
+		return fmt.Errorf("the decorrelation must be from 0 to 100, not %g", s.Decorrelation)
 	case s.Restarts < 1:
 		return fmt.Errorf("restarts must be at least 1, not %d", s.Restarts)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/simulate"
 	"github.com/fmrica/fmrica/internal/simulate/trial"
+	"github.com/fmrica/fmrica/internal/stats"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -98,5 +99,18 @@ func TestEstimateComponents(t *testing.T) {
 	}
 	if got := Must(decomposition.EstimateComponents(t.Context(), Matrix(mix(500, 60, 0.5, 0).x), 59)); got != 6 {
 		t.Errorf("six sources without noise counted as %d", got)
+	}
+}
+
+func TestSignificantMapsTellSourcesFromNoise(t *testing.T) {
+	var rates trial.Rates
+	for seed := range int64(3) {
+		s := simulate.Defaults()
+		s.Seed = seed
+		run := Must(trial.New(t.Context(), s))
+		OK(t, run.Rate(t.Context(), Must(run.Decompose(t.Context(), 20, decomposition.Defaults())), stats.DefaultSignificance, &rates))
+	}
+	if rates.Sources != 36 || rates.Noise != 24 || rates.False > 10*24 || rates.Found < 0.93*36 || rates.Outside > 0.1*36 {
+		t.Errorf("%+v", rates)
 	}
 }

@@ -21,7 +21,7 @@ func smallestP(t *testing.T, seed int, task bool) float64 {
 	s := trial.Small(seed)
 	s.Shape, s.Voxels, s.NoTask = [3]int{14, 18, 15}, 1000, !task
 	run := Must(trial.New(t.Context(), s))
-	return slices.Min(Must(run.PValues(Must(run.Decompose(t.Context(), 20, decomposition.Defaults())), run.Events)))
+	return slices.Min(Must(run.Test(t.Context(), Must(run.Decompose(t.Context(), 20, decomposition.Defaults())), run.Events)).Correlations[0].P)
 }
 
 func TestPValuesAreCalibrated(t *testing.T) {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -86,7 +87,7 @@ func runBatch(c *cli.Context) error {
 		Command: commandLine(c), Warnings: log.Warnings, Redo: c.Bool("overwrite"), Partial: options.Filtered(),
 	}
 	if c.Bool("dry-run") {
-		printPlan(plan)
+		printPlan(c.Context, plan)
 		return plan.Check()
 	}
 	if c.Bool("slurm") {
@@ -126,7 +127,7 @@ func nameFailures(plan *batch.Plan, outcomes []batch.Outcome) error {
 	return nil
 }
 
-func printPlan(plan *batch.Plan) {
+func printPlan(ctx context.Context, plan *batch.Plan) {
 	for _, r := range plan.Runs {
 		fmt.Println(printable(r.ID))
 		rows := [][]string{
@@ -134,7 +135,7 @@ func printPlan(plan *batch.Plan) {
 			{"  design", cmp.Or(strings.Join(r.Inputs.Designs, ", "), "none")}, {"  confounds", cmp.Or(r.Inputs.Confounds, "none")},
 			{"  result", filepath.Join(plan.Dir, r.Folder)},
 		}
-		if run, err := r.Inspect(plan.Settings, 1<<60, pipeline.Watcher{}); err != nil {
+		if run, err := r.Inspect(ctx, plan.Settings, 1<<60, pipeline.Watcher{}); err != nil {
 			rows = append(rows, []string{"  will fail", err.Error()})
 		} else {
 			rows = append(rows, []string{"  needs", fmt.Sprintf("%v for %d volumes, TR %g s", run.Memory(), run.Volumes, run.TR)})

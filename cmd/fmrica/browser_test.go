@@ -141,6 +141,17 @@ func TestTheReportInABrowser(t *testing.T) {
 	}
 	Mentions(t, eval[string](b, "document.body.innerText"), hostile, "<img src=y>.nii", "computed from the mean image", "stability", "Endo Y", "All 8 components converged")
 
+	b.until("document.body.dataset.view === 'significant' && document.querySelectorAll('#histogram .cut').length === 2")
+	b.until("document.querySelector('#histogram .background').points.length > 9 && document.querySelectorAll('#response .response').length === 1")
+	Mentions(t, b.text("cluster-note"), "false discovery rate of 0.05", "clusters_sig.tsv")
+	Mentions(t, b.text("effects"), hostile, "all conditions")
+	Mentions(t, b.text("timing-note"), best+" follows the design best")
+	if got := eval[float64](b, "viewer.overlay.z.filter(z => viewer.overlay.passes(z)).length"); got != numbers(table["significant_voxels"])[index(best)] {
+		t.Errorf("the page shows %v significant voxels", got)
+	}
+	b.do(chromedp.Focus(chromedp.CSS("#view")), chromedp.KeyEvent(kb.ArrowDown))
+	b.until("document.body.dataset.view === 'z-scored'")
+
 	b.click("#components tbody tr:nth-child(7)")
 	b.shows("ic07")
 	b.do(chromedp.KeyEvent(kb.ArrowUp))
@@ -151,10 +162,10 @@ func TestTheReportInABrowser(t *testing.T) {
 	b.shows("ic02")
 	Mentions(t, b.text("figures"), "with rest")
 
-	b.click("#components th:nth-child(5) button") // by voxels, most first
+	b.click("#components th:nth-child(6) button") // by voxels, most first
 	voxels := numbers(table["voxels"])
 	slices.SortFunc(voxels, func(a, b float64) int { return int(b - a) })
-	if got := eval[[]float64](b, "[...document.querySelectorAll('#components td:nth-child(5)')].map(c => +c.textContent)"); !slices.Equal(got, voxels) {
+	if got := eval[[]float64](b, "[...document.querySelectorAll('#components td:nth-child(6)')].map(c => +c.textContent)"); !slices.Equal(got, voxels) {
 		t.Errorf("sorted as %v, want %v", got, voxels)
 	}
 
@@ -187,7 +198,7 @@ func TestNoAxisOrderMirrorsTheBrain(t *testing.T) {
 	grid, volumes := lopsided()
 	show := func(g nifti.Grid, volumes [][]float32, flags ...string) {
 		bold := WriteImage(t, filepath.Join(t.TempDir(), "a.nii"), nifti.Header{Grid: g, TimeStep: 2}, volumes...)
-		b.open(decomposed(t, append(flags, bold, "-k=1", "--scale=none")...), "report.html")
+		b.open(decomposed(t, append(flags, bold, "-k=1", "--scale=none", "--significance=none")...), "report.html")
 	}
 	for n, order := range slices.Concat(Orders, Orders) {
 		var g nifti.Grid

@@ -18,6 +18,7 @@ var completionScripts embed.FS
 var choices = map[string]string{
 	"method": strings.ReplaceAll(joined(decomposition.Methods()), ",", ""),
 	"basis":  "sparse pca", "hrf": "auto none spm glover", "scale": "noise variance none", "components": "auto",
+	"significance": "fdr:0.05 mixture:0.5 none", "melodic-maps": "z stat",
 }
 
 func completionCommand() *cli.Command {

@@ -2,13 +2,9 @@ package main
 
 import (
 	"cmp"
-	"fmt"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/fmrica/fmrica/design"
-	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
@@ -56,28 +52,5 @@ func inspect(c *cli.Context, s pipeline.Settings, w pipeline.Watcher) (*pipeline
 	if err != nil {
 		return nil, err
 	}
-	return pipeline.Inspect(in, s, limit, w)
-}
-
-func printResult(c *cli.Context, out *result.Result, dir string) {
-	fmt.Printf("%d components from %d voxels and %d volumes\n", out.Len(), out.Space.Len(), out.Volumes)
-	printCorrelations(out.Correlations)
-	printWhere(c, dir, "report.html")
-}
-
-// printCorrelations prints the best components for each condition.
-func printCorrelations(all []design.Correlation) {
-	rows := [][]string{{"condition", "best", "r", "p", "next best"}}
-	for _, c := range all {
-		best := c.Best()
-		var next []string
-		for _, i := range best[1:min(3, len(best))] {
-			next = append(next, fmt.Sprintf("%s (%+.2f)", result.Name(i), c.R[i]))
-		}
-		i := best[0]
-		rows = append(rows, []string{c.Condition, result.Name(i), fmt.Sprintf("%+.3f", c.R[i]), formatP(c.P[i]), strings.Join(next, ", ")})
-	}
-	if len(all) > 0 {
-		printTable(rows...)
-	}
+	return pipeline.Inspect(c.Context, in, s, limit, w)
 }

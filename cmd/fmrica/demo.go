@@ -48,7 +48,7 @@ func demo(c *cli.Context) error {
 	if err := simulate.New(simulate.Defaults()).Write(c.Context, input, watcher.Step("simulate")); err != nil {
 		return stage.Explain(err)
 	}
-	run, err := pipeline.Inspect(pipeline.Inputs{
+	run, err := pipeline.Inspect(c.Context, pipeline.Inputs{
 		Bold: []string{filepath.Join(input, simulate.BoldFile)}, Mask: filepath.Join(input, simulate.MaskFile),
 		Designs: []string{filepath.Join(input, simulate.EventsFile)},
 	}, defaults, limit, watcher)

@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
@@ -71,6 +72,7 @@ func runFlags() []cli.Flag {
 		texts(cleaningHeading, "confound-columns", "use only these `NAMES`, such as 'csf,trans_*'"),
 		text(methodHeading, "components", strconv.Itoa(pipeline.DefaultComponents), "`K` components, or auto", "k"),
 		number(methodHeading, "penalty", defaults.Fit.Penalty, "sparse-pca: the soft threshold, in `SDs` of the noise"),
+		number(methodHeading, "decorrelation", defaults.Fit.Decorrelation, "infomax: the `WEIGHT` against correlated time courses; 0 is plain Infomax"),
 		whole(methodHeading, "seed", 0, "", "start the random numbers from `N`"),
 	}
 }
@@ -101,7 +103,10 @@ func restartsFlag() cli.Flag {
 func mapFlags() []cli.Flag {
 	return []cli.Flag{
 		number(outputHeading, "threshold", defaults.Threshold, "set z-scores of at most this `SIZE` to 0 in maps_thresh"),
+		text(outputHeading, "significance", defaults.Significance.String(), "the `RULE` for maps_sig: fdr:Q, mixture:P, or none"),
+		texts(outputHeading, "contrast", "test a `SUM` of conditions, such as 'faces=face-house'; may be repeated"),
 		toggle(outputHeading, "melodic", "add the files that FSL's tools look for"),
+		text(outputHeading, "melodic-maps", defaults.MelodicMaps, "`WHICH` maps those files hold: z, or stat as FSL's tools assume; implies --melodic"),
 	}
 }
 
@@ -136,6 +141,7 @@ func runSettings(c *cli.Context) (pipeline.Settings, error) {
 	s.Volumes, s.Skip, s.Smooth = c.String("volumes"), c.Int("skip"), c.Float64("smooth")
 	s.HighPass, s.Scale, s.ConfoundColumns = c.Float64("high-pass"), clean.Scale(c.String("scale")), list(c, "confound-columns")
 	s.Fit.Penalty, s.Fit.Seed, s.NoPage = c.Float64("penalty"), int64(c.Int("seed")), c.Bool("no-report")
+	s.Fit.Decorrelation = c.Float64("decorrelation")
 	if len(c.StringSlice("confounds")) > 1 && c.Command.Name != "group" {
 		return s, usagef(c, "--confounds takes one file; join the tables first")
 	}
@@ -163,7 +169,11 @@ func settings(c *cli.Context) (pipeline.Settings, error) {
 		return s, err
 	}
 	s.Fit.Method, s.Fit.Kappa, s.Fit.Basis = decomposition.Method(c.String("method")), c.Float64("kappa"), decomposition.Basis(c.String("basis"))
-	s.Threshold, s.Melodic = c.Float64("threshold"), c.Bool("melodic")
+	s.Threshold, s.Melodic = c.Float64("threshold"), c.Bool("melodic") || c.IsSet("melodic-maps")
+	s.Contrasts, s.MelodicMaps = append(s.Contrasts, c.StringSlice("contrast")...), c.String("melodic-maps")
+	if s.Significance, err = stats.ParseSignificance(c.String("significance")); err != nil {
+		return s, usage(c, err)
+	}
 	if c.IsSet("restarts") {
 		s.Fit.Restarts = c.Int("restarts")
 	}

@@ -47,7 +47,7 @@ func runGroup(c *cli.Context) error {
 	if g.Runs, err = groupRuns(c, &g.Log); err != nil {
 		return err
 	}
-	if err := g.Check(); err != nil {
+	if err := g.Check(c.Context); err != nil {
 		return err
 	}
 	stage, err := folder.Begin(c.String("out"), folder.Options{
@@ -65,7 +65,7 @@ func runGroup(c *cli.Context) error {
 	}
 	done()
 	fmt.Printf("%d components from %d voxels and %d runs\n", g.Result.Len(), g.Result.Space.Len(), len(g.Runs))
-	printCorrelations(g.Result.Correlations)
+	printDesign(&g.Result)
 	printWhere(c, c.String("out"), "report.html")
 	return nil
 }

@@ -98,7 +98,7 @@ func TestAChunkIsItsRun(t *testing.T) {
 	alone, chunk := decomposed(t, haxby(t, 3)...), decomposed(t, Data(t, "haxby/runs01-06_slice.nii.gz"),
 		"--mask", Data(t, "haxby/mask_slice.nii.gz"), "--design", Data(t, "haxby/runs01-06_labels.txt"), "--chunk=2")
 	// The two inputs' headers differ in the sign of a zero, which the images keep.
-	images := []string{"maps_raw.nii.gz", "maps_thresh.nii.gz", "maps_z.nii.gz", "mask.nii.gz", "mean.nii.gz"}
+	images := []string{"maps_raw.nii.gz", "maps_thresh.nii.gz", "maps_z.nii.gz", "maps_stat.nii.gz", "maps_sig.nii.gz", "mask.nii.gz", "mean.nii.gz"}
 	sameBytes(t, alone, chunk, images...)
 	for _, name := range images {
 		h, want := Image(t, filepath.Join(alone, name))

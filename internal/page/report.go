@@ -15,14 +15,16 @@ const shownClusters = 8
 
 // report is the data of the page of a run or a group.
 type report struct {
-	Components []component `json:"components"`
-	Conditions []condition `json:"conditions"`
-	TR         float64     `json:"tr"`       // 0 if unknown
-	Spectrum   []Number    `json:"spectrum"` // the share of the variance on each principal axis
-	Runs       []string    `json:"runs"`     // of a group
-	Solver     string      `json:"solver"`   // a sentence on what the method's cost came to
-	Views      []view      `json:"views"`    // the first is shown first
-	Scene      scene       `json:"scene"`    // what the maps are drawn on
+	Components []component    `json:"components"`
+	Conditions []condition    `json:"conditions"`
+	Effects    []effect       `json:"effects"`
+	Timing     *result.Timing `json:"timing"`
+	TR         float64        `json:"tr"`       // 0 if unknown
+	Spectrum   []Number       `json:"spectrum"` // the share of the variance on each principal axis
+	Runs       []string       `json:"runs"`     // of a group
+	Solver     string         `json:"solver"`   // a sentence on what the method's cost came to
+	Views      []view         `json:"views"`    // the first is shown first
+	Scene      scene          `json:"scene"`    // what the maps are drawn on
 }
 
 // component is what a page shows beside a map. A group's have no time course.
@@ -41,10 +43,21 @@ type condition struct {
 	Name      string     `json:"name"`
 	Regressor []Number   `json:"regressor"`
 	Stimulus  []Number   `json:"stimulus"`
+	Onsets    []Number   `json:"onsets"` // in volumes
 	R         []Number   `json:"r"`
 	P         []Number   `json:"p"`
 	T         []Number   `json:"t"`
 	ByRun     [][]Number `json:"byRun"`
+}
+
+// effect is a stats.Effect.
+type effect struct {
+	Term     string   `json:"term"`
+	Beta     []Number `json:"beta"`
+	T        []Number `json:"t"`
+	F        []Number `json:"f"`
+	P        []Number `json:"p"`
+	PartialR []Number `json:"partialR"`
 }
 
 // Report returns the page of a result.
@@ -52,7 +65,10 @@ func Report(r *result.Result) ([]byte, error) {
 	scene, order := newScene(r)
 	p := report{
 		Components: components(r), Conditions: conditions(r), TR: r.TR, Spectrum: Numbers(r.Spectrum), Solver: solver(r),
-		Views: views(r, order), Scene: scene,
+		Views: views(r, order), Scene: scene, Timing: r.NamedTiming(),
+	}
+	for _, e := range r.Effects {
+		p.Effects = append(p.Effects, effect{e.Term, Numbers(e.Beta), Numbers(e.T), Numbers(e.F), Numbers(e.P), Numbers(e.PartialR)})
 	}
 	if r.Group != nil {
 		for _, m := range r.Group.Members {
@@ -63,7 +79,7 @@ func Report(r *result.Result) ([]byte, error) {
 	return render("report", About{
 		Title: cmp.Or(r.Title, "fmrica result"), Facts: facts(r),
 		Warnings: r.Warnings, Command: r.Command, Settings: settings, Methods: r.Methods, References: r.References,
-	}, p, "charts", "viewer", "slices", "volume")
+	}, p, "charts", "viewer", "slices", "volume", "effects", "histogram")
 }
 
 func components(r *result.Result) []component {
@@ -85,7 +101,10 @@ func components(r *result.Result) []component {
 func conditions(r *result.Result) []condition {
 	var all []condition
 	for n, c := range r.Correlations {
-		shown := condition{Name: c.Condition, R: Numbers(c.R), P: Numbers(c.P), Stimulus: []Number{}}
+		shown := condition{Name: c.Condition, R: Numbers(c.R), P: Numbers(c.P), Stimulus: []Number{}, Onsets: []Number{}}
+		if n < len(r.Onsets) {
+			shown.Onsets = Numbers(r.Onsets[n])
+		}
 		if r.Group != nil {
 			shown.T, shown.ByRun = Numbers(r.Group.T[n]), byRun(r, c.Condition)
 		} else {

@@ -2,13 +2,13 @@ package page
 
 import (
 	"bytes"
-	"encoding/binary"
 	"math"
 
 	"github.com/klauspost/compress/gzip"
 
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
 )
 
 // view is a set of maps with the rule that cut them.
@@ -22,14 +22,19 @@ type view struct {
 
 // shownMap is a map with what its rule decided. The page cuts where Cut says, and decides nothing itself.
 type shownMap struct {
-	// Values is gzipped, with an int16 for each row in the scene's order; times Step, it is z.
-	Values   []byte    `json:"values"`
-	Step     float64   `json:"step"`
-	Cut      [2]Number `json:"cut"` // below and above; null where nothing passes
-	Voxels   int       `json:"voxels"`
-	Peak     Number    `json:"peak"`
-	Count    int       `json:"count"` // of clusters
-	Clusters []cluster `json:"clusters"`
+	// Values has a whole number for each row, in the scene's order; times Step, it is z. See pack.
+	Values []byte    `json:"values"`
+	Step   float64   `json:"step"`
+	Cut    [2]Number `json:"cut"` // below and above; null where nothing passes
+	Rule   string    `json:"rule"`
+	// The densities that the rule fitted, as pairs of z and density, and what the map was divided by.
+	Background   [][2]Number `json:"background"`
+	Tails        [][2]Number `json:"tails"`
+	BackgroundSD Number      `json:"backgroundSD"`
+	Voxels       int         `json:"voxels"`
+	Peak         Number      `json:"peak"`
+	Count        int         `json:"count"` // of clusters
+	Clusters     []cluster   `json:"clusters"`
 }
 
 type cluster struct {
@@ -40,28 +45,69 @@ type cluster struct {
 }
 
 func views(r *result.Result, order []int32) []view {
-	return []view{newView(view{Name: "z-scored", Value: "z-score", Clusters: "clusters.tsv"}, r.Z, order)}
+	var all []view
+	if r.Stat != nil {
+		all = append(all, newView(view{Name: "significant", Value: "z", Clusters: "clusters_sig.tsv"}, r.Stat, order))
+	}
+	return append(all, newView(view{Name: "z-scored", Value: "z-score", Clusters: "clusters.tsv"}, r.Z, order))
 }
 
 func newView(v view, maps *result.Maps, order []int32) view {
 	v.Rule, v.Maps = maps.Rule.Phrase(), make([]shownMap, len(maps.Each))
 	parallel.Each(len(v.Maps), func(i int) {
 		m := maps.Each[i]
-		shown := shownMap{Step: 1, Cut: [2]Number{Number(m.Below), Number(m.Above)}, Voxels: m.Voxels, Peak: Number(m.Peak.Z), Count: len(m.Clusters), Clusters: []cluster{}}
+		shown := shownMap{
+			Step: finestStep, Rule: m.Rule.Phrase(), Cut: [2]Number{Number(m.Below), Number(m.Above)}, Voxels: m.Voxels, Peak: Number(m.Peak.Z), Count: len(m.Clusters), Clusters: []cluster{},
+		}
 		for _, c := range m.Clusters[:min(len(m.Clusters), shownClusters)] {
 			shown.Clusters = append(shown.Clusters, cluster{c.Voxels, Number(math.Round(c.Volume)), Number(c.Peak.Z), Numbers(c.Peak.MM[:])})
 		}
-		column, packed := make([]float32, len(order)), make([]byte, 2*len(order))
-		if maps.Fill(i, column); !math.IsNaN(m.Peak.Z) {
-			shown.Step = math.Abs(m.Peak.Z) / math.MaxInt16
+		if m.Model != nil {
+			shown.Background, shown.Tails = curves(m.Model)
+			shown.BackgroundSD = Number(maps.BackgroundSD[i])
 		}
-		for n, row := range order {
-			binary.LittleEndian.PutUint16(packed[2*n:], uint16(int16(math.RoundToEven(float64(column[row])/shown.Step))))
+		if widest := math.Abs(m.Peak.Z) / (math.MaxInt16 - 1); widest > shown.Step {
+			shown.Step = widest
 		}
-		shown.Values = compress(packed)
+		column := make([]float32, len(order))
+		maps.Fill(i, column)
+		shown.Values = pack(column, order, shown.Step, m.Cut)
 		v.Maps[i] = shown
 	})
 	return v
+}
+
+// finestStep is the two decimals that a page shows.
+const finestStep = 0.01
+
+// pack rounds values to steps without taking any across the cut. It gzips their
+// zigzag codes, the low bytes and then the high ones, which are mostly zero.
+func pack(z []float32, order []int32, step float64, cut stats.Cut) []byte {
+	packed := make([]byte, 2*len(order))
+	for n, row := range order {
+		v := z[row]
+		steps := math.RoundToEven(float64(v) / step)
+		if cut.Passes(v) != cut.Passes(float32(steps*step)) {
+			steps += math.Copysign(1, float64(v)-steps*step)
+		}
+		code := int16(steps)<<1 ^ int16(steps)>>15
+		packed[n], packed[len(order)+n] = byte(code), byte(code>>8)
+	}
+	return compress(packed)
+}
+
+// curves samples a model's densities.
+func curves(m *stats.Model) (background, tails [][2]Number) {
+	for z := -16.0; z <= 16; z += 0.25 {
+		centre, tail := m.Density(z)
+		if math.Abs(z) <= 6 {
+			background = append(background, [2]Number{Number(z), Number(centre)})
+		}
+		if m.Tails[0].Weight+m.Tails[1].Weight > 0 {
+			tails = append(tails, [2]Number{Number(z), Number(tail)})
+		}
+	}
+	return background, tails
 }
 
 func compress(data []byte) []byte {

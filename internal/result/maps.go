@@ -18,6 +18,8 @@ type Maps struct {
 	Each []Map
 	// Fill stores map i's values in dst.
 	Fill func(i int, dst []float32)
+	// BackgroundSD is what each map was divided by, if it is a statistic.
+	BackgroundSD []float64
 }
 
 // Map describes one z map.
@@ -63,6 +65,13 @@ func ZScored(s *space.Space, raw *mask.Matrix, level float64) *Maps {
 			dst[voxel] = float32((float64(v) - mean) * scale)
 		}
 	})
+}
+
+// Significant returns maps of a statistic, which have been divided by their backgroundSD, with what a rule leaves of them.
+func Significant(s *space.Space, z *mask.Matrix, backgroundSD []float64, rule stats.Rule) *Maps {
+	m := measure(s, len(backgroundSD), rule, func(i int, dst []float32) { copy(dst, z.Column(i)) })
+	m.BackgroundSD = backgroundSD
+	return m
 }
 
 // Thresholded is Fill with the values that do not pass set to 0.

@@ -21,6 +21,9 @@ func (w writer) writeMelodic() error {
 		return err
 	}
 	m, files := w.Z, zFiles
+	if w.Settings.MelodicMaps == MelodicStat && w.Stat != nil {
+		m, files = w.Stat, statFiles
+	}
 	err := parallel.Try(w.ctx, w.Len()+1, func(i int) error {
 		if i == 0 {
 			return w.writeWhole(m, files, "melodic_IC")

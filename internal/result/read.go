@@ -17,6 +17,7 @@ import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
@@ -61,7 +62,10 @@ func Read(ctx context.Context, dir string) (*Result, error) {
 	if m := s.Metrics; m != nil {
 		r.Fit = &decomposition.Result{Sparsity: m.Sparsity, MAK: m.MAK, RMSE: m.RMSE, Cost: m.Cost, Negentropy: m.Negentropy, Penalty: m.Penalty}
 	}
-	steps := []func() error{r.readImages, r.readComponents, r.readSeries}
+	if t := s.Timing; t != nil {
+		r.Timing = &stats.Timing{Component: max(slices.Index(Names(s.Components), t.Component), 0), Shift: t.Shift, Clear: t.Clear, Shifts: t.Shifts, R: t.R}
+	}
+	steps := []func() error{r.readImages, r.readComponents, r.readSeries, r.readEffects}
 	if s.Runs > 0 {
 		r.Group, steps[2] = &Group{}, r.readMembers
 	}
@@ -144,6 +148,37 @@ func (r reader) readComponents() error {
 			if r.Group != nil {
 				r.Group.T, r.Group.Subjects = append(r.Group.T, t.Numbers("t_"+name)), append(r.Group.Subjects, int(t.Numbers("n_" + name)[0]))
 			}
+		}
+	}
+	if !r.has(r.Space.Domain.File(statFiles.whole, false)) {
+		return nil
+	}
+	rule, err := stats.ParseSignificance(r.Settings.Significance)
+	if err != nil {
+		return r.damaged("summary.json")
+	}
+	z, err := r.readMaps(statFiles.whole)
+	if err == nil {
+		r.Stat = Significant(r.Space, z, t.Numbers("background_sd"), rule)
+	}
+	return err
+}
+
+func (r reader) readEffects() error {
+	if !r.has(effectsFile) {
+		return nil
+	}
+	t, err := r.readTable(effectsFile, -1)
+	if err != nil {
+		return err
+	}
+	terms := t.Rows / r.Len()
+	for n := range terms {
+		r.Effects = append(r.Effects, stats.NewEffect(t.Text("term", n), r.Len()))
+	}
+	for column, name := range effectColumns {
+		for row, v := range t.Numbers(name)[:terms*r.Len()] {
+			measuresOf(r.Effects[row%terms])[column][row/terms] = v
 		}
 	}
 	return nil

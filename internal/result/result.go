@@ -10,6 +10,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats"
 )
 
 // Result is a set of components, with all that is known of them.
@@ -23,15 +24,19 @@ type Result struct {
 	Volumes int     // used, in all runs
 	TR      float64 // seconds, or 0 if unknown
 
-	Z *Maps // z-scored across voxels
+	Z    *Maps // z-scored across voxels
+	Stat *Maps // z against the noise, or across a group's subjects; nil if there is none
 
 	Conditions   []design.Condition   // a group has none
 	Correlations []design.Correlation // for each condition; a group's R is the mean
+	Effects      []stats.Effect       // of each condition but rest, each contrast and, in a run, the whole design
+	Timing       *stats.Timing        // nil without a design
 	Group        *Group               // nil for a run
 
 	// These are shown or used in writing, but not kept.
-	Spectrum []float64 // the share of the variance on each principal axis
-	Unit     []float32 // the image intensity that 1 stands for in each row
+	Spectrum []float64   // the share of the variance on each principal axis
+	Onsets   [][]float64 // of each of Conditions, in volumes from the first that is used
+	Unit     []float32   // the image intensity that 1 stands for in each row
 }
 
 // Group is what a group's result has beside a run's.
@@ -108,7 +113,8 @@ func (r *Result) stalled() string {
 	return r.namesWhere(func(i int) bool { return !r.Fit.Components[i].Converged })
 }
 
-// ComponentWarnings names the components that did not converge, and the maps in which nothing passes the threshold.
+// ComponentWarnings names the components that did not converge, the z-scored maps in which
+// nothing passes, and the maps for which the rule of significance failed.
 func (r *Result) ComponentWarnings() []string {
 	var warnings []string
 	if stalled := r.stalled(); stalled != "" {
@@ -117,6 +123,12 @@ func (r *Result) ComponentWarnings() []string {
 	if empty := r.namesWhere(func(i int) bool { return r.Z.Each[i].Voxels == 0 }); empty != "" {
 		warnings = append(warnings, fmt.Sprintf("the thresholded map of %s is empty: no voxel has %s; see %s, or lower --threshold",
 			empty, r.Z.Rule.Phrase(), r.Space.Domain.File(zFiles.whole, false)))
+	}
+	if r.Stat == nil {
+		return warnings
+	}
+	if failed := r.namesWhere(func(i int) bool { return r.Stat.Each[i].Rule != r.Stat.Rule }); failed != "" {
+		warnings = append(warnings, fmt.Sprintf("the mixture finds no background or no tail in the map of %s, so %v is used there", failed, stats.DefaultSignificance))
 	}
 	return warnings
 }

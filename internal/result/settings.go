@@ -44,7 +44,17 @@ type Settings struct {
 	Penalty       *float64 `json:"penalty"`
 	Threshold     float64  `json:"threshold"`
 	Melodic       bool     `json:"melodic"`
+	Decorrelation *float64 `json:"decorrelation"`
+	Significance  string   `json:"significance"`
+	Contrasts     []string `json:"contrast"`
+	MelodicMaps   string   `json:"melodic_maps"`
 }
+
+// The values of MelodicMaps.
+const (
+	MelodicZ    = "z"
+	MelodicStat = "stat"
+)
 
 // Optional returns nil for a zero value.
 func Optional[T comparable](value T) *T {

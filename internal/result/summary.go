@@ -34,6 +34,7 @@ type Findings struct {
 	Converged  bool            `json:"converged"`
 	Metrics    *Metrics        `json:"metrics,omitempty"`
 	Best       map[string]Best `json:"best"`
+	Timing     *Timing         `json:"timing,omitempty"`
 	Source     *Source         `json:"source,omitempty"`
 	Methods    string          `json:"methods,omitempty"`
 	References []string        `json:"references,omitempty"`
@@ -62,6 +63,23 @@ type Best struct {
 	P         *float64 `json:"p"` // null if there is no test
 }
 
+// Timing is stats.Timing.
+type Timing struct {
+	Component string    `json:"component"`
+	Shift     float64   `json:"shift"`
+	Clear     bool      `json:"clear"`
+	Shifts    []float64 `json:"shifts"`
+	R         []float64 `json:"r"`
+}
+
+// NamedTiming returns the result's Timing with its component's name, or nil.
+func (r *Result) NamedTiming() *Timing {
+	if t := r.Timing; t != nil {
+		return &Timing{Name(t.Component), t.Shift, t.Clear, t.Shifts, t.R}
+	}
+	return nil
+}
+
 // known is nil for NaN, which JSON cannot hold.
 func known(v float64) *float64 {
 	if math.IsNaN(v) {
@@ -73,7 +91,7 @@ func known(v float64) *float64 {
 func (r *Result) findings() Findings {
 	f := Findings{
 		Voxels: r.Space.Len(), Volumes: r.Volumes, Components: r.Len(), TR: r.TR, Converged: r.stalled() == "",
-		Best: map[string]Best{}, Source: r.Source, Methods: r.Methods, References: r.References,
+		Best: map[string]Best{}, Timing: r.NamedTiming(), Source: r.Source, Methods: r.Methods, References: r.References,
 	}
 	if fit := r.Fit; r.Group == nil {
 		f.Metrics = &Metrics{fit.Sparsity, fit.MAK, fit.RMSE, fit.Cost, fit.Negentropy, fit.Penalty}

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/stats"
 )
 
 // The tables of a result.
@@ -13,12 +14,13 @@ const (
 	componentsFile   = "components.tsv"
 	timeCoursesFile  = "timecourses.tsv"
 	designFile       = "design.tsv"
+	effectsFile      = "effects.tsv"
 	membersFile      = "runs.tsv"
 	correlationsFile = "correlations.tsv"
 )
 
 func (w writer) writeTables() error {
-	if err := w.writeComponents(); err != nil {
+	if err := cmp.Or(w.writeComponents(), w.writeEffects()); err != nil {
 		return err
 	}
 	if w.Group != nil {
@@ -81,7 +83,36 @@ func (w writer) writeComponents() error {
 	if w.HasStability() {
 		t.add("stability", func(i int) any { return each[i].Stability })
 	}
+	if w.Stat != nil {
+		t.add("significant_voxels", func(i int) any { return w.Stat.Each[i].Voxels })
+		t.add("background_sd", func(i int) any { return w.Stat.BackgroundSD[i] })
+		t.add("significance", func(i int) any { return w.Stat.Each[i].Rule.String() })
+	}
 	return table.Write(w.path(componentsFile), t.header, t.rows)
+}
+
+// effectColumns names the measures of an effect.
+var effectColumns = []string{"beta", "t", "f", "df", "p", "partial_r"}
+
+func measuresOf(e stats.Effect) [][]float64 {
+	return [][]float64{e.Beta, e.T, e.F, e.Freedom, e.P, e.PartialR}
+}
+
+func (w writer) writeEffects() error {
+	if len(w.Effects) == 0 {
+		return nil
+	}
+	var rows [][]any
+	for i := range w.Len() {
+		for _, e := range w.Effects {
+			row := []any{Name(i), e.Term}
+			for _, values := range measuresOf(e) {
+				row = append(row, values[i])
+			}
+			rows = append(rows, row)
+		}
+	}
+	return table.Write(w.path(effectsFile), append([]string{"component", "term"}, effectColumns...), rows)
 }
 
 func (w writer) writeClusters(m *Maps, name string) error {

@@ -26,7 +26,10 @@ const (
 // mapFiles names the files of a set of Maps, and says what their values are.
 type mapFiles struct{ whole, cut, clusters, meaning string }
 
-var zFiles = mapFiles{"maps_z", "maps_thresh", "clusters.tsv", "z-scores across voxels"}
+var (
+	zFiles    = mapFiles{"maps_z", "maps_thresh", "clusters.tsv", "z-scores across voxels"}
+	statFiles = mapFiles{"maps_stat", "maps_sig", "clusters_sig.tsv", "z statistics"}
+)
 
 // Write writes the result into a stage, and commits it. page draws it, unless the settings ask for none.
 func (r *Result) Write(ctx context.Context, stage *folder.Stage, page func(*Result) ([]byte, error)) error {
@@ -41,7 +44,7 @@ func (r *Result) Write(ctx context.Context, stage *folder.Stage, page func(*Resu
 			return os.WriteFile(w.path(PageFile), text, 0o666)
 		})
 	}
-	tasks = slices.Concat(tasks, w.mapTasks(r.Z, zFiles), []func() error{
+	tasks = slices.Concat(tasks, w.mapTasks(r.Stat, statFiles), w.mapTasks(r.Z, zFiles), []func() error{
 		func() error {
 			im := space.Image{Stem: rawStem, Description: "raw maps: cleaned data = maps x time courses", Names: Names(r.Len())}
 			return r.Space.Write(ctx, w.dir, im, func(i int, dst []float32) { copy(dst, r.Fit.Maps.Column(i)) })
@@ -78,6 +81,9 @@ type writer struct {
 func (w writer) path(name string) string { return filepath.Join(w.dir, name) }
 
 func (w writer) mapTasks(m *Maps, files mapFiles) []func() error {
+	if m == nil {
+		return nil
+	}
 	return []func() error{
 		func() error { return w.writeWhole(m, files, files.whole) },
 		func() error {

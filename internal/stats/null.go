@@ -1,12 +1,14 @@
 package stats
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
@@ -24,7 +26,7 @@ const (
 // spectra make likely.
 //
 // With d the cleaned regressor at unit length, the statistic is dᵀs. Without a
-// response its variance is Σ D(f)²·S(f) over cosine frequencies, where S is the
+// response its (sandwich) variance is Σ D(f)²·S(f) over cosine frequencies, where S is the
 // time course's spectrum. S is estimated from what d leaves of s, as a smooth
 // curve of the component's own times a finer one that all components share: the
 // leading principal components of noise fill a narrow band, whose edges no
@@ -63,54 +65,134 @@ func (n *Null) transform(v []float64) []float64 {
 }
 
 // PValues tests each time course against one regressor, allowing for their number.
+// A regressor that cleaning removes has p = 1.
 func (n *Null) PValues(regressor []float64) []float64 {
-	k, d := len(n.spectra), slices.Clone(regressor)
-	p := slices.Repeat([]float64{1}, k)
-	nuisance.Centre(d)
-	pca.Orthonormalise(d, nil)
-	nuisance.Remove(n.removed, d)
-	if pca.Orthonormalise(d, nil) < 1e-4 || nuisance.Freedom(n.removed) < 2 { // cleaning took the regressor, or all else
-		return p
+	e := NewEffect("", len(n.spectra))
+	if d, _ := cleaned(regressor, n.removed); pca.Orthonormalise(d, nil) >= lostRegressor {
+		n.fit([][]float64{d}).testDirection(d, e)
 	}
-	cosines := n.transform(d)
-	weight, left := squares(cosines), make([]float64, len(d)) // left: the share of each frequency in a residual
-	for f := range left {
-		left[f] = max(n.free[f]-weight[f], 0)
-	}
-
-	effects, power, shared := make([]float64, k), make([][]float64, k), make([]float64, len(d))
-	for i, spectrum := range n.spectra {
-		effects[i] = floats.Dot(spectrum, cosines)
-		power[i] = squares(floats.AddScaledTo(make([]float64, len(d)), spectrum, -effects[i], cosines))
-		floats.Add(shared, power[i])
-	}
-	width := sharedWidth * math.Sqrt(max(1, 20/float64(k)))
-	shared = ratio(smooth(shared, width), smooth(left, width))
-	// A component's spectrum is smooth(power)·gain, so its variance is linear in power.
-	gain := ratio(shared, smooth(times(left, shared), ownWidth))
-	influence := smooth(times(weight, gain), ownWidth)
-
-	for i := range p {
-		variance := floats.Dot(power[i], influence) * n.varianceInflation(i, effects[i], d)
-		// Satterthwaite's degrees of freedom, from each frequency's expected part in that sum.
-		parts := times(times(smooth(power[i], ownWidth), gain), influence)
-		freedom := math.Pow(floats.Dot(parts, left), 2) / floats.Dot(squares(parts), left)
-		if t := math.Abs(effects[i]) / math.Sqrt(variance); !math.IsNaN(t) && freedom > 0 {
-			single := 2 * distuv.StudentsT{Sigma: 1, Nu: freedom}.CDF(-min(t, 1e100))
-			p[i] = -math.Expm1(float64(k) * math.Log1p(-min(single, 1))) // Šidák, for the best of k
+	for i, p := range e.P {
+		if math.IsNaN(p) {
+			e.P[i] = 1
 		}
 	}
-	return p
+	return e.P
 }
 
-// varianceInflation is how much larger, if at all, the residual is where the regressor
-// is. A spike that happens to fall in a short block would otherwise pass for a response.
-func (n *Null) varianceInflation(i int, effect float64, d []float64) float64 {
-	residual := squares(floats.AddScaledTo(make([]float64, len(d)), n.courses.RawRowView(i), -effect, d))
-	if there := floats.Dot(residual, squares(d)) * float64(len(d)) / floats.Sum(residual); there > 1 {
+// residuals is what a design leaves of the time courses.
+type residuals struct {
+	*Null
+	basis, cosines [][]float64 // the design's orthonormal basis, in time and in frequency
+	left           []float64   // the share of each frequency in a residual
+	squares, power [][]float64 // of each residual, in time and in frequency
+	spectrum       [][]float64 // each residual's estimated spectrum: smooth(power)·gain
+	gain           []float64
+}
+
+func (n *Null) fit(basis [][]float64) *residuals {
+	r := &residuals{Null: n, basis: basis, left: slices.Clone(n.free)}
+	for a, b := range basis {
+		r.cosines = append(r.cosines, n.transform(b))
+		floats.Sub(r.left, squares(r.cosines[a]))
+	}
+	for f := range r.left {
+		r.left[f] = max(r.left[f], 0)
+	}
+	shared := make([]float64, len(r.left))
+	for i, spectrum := range n.spectra {
+		inTime, inFrequency := slices.Clone(n.courses.RawRowView(i)), slices.Clone(spectrum)
+		for a, c := range r.cosines {
+			effect := floats.Dot(spectrum, c)
+			floats.AddScaled(inTime, -effect, basis[a])
+			floats.AddScaled(inFrequency, -effect, c)
+		}
+		r.squares, r.power = append(r.squares, squares(inTime)), append(r.power, squares(inFrequency))
+		floats.Add(shared, r.power[i])
+	}
+	width := sharedWidth * math.Sqrt(max(1, 20/float64(len(n.spectra))))
+	shared = ratio(smooth(shared, width), smooth(r.left, width))
+	r.gain = ratio(shared, smooth(times(r.left, shared), ownWidth))
+	for _, power := range r.power {
+		r.spectrum = append(r.spectrum, times(smooth(power, ownWidth), r.gain))
+	}
+	return r
+}
+
+// testable reports whether the design and cleaning leave anything to measure the noise in.
+func (r *residuals) testable() bool {
+	return len(r.basis) > 0 && nuisance.Freedom(r.removed) > len(r.basis)
+}
+
+// influence is each frequency's weight in a variance Σ weight·spectrum, which is linear in a residual's power.
+func (r *residuals) influence(weight []float64) []float64 {
+	return smooth(times(weight, r.gain), ownWidth)
+}
+
+// satterthwaite is the degrees of freedom of such a variance, from each frequency's expected part in it.
+func (r *residuals) satterthwaite(i int, influence []float64) float64 {
+	parts := times(r.spectrum[i], influence)
+	return math.Pow(floats.Dot(parts, r.left), 2) / floats.Dot(squares(parts), r.left)
+}
+
+// varianceInflation is how much larger, if at all, the residual is where the design
+// has its leverage. A spike that happens to fall in a short block would otherwise pass for a response.
+func (r *residuals) varianceInflation(i int, leverage []float64) float64 {
+	if there := floats.Dot(r.squares[i], leverage) / floats.Sum(leverage) * float64(len(leverage)) / floats.Sum(r.squares[i]); there > 1 {
 		return there
 	}
 	return 1
+}
+
+// sidak corrects a p for the best of all the time courses.
+func (r *residuals) sidak(p float64) float64 {
+	return -math.Expm1(float64(len(r.spectra)) * math.Log1p(-min(p, 1)))
+}
+
+// testDirection stores in e the t-test of each time course's product with a unit vector of the design's span.
+func (r *residuals) testDirection(d []float64, e Effect) {
+	influence, leverage := r.influence(squares(r.transform(d))), squares(d)
+	for i := range r.spectra {
+		t := floats.Dot(r.courses.RawRowView(i), d) / math.Sqrt(floats.Dot(r.power[i], influence)*r.varianceInflation(i, leverage))
+		if freedom := r.satterthwaite(i, influence); r.testable() && !math.IsNaN(t) && freedom > 0 {
+			e.T[i], e.Freedom[i] = max(-1e100, min(t, 1e100)), freedom
+			e.P[i] = r.sidak(2 * distuv.StudentsT{Sigma: 1, Nu: freedom}.CDF(-math.Abs(e.T[i])))
+		}
+	}
+}
+
+// testAll is Wald's test of the whole design.
+func (r *residuals) testAll(ctx context.Context) Effect {
+	e, q := NewEffect(WholeDesign, len(r.spectra)), len(r.basis)
+	if !r.testable() {
+		return e
+	}
+	leverage := make([]float64, len(r.left))
+	for _, b := range r.basis {
+		floats.Add(leverage, squares(b))
+	}
+	for i, spectrum := range r.spectra {
+		// Gram–Schmidt in the metric of the noise's spectrum gives q independent statistics of unit variance.
+		var directions, weighted [][]float64
+		wald, explained, weight := 0.0, 0.0, make([]float64, len(spectrum))
+		for a := 0; a < q && ctx.Err() == nil; a++ {
+			d := slices.Clone(r.cosines[a])
+			explained += math.Pow(floats.Dot(d, spectrum), 2)
+			for n, earlier := range directions {
+				floats.AddScaled(d, -floats.Dot(d, weighted[n]), earlier)
+			}
+			floats.Scale(1/math.Sqrt(floats.Dot(squares(d), r.spectrum[i])), d)
+			directions, weighted = append(directions, d), append(weighted, times(d, r.spectrum[i]))
+			wald += math.Pow(floats.Dot(d, spectrum), 2)
+			floats.Add(weight, squares(d))
+		}
+		e.PartialR[i] = math.Sqrt(explained / (explained + floats.Sum(r.squares[i])))
+		f, freedom := wald/float64(q)/r.varianceInflation(i, leverage), r.satterthwaite(i, r.influence(weight))
+		if f <= math.MaxFloat64 && freedom > 0 {
+			e.F[i], e.Freedom[i] = f, freedom
+			e.P[i] = r.sidak(mathext.RegIncBeta(freedom/2, float64(q)/2, freedom/(freedom+float64(q)*f)))
+		}
+	}
+	return e
 }
 
 // smooth convolves with a Gaussian of height 1.

@@ -24,10 +24,10 @@ func Agree(values []float64) bool { return len(values) < 2 || stat.StdDev(values
 
 // OneSample tests whether the mean of values is above centre (T > 0) or below.
 func OneSample(values []float64, centre float64) TTest {
-	if Agree(values) {
+	mean, sd := stat.MeanStdDev(values, nil)
+	if !(sd > agreement*min(1, math.Abs(mean))) { // a β has the scale of its regressor, which can be any
 		return none
 	}
-	mean, sd := stat.MeanStdDev(values, nil)
 	n := float64(len(values))
 	return newTTest((mean-centre)/sd*math.Sqrt(n), n-1)
 }

@@ -35,7 +35,7 @@ func Data(t testing.TB, name string) string {
 	if dir == "" {
 		t.Skip("needs the real data: set FMRICA_DATA to their folder")
 	}
-	return filepath.Join(dir, name)
+	return dir + string(filepath.Separator) + name // which may be the start of a name, or end in a slash
 }
 
 // Program returns the path of a program that a test needs.

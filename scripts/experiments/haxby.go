@@ -26,7 +26,7 @@ func haxby(ctx context.Context) error {
 		}
 		var runs []*compare.Comparison
 		for n := 1; n <= 6; n++ {
-			run, err := pipeline.Inspect(pipeline.Inputs{
+			run, err := pipeline.Inspect(ctx, pipeline.Inputs{
 				Bold: []string{filepath.Join(*haxbyDir, fmt.Sprintf("run%02d_slice.nii.gz", n))}, Mask: filepath.Join(*haxbyDir, "mask_slice.nii.gz"),
 				Designs: []string{filepath.Join(*haxbyDir, fmt.Sprintf("run%02d_rest.txt", n))},
 			}, pipeline.Defaults(), machine.Memory(), pipeline.Watcher{})

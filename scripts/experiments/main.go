@@ -24,7 +24,7 @@ var (
 
 var parts = map[string]func(context.Context) error{
 	"amari": amari, "curves": curves, "success": success, "haxby": haxby,
-	"calibration": calibration, "order": order, "stability": stability,
+	"calibration": calibration, "order": order, "stability": stability, "significance": significance,
 }
 
 func main() {

@@ -61,6 +61,17 @@ func (r response) step(t float64) float64 {
 	if t <= 0 {
 		return 0
 	}
-	t = math.Min(t, responseLength)
-	return (r.peak.CDF(t) - r.ratio*r.undershoot.CDF(t)) / r.area
+	if t > responseLength {
+		return 1
+	}
+	return (erlangCDF(r.peak, t) - r.ratio*erlangCDF(r.undershoot, t)) / r.area
+}
+
+// erlangCDF is g.CDF(t) in the closed form that a whole shape has.
+func erlangCDF(g distuv.Gamma, t float64) float64 {
+	sum, x := 1.0, g.Beta*t
+	for n := g.Alpha - 1; n > 0; n-- {
+		sum = 1 + sum*x/n
+	}
+	return 1 - sum*math.Exp(-x)
 }

@@ -104,6 +104,24 @@ func (p *Paradigm) Sample(shift float64) []Condition {
 	return all
 }
 
+// Onsets returns when a condition begins, in volumes. Events that follow each
+// other without a gap count as one. Rest and regressors have none.
+func (p *Paradigm) Onsets(name string) (onsets []float64) {
+	for _, c := range p.schedules {
+		if c.name != name || c.regressor || c.complement {
+			continue
+		}
+		end := math.Inf(-1)
+		for _, e := range disjoint(c.events) {
+			if e.onset > end+slack {
+				onsets = append(onsets, e.onset)
+			}
+			end = e.onset + e.duration
+		}
+	}
+	return onsets
+}
+
 // HRFOf returns the response that a condition is convolved with.
 func (p *Paradigm) HRFOf(name string) HRF {
 	for _, c := range p.schedules {

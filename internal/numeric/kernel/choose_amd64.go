@@ -14,7 +14,7 @@ func vectorRoutines() []routines {
 		dots:    dotsWith(3, false),
 		sub:     elementwise(subAVX2), mul: elementwise(mulAVX2), mulSquare: elementwise(mulSquareAVX2),
 		addSquare: elementwise(addSquareAVX2), maxAbs: elementwise(maxAbsAVX2),
-		shrink: elementwise(shrinkAVX2), squash: elementwise(squashAVX2),
+		shrink: elementwise(shrinkAVX2), squash: elementwise(squashAVX2), lorentz: elementwise(lorentzAVX2),
 		keepLargest: keepLargestWith(keepLargestAVX2),
 		panelNorm:   panelsWith(panelNormAVX2), panelUpdate: panelsWith(panelUpdateAVX2),
 	}}
@@ -27,7 +27,7 @@ func vectorRoutines() []routines {
 		dots:    dotsWith(6, true),
 		sub:     elementwise(subAVX512), mul: elementwise(mulAVX512), mulSquare: elementwise(mulSquareAVX512),
 		addSquare: elementwise(addSquareAVX512), maxAbs: elementwise(maxAbsAVX512),
-		shrink: elementwise(shrinkAVX512), squash: elementwise(squashAVX512),
+		shrink: elementwise(shrinkAVX512), squash: elementwise(squashAVX512), lorentz: elementwise(lorentzAVX512),
 		keepLargest: keepLargestWith(keepLargestAVX512),
 		panelNorm:   panelsWith(panelNormAVX512), panelUpdate: panelsWith(panelUpdateAVX512),
 	})

@@ -100,7 +100,9 @@ func TestElementwise(t *testing.T) {
 			func(x, y []float32) { mul(y, y); Shrink(x, y) },
 			func(x, y float64) float64 { return math.Copysign(max(math.Abs(x)-y*y, 0), x) },
 		},
-		"Squash": {Squash, func(x, _ float64) float64 { return x / math.Hypot(1, x) }},
+		"Lorentz":     {Lorentz, func(x, _ float64) float64 { return x / (1 + x*x) }},
+		"Lorentz's y": {func(x, y []float32) { Lorentz(x, y); copy(x, y) }, func(x, _ float64) float64 { return 1 / (1 + x*x) }},
+		"Squash":      {Squash, func(x, _ float64) float64 { return x / math.Hypot(1, x) }},
 		"Squash's slope": {
 			func(x, y []float32) { Squash(x, y); copy(x, y) },
 			func(x, _ float64) float64 { return math.Pow(1+x*x, -1.5) },

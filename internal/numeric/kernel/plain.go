@@ -10,7 +10,7 @@ type routines struct {
 	// dots adds a[r]·b[c] to sum[r·stride+c] for at most 6 rows of a.
 	dots func(sum []float64, stride int, a, b Matrix)
 
-	sub, mul, mulSquare, addSquare, maxAbs, shrink, squash func(x, y []float32)
+	sub, mul, mulSquare, addSquare, maxAbs, shrink, squash, lorentz func(x, y []float32)
 
 	keepLargest            func(m Matrix, keep int, list []float32)
 	panelNorm, panelUpdate func(c *chunk, v []float32)
@@ -60,6 +60,12 @@ var plain = routines{
 		for i, v := range x {
 			r := 1 / float32(math.Sqrt(float64(1+v*v)))
 			x[i], slope[i] = v*r, r*r*r
+		}
+	},
+	lorentz: func(x, y []float32) {
+		for i, v := range x {
+			y[i] = 1 / (1 + v*v)
+			x[i] = v * y[i]
 		}
 	},
 	keepLargest: keepLargestPlain,

@@ -50,6 +50,9 @@ func maxAbsAVX2(x *float32, y *float32, n int)
 func shrinkAVX2(x *float32, y *float32, n int)
 
 //go:noescape
+func lorentzAVX2(x *float32, y *float32, n int)
+
+//go:noescape
 func squashAVX2(x *float32, y *float32, n int)
 
 //go:noescape
@@ -114,6 +117,9 @@ func maxAbsAVX512(x *float32, y *float32, n int)
 
 //go:noescape
 func shrinkAVX512(x *float32, y *float32, n int)
+
+//go:noescape
+func lorentzAVX512(x *float32, y *float32, n int)
 
 //go:noescape
 func squashAVX512(x *float32, y *float32, n int)

@@ -1032,9 +1032,9 @@ across33:
 	VZEROUPPER
 	RET
 
-// func squashAVX2(x *float32, y *float32, n int)
+// func lorentzAVX2(x *float32, y *float32, n int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·squashAVX2(SB), NOSPLIT, $0-24
+TEXT ·lorentzAVX2(SB), NOSPLIT, $0-24
 	MOVL         $0x7fffffff, AX
 	VMOVD        AX, X14
 	VBROADCASTSS X14, Y14
@@ -1051,6 +1051,35 @@ across34:
 	VMOVUPS     (AX)(BX*1), Y0
 	VMOVAPS     Y15, Y1
 	VFMADD231PS Y0, Y0, Y1
+	VDIVPS      Y1, Y15, Y1
+	VMULPS      Y1, Y0, Y0
+	VMOVUPS     Y1, (CX)(BX*1)
+	VMOVUPS     Y0, (AX)(BX*1)
+	ADDQ        $0x00000020, BX
+	CMPQ        BX, DX
+	JLT         across34
+	VZEROUPPER
+	RET
+
+// func squashAVX2(x *float32, y *float32, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·squashAVX2(SB), NOSPLIT, $0-24
+	MOVL         $0x7fffffff, AX
+	VMOVD        AX, X14
+	VBROADCASTSS X14, Y14
+	MOVL         $0x3f800000, AX
+	VMOVD        AX, X15
+	VBROADCASTSS X15, Y15
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         n+16(FP), DX
+	SHLQ         $0x02, DX
+	XORQ         BX, BX
+
+across35:
+	VMOVUPS     (AX)(BX*1), Y0
+	VMOVAPS     Y15, Y1
+	VFMADD231PS Y0, Y0, Y1
 	VSQRTPS     Y1, Y1
 	VDIVPS      Y1, Y15, Y1
 	VMULPS      Y1, Y0, Y0
@@ -1060,7 +1089,7 @@ across34:
 	VMOVUPS     Y0, (AX)(BX*1)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLT         across34
+	JLT         across35
 	VZEROUPPER
 	RET
 
@@ -1078,24 +1107,24 @@ TEXT ·keepLargestAVX2(SB), NOSPLIT, $0-48
 	SHLQ         $0x02, BX
 	XORQ         SI, SI
 
-across35:
+across36:
 	VXORPS Y8, Y8, Y8
 	MOVQ   list+40(FP), DI
 	MOVQ   DX, R8
 
-repeat36:
+repeat37:
 	VMOVUPS Y8, (DI)
 	VMOVUPS Y8, 32(DI)
 	VMOVUPS Y8, 64(DI)
 	VMOVUPS Y8, 96(DI)
 	ADDQ    $0x00000080, DI
 	DECQ    R8
-	JNZ     repeat36
+	JNZ     repeat37
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat37:
+repeat38:
 	VANDPS (R8), Y15, Y0
 	VANDPS 32(R8), Y15, Y1
 	VANDPS 64(R8), Y15, Y2
@@ -1103,7 +1132,7 @@ repeat37:
 	MOVQ   list+40(FP), R10
 	MOVQ   DX, R11
 
-repeat38:
+repeat39:
 	VMOVUPS (R10), Y8
 	VMAXPS  Y8, Y0, Y9
 	VMINPS  Y8, Y0, Y0
@@ -1122,15 +1151,15 @@ repeat38:
 	VMOVUPS Y9, 96(R10)
 	ADDQ    $0x00000080, R10
 	DECQ    R11
-	JNZ     repeat38
+	JNZ     repeat39
 	ADDQ    AX, R8
 	DECQ    R9
-	JNZ     repeat37
+	JNZ     repeat38
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat39:
+repeat40:
 	VMOVUPS (R8), Y8
 	VANDPS  Y8, Y15, Y9
 	VCMPPS  $0x0d, -128(DI), Y9, Y9
@@ -1153,10 +1182,10 @@ repeat39:
 	VMOVUPS Y8, 96(R8)
 	ADDQ    AX, R8
 	DECQ    R9
-	JNZ     repeat39
+	JNZ     repeat40
 	ADDQ    $0x00000080, SI
 	CMPQ    SI, BX
-	JLT     across35
+	JLT     across36
 	VZEROUPPER
 	RET
 
@@ -1182,7 +1211,7 @@ TEXT ·panelUpdateAVX2(SB), NOSPLIT, $0-56
 	VXORPS       Y3, Y3, Y3
 	MOVQ         panels+24(FP), R8
 
-repeat40:
+repeat41:
 	MOVLQSX (AX), R9
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -1190,7 +1219,7 @@ repeat40:
 	MOVQ    DX, R11
 	MOVQ    R9, R12
 
-repeat41:
+repeat42:
 	MOVLQSX      (R10), R13
 	VBROADCASTSS (BX)(R13*4), Y4
 	VFMADD231PS  (R11), Y4, Y0
@@ -1198,7 +1227,7 @@ repeat41:
 	ADDQ         $0x04, R10
 	ADDQ         $0x40, R11
 	DECQ         R12
-	JNZ          repeat41
+	JNZ          repeat42
 	VMOVUPS      (SI), Y5
 	VADDPS       Y5, Y0, Y0
 	VMINPS       Y14, Y0, Y0
@@ -1214,7 +1243,7 @@ repeat41:
 	VSUBPS       Y5, Y1, Y5
 	VFMADD231PS  Y5, Y5, Y3
 
-repeat42:
+repeat43:
 	MOVLQSX     (CX), R10
 	SHLQ        $0x06, R10
 	VMOVUPS     (DX), Y4
@@ -1226,11 +1255,11 @@ repeat42:
 	ADDQ        $0x04, CX
 	ADDQ        $0x40, DX
 	DECQ        R9
-	JNZ         repeat42
+	JNZ         repeat43
 	ADDQ        $0x40, SI
 	ADDQ        $0x04, AX
 	DECQ        R8
-	JNZ         repeat40
+	JNZ         repeat41
 	VMOVUPS     Y2, (DI)
 	VMOVUPS     Y3, 32(DI)
 	VZEROUPPER
@@ -1258,12 +1287,12 @@ TEXT ·panelNormAVX2(SB), NOSPLIT, $0-56
 	VXORPS       Y3, Y3, Y3
 	MOVQ         panels+24(FP), DI
 
-repeat43:
+repeat44:
 	MOVLQSX (AX), R8
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
 
-repeat44:
+repeat45:
 	MOVLQSX      (CX), R9
 	VBROADCASTSS (BX)(R9*4), Y4
 	VFMADD231PS  (DX), Y4, Y0
@@ -1271,14 +1300,14 @@ repeat44:
 	ADDQ         $0x04, CX
 	ADDQ         $0x40, DX
 	DECQ         R8
-	JNZ          repeat44
+	JNZ          repeat45
 	VANDPS       Y13, Y0, Y4
 	VADDPS       Y4, Y2, Y2
 	VANDPS       Y13, Y1, Y4
 	VADDPS       Y4, Y3, Y3
 	ADDQ         $0x04, AX
 	DECQ         DI
-	JNZ          repeat43
+	JNZ          repeat44
 	VMOVUPS      Y2, (SI)
 	VMOVUPS      Y3, 32(SI)
 	VZEROUPPER
@@ -1299,7 +1328,7 @@ TEXT ·combine1AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across45:
+across46:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1309,7 +1338,7 @@ across45:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat46:
+repeat47:
 	VMOVUPS      (R10), Z4
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z5
@@ -1326,9 +1355,9 @@ repeat46:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat46
+	JNZ          repeat47
 	TESTB        SI, SI
-	JZ           store47
+	JZ           store48
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1336,7 +1365,7 @@ repeat46:
 	VADDPS       192(R9)(R8*1), Z3, Z3
 	ADDQ         AX, R9
 
-store47:
+store48:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1345,7 +1374,7 @@ store47:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across45
+	JLT     across46
 	VZEROUPPER
 	RET
 
@@ -1360,7 +1389,7 @@ TEXT ·dots1AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat48:
+repeat49:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1374,7 +1403,7 @@ repeat48:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat49:
+repeat50:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (R8), Z7
 	VFMADD231PS   Z0, Z7, Z8
@@ -1389,7 +1418,7 @@ repeat49:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat49
+	JNZ           repeat50
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -1412,7 +1441,7 @@ repeat49:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat48
+	JNZ           repeat49
 	VZEROUPPER
 	RET
 
@@ -1431,7 +1460,7 @@ TEXT ·combine2AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across50:
+across51:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1445,7 +1474,7 @@ across50:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat51:
+repeat52:
 	VMOVUPS      (R10), Z8
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z9
@@ -1467,9 +1496,9 @@ repeat51:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat51
+	JNZ          repeat52
 	TESTB        SI, SI
-	JZ           store52
+	JZ           store53
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1482,7 +1511,7 @@ repeat51:
 	VADDPS       192(R9)(R8*1), Z7, Z7
 	ADDQ         AX, R9
 
-store52:
+store53:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1496,7 +1525,7 @@ store52:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across50
+	JLT     across51
 	VZEROUPPER
 	RET
 
@@ -1511,7 +1540,7 @@ TEXT ·dots2AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat53:
+repeat54:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1529,7 +1558,7 @@ repeat53:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat54:
+repeat55:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (R8), Z7
@@ -1549,7 +1578,7 @@ repeat54:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat54
+	JNZ           repeat55
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -1589,7 +1618,7 @@ repeat54:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat53
+	JNZ           repeat54
 	VZEROUPPER
 	RET
 
@@ -1608,7 +1637,7 @@ TEXT ·combine3AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across55:
+across56:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1626,7 +1655,7 @@ across55:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat56:
+repeat57:
 	VMOVUPS      (R10), Z12
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z13
@@ -1653,9 +1682,9 @@ repeat56:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat56
+	JNZ          repeat57
 	TESTB        SI, SI
-	JZ           store57
+	JZ           store58
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1673,7 +1702,7 @@ repeat56:
 	VADDPS       192(R9)(R8*1), Z11, Z11
 	ADDQ         AX, R9
 
-store57:
+store58:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1692,7 +1721,7 @@ store57:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across55
+	JLT     across56
 	VZEROUPPER
 	RET
 
@@ -1707,7 +1736,7 @@ TEXT ·dots3AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat58:
+repeat59:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1729,7 +1758,7 @@ repeat58:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat59:
+repeat60:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (DI)(DX*2), Z2
@@ -1754,7 +1783,7 @@ repeat59:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat59
+	JNZ           repeat60
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -1811,7 +1840,7 @@ repeat59:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat58
+	JNZ           repeat59
 	VZEROUPPER
 	RET
 
@@ -1830,7 +1859,7 @@ TEXT ·combine4AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across60:
+across61:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1852,7 +1881,7 @@ across60:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat61:
+repeat62:
 	VMOVUPS      (R10), Z16
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z17
@@ -1884,9 +1913,9 @@ repeat61:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat61
+	JNZ          repeat62
 	TESTB        SI, SI
-	JZ           store62
+	JZ           store63
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1909,7 +1938,7 @@ repeat61:
 	VADDPS       192(R9)(R8*1), Z15, Z15
 	ADDQ         AX, R9
 
-store62:
+store63:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1933,7 +1962,7 @@ store62:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across60
+	JLT     across61
 	VZEROUPPER
 	RET
 
@@ -1948,7 +1977,7 @@ TEXT ·dots4AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat63:
+repeat64:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1974,7 +2003,7 @@ repeat63:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat64:
+repeat65:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (DI)(DX*2), Z2
@@ -2004,7 +2033,7 @@ repeat64:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat64
+	JNZ           repeat65
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -2078,7 +2107,7 @@ repeat64:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat63
+	JNZ           repeat64
 	VZEROUPPER
 	RET
 
@@ -2097,7 +2126,7 @@ TEXT ·combine5AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across65:
+across66:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -2123,7 +2152,7 @@ across65:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat66:
+repeat67:
 	VMOVUPS      (R10), Z20
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z21
@@ -2160,9 +2189,9 @@ repeat66:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat66
+	JNZ          repeat67
 	TESTB        SI, SI
-	JZ           store67
+	JZ           store68
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -2190,7 +2219,7 @@ repeat66:
 	VADDPS       192(R9)(R8*1), Z19, Z19
 	ADDQ         AX, R9
 
-store67:
+store68:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -2219,7 +2248,7 @@ store67:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across65
+	JLT     across66
 	VZEROUPPER
 	RET
 
@@ -2234,7 +2263,7 @@ TEXT ·dots5AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat68:
+repeat69:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -2264,7 +2293,7 @@ repeat68:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat69:
+repeat70:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (DI)(DX*2), Z2
@@ -2299,7 +2328,7 @@ repeat69:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat69
+	JNZ           repeat70
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -2390,7 +2419,7 @@ repeat69:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat68
+	JNZ           repeat69
 	VZEROUPPER
 	RET
 
@@ -2409,7 +2438,7 @@ TEXT ·combine6AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across70:
+across71:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -2439,7 +2468,7 @@ across70:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat71:
+repeat72:
 	VMOVUPS      (R10), Z24
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z25
@@ -2481,9 +2510,9 @@ repeat71:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat71
+	JNZ          repeat72
 	TESTB        SI, SI
-	JZ           store72
+	JZ           store73
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -2516,7 +2545,7 @@ repeat71:
 	VADDPS       192(R9)(R8*1), Z23, Z23
 	ADDQ         AX, R9
 
-store72:
+store73:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -2550,7 +2579,7 @@ store72:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across70
+	JLT     across71
 	VZEROUPPER
 	RET
 
@@ -2565,7 +2594,7 @@ TEXT ·dots6AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat73:
+repeat74:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -2599,7 +2628,7 @@ repeat73:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat74:
+repeat75:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (DI)(DX*2), Z2
@@ -2639,7 +2668,7 @@ repeat74:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat74
+	JNZ           repeat75
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -2747,7 +2776,7 @@ repeat74:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat73
+	JNZ           repeat74
 	VZEROUPPER
 	RET
 
@@ -2766,13 +2795,13 @@ TEXT ·subAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across75:
+across76:
 	VMOVUPS (AX)(BX*1), Z0
 	VSUBPS  (CX)(BX*1), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across75
+	JLT     across76
 	VZEROUPPER
 	RET
 
@@ -2791,13 +2820,13 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across76:
+across77:
 	VMOVUPS (AX)(BX*1), Z0
 	VMULPS  (CX)(BX*1), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across76
+	JLT     across77
 	VZEROUPPER
 	RET
 
@@ -2816,7 +2845,7 @@ TEXT ·mulSquareAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across77:
+across78:
 	VMOVUPS (AX)(BX*1), Z0
 	VMOVUPS (CX)(BX*1), Z1
 	VMULPS  Z1, Z1, Z1
@@ -2824,7 +2853,7 @@ across77:
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across77
+	JLT     across78
 	VZEROUPPER
 	RET
 
@@ -2843,14 +2872,14 @@ TEXT ·addSquareAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across78:
+across79:
 	VMOVUPS     (AX)(BX*1), Z0
 	VMOVUPS     (CX)(BX*1), Z1
 	VFMADD231PS Z1, Z1, Z0
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, DX
-	JLT         across78
+	JLT         across79
 	VZEROUPPER
 	RET
 
@@ -2869,14 +2898,14 @@ TEXT ·maxAbsAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across79:
+across80:
 	VMOVUPS (AX)(BX*1), Z0
 	VANDPS  (CX)(BX*1), Z14, Z1
 	VPMAXUD Z1, Z0, Z0
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across79
+	JLT     across80
 	VZEROUPPER
 	RET
 
@@ -2895,7 +2924,7 @@ TEXT ·shrinkAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across80:
+across81:
 	VMOVUPS (AX)(BX*1), Z0
 	VMINPS  (CX)(BX*1), Z0, Z1
 	VXORPS  Z2, Z2, Z2
@@ -2905,7 +2934,36 @@ across80:
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across80
+	JLT     across81
+	VZEROUPPER
+	RET
+
+// func lorentzAVX512(x *float32, y *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·lorentzAVX512(SB), NOSPLIT, $0-24
+	MOVL         $0x7fffffff, AX
+	VMOVD        AX, X14
+	VBROADCASTSS X14, Z14
+	MOVL         $0x3f800000, AX
+	VMOVD        AX, X15
+	VBROADCASTSS X15, Z15
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         n+16(FP), DX
+	SHLQ         $0x02, DX
+	XORQ         BX, BX
+
+across82:
+	VMOVUPS     (AX)(BX*1), Z0
+	VMOVAPS     Z15, Z1
+	VFMADD231PS Z0, Z0, Z1
+	VDIVPS      Z1, Z15, Z1
+	VMULPS      Z1, Z0, Z0
+	VMOVUPS     Z1, (CX)(BX*1)
+	VMOVUPS     Z0, (AX)(BX*1)
+	ADDQ        $0x00000040, BX
+	CMPQ        BX, DX
+	JLT         across82
 	VZEROUPPER
 	RET
 
@@ -2924,7 +2982,7 @@ TEXT ·squashAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across81:
+across83:
 	VMOVUPS     (AX)(BX*1), Z0
 	VMOVAPS     Z15, Z1
 	VFMADD231PS Z0, Z0, Z1
@@ -2937,7 +2995,7 @@ across81:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, DX
-	JLT         across81
+	JLT         across83
 	VZEROUPPER
 	RET
 
@@ -2955,24 +3013,24 @@ TEXT ·keepLargestAVX512(SB), NOSPLIT, $0-48
 	SHLQ         $0x02, BX
 	XORQ         SI, SI
 
-across82:
+across84:
 	VXORPS Z8, Z8, Z8
 	MOVQ   list+40(FP), DI
 	MOVQ   DX, R8
 
-repeat83:
+repeat85:
 	VMOVUPS Z8, (DI)
 	VMOVUPS Z8, 64(DI)
 	VMOVUPS Z8, 128(DI)
 	VMOVUPS Z8, 192(DI)
 	ADDQ    $0x00000100, DI
 	DECQ    R8
-	JNZ     repeat83
+	JNZ     repeat85
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat84:
+repeat86:
 	VANDPS (R8), Z15, Z0
 	VANDPS 64(R8), Z15, Z1
 	VANDPS 128(R8), Z15, Z2
@@ -2980,7 +3038,7 @@ repeat84:
 	MOVQ   list+40(FP), R10
 	MOVQ   DX, R11
 
-repeat85:
+repeat87:
 	VMOVUPS (R10), Z8
 	VMAXPS  Z8, Z0, Z9
 	VMINPS  Z8, Z0, Z0
@@ -2999,15 +3057,15 @@ repeat85:
 	VMOVUPS Z9, 192(R10)
 	ADDQ    $0x00000100, R10
 	DECQ    R11
-	JNZ     repeat85
+	JNZ     repeat87
 	ADDQ    AX, R8
 	DECQ    R9
-	JNZ     repeat84
+	JNZ     repeat86
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat86:
+repeat88:
 	VMOVUPS   (R8), Z8
 	VANDPS    Z8, Z15, Z9
 	VCMPPS    $0x0d, -256(DI), Z9, K1
@@ -3030,10 +3088,10 @@ repeat86:
 	VMOVUPS   Z8, 192(R8)
 	ADDQ      AX, R8
 	DECQ      R9
-	JNZ       repeat86
+	JNZ       repeat88
 	ADDQ      $0x00000100, SI
 	CMPQ      SI, BX
-	JLT       across82
+	JLT       across84
 	VZEROUPPER
 	RET
 
@@ -3058,21 +3116,21 @@ TEXT ·panelUpdateAVX512(SB), NOSPLIT, $0-56
 	VXORPS       Z2, Z2, Z2
 	MOVQ         panels+24(FP), R8
 
-repeat87:
+repeat89:
 	MOVLQSX (AX), R9
 	VXORPS  Z0, Z0, Z0
 	MOVQ    CX, R10
 	MOVQ    DX, R11
 	MOVQ    R9, R12
 
-repeat88:
+repeat90:
 	MOVLQSX      (R10), R13
 	VBROADCASTSS (BX)(R13*4), Z4
 	VFMADD231PS  (R11), Z4, Z0
 	ADDQ         $0x04, R10
 	ADDQ         $0x40, R11
 	DECQ         R12
-	JNZ          repeat88
+	JNZ          repeat90
 	VMOVUPS      (SI), Z5
 	VADDPS       Z5, Z0, Z0
 	VMINPS       Z14, Z0, Z0
@@ -3081,7 +3139,7 @@ repeat88:
 	VSUBPS       Z5, Z0, Z5
 	VFMADD231PS  Z5, Z5, Z2
 
-repeat89:
+repeat91:
 	MOVLQSX     (CX), R10
 	SHLQ        $0x06, R10
 	VMOVUPS     (DX), Z4
@@ -3090,11 +3148,11 @@ repeat89:
 	ADDQ        $0x04, CX
 	ADDQ        $0x40, DX
 	DECQ        R9
-	JNZ         repeat89
+	JNZ         repeat91
 	ADDQ        $0x40, SI
 	ADDQ        $0x04, AX
 	DECQ        R8
-	JNZ         repeat87
+	JNZ         repeat89
 	VMOVUPS     Z2, (DI)
 	VZEROUPPER
 	RET
@@ -3120,23 +3178,23 @@ TEXT ·panelNormAVX512(SB), NOSPLIT, $0-56
 	VXORPS       Z2, Z2, Z2
 	MOVQ         panels+24(FP), DI
 
-repeat90:
+repeat92:
 	MOVLQSX (AX), R8
 	VXORPS  Z0, Z0, Z0
 
-repeat91:
+repeat93:
 	MOVLQSX      (CX), R9
 	VBROADCASTSS (BX)(R9*4), Z4
 	VFMADD231PS  (DX), Z4, Z0
 	ADDQ         $0x04, CX
 	ADDQ         $0x40, DX
 	DECQ         R8
-	JNZ          repeat91
+	JNZ          repeat93
 	VANDPS       Z13, Z0, Z4
 	VADDPS       Z4, Z2, Z2
 	ADDQ         $0x04, AX
 	DECQ         DI
-	JNZ          repeat90
+	JNZ          repeat92
 	VMOVUPS      Z2, (SI)
 	VZEROUPPER
 	RET

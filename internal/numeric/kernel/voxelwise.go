@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 // The routines of this file take rows with their padding: see Matrix.Lanes.
 
 // Sub sets x -= y.
@@ -17,6 +19,32 @@ func Cube(x []float32) { active.mulSquare(x, x) }
 
 // AddSquare sets x += y².
 func AddSquare(x, y []float32) { active.addSquare(x, y) }
+
+// Square sets x = x².
+func Square(x []float32) { active.mul(x, x) }
+
+// ColumnSquares sets sums to the sum of squares of each column of m.
+func ColumnSquares(sums []float32, m Matrix) {
+	clear(sums)
+	for i := range m.rows {
+		active.addSquare(sums, m.Lanes(i))
+	}
+}
+
+// Lorentz sets y = 1/(1+x²) and x = x·y. The padding of y becomes 1.
+func Lorentz(x, y []float32) { active.lorentz(x, y) }
+
+// LogSum returns Σ log x for positive x, by one logarithm of their product.
+func LogSum(x []float32) float64 {
+	const one = 1023 << 52
+	product, exponent := 1.0, 0
+	for ; len(x) >= 8; x = x[8:] { // eight factors cannot leave the range of a float64
+		bits := math.Float64bits(product * (float64(x[0]) * float64(x[1]) * (float64(x[2]) * float64(x[3])) *
+			(float64(x[4]) * float64(x[5]) * (float64(x[6]) * float64(x[7])))))
+		product, exponent = math.Float64frombits(bits&(1<<52-1)|one), exponent+int(bits>>52)-one>>52
+	}
+	return math.Log(product) + float64(exponent)*math.Ln2
+}
 
 // MaxAbs sets x = max(x, |y|) for x ≥ 0. A NaN counts as the largest value.
 func MaxAbs(x, y []float32) { active.maxAbs(x, y) }

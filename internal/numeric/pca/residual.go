@@ -18,14 +18,8 @@ func ScaleByResidual(x kernel.Matrix, axes *mat.Dense, unit []float32) {
 	kernel.NewSweep(x.Cols(), k+2, 0).Run(func(b kernel.Block) {
 		data, factor, total := x.Span(b), b.Scratch.Lanes(k), b.Scratch.Lanes(k+1)
 		kernel.Combine(b.Scratch.RowRange(0, k), project, data)
-		clear(factor)
-		clear(total)
-		for i := range k {
-			kernel.AddSquare(factor, b.Scratch.Lanes(i))
-		}
-		for t := range x.Rows() {
-			kernel.AddSquare(total, data.Lanes(t))
-		}
+		kernel.ColumnSquares(factor, b.Scratch.RowRange(0, k))
+		kernel.ColumnSquares(total, data)
 		for j, explained := range b.Scratch.Row(k) {
 			noise := float32(math.Sqrt(float64(max(total[j]-explained, noiseFloor*total[j], 1e-30)) / float64(x.Rows())))
 			if factor[j] = 1 / noise; unit != nil {

@@ -2,6 +2,7 @@
 
 const {components, views} = data, conditions = data.conditions ?? [], isGroup = !!data.runs;
 const chosen = {component: 0, condition: conditions[0]};
+const effects = data.effects ?? [], wholeDesign = effects.find(e => e.f.some(v => v !== null));
 const hasStability = components[0].stability !== null;
 let viewer, table, view = views[0];
 
@@ -12,6 +13,11 @@ for (const c of conditions) {
     if (Math.abs(r) > Math.abs(chosen.condition.r[chosen.component]) + 1e-5) Object.assign(chosen, {component: i, condition: c});
   });
 }
+// A component can answer to many conditions, and follow none of them alone.
+if (wholeDesign && effects.length > 2) {
+  const best = wholeDesign.partialR.indexOf(Math.max(...wholeDesign.partialR));
+  if (wholeDesign.p[best] !== null && wholeDesign.p[best] < 0.05) chosen.component = best;
+}
 
 function columns() {
   return [
@@ -19,6 +25,7 @@ function columns() {
     chosen.condition && {label: "r", hint: "correlation with the condition; sorts by size", value: i => chosen.condition.r[i], key: Math.abs, show: fixed(2)},
     chosen.condition?.t && {label: "t", hint: "across subjects", value: i => chosen.condition.t[i], key: Math.abs, show: fixed(1)},
     chosen.condition && {label: "p", hint: "corrected for the number of components", rising: true, value: i => chosen.condition.p[i], show: pValue},
+    wholeDesign && {label: "F", hint: "of all conditions together", value: i => wholeDesign.f[i], show: fixed(1)},
     {label: "var.", hint: "variance explained", value: i => components[i].variance, show: percent},
     {label: "voxels", hint: "past the threshold", value: i => view.maps[i].voxels, show: whole},
     {label: "peak", hint: "z-score of the largest size", value: i => view.maps[i].peak, key: Math.abs, show: fixed(1)},
@@ -110,7 +117,7 @@ function drawCorrelations() {
 }
 
 function drawClusters() {
-  const {clusters, count} = view.maps[chosen.component];
+  const {clusters, count, rule} = view.maps[chosen.component];
   new Table($("clusters"), clusters, [
     {label: "voxels", value: c => c.voxels, show: whole},
     {label: "mm³", value: c => c.volume, show: whole},
@@ -120,8 +127,8 @@ function drawClusters() {
     viewer.moveTo(c.mm);
     $("slices").scrollIntoView({block: "nearest"});
   });
-  $("cluster-note").textContent = count === 0 ? `None at ${view.rule}.`
-    : `${count > clusters.length ? `The largest ${clusters.length} of ` : ""}${whole(count)} at ${view.rule}, as in ${view.clusters}. Click one to go to its peak.`;
+  $("cluster-note").textContent = count === 0 ? `None at ${rule}.`
+    : `${count > clusters.length ? `The largest ${clusters.length} of ` : ""}${whole(count)} at ${rule}, as in ${view.clusters}. Click one to go to its peak.`;
 }
 
 function drawEigenvalues() {
@@ -142,8 +149,12 @@ function drawChosen() {
   if (isGroup) drawRuns();
   else { drawCourse(); drawPower(); }
   if (conditions.length) drawCorrelations();
+  if (effects.length) drawEffects(effects, chosen.component, isGroup);
+  if (effects.length && !isGroup) drawResponses(conditions, components[chosen.component].course, data.tr);
   drawClusters();
 }
+
+function drawMapHistogram() { if (viewer.overlay) drawHistogram(viewer.overlay, viewer.overlay.view.maps[chosen.component]); }
 
 async function choose(component, condition = chosen.condition) {
   const changed = condition !== chosen.condition;
@@ -155,6 +166,8 @@ async function choose(component, condition = chosen.condition) {
   const from = view, overlay = await Overlay.load(from, component);
   if (chosen.component !== component || view !== from) return; // overtaken by a later choice
   viewer.show(overlay);
+  drawMapHistogram();
+  document.body.dataset.view = view.name;
   document.body.dataset.showing = components[component].name;
 }
 
@@ -166,6 +179,10 @@ function writeNotes() {
     : "allowing for autocorrelation and") + ` for ${components.length} components, but not for several conditions. Click a cell to see it.`;
   if (hasStability) $("table-note").append(" Stability is how well a map returns from disjoint halves of the volumes: noise scores near 0.");
   $("task").hidden = $("condition").hidden = !conditions.length;
+  $("effect-section").hidden = !effects.length;
+  $("effect-note").textContent = isGroup ? "The mean of each subject's β, tested across subjects."
+    : "All conditions are fitted together, cleaned as the data were. Rest is the baseline.";
+  $("timing-section").hidden = !data.timing;
   $("power-section").hidden = isGroup;
   $("eigen-section").hidden = !data.spectrum.length;
 }
@@ -178,7 +195,15 @@ async function start() {
     const c = conditions[event.target.value];
     choose(c.r.reduce((best, r, i) => Math.abs(r) > Math.abs(c.r[best]) ? i : best, 0), c);
   }}, conditions.map((c, i) => html("option", {value: i}, c.name)));
-  $("threshold").addEventListener("input", event => viewer.cutAt(+event.target.value));
+  $("threshold").addEventListener("input", event => {
+    viewer.cutAt(+event.target.value);
+    drawMapHistogram();
+  });
+  fill($("view"), {onchange: event => {
+    view = views[event.target.value];
+    table.draw();
+    choose(chosen.component);
+  }}, views.map((v, i) => html("option", {value: i}, `${v.name} maps, at ${v.rule}`))).hidden = views.length < 2;
   addEventListener("keydown", event => {
     const step = {ArrowDown: 1, ArrowRight: 1, ArrowUp: -1, ArrowLeft: -1}[event.key];
     if (!step || event.altKey || event.metaKey || event.ctrlKey || event.target.matches?.("input, select")) return;
@@ -188,7 +213,9 @@ async function start() {
   onResize(() => {
     viewer.layout();
     if (data.spectrum.length) drawEigenvalues();
+    if (data.timing) drawTiming(data.timing);
     drawChosen();
+    drawMapHistogram();
   });
   await choose(chosen.component);
 }

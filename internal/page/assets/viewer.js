@@ -20,11 +20,16 @@ const brief = v => String(+v.toFixed(2)).replace("-", "−");
 class Overlay {
   static async load(view, component) {
     const map = view.maps[component];
-    return new Overlay(Float32Array.from(new Int16Array(await inflate(map.values)), v => v * map.step), map, view);
+    const bytes = new Uint8Array(await inflate(map.values)), z = new Float32Array(bytes.length / 2);
+    for (let i = 0; i < z.length; i++) {
+      const code = bytes[i] | bytes[z.length + i] << 8;
+      z[i] = (code >> 1 ^ -(code & 1)) * map.step;
+    }
+    return new Overlay(z, map, view);
   }
 
   constructor(z, map, view) {
-    Object.assign(this, {z, view, peak: Math.abs(map.peak ?? 0), rule: view.rule, below: map.cut[0] ?? -Infinity, above: map.cut[1] ?? Infinity});
+    Object.assign(this, {z, view, peak: Math.abs(map.peak ?? 0), rule: map.rule, below: map.cut[0] ?? -Infinity, above: map.cut[1] ?? Infinity});
   }
 
   // cutAt replaces the result's cut, for the pictures only.

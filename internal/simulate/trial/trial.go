@@ -4,13 +4,17 @@ package trial
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/format/events"
+	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/simulate"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -60,21 +64,97 @@ func (r *Trial) Decompose(ctx context.Context, k int, s decomposition.Settings) 
 	return w.Decompose(ctx, s, nil)
 }
 
-// PValues tests a result against events, given as onsets and durations.
-func (r *Trial) PValues(result *decomposition.Result, events [][2]float64) ([]float64, error) {
-	var list []design.Event
-	for _, e := range events {
-		list = append(list, design.Event{Condition: "task", Onset: e[0], Duration: e[1]})
+// Tests is what a design of one condition for each list of onsets and durations says of a result.
+type Tests struct {
+	Correlations []design.Correlation
+	Effects      []stats.Effect // the conditions, the first less the second if there are several, and the F test
+	Timing       *stats.Timing
+}
+
+// Test tests a result against conditions.
+func (r *Trial) Test(ctx context.Context, fit *decomposition.Result, conditions ...[][2]float64) (t Tests, err error) {
+	var trials []events.Trial
+	var names, contrasts []string
+	for i, own := range conditions {
+		names = append(names, string(rune('a'+i)))
+		for _, e := range own {
+			trials = append(trials, events.Trial{Condition: names[i], Onset: e[0], Duration: e[1], Weight: 1})
+		}
 	}
-	d, err := design.FromEvents(list, design.Settings{Volumes: r.Volumes, TR: r.TR, HRF: design.Auto})
+	if len(names) > 1 {
+		contrasts = []string{"difference=a-b"}
+	}
+	p, err := events.FromTrials(trials, events.Settings{Volumes: r.Volumes, TR: r.TR, HRF: events.SPM})
 	if err != nil {
-		return nil, err
+		return t, err
 	}
-	correlations, err := d.Correlate(result.TimeCourses, r.cleaning)
+	shifted := func(seconds float64) (regressors [][]float64) {
+		for _, c := range p.Sample(seconds)[:len(names)] {
+			regressors = append(regressors, c.Regressor)
+		}
+		return regressors
+	}
+	first := design.Design{Conditions: []design.Condition{{Regressor: shifted(0)[0]}}}
+	if t.Correlations, err = first.Correlate(fit.TimeCourses, r.cleaning); err != nil {
+		return t, err
+	}
+	removed, _ := nuisance.Segments(r.Volumes, nil, r.TR, r.cleaning.HighPass, nil) // as in Correlate
+	model, err := stats.NewLinearModel(ctx, names, shifted(0), removed, contrasts)
 	if err != nil {
-		return nil, err
+		return t, err
 	}
-	return correlations[0].P, nil
+	if t.Effects, err = model.Effects(ctx, fit.TimeCourses); err != nil {
+		return t, err
+	}
+	t.Timing, err = stats.FindTiming(ctx, fit.TimeCourses, removed, shifted, 1, true)
+	return t, err
+}
+
+// Rates is how well significant maps match the truth, summed over components.
+type Rates struct {
+	Sources, Noise int     // components that are a true source, and that are none
+	Found          float64 // the share of a source's voxels above a fifth of its peak that pass
+	Outside        float64 // the share of the passing voxels that lie below a hundredth of the peak
+	False          float64 // the voxels that pass in a noise component
+}
+
+// Rate adds a result's significant maps to the rates.
+func (r *Trial) Rate(ctx context.Context, fit *decomposition.Result, rule stats.Rule, rates *Rates) error {
+	z, err := stats.ZAgainstNoise(ctx, r.X, fit.TimeCourses, r.cleaned.Freedom)
+	if err != nil {
+		return err
+	}
+	stats.ScaleToBackground(z)
+	RateMaps(z, r.Maps, rule, rates)
+	return nil
+}
+
+// RateMaps adds maps of z to the rates.
+func RateMaps(z, truths *mask.Matrix, rule stats.Rule, rates *Rates) {
+	likeness, sources := bestMatches(z, truths)
+	for i, source := range sources {
+		cut, truth := rule.Decide(z.Column(i)), truths.Column(source)
+		var passed, strong, found, outside float64
+		peak := slices.Max(truth)
+		for voxel, v := range z.Column(i) {
+			if truth[voxel] > peak/5 {
+				strong++
+			}
+			if !cut.Passes(v) {
+				continue
+			}
+			if passed++; truth[voxel] > peak/5 {
+				found++
+			} else if truth[voxel] < peak/100 {
+				outside++
+			}
+		}
+		if likeness[i] > 0.5 {
+			rates.Sources, rates.Found, rates.Outside = rates.Sources+1, rates.Found+found/strong, rates.Outside+outside/max(passed, 1)
+		} else if likeness[i] < 0.3 {
+			rates.Noise, rates.False = rates.Noise+1, rates.False+passed
+		}
+	}
 }
 
 // Likeness returns each map's largest |r| with a true map.
@@ -84,6 +164,11 @@ func (r *Trial) Likeness(result *decomposition.Result) []float64 {
 
 // Likeness returns, for each column of a, its largest |r| with a column of b.
 func Likeness(a, b *mask.Matrix) []float64 {
+	best, _ := bestMatches(a, b)
+	return best
+}
+
+func bestMatches(a, b *mask.Matrix) (best []float64, which []int) {
 	columns := func(m *mask.Matrix) (all [][]float64) {
 		voxels, k := m.Dims()
 		for i := range k {
@@ -94,15 +179,14 @@ func Likeness(a, b *mask.Matrix) []float64 {
 		}
 		return all
 	}
-	var best []float64
 	others := columns(b)
 	for i, x := range columns(a) {
-		best = append(best, 0)
-		for _, y := range others {
+		best, which = append(best, 0), append(which, 0)
+		for j, y := range others {
 			if r := math.Abs(stat.Correlation(x, y, nil)); r > best[i] { // false for NaN
-				best[i] = r
+				best[i], which[i] = r, j
 			}
 		}
 	}
-	return best
+	return best, which
 }

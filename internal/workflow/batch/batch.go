@@ -117,7 +117,7 @@ func (p *Plan) decompose(ctx context.Context, r study.Entry, limit machine.Bytes
 	if err != nil {
 		return err
 	}
-	run, err := r.Inspect(p.Settings, limit, pipeline.Watcher{})
+	run, err := r.Inspect(ctx, p.Settings, limit, pipeline.Watcher{})
 	if err != nil {
 		return err
 	}

@@ -41,7 +41,7 @@ func (p *Plan) Submit(ctx context.Context, w slurm.Work, limit machine.Bytes) (*
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		run, err := r.Inspect(p.Settings, limit, pipeline.Watcher{})
+		run, err := r.Inspect(ctx, p.Settings, limit, pipeline.Watcher{})
 		if out.Outcomes[i].Err = err; err == nil {
 			s.Tasks, s.Limit = append(s.Tasks, i), max(s.Limit, min(run.Memory(), limit))
 		} else if err := p.Record(i, err); err != nil {

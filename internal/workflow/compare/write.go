@@ -38,12 +38,13 @@ func (c *Comparison) cell(i int) []any {
 // settings is a comparison's, as summary.json has them.
 type settings struct {
 	result.RunSettings
-	Methods []decomposition.Method `json:"method"`
-	Bases   []decomposition.Basis  `json:"basis"`
-	Alphas  []string               `json:"alpha"`
-	Kappas  []float64              `json:"kappa"`
-	Penalty float64                `json:"penalty"`
-	Seeds   int                    `json:"seeds"`
+	Methods       []decomposition.Method `json:"method"`
+	Bases         []decomposition.Basis  `json:"basis"`
+	Alphas        []string               `json:"alpha"`
+	Kappas        []float64              `json:"kappa"`
+	Penalty       float64                `json:"penalty"`
+	Decorrelation float64                `json:"decorrelation"`
+	Seeds         int                    `json:"seeds"`
 }
 
 // Write writes the tables, the page and the summary, and commits them.
@@ -62,7 +63,7 @@ func (c *Comparison) Write(ctx context.Context, stage *folder.Stage, g Grid, com
 	for _, a := range g.Alphas {
 		alphas = append(alphas, a.String())
 	}
-	settings := settings{d.Settings.Record().RunSettings, g.Methods, g.Bases, alphas, g.Kappas, d.Settings.Fit.Penalty, g.Seeds}
+	settings := settings{d.Settings.Record().RunSettings, g.Methods, g.Bases, alphas, g.Kappas, d.Settings.Fit.Penalty, d.Settings.Fit.Decorrelation, g.Seeds}
 	settings.Components = c.components
 	record := result.NewCommon(command, d.InputRecord(), settings, d.Warnings, d.Timings)
 

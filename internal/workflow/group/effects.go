@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
@@ -84,5 +85,57 @@ func (g *Group) testCorrelations() {
 			mean.R, mean.P, t, subjects = append(mean.R, math.Tanh(test.Mean)), append(mean.P, test.P), append(t, test.T), test.Subjects
 		}
 		r.Correlations, r.Group.T, r.Group.Subjects = append(r.Correlations, mean), append(r.Group.T, t), append(r.Group.Subjects, subjects)
+	}
+}
+
+// collect takes what the tests need from a run's own result. A subject's runs must come together.
+func (g *Group) collect(run int, own *result.Result) {
+	g.effects[run] = own.Effects
+	if t := own.Timing; t != nil && t.Clear {
+		g.Warnf("%s: the timing looks off by %+.1f s; see its own report", g.Runs[run].ID, t.Shift)
+	}
+	if g.Settings.Significance.Kind == stats.None {
+		return
+	}
+	g.voxelwise.Add(own.Fit.Maps)
+	if slices.ContainsFunc(g.subjects, func(runs []int) bool { return runs[len(runs)-1] == run }) {
+		g.voxelwise.EndSubject()
+	}
+}
+
+// testEffects tests the β of each condition and contrast across subjects.
+func (g *Group) testEffects() {
+	r := &g.Result
+	isTerm := func(name string) func(stats.Effect) bool { return func(e stats.Effect) bool { return e.Term == name } }
+	for _, own := range g.effects {
+		for _, e := range own[:max(len(own)-1, 0)] { // the last is the F test
+			if !slices.ContainsFunc(r.Effects, isTerm(e.Term)) {
+				r.Effects = append(r.Effects, stats.NewEffect(e.Term, r.Len()))
+			}
+		}
+	}
+	for _, e := range r.Effects {
+		for i := range r.Len() {
+			across := func(measure func(stats.Effect) float64) acrossSubjects {
+				return testAcross(g.subjects, r.Len(), func(run int) float64 {
+					if at := slices.IndexFunc(g.effects[run], isTerm(e.Term)); at >= 0 {
+						return measure(g.effects[run][at])
+					}
+					return math.NaN()
+				})
+			}
+			test := across(func(own stats.Effect) float64 { return own.Beta[i] })
+			e.Beta[i], e.T[i], e.Freedom[i], e.P[i] = test.Mean, test.T, test.Freedom, test.P
+			e.PartialR[i] = math.Tanh(across(func(own stats.Effect) float64 { return fisher(own.PartialR[i]) }).Mean)
+		}
+	}
+}
+
+// testMaps tests each voxel of the subjects' own maps. The group's maps were
+// fitted to these very subjects, which widens the background as in a single run.
+func (g *Group) testMaps() {
+	if g.Settings.Significance.Kind != stats.None {
+		z := g.voxelwise.Z()
+		g.Result.Stat = result.Significant(g.Result.Space, z, stats.ScaleToBackground(z), g.Settings.Significance)
 	}
 }

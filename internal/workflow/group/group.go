@@ -15,6 +15,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -41,11 +42,13 @@ type Group struct {
 	components int
 	subjects   [][]int // the runs of each
 	cleaning   string
+	effects    [][]stats.Effect // of each run
+	voxelwise  stats.Voxelwise
 }
 
 // inspect checks a run. Runs are inspected afresh in each pass rather than kept.
-func (g *Group) inspect(i int) (*pipeline.Run, error) {
-	return g.Runs[i].Inspect(g.Settings, g.Limit, pipeline.Watcher{Warn: func(text string) {
+func (g *Group) inspect(ctx context.Context, i int) (*pipeline.Run, error) {
+	return g.Runs[i].Inspect(ctx, g.Settings, g.Limit, pipeline.Watcher{Warn: func(text string) {
 		if name := g.Runs[i].Inputs.Bold[0]; !strings.Contains(text, ": ") {
 			text = name + ": " + text
 		}
@@ -54,7 +57,7 @@ func (g *Group) inspect(i int) (*pipeline.Run, error) {
 }
 
 // Check refuses, without reading any run's voxels, runs that cannot be analysed together.
-func (g *Group) Check() error {
+func (g *Group) Check(ctx context.Context) error {
 	if len(g.Runs) < 2 {
 		return fmt.Errorf("%s: a group needs at least two runs; for one, use `fmrica decompose`", g.Runs[0].Inputs.Bold[0])
 	}
@@ -67,7 +70,7 @@ func (g *Group) Check() error {
 			others = append(others, fmt.Sprintf("%s (%v)", g.Runs[i].Inputs.Bold[0], s.Domain()))
 			continue
 		}
-		run, err := g.inspect(i)
+		run, err := g.inspect(ctx, i)
 		if err != nil {
 			return err
 		}
@@ -96,6 +99,7 @@ func (g *Group) Analyse(ctx context.Context, stage *folder.Stage, dir string) er
 		g.Warnf("all runs are of one subject, so the test is across its runs and says nothing of other subjects")
 	}
 	g.Result.Group = &result.Group{Members: make([]result.Member, len(g.Runs))}
+	g.effects = make([][]stats.Effect, len(g.Runs))
 	given := make([]int, len(g.Runs))
 	for i := range given {
 		given[i] = i
@@ -113,7 +117,7 @@ func (g *Group) Analyse(ctx context.Context, stage *folder.Stage, dir string) er
 		done := g.Time(pass.name)
 		for n, i := range pass.order {
 			g.Step(pass.name)(n, len(g.Runs))
-			run, err := g.inspect(i)
+			run, err := g.inspect(ctx, i)
 			if err == nil {
 				err = pass.visit(run, i)
 			}
@@ -128,6 +132,8 @@ func (g *Group) Analyse(ctx context.Context, stage *folder.Stage, dir string) er
 		}
 	}
 	g.testCorrelations()
+	g.testEffects()
+	g.testMaps()
 	return nil
 }
 
@@ -205,6 +211,7 @@ func (g *Group) regress(ctx context.Context, run *pipeline.Run, i int, stage *fo
 		return fmt.Errorf("%s: %w", run.Name(), err)
 	}
 	entry, name := g.Runs[i], "runs/"+g.Runs[i].Folder
+	run.Warn = nil // the warnings of its own components are for its own folder
 	out, err := data.Describe(ctx, fit, filepath.Join(dir, name), g.Command)
 	if err != nil {
 		return err
@@ -212,11 +219,11 @@ func (g *Group) regress(ctx context.Context, run *pipeline.Run, i int, stage *fo
 	out.Title, out.Settings = entry.ID+", by dual regression", run.Settings.Resolved(g.Result.Fit)
 	out.Methods, out.References = g.methods()
 	g.Result.Group.Members[i] = result.Member{ID: entry.ID, Subject: entry.Subject, Folder: name, Bold: entry.Inputs.Bold[0], Correlations: out.Correlations}
+	g.collect(i, out)
 	own, err := folder.Begin(filepath.Join(stage.Dir(), name), folder.Options{Kind: "decompose"})
 	if err != nil {
 		return err
 	}
 	defer own.Close()
-	run.Warn = nil // those of its own maps are for its own folder
 	return run.Write(ctx, own, out)
 }

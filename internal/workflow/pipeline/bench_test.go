@@ -22,7 +22,7 @@ func BenchmarkDecompose(b *testing.B) {
 	in, out := Inputs{Bold: []string{filepath.Join(dir, simulate.BoldFile)}, Mask: filepath.Join(dir, simulate.MaskFile)}, b.TempDir()
 	b.ReportAllocs()
 	for b.Loop() {
-		run, err := Inspect(in, s, 1<<40, Watcher{})
+		run, err := Inspect(b.Context(), in, s, 1<<40, Watcher{})
 		if err != nil {
 			b.Fatal(err)
 		}

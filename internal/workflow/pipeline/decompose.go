@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"path/filepath"
 
@@ -47,8 +48,7 @@ func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, dir, com
 		Space: d.Used, Mean: d.overview.Mean, Fit: fit, Volumes: d.Volumes, TR: d.TR, Unit: d.Cleaned.Unit,
 		Z: result.ZScored(d.Used, fit.Maps, d.Settings.Threshold), Conditions: d.Design.Conditions,
 	}
-	var err error
-	if out.Correlations, err = d.Design.Correlate(fit.TimeCourses, d.Cleaning); err != nil {
+	if err := cmp.Or(d.testMaps(ctx, out), d.testDesign(ctx, out)); err != nil {
 		return nil, d.explain(ctx, err)
 	}
 	out.Methods, out.References = d.methods(out)

@@ -33,8 +33,8 @@ func FuzzDecompose(f *testing.F) {
 	f.Fuzz(func(t *testing.T, raw []byte, options uint8) {
 		s := pipeline.Defaults()
 		s.Smooth, s.Components, s.Melodic = float64(options&1*5), -int(options>>1&1), options&4 > 0
-		s.Fit.Method, s.Fit.Restarts = decomposition.Methods()[options>>4%7], 1+int(options>>3&1)
-		run, err := pipeline.Inspect(pipeline.Inputs{Bold: []string{File(t, dir, "a.nii", raw)}, Designs: []string{events}}, s, 1<<28, pipeline.Watcher{})
+		s.Fit.Method, s.Fit.Restarts = decomposition.Methods()[options>>4%8], 1+int(options>>3&1)
+		run, err := pipeline.Inspect(t.Context(), pipeline.Inputs{Bold: []string{File(t, dir, "a.nii", raw)}, Designs: []string{events}}, s, 1<<28, pipeline.Watcher{})
 		if err == nil {
 			_, err = run.Save(t.Context(), filepath.Join(dir, "out"), true, "", nil)
 		}

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -38,12 +40,14 @@ type Run struct {
 	sidecars  []string
 	startTime float64
 	keep      []bool
+	removed   []nuisance.Segment // by cleaning
+	model     *stats.LinearModel
 	confounds []string
 	limit     machine.Bytes
 }
 
 // Inspect does everything that can fail without reading the run's voxels.
-func Inspect(in Inputs, s Settings, limit machine.Bytes, w Watcher) (r *Run, err error) {
+func Inspect(ctx context.Context, in Inputs, s Settings, limit machine.Bytes, w Watcher) (r *Run, err error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
@@ -59,7 +63,7 @@ func Inspect(in Inputs, s Settings, limit machine.Bytes, w Watcher) (r *Run, err
 			return nil, err
 		}
 	}
-	return r, nil
+	return r, r.planModel(ctx)
 }
 
 // Name is the run's first image.
@@ -162,11 +166,12 @@ func (r *Run) planCleaning() error {
 		}
 		c.Runs[len(c.Runs)-1]++
 	}
-	drifts, err := nuisance.Segments(r.Volumes, c.Runs, c.TR, c.HighPass, nil)
+	var err error
+	r.removed, err = nuisance.Segments(r.Volumes, c.Runs, c.TR, c.HighPass, nil)
 	if err != nil {
 		return r.errorf("%w; raise --high-pass, or give 0", err)
 	}
-	if r.Freedom = nuisance.Freedom(drifts); r.Inputs.Confounds != "" {
+	if r.Freedom = nuisance.Freedom(r.removed); r.Inputs.Confounds != "" {
 		if err := r.readConfounds(); err != nil {
 			return err
 		}
@@ -195,8 +200,8 @@ func (r *Run) readConfounds() error {
 	r.Add(t.Warnings...)
 
 	before := r.Freedom
-	removed, _ := nuisance.Segments(r.Volumes, c.Runs, c.TR, c.HighPass, c.Confounds) // nil if nothing is left
-	r.Freedom = nuisance.Freedom(removed)
+	r.removed, _ = nuisance.Segments(r.Volumes, c.Runs, c.TR, c.HighPass, c.Confounds) // nil if nothing is left
+	r.Freedom = nuisance.Freedom(r.removed)
 	lost, chosen := before-r.Freedom, r.Settings.ConfoundColumns != nil
 	cost := fmt.Sprintf("%s: its %d columns use up %d of the run's %d degrees of freedom", file, len(t.Names), lost, before)
 	switch {
@@ -205,7 +210,7 @@ func (r *Run) readConfounds() error {
 	case 2*lost > before || !chosen && (len(t.Names) > 12 || 4*lost > before):
 		r.Warnf("%s; consider choosing fewer with --confound-columns", cost)
 	}
-	if idle := len(t.Names) - lost; idle > 0 && len(removed) == 1 {
+	if idle := len(t.Names) - lost; idle > 0 && len(r.removed) == 1 {
 		r.Warnf("%s: %d of its columns are constant or collinear with the others and the drifts, and change nothing", file, idle)
 	}
 	return nil

@@ -20,7 +20,7 @@ func (r *Run) MemoryFor(voxels int) machine.Bytes {
 	const program = 24 << 20
 	s := r.Settings
 	p, n, grid := float64(voxels), float64(r.Volumes), float64(r.Domain().Len())
-	maps := 2.0 // the maps, and the solver's packed copy
+	maps := 2.0 // the maps, and the solver's packed copy or the statistic's
 	if s.Fit.Restarts > 1 {
 		maps = 5
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/version"
 )
 
@@ -21,11 +22,38 @@ func (d *Data) methods(out *result.Result) (string, []string) {
 		text += fmt.Sprintf(" The best of %d starts was kept, and each component's stability was measured on %[1]d random splits of the volumes into halves.", s.Fit.Restarts)
 	}
 	text += fmt.Sprintf(" Each map was z-scored across voxels and thresholded at %s.", out.Z.Rule.Phrase())
+	if out.Stat != nil {
+		text += " For the significant maps, each voxel was regressed on all time courses, and each weight's t was turned into a z."
+		text, references = text+SignificanceSentence(out.Stat.Rule), append(references, SignificanceReference(out.Stat.Rule))
+	}
 	if len(d.Design.Conditions) > 0 {
 		text += " Each time course was correlated with each condition's regressor" + d.hrfPhrase()
 		text += "; p-values allow for the time course's autocorrelation and are corrected for the number of components."
 	}
+	if out.Effects != nil {
+		text += " Effects were estimated by regressing each time course on all conditions together, cleaned as the data were, " +
+			"with a sandwich variance from the residual's spectrum."
+	}
 	return text, references
+}
+
+// SignificanceSentence says how maps of z were cut.
+func SignificanceSentence(rule stats.Rule) string {
+	how := map[stats.Kind]string{
+		stats.FDR:     "two-sided, in each map; Benjamini and Hochberg, 1995",
+		stats.Mixture: "in a mixture of a Gaussian and two gamma densities; Beckmann and Smith, 2004",
+	}[rule.Kind]
+	return fmt.Sprintf(" Each such map was divided by the standard deviation of its background and thresholded at %s (%s).", rule.Phrase(), how)
+}
+
+// SignificanceReference is what SignificanceSentence cites.
+func SignificanceReference(rule stats.Rule) string {
+	if rule.Kind == stats.Mixture {
+		return "Beckmann CF, Smith SM (2004). Probabilistic independent component analysis for functional magnetic resonance imaging. " +
+			"IEEE Transactions on Medical Imaging 23(2):137–152."
+	}
+	return "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and powerful approach to multiple testing. " +
+		"Journal of the Royal Statistical Society B 57(1):289–300."
 }
 
 // CleaningSentences says how the run is cleaned and scaled.

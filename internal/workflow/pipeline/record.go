@@ -21,6 +21,7 @@ func (s Settings) Record() result.Settings {
 			ConfoundColumns: s.ConfoundColumns, ResampleMask: s.ResampleMask, NoReport: s.NoPage,
 		},
 		Method: string(f.Method), Restarts: f.Restarts, Threshold: s.Threshold, Melodic: s.Melodic,
+		Significance: s.Significance.String(), Contrasts: s.Contrasts, MelodicMaps: s.MelodicMaps, Decorrelation: used(f, "decorrelation", f.Decorrelation),
 		Alpha: used(f, "alpha", f.Alpha), Kappa: used(f, "kappa", f.Kappa), Basis: used(f, "basis", string(f.Basis)), Penalty: used(f, "penalty", f.Penalty),
 	}
 	if f.RelativeAlpha {
@@ -107,10 +108,14 @@ func (r *Run) Command() string {
 	option(&c, "kappa", s.Fit.Kappa, usual.Fit.Kappa)
 	option(&c, "basis", s.Fit.Basis, usual.Fit.Basis)
 	option(&c, "penalty", s.Fit.Penalty, usual.Fit.Penalty)
+	option(&c, "decorrelation", s.Fit.Decorrelation, usual.Fit.Decorrelation)
 	option(&c, "seed", s.Fit.Seed, 0)
 	option(&c, "restarts", s.Fit.Restarts, usual.Fit.Restarts)
 	option(&c, "threshold", s.Threshold, usual.Threshold)
+	option(&c, "significance", s.Significance, usual.Significance)
+	c.each("contrast", s.Contrasts...)
 	option(&c, "melodic", s.Melodic, false)
+	option(&c, "melodic-maps", s.MelodicMaps, usual.MelodicMaps)
 	option(&c, "no-report", s.NoPage, false)
 	return shell.Join(c...)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 )
 
@@ -29,9 +30,12 @@ type Settings struct {
 	Components int
 	Fit        decomposition.Settings
 
-	Threshold float64
-	Melodic   bool
-	NoPage    bool
+	Threshold    float64
+	Significance stats.Rule
+	Contrasts    []string // NAME=EXPRESSION
+	MelodicMaps  string
+	Melodic      bool
+	NoPage       bool
 
 	TR      float64 // 0 if not given
 	HRF     design.HRF
@@ -49,7 +53,10 @@ type Settings struct {
 // Defaults collects the defaults of the steps.
 func Defaults() Settings {
 	c := clean.Defaults()
-	return Settings{Fit: decomposition.Defaults(), Threshold: stats.DefaultSigma, HRF: design.Auto, HighPass: c.HighPass, Scale: c.Scale}
+	return Settings{
+		Fit: decomposition.Defaults(), Threshold: stats.DefaultSigma, Significance: stats.DefaultSignificance, MelodicMaps: result.MelodicZ,
+		HRF: design.Auto, HighPass: c.HighPass, Scale: c.Scale,
+	}
 }
 
 // Validate checks what can be checked without a file.
@@ -60,6 +67,15 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("--skip must be 0 or more, not %d", s.Skip)
 	case !(0 <= s.Smooth && s.Smooth <= 1000):
 		return fmt.Errorf("--smooth must be a width from 0 to 1000 mm, not %g", s.Smooth)
+	case s.MelodicMaps != result.MelodicZ && s.MelodicMaps != result.MelodicStat:
+		return fmt.Errorf("--melodic-maps must be z or stat, not %q", s.MelodicMaps)
+	case s.MelodicMaps == result.MelodicStat && s.Significance.Kind == stats.None:
+		return errors.New("--melodic-maps stat needs the maps that --significance none leaves out")
+	}
+	for _, text := range s.Contrasts {
+		if _, _, err := stats.SplitContrast(text); err != nil {
+			return err
+		}
 	}
 	return cmp.Or(badRange, s.Fit.Validate(), stats.Rule{Kind: stats.Sigma, Level: s.Threshold}.Validate(),
 		clean.Settings{TR: 1, HighPass: s.HighPass, Scale: s.Scale}.Validate(),
@@ -78,7 +94,7 @@ func parseRange(text string, length int) (from, to int, err error) {
 }
 
 // MethodSettings names the settings that only some methods use.
-var MethodSettings = []string{"alpha", "kappa", "basis", "penalty"}
+var MethodSettings = []string{"alpha", "kappa", "basis", "penalty", "decorrelation"}
 
 // Inputs is a run's files.
 type Inputs struct {

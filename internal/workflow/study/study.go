@@ -4,6 +4,7 @@ package study
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -37,14 +38,14 @@ func (r Entry) Settings(s pipeline.Settings) pipeline.Settings {
 }
 
 // Inspect checks the run's files.
-func (r Entry) Inspect(s pipeline.Settings, limit machine.Bytes, w pipeline.Watcher) (*pipeline.Run, error) {
+func (r Entry) Inspect(ctx context.Context, s pipeline.Settings, limit machine.Bytes, w pipeline.Watcher) (*pipeline.Run, error) {
 	if r.Problem != "" {
 		return nil, errors.New(r.Problem)
 	}
 	if s.ConfoundColumns != nil && r.Inputs.Confounds == "" {
 		return nil, fmt.Errorf("%s: has no confounds file, which --confound-columns needs; supply one, or drop the flag", r.Inputs.Bold[0])
 	}
-	return pipeline.Inspect(r.Inputs, r.Settings(s), limit, w)
+	return pipeline.Inspect(ctx, r.Inputs, r.Settings(s), limit, w)
 }
 
 // Options steer the search.

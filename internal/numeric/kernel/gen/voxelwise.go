@@ -44,6 +44,13 @@ func (s isa) elementwise() {
 		VMAXPS(t, u, u)
 		VSUBPS(u, v, v)
 	})
+	emit("lorentz", func(y Mem) {
+		VMOVAPS(one, u)
+		VFMADD231PS(v, v, u)
+		VDIVPS(u, one, u)
+		VMULPS(u, v, v)
+		VMOVUPS(u, y)
+	})
 	emit("squash", func(y Mem) {
 		VMOVAPS(one, u)
 		VFMADD231PS(v, v, u)

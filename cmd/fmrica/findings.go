@@ -1,0 +1,62 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
+)
+
+func printResult(c *cli.Context, out *result.Result, dir string) {
+	fmt.Printf("%d components from %d voxels and %d volumes\n", out.Len(), out.Space.Len(), out.Volumes)
+	printDesign(out)
+	printWhere(c, dir, result.PageFile)
+}
+
+// printDesign prints the best components for each condition, contrast and the whole design.
+func printDesign(r *result.Result) {
+	rows, others := [][]string{{"condition", "best", "r", "p", "next best", "strongest effect"}}, slices.Clone(r.Effects)
+	for _, c := range r.Correlations {
+		best := c.Best()
+		var next []string
+		for _, i := range best[1:min(3, len(best))] {
+			next = append(next, fmt.Sprintf("%s (%+.2f)", result.Name(i), c.R[i]))
+		}
+		i := best[0]
+		row := []string{c.Condition, result.Name(i), fmt.Sprintf("%+.3f", c.R[i]), formatP(c.P[i]), strings.Join(next, ", ")}
+		if at := slices.IndexFunc(others, func(e stats.Effect) bool { return e.Term == c.Condition }); at >= 0 {
+			row, others = append(row, strongest(others[at])), slices.Delete(others, at, at+1)
+		}
+		rows = append(rows, row)
+	}
+	if len(rows) > 1 {
+		printTable(rows...)
+	}
+	for _, e := range others {
+		if e.Term != stats.WholeDesign {
+			fmt.Printf("Contrast %s: %s\n", printable(e.Term), strongest(e))
+		} else if len(r.Effects)-len(others) > 1 { // of one condition, it is the same test
+			fmt.Println("All conditions:", strongest(e))
+		}
+	}
+	if t := r.Timing; t != nil {
+		fmt.Printf("Timing: %s follows the design best at a shift of %+.1f s\n", result.Name(t.Component), math.Round(10*t.Shift)/10+0)
+	}
+}
+
+func strongest(e stats.Effect) string {
+	i := e.Strongest()
+	if i < 0 {
+		return "no test"
+	}
+	statistic := fmt.Sprintf("β %+.3g, t %+.1f", e.Beta[i], e.T[i])
+	if math.IsNaN(e.T[i]) {
+		statistic = fmt.Sprintf("F %.1f", e.F[i])
+	}
+	return fmt.Sprintf("%s (%s, partial r %+.2f, p %s)", result.Name(i), statistic, e.PartialR[i], formatP(e.P[i]))
+}

@@ -1,0 +1,123 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/format/events"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
+)
+
+// terms returns the design's conditions but rest, which is the baseline.
+func (r *Run) terms() (names []string, regressors [][]float64) {
+	for _, c := range r.Design.Conditions {
+		if c.Name != design.Rest {
+			names, regressors = append(names, c.Name), append(regressors, c.Regressor)
+		}
+	}
+	return names, regressors
+}
+
+// planModel checks the contrasts against the design.
+func (r *Run) planModel(ctx context.Context) (err error) {
+	names, regressors := r.terms()
+	if r.model, err = stats.NewLinearModel(ctx, names, regressors, r.removed, r.Settings.Contrasts); err != nil {
+		return r.explain(ctx, err)
+	}
+	return nil
+}
+
+// testMaps adds the significant maps.
+func (d *Data) testMaps(ctx context.Context, out *result.Result) error {
+	if d.Settings.Significance.Kind == stats.None {
+		return nil
+	}
+	z, err := stats.ZAgainstNoise(ctx, d.X, out.Fit.TimeCourses, d.Freedom)
+	if errors.Is(err, stats.ErrNoResidual) {
+		d.Warnf("%s: %v, so there are no significant maps; give fewer --components", d.Name(), err)
+		return nil
+	}
+	if err == nil {
+		out.Stat = result.Significant(d.Used, z, stats.ScaleToBackground(z), d.Settings.Significance)
+	}
+	return err
+}
+
+// testDesign adds the correlations, the effects and the check of the timing.
+func (d *Data) testDesign(ctx context.Context, out *result.Result) (err error) {
+	if out.Correlations, err = d.Design.Correlate(out.Fit.TimeCourses, d.Cleaning); err != nil {
+		return err
+	}
+	if out.Effects, err = d.model.Effects(ctx, out.Fit.TimeCourses); err != nil {
+		return err
+	}
+	for _, c := range d.Design.Conditions {
+		out.Onsets = append(out.Onsets, d.amongKept(d.paradigm.Onsets(c.Name)))
+	}
+	return d.checkTiming(ctx, out)
+}
+
+// amongKept counts times, in volumes, among those used, and drops the others.
+func (r *Run) amongKept(times []float64) (kept []float64) {
+	dropped := make([]int, len(r.keep)+1) // before each volume
+	for t, keep := range r.keep {
+		if dropped[t+1] = dropped[t]; !keep {
+			dropped[t+1]++
+		}
+	}
+	for _, t := range times {
+		if 0 <= t && t < float64(len(r.keep)) && r.keep[int(t)] {
+			kept = append(kept, t-float64(dropped[int(t)]))
+		}
+	}
+	return kept
+}
+
+func (d *Data) checkTiming(ctx context.Context, out *result.Result) (err error) {
+	names, _ := d.terms()
+	if d.TR == 0 || names == nil || 2*len(names) > d.Freedom { // so many terms fit anything at any shift
+		return nil
+	}
+	// A regressor without an HRF has a value a volume, and moves only by whole volumes.
+	step, smooth := 1.0, !slices.ContainsFunc(names, func(name string) bool { return d.paradigm.HRFOf(name) == events.NoHRF })
+	if !smooth {
+		step = d.TR * math.Ceil(0.5/d.TR)
+	}
+	out.Timing, err = stats.FindTiming(ctx, out.Fit.TimeCourses, d.removed, func(seconds float64) (regressors [][]float64) {
+		for _, c := range d.paradigm.Sample(seconds) {
+			if slices.Contains(names, c.Name) {
+				regressors = append(regressors, marked(c.Regressor, d.keep))
+			}
+		}
+		return regressors
+	}, step, smooth)
+	if t := out.Timing; t != nil && t.Clear {
+		d.Warnf("%s: the timing looks off: %s follows the design best when that is shifted by %+.1f s; %s", d.Name(), result.Name(t.Component), t.Shift, timingAdvice(t.Shift, smooth))
+	}
+	return err
+}
+
+func timingAdvice(shift float64, convolved bool) string {
+	const usual = "check for dropped volumes and the slice timing (--slice-time-ref)"
+	switch {
+	case shift > 0 && !convolved:
+		return "the design has no HRF, so give --hrf spm, or " + usual
+	case shift < 0 && convolved:
+		return usual + ", and give --hrf none if the onsets allow for the delay already"
+	}
+	return usual
+}
+
+// marked returns the values that keep marks.
+func marked[T any](values []T, keep []bool) (kept []T) {
+	for i, v := range values {
+		if keep[i] {
+			kept = append(kept, v)
+		}
+	}
+	return kept
+}
