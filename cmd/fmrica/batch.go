@@ -29,7 +29,7 @@ func batchCommand() *cli.Command {
 	return &cli.Command{
 		Name: "batch", Usage: "decompose every run of a study", UsageText: "fmrica batch INPUT --out DIR [flags]",
 		Description: `INPUT is a BIDS or fMRIPrep folder, or a table with the columns id and bold, and
-perhaps mask, design, confounds, tr and chunk. A second call does only what has
+perhaps mask, design, confounds, motion, tr and chunk. A second call does only what has
 changed or did not finish; with --overwrite it does everything again.
 
 Examples:
@@ -106,6 +106,9 @@ func runBatch(c *cli.Context) error {
 	}
 	if n := count(func(o batch.Outcome) bool { return o.Warnings > 0 }); n > 0 {
 		log.Warnf("there are warnings in %d of %d runs; each run's report and summary.json list them", n, len(runs))
+	}
+	if n := count(func(o batch.Outcome) bool { return o.Old }); n > 0 {
+		log.Warnf("%d of the unchanged results are from fmrica 0.1.0, and have no significant maps, effects or labels; give --overwrite to add them", n)
 	}
 	fmt.Printf("%d runs: %d decomposed, %d skipped as unchanged, %d failed\nResult: %s\nReport: %s\n", len(runs),
 		count(func(o batch.Outcome) bool { return o.Err == nil && !o.Skipped }), count(func(o batch.Outcome) bool { return o.Err == nil && o.Skipped }),

@@ -14,12 +14,14 @@ import (
 	"sync"
 	"testing"
 
+	cdpbrowser "github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/fmrica/fmrica/internal/result"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -257,4 +259,52 @@ func TestTheOtherPagesInABrowser(t *testing.T) {
 	Mentions(t, b.text("runs"), "lostfailed", "<i>#1 100%?")
 	b.do(chromedp.Navigate(eval[string](b, "document.querySelector('#runs a').href")))
 	b.shows("ic01")
+}
+
+func TestLabelsMakeTheRoundTrip(t *testing.T) {
+	b, p, downloads := newBrowser(t), simulated(t, "--artefacts", "--volumes=121"), t.TempDir()
+	out := decomposed(t, p.args("-k=12", "--method=infomax", "--motion", filepath.Join(p.dir, "motion.par"))...)
+	labels := readTable(out, "components.tsv")["label"]
+	kept, removed := slices.Index(labels, "noise"), slices.Index(labels, "signal")
+	b.open(out, "report.html")
+	b.until("document.body.dataset.gallery && document.querySelector('#carpet image') && document.querySelector('#displacement polyline')")
+	if eval[int](b, "document.querySelectorAll('.card canvas').length") != 36 || eval[int](b, "document.querySelectorAll('.card polyline').length") != 24 {
+		t.Error("not every card has its three slices, time course and spectrum")
+	}
+	Mentions(t, b.text("quality-note"), "FSL's (radians, then mm)")
+
+	const holdsOn = "!dispatchEvent(new Event('beforeunload', {cancelable: true}))"
+	if eval[bool](b, holdsOn) {
+		t.Error("the page holds on without a change")
+	}
+	for component, key := range map[int]string{kept: "s", removed: "n"} {
+		b.click(fmt.Sprintf("#components tbody tr:nth-child(%d)", component+1))
+		b.shows(result.Name(component))
+		b.do(chromedp.KeyEvent(key))
+	}
+	if Mentions(t, b.text("label-state"), "not saved"); !eval[bool](b, holdsOn) {
+		t.Error("unsaved changes would be lost in silence")
+	}
+	b.allowDownloads(downloads)
+	b.click("#save")
+	await(t, "the download", func() bool { return exists(filepath.Join(downloads, "labels.txt")) })
+	if eval[bool](b, holdsOn) {
+		t.Error("the page holds on after saving")
+	}
+
+	// The command that the page shows removes what the page says.
+	labels[kept], labels[removed] = "signal", "noise"
+	var want []string
+	for i, label := range labels {
+		if label == "noise" {
+			want = append(want, result.Name(i))
+		}
+	}
+	Mentions(t, Output(t, "sh", "-c", `cd "$1" && `+b.text("denoise-command"), "sh", downloads), ": "+strings.Join(want, " ")+"\n")
+}
+
+func (b browser) allowDownloads(dir string) {
+	b.Helper()
+	_, err := chromedp.Call(b.ctx, cdpbrowser.SetDownloadBehavior, cdpbrowser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: dir})
+	OK(b, err)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 )
@@ -15,7 +16,25 @@ import (
 func printResult(c *cli.Context, out *result.Result, dir string) {
 	fmt.Printf("%d components from %d voxels and %d volumes\n", out.Len(), out.Space.Len(), out.Volumes)
 	printDesign(out)
+	printLabels(out)
 	printWhere(c, dir, result.PageFile)
+}
+
+func printLabels(r *result.Result) {
+	if m := r.Motion; m != nil {
+		fmt.Printf("Motion: read as %s; mean displacement %.2f mm\n", confounds.DescribeFormat(m.Format), m.MeanFD)
+	}
+	counts, whose := map[stats.Label]int{}, "by rule"
+	for _, label := range r.Labels() {
+		counts[label]++
+	}
+	if r.Edited != nil {
+		whose = "as you edited them"
+	}
+	fmt.Printf("Labels, %s: %d signal, %d noise, %d unknown\n", whose, counts[stats.Signal], counts[stats.Noise], counts[stats.Unknown])
+	if r.Settings.Denoise {
+		printRemoved(r, result.Noise(r.Labels()))
+	}
 }
 
 // printDesign prints the best components for each condition, contrast and the whole design.

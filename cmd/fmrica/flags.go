@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -102,6 +103,9 @@ func restartsFlag() cli.Flag {
 
 func mapFlags() []cli.Flag {
 	return []cli.Flag{
+		texts(inputHeading, "motion", "label components by the six motion parameters in `FILE`, without regressing them out"),
+		text(inputHeading, "motion-format", "", "their order and units, by `NAME`: "+joined(confounds.MotionFormats())+"; told from the file if not given"),
+		toggle(outputHeading, "denoise", "also write the run without the components that are labelled noise"),
 		number(outputHeading, "threshold", defaults.Threshold, "set z-scores of at most this `SIZE` to 0 in maps_thresh"),
 		text(outputHeading, "significance", defaults.Significance.String(), "the `RULE` for maps_sig: fdr:Q, mixture:P, or none"),
 		texts(outputHeading, "contrast", "test a `SUM` of conditions, such as 'faces=face-house'; may be repeated"),
@@ -115,24 +119,36 @@ func folderFlags(out string) []cli.Flag {
 	return []cli.Flag{
 		&cli.StringFlag{Category: outputHeading, Name: "out", Aliases: []string{"o"}, Usage: "write into `DIR`", DefaultText: out},
 		toggle(outputHeading, "overwrite", "replace an earlier result"),
-		toggle(outputHeading, "quiet", "show no progress and no warnings", "q"),
-		whole(machineHeading, "threads", 0, "all", "use `N` processors; results do not depend on it"),
+		quietFlag(), threadsFlag(),
+	}
+}
+
+func quietFlag() cli.Flag {
+	return toggle(outputHeading, "quiet", "show no progress and no warnings", "q")
+}
+
+func threadsFlag() cli.Flag {
+	return whole(machineHeading, "threads", 0, "all", "use `N` processors; results do not depend on it")
+}
+
+func memoryFlag() cli.Flag {
+	return &cli.StringFlag{
+		Category: machineHeading, Name: "max-memory", DefaultText: "the machine's, its cgroup's, or ulimit -v",
+		Usage: "refuse work that needs more than `SIZE`, such as 8G",
 	}
 }
 
 // resultFlags are those of every command that decomposes.
 func resultFlags(out string) []cli.Flag {
-	return append(folderFlags(out),
-		toggle(outputHeading, "no-report", "leave out report.html"),
-		&cli.StringFlag{
-			Category: machineHeading, Name: "max-memory", DefaultText: "the machine's, or its cgroup's",
-			Usage: "refuse work that needs more than `SIZE`, such as 8G",
-		})
+	return append(folderFlags(out), toggle(outputHeading, "no-report", "leave out report.html"), memoryFlag())
 }
 
 func decomposeFlags(out string) []cli.Flag {
 	return slices.Concat(runFlags(), fitFlags(decomposition.Methods()), []cli.Flag{restartsFlag()}, mapFlags(), resultFlags(out))
 }
+
+// oneFileARun names the flags that group takes once for each run, and the other commands once.
+var oneFileARun = []string{"confounds", "motion"}
 
 // runSettings reads runFlags and resultFlags.
 func runSettings(c *cli.Context) (pipeline.Settings, error) {
@@ -142,8 +158,10 @@ func runSettings(c *cli.Context) (pipeline.Settings, error) {
 	s.HighPass, s.Scale, s.ConfoundColumns = c.Float64("high-pass"), clean.Scale(c.String("scale")), list(c, "confound-columns")
 	s.Fit.Penalty, s.Fit.Seed, s.NoPage = c.Float64("penalty"), int64(c.Int("seed")), c.Bool("no-report")
 	s.Fit.Decorrelation = c.Float64("decorrelation")
-	if len(c.StringSlice("confounds")) > 1 && c.Command.Name != "group" {
-		return s, usagef(c, "--confounds takes one file; join the tables first")
+	for _, name := range oneFileARun {
+		if len(c.StringSlice(name)) > 1 && c.Command.Name != "group" {
+			return s, usagef(c, "--%s takes one file; join the tables first", name)
+		}
 	}
 	if c.IsSet("chunk") {
 		s.Chunk = new(c.Int("chunk"))
@@ -171,6 +189,7 @@ func settings(c *cli.Context) (pipeline.Settings, error) {
 	s.Fit.Method, s.Fit.Kappa, s.Fit.Basis = decomposition.Method(c.String("method")), c.Float64("kappa"), decomposition.Basis(c.String("basis"))
 	s.Threshold, s.Melodic = c.Float64("threshold"), c.Bool("melodic") || c.IsSet("melodic-maps")
 	s.Contrasts, s.MelodicMaps = append(s.Contrasts, c.StringSlice("contrast")...), c.String("melodic-maps")
+	s.MotionFormat, s.Denoise = c.String("motion-format"), c.Bool("denoise")
 	if s.Significance, err = stats.ParseSignificance(c.String("significance")); err != nil {
 		return s, usage(c, err)
 	}
@@ -205,7 +224,7 @@ func checkApplies(c *cli.Context, methods ...decomposition.Method) error {
 
 // givenInputs reads the flags that name files.
 func givenInputs(c *cli.Context) pipeline.Inputs {
-	in := pipeline.Inputs{Mask: c.String("mask"), Confounds: cmp.Or(c.StringSlice("confounds")...)}
+	in := pipeline.Inputs{Mask: c.String("mask"), Confounds: cmp.Or(c.StringSlice("confounds")...), Motion: cmp.Or(c.StringSlice("motion")...)}
 	if in.Mask == computedMask {
 		in.Mask = ""
 	}

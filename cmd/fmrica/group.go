@@ -17,8 +17,8 @@ func groupCommand() *cli.Command {
 	return &cli.Command{
 		Name: "group", Usage: "find the maps common to several runs, and each run's own", UsageText: "fmrica group BOLD... --out DIR [flags]",
 		Description: `Each BOLD is a 4D run, and all are on one grid. A folder or manifest as for batch
-may stand in their place. Give --design and --confounds once for each run, in the
-same order, or once for all.
+may stand in their place. Give --design, --confounds and --motion once for each run, in
+the same order, or once for all.
 
 Examples:
   fmrica group a.nii.gz b.nii.gz -d a.tsv -d b.tsv --mask mask.nii.gz --out both
@@ -72,23 +72,27 @@ func runGroup(c *cli.Context) error {
 
 func groupRuns(c *cli.Context, log *pipeline.Log) ([]study.Entry, error) {
 	options, paths := studyOptions(c), c.Args().Slice()
-	designs, confounds := c.StringSlice("design"), c.StringSlice("confounds")
-	isList := len(paths) == 1 && study.IsList(paths[0])
+	for _, name := range oneFileARun {
+		if n := len(c.StringSlice(name)); n > 1 && n != len(paths) {
+			return nil, usagef(c, "give --%s once, or once for each of the %d runs", name, len(paths))
+		}
+	}
 	switch {
-	case len(confounds) > 1 && len(confounds) != len(paths):
-		return nil, usagef(c, "give --confounds once, or once for each of the %d runs", len(paths))
-	case isList:
+	case len(paths) == 1 && study.IsList(paths[0]):
 		return study.Read(paths[0], options, log)
 	case options.Filtered():
 		return nil, usagef(c, "the filters are for a BIDS folder, not for files")
 	}
 	runs, err := study.Files(paths, options, log)
 	for i := range runs {
-		if len(designs) == len(runs) {
-			runs[i].Inputs.Designs = designs[i : i+1]
+		in := &runs[i].Inputs
+		if designs := c.StringSlice("design"); len(designs) == len(runs) {
+			in.Designs = designs[i : i+1]
 		}
-		if len(confounds) == len(runs) {
-			runs[i].Inputs.Confounds = confounds[i]
+		for n, file := range []*string{&in.Confounds, &in.Motion} {
+			if given := c.StringSlice(oneFileARun[n]); len(given) == len(runs) {
+				*file = given[i]
+			}
 		}
 	}
 	return runs, err

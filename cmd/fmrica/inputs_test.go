@@ -112,7 +112,7 @@ func TestCuttingKeepsDesignAndConfoundsAligned(t *testing.T) {
 	want, regressor := decomposed(t, short, "-m", p.mask, "--confounds", part), readTable(decomposed(t, p.args()...), "design.tsv")["task"]
 	for _, flags := range [][]string{{"--volumes=7:50"}, {"--skip=7", "--volumes=:50"}} {
 		got := decomposed(t, p.args(append(flags, "--confounds", whole)...)...)
-		if sameBytes(t, want, got, "components.tsv"); !slices.Equal(readTable(got, "design.tsv")["task"], regressor[7:50]) {
+		if sameBytes(t, want, got, "components.tsv", "labels.txt"); !slices.Equal(readTable(got, "design.tsv")["task"], regressor[7:50]) {
 			t.Errorf("%v: the design is not cut with the run", flags)
 		}
 	}

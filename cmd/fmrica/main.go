@@ -77,7 +77,7 @@ func newApp() *cli.App {
   fmrica demo
   fmrica decompose bold.nii.gz --mask mask.nii.gz --design events.tsv`,
 		Commands: []*cli.Command{
-			decomposeCommand(), demoCommand(), simulateCommand(), infoCommand(),
+			decomposeCommand(), denoiseCommand(), demoCommand(), simulateCommand(), infoCommand(),
 			compareCommand(), batchCommand(), groupCommand(), completionCommand(), slurmTaskCommand(),
 		},
 		Action: func(c *cli.Context) error {

@@ -62,10 +62,18 @@ func TestReleasedCallsKeepTheirResults(t *testing.T) {
 					readsBack(t, theirs)
 				}
 
+				if name == "no mask" { // a released result can be denoised, and gives what a new one does
+					for _, dir := range []string{theirs, ours} {
+						fmrica(t, "denoise", dir, "--remove=2,3", "--out", dir+".nii.gz")
+					}
+					keepsImage(t, theirs+".nii.gz", ours+".nii.gz")
+					Mentions(t, refused(t, "denoise", theirs, "--out", theirs+"2.nii"), "has no labels.txt")
+					Mentions(t, refused(t, "denoise", theirs, "--remove=2", "--out", theirs+"2.nii", "--bold", simulated(t, "--volumes=200", "--subject=1").bold), "is not the run")
+				}
 				File(t, theirs, "notes.txt", "mine")
 				if name == "batch" {
 					Mentions(t, fmrica(t, append(call, "--out", theirs)...), "0 decomposed, 3 skipped")
-					OK(t, os.RemoveAll(d.result(theirs, 1)))
+					OK(t, os.Truncate(filepath.Join(d.result(theirs, 1), "maps_z.nii.gz"), 999))
 					Mentions(t, fmrica(t, append(call, "--out", theirs)...), "1 decomposed, 2 skipped")
 				}
 				fmrica(t, append(call, "--out", theirs, "--overwrite")...)

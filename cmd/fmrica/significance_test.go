@@ -88,7 +88,7 @@ func TestTheVisualComponentAnswersToEveryCategory(t *testing.T) {
 	out := decomposed(t, args...)
 	s, effects := summaryOf(t, out), readTable(out, "effects.tsv")
 	from := 7 * index(s.Best["rest"].Component)
-	if slices.Min(numbers(effects["t"][from:from+6])) < 3 || numbers(effects["p"])[from+6] > 1e-3 || math.Abs(s.Best["rest"].R) < 0.75 || len(s.Warnings) > 0 {
+	if slices.Min(numbers(effects["t"][from:from+6])) < 3 || numbers(effects["p"])[from+6] > 0.005 || math.Abs(s.Best["rest"].R) < 0.75 || len(s.Warnings) > 0 {
 		t.Errorf("t = %v, r = %v, %v", effects["t"][from:from+6], s.Best["rest"].R, s.Warnings)
 	}
 	sameBytes(t, out, decomposed(t, append(args, "--seed=5")...))

@@ -30,6 +30,7 @@ func simulateCommand() *cli.Command {
 			whole(heading, "seed", 0, "", "start the random numbers from `N`"),
 			whole(heading, "subject", 0, "", "subject `N` has the seed's maps, with its own timing and noise"),
 			toggle(heading, "no-task", "let no network follow the events"),
+			toggle(heading, "artefacts", "add head motion with jerks, spikes in single slices and pulsation in the fluid", "artifacts"),
 		}, folderFlags("")...),
 		Action: runSimulate,
 	}
@@ -76,5 +77,6 @@ func phantomSettings(c *cli.Context) (simulate.Settings, error) {
 	}
 	s.Volumes, s.TR, s.Sources = c.Int("volumes"), c.Float64("tr"), c.Int("sources")
 	s.Seed, s.Subject, s.NoTask = int64(c.Int("seed")), c.Int("subject"), c.Bool("no-task")
+	s.Artefacts = c.Bool("artefacts")
 	return s, s.Validate()
 }

@@ -16,17 +16,19 @@ import (
 
 // IndexRow is a run on the page of a study. Link and Thumbnail are relative URLs, or empty.
 type IndexRow struct {
-	ID        string `json:"id"`
-	Status    string `json:"status"`
-	Note      string `json:"note"`
-	Condition string `json:"condition"`
-	Component string `json:"component"`
-	R         Number `json:"r"`
-	Voxels    int    `json:"voxels"`
-	Warnings  int    `json:"warnings"`
-	Link      string `json:"link"`
-	Thumbnail string `json:"thumbnail"`
-	Oriented  bool   `json:"oriented"`
+	ID            string `json:"id"`
+	Status        string `json:"status"`
+	Note          string `json:"note"`
+	Condition     string `json:"condition"`
+	Component     string `json:"component"`
+	R             Number `json:"r"`
+	Voxels        int    `json:"voxels"`
+	MeanFD        Number `json:"meanFD"`
+	NoiseVariance Number `json:"noiseVariance"`
+	Warnings      int    `json:"warnings"`
+	Link          string `json:"link"`
+	Thumbnail     string `json:"thumbnail"`
+	Oriented      bool   `json:"oriented"`
 }
 
 // Index returns the page of a study.

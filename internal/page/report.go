@@ -8,6 +8,7 @@ import (
 
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
 )
 
 // shownClusters is how many of a component's clusters the page lists.
@@ -19,6 +20,8 @@ type report struct {
 	Conditions []condition    `json:"conditions"`
 	Effects    []effect       `json:"effects"`
 	Timing     *result.Timing `json:"timing"`
+	Labelling  *labelling     `json:"labelling"`
+	Quality    *quality       `json:"quality"`
 	TR         float64        `json:"tr"`       // 0 if unknown
 	Spectrum   []Number       `json:"spectrum"` // the share of the variance on each principal axis
 	Runs       []string       `json:"runs"`     // of a group
@@ -29,13 +32,16 @@ type report struct {
 
 // component is what a page shows beside a map. A group's have no time course.
 type component struct {
-	Name      string   `json:"name"`
-	Variance  Number   `json:"variance"`
-	Kurtosis  Number   `json:"kurtosis"`
-	Stability Number   `json:"stability"`
-	Converged bool     `json:"converged"`
-	Course    []Number `json:"course"`
-	Power     []Number `json:"power"`
+	Name      string      `json:"name"`
+	Variance  Number      `json:"variance"`
+	Kurtosis  Number      `json:"kurtosis"`
+	Stability Number      `json:"stability"`
+	Converged bool        `json:"converged"`
+	Label     stats.Label `json:"label"` // in force
+	Ruled     stats.Label `json:"ruled"` // by the rule, for the Reason
+	Reason    string      `json:"reason"`
+	Course    []Number    `json:"course"`
+	Power     []Number    `json:"power"`
 }
 
 // condition has R, P and, for a group, T and ByRun for each component.
@@ -65,7 +71,7 @@ func Report(r *result.Result) ([]byte, error) {
 	scene, order := newScene(r)
 	p := report{
 		Components: components(r), Conditions: conditions(r), TR: r.TR, Spectrum: Numbers(r.Spectrum), Solver: solver(r),
-		Views: views(r, order), Scene: scene, Timing: r.NamedTiming(),
+		Views: views(r, order), Scene: scene, Timing: r.NamedTiming(), Labelling: newLabelling(r), Quality: newQuality(r),
 	}
 	for _, e := range r.Effects {
 		p.Effects = append(p.Effects, effect{e.Term, Numbers(e.Beta), Numbers(e.T), Numbers(e.F), Numbers(e.P), Numbers(e.PartialR)})
@@ -79,7 +85,7 @@ func Report(r *result.Result) ([]byte, error) {
 	return render("report", About{
 		Title: cmp.Or(r.Title, "fmrica result"), Facts: facts(r),
 		Warnings: r.Warnings, Command: r.Command, Settings: settings, Methods: r.Methods, References: r.References,
-	}, p, "charts", "viewer", "slices", "volume", "effects", "histogram")
+	}, p, "charts", "viewer", "slices", "volume", "effects", "histogram", "gallery", "carpet")
 }
 
 func components(r *result.Result) []component {
@@ -88,6 +94,9 @@ func components(r *result.Result) []component {
 		all = append(all, component{
 			Name: result.Name(i), Variance: Number(c.VarianceExplained), Kurtosis: Number(c.Kurtosis), Stability: Number(c.Stability), Converged: c.Converged,
 		})
+	}
+	for i, label := range r.Labels() {
+		all[i].Label, all[i].Ruled, all[i].Reason = label, r.Verdicts[i].Label, r.Verdicts[i].Reason
 	}
 	if r.Group == nil {
 		spectra := r.PowerSpectra()

@@ -143,3 +143,15 @@ func (s *measurer) clusters(positions []int32) []Cluster {
 	}
 	return found
 }
+
+// Scatter is the share of the clustered voxels that are in clusters of fewer than five, or NaN without clusters.
+func (m Map) Scatter() float64 {
+	const tiny = 5
+	var scattered, all float64
+	for _, c := range m.Clusters {
+		if all += float64(c.Voxels); c.Voxels < tiny {
+			scattered += float64(c.Voxels)
+		}
+	}
+	return scattered / all
+}

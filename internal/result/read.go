@@ -46,7 +46,8 @@ func ReadSummary(dir string) (*Summary, error) {
 	return s, nil
 }
 
-// Read reads a result back. What only the page shows is not kept, and so not read.
+// Read reads a result back. What only the page shows is not kept, and so not
+// read. Nor is labels.txt, which may be in the middle of an edit: see ReadLabels.
 func Read(ctx context.Context, dir string) (*Result, error) {
 	s, err := ReadSummary(dir)
 	if err != nil {
@@ -57,7 +58,7 @@ func Read(ctx context.Context, dir string) (*Result, error) {
 			Title: filepath.Base(dir), Command: s.Command, Inputs: s.Inputs, Settings: s.Settings, Source: s.Source,
 			Warnings: s.Warnings, Timings: s.Timings, Methods: s.Methods, References: s.References,
 		},
-		Fit: &decomposition.Result{}, Volumes: s.Volumes, TR: s.TR,
+		Fit: &decomposition.Result{}, Volumes: s.Volumes, TR: s.TR, Motion: s.Motion,
 	}}
 	if m := s.Metrics; m != nil {
 		r.Fit = &decomposition.Result{Sparsity: m.Sparsity, MAK: m.MAK, RMSE: m.RMSE, Cost: m.Cost, Negentropy: m.Negentropy, Penalty: m.Penalty}
@@ -65,7 +66,7 @@ func Read(ctx context.Context, dir string) (*Result, error) {
 	if t := s.Timing; t != nil {
 		r.Timing = &stats.Timing{Component: max(slices.Index(Names(s.Components), t.Component), 0), Shift: t.Shift, Clear: t.Clear, Shifts: t.Shifts, R: t.R}
 	}
-	steps := []func() error{r.readImages, r.readComponents, r.readSeries, r.readEffects}
+	steps := []func() error{r.readImages, r.readComponents, r.readSeries, r.readEffects, r.readQuality}
 	if s.Runs > 0 {
 		r.Group, steps[2] = &Group{}, r.readMembers
 	}
@@ -150,6 +151,15 @@ func (r reader) readComponents() error {
 			}
 		}
 	}
+	if slices.Contains(t.Header, "label") {
+		r.Verdicts = make([]stats.Verdict, t.Rows)
+		for n, name := range stats.FeatureNames {
+			for i, value := range t.Numbers(name) {
+				v := &r.Verdicts[i]
+				v.Label, v.Reason, *v.Fields()[n] = stats.Label(t.Text("label", i)), t.Text("reason", i), value
+			}
+		}
+	}
 	if !r.has(r.Space.Domain.File(statFiles.whole, false)) {
 		return nil
 	}
@@ -162,6 +172,20 @@ func (r reader) readComponents() error {
 		r.Stat = Significant(r.Space, z, t.Numbers("background_sd"), rule)
 	}
 	return err
+}
+
+func (r reader) readQuality() error {
+	if !r.has(qualityFile) {
+		return nil
+	}
+	t, err := r.readTable(qualityFile, r.Volumes)
+	if err != nil {
+		return err
+	}
+	if r.Quality = (&Quality{DVARS: t.Numbers("dvars")}); slices.Contains(t.Header, "framewise_displacement") {
+		r.Quality.Displacement = t.Numbers("framewise_displacement")
+	}
+	return nil
 }
 
 func (r reader) readEffects() error {

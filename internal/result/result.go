@@ -33,6 +33,11 @@ type Result struct {
 	Timing       *stats.Timing        // nil without a design
 	Group        *Group               // nil for a run
 
+	Verdicts []stats.Verdict // the rule's; nil for a group, and for a result of version 0.1.0
+	Edited   *Edit           // the user's labels, if they differ
+	Motion   *Motion         // nil without motion parameters
+	Quality  *Quality        // nil where Verdicts is
+
 	// These are shown or used in writing, but not kept.
 	Spectrum []float64   // the share of the variance on each principal axis
 	Onsets   [][]float64 // of each of Conditions, in volumes from the first that is used
@@ -88,6 +93,15 @@ func Names(k int) []string {
 	names := make([]string, k)
 	for i := range names {
 		names[i] = Name(i)
+	}
+	return names
+}
+
+// NamesOf names some components.
+func NamesOf(components []int) []string {
+	names := []string{}
+	for _, i := range components {
+		names = append(names, Name(i))
 	}
 	return names
 }

@@ -10,6 +10,7 @@ type Inputs struct {
 	Confounds     *string  `json:"confounds"`
 	ConfoundNames []string `json:"confound_names"`
 	Sidecars      []string `json:"sidecars"`
+	Motion        *string  `json:"motion"`
 	// Fingerprint is batch's digest of the files and the settings.
 	Fingerprint string `json:"fingerprint,omitempty"`
 }
@@ -47,6 +48,8 @@ type Settings struct {
 	Decorrelation *float64 `json:"decorrelation"`
 	Significance  string   `json:"significance"`
 	Contrasts     []string `json:"contrast"`
+	MotionFormat  *string  `json:"motion_format"`
+	Denoise       bool     `json:"denoise"`
 	MelodicMaps   string   `json:"melodic_maps"`
 }
 

@@ -11,14 +11,15 @@ type Source struct {
 	WorkDir string `json:"working_directory"`
 	Folder  string `json:"folder"`
 	// Volumes lists the ranges that were used, each from 0 and without its end, of all the run's Total.
-	Volumes [][2]int `json:"volumes_used"`
-	Total   int      `json:"volumes_in_file"`
+	Volumes   [][2]int `json:"volumes_used"`
+	Total     int      `json:"volumes_in_file"`
+	Signature string   `json:"signature"` // see space.Overview
 }
 
 // NewSource describes a result that goes to dir, of the volumes that keep marks.
-func NewSource(dir string, keep []bool) *Source {
-	s := &Source{Total: len(keep), Volumes: [][2]int{}}
-	s.WorkDir, _ = os.Getwd() // without them, the inputs are looked for as a format without a source has it
+func NewSource(dir string, keep []bool, signature string) *Source {
+	s := &Source{Signature: signature, Total: len(keep), Volumes: [][2]int{}}
+	s.WorkDir, _ = os.Getwd() // without them, the inputs are looked for as they are without a Source
 	s.Folder, _ = filepath.Abs(dir)
 	for t, kept := range keep {
 		switch {

@@ -35,6 +35,8 @@ type Findings struct {
 	Metrics    *Metrics        `json:"metrics,omitempty"`
 	Best       map[string]Best `json:"best"`
 	Timing     *Timing         `json:"timing,omitempty"`
+	Labels     *LabelSummary   `json:"labels,omitempty"`
+	Motion     *Motion         `json:"motion,omitempty"`
 	Source     *Source         `json:"source,omitempty"`
 	Methods    string          `json:"methods,omitempty"`
 	References []string        `json:"references,omitempty"`
@@ -91,7 +93,8 @@ func known(v float64) *float64 {
 func (r *Result) findings() Findings {
 	f := Findings{
 		Voxels: r.Space.Len(), Volumes: r.Volumes, Components: r.Len(), TR: r.TR, Converged: r.stalled() == "",
-		Best: map[string]Best{}, Timing: r.NamedTiming(), Source: r.Source, Methods: r.Methods, References: r.References,
+		Best: map[string]Best{}, Timing: r.NamedTiming(), Labels: r.labelSummary(), Motion: r.Motion,
+		Source: r.Source, Methods: r.Methods, References: r.References,
 	}
 	if fit := r.Fit; r.Group == nil {
 		f.Metrics = &Metrics{fit.Sparsity, fit.MAK, fit.RMSE, fit.Cost, fit.Negentropy, fit.Penalty}

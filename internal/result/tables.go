@@ -15,12 +15,13 @@ const (
 	timeCoursesFile  = "timecourses.tsv"
 	designFile       = "design.tsv"
 	effectsFile      = "effects.tsv"
+	qualityFile      = "quality.tsv"
 	membersFile      = "runs.tsv"
 	correlationsFile = "correlations.tsv"
 )
 
 func (w writer) writeTables() error {
-	if err := cmp.Or(w.writeComponents(), w.writeEffects()); err != nil {
+	if err := cmp.Or(w.writeComponents(), w.writeEffects(), w.writeQuality()); err != nil {
 		return err
 	}
 	if w.Group != nil {
@@ -88,7 +89,26 @@ func (w writer) writeComponents() error {
 		t.add("background_sd", func(i int) any { return w.Stat.BackgroundSD[i] })
 		t.add("significance", func(i int) any { return w.Stat.Each[i].Rule.String() })
 	}
+	if w.Verdicts != nil {
+		t.add("label", func(i int) any { return string(w.Verdicts[i].Label) })
+		t.add("reason", func(i int) any { return w.Verdicts[i].Reason })
+		for n, name := range stats.FeatureNames {
+			t.add(name, func(i int) any { return *w.Verdicts[i].Fields()[n] })
+		}
+	}
 	return table.Write(w.path(componentsFile), t.header, t.rows)
+}
+
+func (w writer) writeQuality() error {
+	if w.Quality == nil {
+		return nil
+	}
+	t := columns{rows: make([][]any, w.Volumes)}
+	t.add("dvars", func(i int) any { return w.Quality.DVARS[i] })
+	if w.Quality.Displacement != nil {
+		t.add("framewise_displacement", func(i int) any { return w.Quality.Displacement[i] })
+	}
+	return table.Write(w.path(qualityFile), t.header, t.rows)
 }
 
 // effectColumns names the measures of an effect.

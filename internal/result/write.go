@@ -53,11 +53,14 @@ func (r *Result) Write(ctx context.Context, stage *folder.Stage, page func(*Resu
 			return space.WriteFrame(r.Space.Domain, w.dir, space.Image{Stem: meanStem, Description: "mean image"}, r.Mean)
 		},
 		func() error { return r.Space.WriteMask(ctx, w.dir, maskStem) },
-		w.writeTables,
+		w.writeTables, w.writeLabels,
 	})
 	err := parallel.Try(ctx, len(tasks), func(i int) error { return tasks[i]() })
 	if err == nil && r.Settings.Melodic {
 		err = w.writeMelodic()
+	}
+	if err == nil {
+		err = checkEdits(stage.Target(), w.dir)
 	}
 	if err != nil {
 		return stage.Explain(err)

@@ -54,6 +54,12 @@ func depth(at place) float64 {
 	)
 }
 
+// ventricle is the share of fluid at a place.
+func ventricle(at place) float64 {
+	at[0] = math.Abs(at[0])
+	return 1 / (1 + math.Exp((reach(at, place{0.16, -0.05, 0.18}, place{0.1, 0.42, 0.14})-1)/0.15))
+}
+
 // drawBrain takes the deepest voxels as the brain, and gives it tissue to see.
 func (p *Phantom) drawBrain() {
 	grid := nifti.Grid{Format: nifti.NIfTI1, Shape: p.Shape, SpaceUnit: "mm", QformCode: 1, SformCode: 1, Qfac: -1, Quaternion: [3]float64{0, 1, 0}}
@@ -80,8 +86,7 @@ func (p *Phantom) drawBrain() {
 		at[0] = math.Abs(at[0])
 		folds := 0.07 * math.Sin(11*at[0]+2*math.Sin(5*at[1])) * math.Sin(10*at[1]+2*math.Sin(6*at[2])) * math.Cos(7*at[2])
 		cortex := 1 / (1 + math.Exp(-(d+2*folds-0.72)/0.04))
-		ventricle := 1 / (1 + math.Exp((reach(at, place{0.16, -0.05, 0.18}, place{0.1, 0.42, 0.14})-1)/0.15))
-		p.baseline[voxel] = float32(680 + 220*cortex + 320*ventricle - 260*math.Pow(d, 14))
+		p.baseline[voxel] = float32(680 + 220*cortex + 320*ventricle(at) - 260*math.Pow(d, 14))
 	}
 }
 

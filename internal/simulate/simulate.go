@@ -40,6 +40,8 @@ type Settings struct {
 	Subject int `json:"subject"`
 	// NoTask makes the first source ignore the events like the others.
 	NoTask bool `json:"no_task"`
+	// Artefacts adds head motion, spikes and pulsation to the same run.
+	Artefacts bool `json:"artefacts"`
 
 	Smoothness      float64 `json:"-"` // the noise's FWHM in millimetres
 	Autocorrelation float64 `json:"-"` // between its successive volumes
@@ -75,6 +77,7 @@ type Phantom struct {
 	Maps    *mask.Matrix // voxels × sources
 	Courses *mat.Dense   // sources × volumes, each of unit variance
 	Events  [][2]float64 // the task's onsets and durations
+	Added   []Artefact   // the six of motion first
 
 	baseline []float32
 }
@@ -88,6 +91,9 @@ func New(s Settings) *Phantom {
 	p.drawBrain()
 	p.drawMaps(rand.New(rand.NewPCG(uint64(s.Seed), 0)))
 	p.drawCourses(p.stream(1))
+	if s.Artefacts {
+		p.drawArtefacts(p.stream(3))
+	}
 	return p
 }
 
@@ -125,11 +131,16 @@ func (p *Phantom) Scanner() func(t int, column []float32) {
 			noise[i] = carried*noise[i] + renewed*fresh[i]
 			column[i] = p.baseline[i] + noiseSD*(noise[i]+slow*(1+drift[i]))
 		}
-		for source := range p.Sources {
-			level := float32(p.Courses.At(source, t))
-			for i, weight := range p.Maps.Column(source) {
-				column[i] += level * weight
+		add := func(weights []float32, level float64) {
+			for i, weight := range weights {
+				column[i] += float32(level) * weight
 			}
+		}
+		for source := range p.Sources {
+			add(p.Maps.Column(source), p.Courses.At(source, t))
+		}
+		for _, a := range p.Added {
+			add(a.Map, a.Course[t])
 		}
 	}
 }
@@ -164,5 +175,6 @@ func (p *Phantom) Write(ctx context.Context, dir string, progress func(done, tot
 			func(i int, column []float32) { copy(column, p.Maps.Column(i)) }),
 		table.Write(filepath.Join(dir, EventsFile), []string{"onset", "duration", "trial_type"}, events),
 		table.WriteSeries(filepath.Join(dir, "truth_timecourses.tsv"), names, p.Courses),
+		p.writeArtefacts(ctx, dir),
 	)
 }

@@ -89,7 +89,7 @@ func (g *Grid) smooth(ctx context.Context, s *Space, x *mask.Matrix, fwhm float6
 
 func (g *Grid) write(path string, im Image, fill func(int, []float32) error) error {
 	k := len(im.Names)
-	h := nifti.Header{Grid: g.Grid, Volumes: max(k, 1), TimeStep: float64(min(k, 1)), Datatype: nifti.Float32, Description: im.description()}
+	h := nifti.Header{Grid: g.Grid, Volumes: max(k, 1), TimeStep: float64(min(k, 1)), Datatype: nifti.Float32, Description: describe(im.Description)}
 	if im.binary {
 		h.Datatype, h.DisplayMax = nifti.Uint8, 1
 	}

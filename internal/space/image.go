@@ -24,7 +24,7 @@ type Image struct {
 	binary bool
 }
 
-func (im Image) description() string { return "fmrica " + version.String() + " " + im.Description }
+func describe(what string) string { return "fmrica " + version.String() + " " + what }
 
 // Write writes an image into dir that is zero outside the space. fill gives each map's rows.
 func (s *Space) Write(ctx context.Context, dir string, im Image, fill func(index int, column []float32)) error {

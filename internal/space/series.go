@@ -3,10 +3,13 @@ package space
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -18,13 +21,36 @@ type Series interface {
 	// order in which the file holds their values. A file that holds frame after
 	// frame gives depth of them at a time. A tile is valid only during its visit.
 	Scan(ctx context.Context, keep []bool, depth int, visit func(Tile)) error
+	// Rewrite creates a float32 series of the same kind, from edited tiles. It leaves no file if it fails.
+	Rewrite(ctx context.Context, path string, how Rewrite) error
+	// CheckName refuses a name for a new file that would mislead about this kind of series.
+	CheckName(path string) error
+}
+
+// Rewrite says how to make one series from another. Keep and Depth are as for Scan.
+type Rewrite struct {
+	Keep        []bool
+	Depth       int
+	TR          float64 // replaces the header's, unless it is 0
+	Description string
+	Edit        func(Tile)
+}
+
+func checkExtension(path string, extensions ...string) error {
+	if !slices.ContainsFunc(extensions, func(e string) bool { return strings.HasSuffix(strings.ToLower(path), e) }) {
+		return fmt.Errorf("%s: a run of this kind needs a name that ends in %s", path, strings.Join(extensions, " or "))
+	}
+	return nil
 }
 
 // Header is what a series says of itself.
 type Header struct {
-	Images []string // in order
-	Files  []string // with both halves of each pair
-	Frames int
+	Images      []string // in order
+	Files       []string // with both halves of each pair
+	Frames      int
+	Description string
+	// Buffer is the memory that a scan takes besides a few frames.
+	Buffer machine.Bytes
 	// TR is in seconds. TRUnset means that it looks as if nobody set it.
 	TR      float64
 	TRUnset bool
@@ -34,6 +60,7 @@ type Header struct {
 
 // Tile is a part of a series: Values has a row for each frame from Frame on,
 // counted among those kept, and a column for each position from Position on.
+// Position is a multiple of 64, and so is the width unless the tile ends the frame.
 type Tile struct {
 	Frame, Position int
 	Values          kernel.Matrix
@@ -54,6 +81,15 @@ func Open(paths []string) (Series, error) {
 // openImage opens one file with any number of frames.
 func openImage(path string) (Series, error) { return openVolumes([]string{path}) }
 
+// Check reads an image to its end, to see that it is undamaged.
+func Check(ctx context.Context, path string) error {
+	s, err := openImage(path)
+	if err != nil {
+		return err
+	}
+	return s.Scan(ctx, make([]bool, s.Header().Frames), 1, func(Tile) {})
+}
+
 // FilesOf lists the files that hold an image, which may be a pair.
 func FilesOf(path string) []string {
 	if s, err := openImage(path); err == nil {
@@ -62,43 +98,32 @@ func FilesOf(path string) []string {
 	return []string{path}
 }
 
-// Overview is what a pass over a run shows of its whole domain.
-type Overview struct {
-	Mean []float32
-}
-
 // Extract reads the rows of a space from the frames that keep marks. progress may be nil.
 func Extract(ctx context.Context, series Series, keep []bool, s *Space, progress func(done, total int)) (*mask.Matrix, *Overview, error) {
-	frames, size := count(keep), series.Domain().Len()
+	frames := count(keep)
 	if frames == 0 {
 		return nil, nil, errNoFrames
 	}
-	x, sum, done := mask.NewMatrix(s.Len(), frames), make([]float64, size), 0
-	err := series.Scan(ctx, keep, 1, func(tile Tile) {
-		from, _ := slices.BinarySearch(s.positions, int32(tile.Position))
-		to, _ := slices.BinarySearch(s.positions, int32(tile.Position+tile.Values.Cols()))
-		for t := range tile.Values.Rows() {
-			values, column := tile.Values.Row(t), x.Column(tile.Frame + t)[from:to]
-			for i, position := range s.positions[from:to] {
-				column[i] = values[int(position)-tile.Position]
-			}
-			sums := sum[tile.Position:][:len(values)]
-			for i, v := range values {
-				sums[i] += float64(v)
-			}
-		}
-		if done += tile.Values.Rows() * tile.Values.Cols(); progress != nil {
-			progress(done/size, frames)
-		}
-	})
-	if err != nil {
+	x, survey := mask.NewMatrix(s.Len(), frames), NewSurvey(series.Domain(), frames, progress)
+	if err := series.Scan(ctx, keep, 1, func(tile Tile) {
+		s.gatherTile(x, tile)
+		survey.Add(tile)
+	}); err != nil {
 		return nil, nil, err
 	}
-	o := &Overview{Mean: make([]float32, size)}
-	for i, total := range sum {
-		o.Mean[i] = float32(total / float64(frames))
+	return x, survey.Overview(), nil
+}
+
+// gatherTile copies the rows of x that a tile holds.
+func (s *Space) gatherTile(x *mask.Matrix, tile Tile) {
+	from, _ := slices.BinarySearch(s.positions, int32(tile.Position))
+	to, _ := slices.BinarySearch(s.positions, int32(tile.Position+tile.Values.Cols()))
+	for t := range tile.Values.Rows() {
+		values, column := tile.Values.Row(t), x.Column(tile.Frame + t)[from:to]
+		for i, position := range s.positions[from:to] {
+			column[i] = values[int(position)-tile.Position]
+		}
 	}
-	return x, o, nil
 }
 
 func count(marks []bool) (n int) {
@@ -143,6 +168,24 @@ func (f *frameTiles) next(ctx context.Context) (Tile, error) {
 		return Tile{}, err
 	}
 	return Tile{}, errors.New("the run has more volumes than expected")
+}
+
+// filler returns a function that stores each edited frame in turn. After the last, it reads to the end of the file.
+func (f *frameTiles) filler(ctx context.Context, edit func(Tile)) func(index int, frame []float32) error {
+	var tile Tile
+	last := count(f.keep) - 1
+	return func(index int, frame []float32) (err error) {
+		if index == tile.Frame+tile.Values.Rows() {
+			if tile, err = f.next(ctx); err != nil {
+				return err
+			}
+			edit(tile)
+		}
+		if copy(frame, tile.Values.Row(index-tile.Frame)); index == last {
+			return f.each(ctx, nil)
+		}
+		return nil
+	}
 }
 
 // each visits the tiles that are left.

@@ -53,6 +53,7 @@ func openVolumes(paths []string) (*volumes, error) {
 		}
 		s.Images, s.Files, seen[files[0]] = append(s.Images, path), append(s.Files, files...), true
 	}
+	s.Description = v.first.Description
 	s.TR, s.TRUnset = HeaderTR(v.first)
 	s.TRUnset = s.TRUnset || s.TR == 1 && len(s.Images) > 1 // a 3D image has no use for that field
 	return v, nil
@@ -66,6 +67,18 @@ func (v *volumes) Scan(ctx context.Context, keep []bool, depth int, visit func(T
 	defer source.close()
 	return (&frameTiles{source: source, keep: keep, buffer: kernel.NewMatrix(depth, v.grid.Len())}).each(ctx, visit)
 }
+
+func (v *volumes) Rewrite(ctx context.Context, path string, how Rewrite) error {
+	source, h := &volumeReader{left: v.header.Images, header: &v.header}, v.first
+	defer source.close()
+	h.Volumes, h.Datatype, h.Slope, h.BigEndian, h.Description = count(how.Keep), nifti.Float32, 0, false, describe(how.Description)
+	if how.TR != 0 && (how.TR != v.header.TR || v.header.TRUnset) {
+		h.TimeStep, h.TimeUnit = how.TR, "s"
+	}
+	return nifti.Write(path, h, (&frameTiles{source: source, keep: how.Keep, buffer: kernel.NewMatrix(how.Depth, v.grid.Len())}).filler(ctx, how.Edit))
+}
+
+func (*volumes) CheckName(path string) error { return checkExtension(path, ".nii.gz", ".nii") }
 
 // HeaderTR returns a header's TR in seconds, and whether it looks as if nobody set it.
 func HeaderTR(h nifti.Header) (tr float64, unset bool) {

@@ -1,4 +1,4 @@
-// Package confounds reads tables of nuisance regressors.
+// Package confounds reads tables with a row for each volume: nuisance regressors, motion and censoring.
 package confounds
 
 import (
@@ -27,12 +27,9 @@ type Table struct {
 // Read reads the columns that match patterns (names with * and ?, or numbers
 // from 1 in a file without a header), or all if there are no patterns.
 func Read(file string, patterns []string, volumes int) (*Table, error) {
-	t, err := table.Read(file)
+	t, err := readVolumes(file, volumes)
 	if err != nil {
 		return nil, err
-	}
-	if len(t.Rows) != volumes {
-		return nil, fmt.Errorf("%s: has %d rows, but the run has %d volumes; give a row for each volume of the whole file", file, len(t.Rows), volumes)
 	}
 	columns, err := choose(t, patterns)
 	if err != nil {
@@ -94,4 +91,13 @@ func choose(t *table.Table, patterns []string) ([]int, error) {
 		return nil, fmt.Errorf("%s: no column matches %q; give --confound-columns from: %s", t.Path, patterns[i], strings.Join(names, ", "))
 	}
 	return columns, nil
+}
+
+// readVolumes reads a table that has a row for each volume.
+func readVolumes(file string, volumes int, known ...string) (*table.Table, error) {
+	t, err := table.Read(file, known...)
+	if err == nil && len(t.Rows) != volumes {
+		return nil, fmt.Errorf("%s: has %d rows, but the run has %d volumes; give a row for each volume of the whole file", file, len(t.Rows), volumes)
+	}
+	return t, err
 }

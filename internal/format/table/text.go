@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 	"unicode/utf8"
 
@@ -89,4 +90,16 @@ func mendUTF8(raw []byte) []byte {
 		mended, raw = utf8.AppendRune(mended, r), raw[size:]
 	}
 	return mended
+}
+
+// Blank reports whether path is a file without any content but white space.
+func Blank(path string) bool {
+	const longest = 1 << 10
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() || info.Size() > longest {
+		return false
+	}
+	raw, err := os.ReadFile(path)
+	text, _, notText := decode(raw)
+	return err == nil && notText == nil && strings.TrimSpace(text) == ""
 }

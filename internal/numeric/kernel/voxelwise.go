@@ -76,3 +76,10 @@ func Total(x []float32) float64 {
 	}
 	return a + b + c + d
 }
+
+// AddWide sets sums += x, for a row without its padding.
+func AddWide(sums []float64, x []float32) {
+	for i, v := range x[:len(sums)] {
+		sums[i] += float64(v)
+	}
+}

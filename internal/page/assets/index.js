@@ -14,6 +14,8 @@ new Table($("runs"), data, [
   {label: "condition", text: true, value: r => r.condition},
   {label: "best r", value: r => r.r, key: Math.abs, show: fixed(2)},
   {label: "voxels", value: r => r.voxels || null, show: whole},
+  {label: "mean FD", hint: "framewise displacement, in mm", value: r => r.meanFD, show: fixed(2)},
+  {label: "noise", hint: "the share of the variance that the rule labels noise", value: r => r.noiseVariance, show: v => v === null ? "–" : percent(v)},
   {label: "warnings", value: r => r.warnings},
   {label: "note", text: true, value: r => r.note},
 ]);

@@ -4,7 +4,7 @@ const {components, views} = data, conditions = data.conditions ?? [], isGroup = 
 const chosen = {component: 0, condition: conditions[0]};
 const effects = data.effects ?? [], wholeDesign = effects.find(e => e.f.some(v => v !== null));
 const hasStability = components[0].stability !== null;
-let viewer, table, view = views[0];
+let viewer, table, gallery, view = views[0];
 
 // The page opens on the component that best follows a condition. In a tie, such
 // as that of a lone condition with rest, the first wins.
@@ -30,6 +30,7 @@ function columns() {
     {label: "voxels", hint: "past the threshold", value: i => view.maps[i].voxels, show: whole},
     {label: "peak", hint: "z-score of the largest size", value: i => view.maps[i].peak, key: Math.abs, show: fixed(1)},
     hasStability && {label: "stab.", hint: "stability over restarts, from 0 to 1", value: i => components[i].stability, show: fixed(2)},
+    gallery && {label: "label", text: true, value: i => gallery.labels[i], show: label => html("span", {class: label}, label)},
   ].filter(Boolean);
 }
 
@@ -38,6 +39,7 @@ function drawFigures() {
   const p = c && c.p[i] !== null ? `, p ${c.p[i] < 0.001 ? "< 0.001" : "= " + pValue(c.p[i])}` : "";
   const t = c?.t && c.t[i] !== null ? `, t = ${fixed(1)(c.t[i])}` : "";
   $("name").textContent = components[i].name;
+  if (gallery) $("verdict").replaceChildren(html("b", {class: gallery.labels[i]}, gallery.labels[i]), " · ", gallery.reason(i));
   $("figures").textContent = [
     c && `${isGroup ? "mean " : ""}r = ${fixed(2)(c.r[i])} with ${shorten(c.name, 40)}${t}${p}`,
     `${percent(one.variance)} of the variance`,
@@ -162,6 +164,7 @@ async function choose(component, condition = chosen.condition) {
   $("condition").value = conditions.indexOf(condition);
   if (changed) table.draw();
   table.select(component);
+  gallery?.select(component);
   drawChosen();
   const from = view, overlay = await Overlay.load(from, component);
   if (chosen.component !== component || view !== from) return; // overtaken by a later choice
@@ -190,6 +193,10 @@ function writeNotes() {
 async function start() {
   writeNotes();
   viewer = await Viewer.load(data.scene);
+  if (data.labelling) {
+    gallery = new Gallery(data.labelling, components, i => choose(i));
+    gallery.onchange = () => { table.draw(); drawFigures(); };
+  }
   table = new Table($("components"), range(components.length), columns(), i => choose(i));
   fill($("condition"), {onchange: event => {
     const c = conditions[event.target.value];
@@ -203,12 +210,15 @@ async function start() {
     view = views[event.target.value];
     table.draw();
     choose(chosen.component);
+    gallery?.draw(viewer, view);
   }}, views.map((v, i) => html("option", {value: i}, `${v.name} maps, at ${v.rule}`))).hidden = views.length < 2;
   addEventListener("keydown", event => {
     const step = {ArrowDown: 1, ArrowRight: 1, ArrowUp: -1, ArrowLeft: -1}[event.key];
-    if (!step || event.altKey || event.metaKey || event.ctrlKey || event.target.matches?.("input, select")) return;
+    const label = gallery && {s: "signal", n: "noise", u: "unknown"}[event.key.toLowerCase()];
+    if (event.altKey || event.metaKey || event.ctrlKey || !label && (!step || event.target.matches?.("input, select"))) return;
     event.preventDefault();
-    choose(table.neighbour(step));
+    if (label) gallery.set(chosen.component, label);
+    else choose(table.neighbour(step));
   });
   onResize(() => {
     viewer.layout();
@@ -216,6 +226,8 @@ async function start() {
     if (data.timing) drawTiming(data.timing);
     drawChosen();
     drawMapHistogram();
+    if (data.quality) drawQuality(data.quality, data.tr);
+    gallery?.draw(viewer, view);
   });
   await choose(chosen.component);
 }

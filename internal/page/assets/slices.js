@@ -84,16 +84,21 @@ class Slice {
 
   corner(column, row) { return [margin + column * this.width / this.columns, margin + row * this.height / this.rows]; }
 
-  // draw shows slice at, with colourOf(index), where that is not null, over the mean image.
-  draw(at, colourOf) {
+  // picture has a pixel for each voxel of slice at: colourOf(index), where that is not null, over the mean image.
+  picture(at, colourOf) {
     this.at = at;
-    const {brain, pen} = this, pixels = new ImageData(this.columns, this.rows);
+    const {brain} = this, pixels = new ImageData(this.columns, this.rows);
     for (let p = 0; p < this.columns * this.rows; p++) {
       const i = brain.index(this.voxel(p % this.columns, Math.floor(p / this.columns))), grey = 0.85 * brain.mean[i];
       pixels.data.set([...colourOf(i) ?? [grey, grey, grey], 255], 4 * p);
     }
     const small = html("canvas", {width: this.columns, height: this.rows});
     small.getContext("2d").putImageData(pixels, 0, 0);
+    return small;
+  }
+
+  draw(at, colourOf) {
+    const {brain, pen} = this, small = this.picture(at, colourOf);
     pen.fillStyle = "#000";
     pen.fillRect(0, 0, this.width + 2 * margin, this.height + 2 * margin);
     pen.imageSmoothingEnabled = false;

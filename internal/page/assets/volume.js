@@ -71,12 +71,12 @@ class VolumePane {
   // thumbnail shows the planes through the map's peak, side by side in about that many pixels.
   thumbnail(overlay, pixels) {
     const {brain} = this, {z, peak} = brain.spread(overlay.z), planes = brain.planes();
-    const scale = Math.min((pixels - 2 * margin * planes.length) / planes.reduce((sum, p) => sum + brain.length(inPlane(p)[0]), 0),
+    const scale = Math.min((pixels - 2 * planes.length) / planes.reduce((sum, p) => sum + brain.length(inPlane(p)[0]), 0),
       ...planes.map(p => 90 / brain.length(inPlane(p)[1])));
     return html("div", {class: "montage"}, ...planes.map(p => {
-      const slice = new Slice(brain, p, scale);
-      slice.draw(peak[p], i => overlay.colour(z[i]));
-      return slice.canvas;
+      const slice = new Slice(brain, p, scale), small = slice.picture(peak[p], i => overlay.colour(z[i]));
+      Object.assign(small.style, {width: slice.width + "px", height: slice.height + "px", imageRendering: "pixelated"});
+      return small;
     }));
   }
 }

@@ -74,18 +74,24 @@ func (s *Stage) flush(names []string) error {
 	var group errgroup.Group
 	group.SetLimit(16)
 	for _, name := range names {
-		group.Go(func() error {
-			f, err := os.OpenFile(filepath.Join(s.Dir(), name), os.O_WRONLY, 0)
-			if err != nil {
-				return err
-			}
-			if err = f.Sync(); errors.Is(err, errors.ErrUnsupported) {
-				err = nil
-			}
-			return errors.Join(err, f.Close())
-		})
+		group.Go(func() error { return Sync(filepath.Join(s.Dir(), name)) })
 	}
 	return group.Wait()
+}
+
+// Sync makes sure that the disk has a file. It does not follow a link.
+func Sync(path string) error {
+	if _, err := os.Readlink(path); err == nil {
+		return nil
+	}
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	if err = f.Sync(); errors.Is(err, errors.ErrUnsupported) {
+		err = nil
+	}
+	return errors.Join(err, f.Close())
 }
 
 // checkCollisions refuses to put a new file where the user has one.

@@ -126,6 +126,9 @@ func (s *Stage) acquire() error {
 // Dir is the folder to write the result into.
 func (s *Stage) Dir() string { return filepath.Join(s.work, "new") }
 
+// Target is where the result goes, as the user named it.
+func (s *Stage) Target() string { return s.shown }
+
 // Explain rewrites an error from writing into Dir, with paths as the user knows them.
 func (s *Stage) Explain(err error) error {
 	var pathErr *fs.PathError

@@ -4,10 +4,14 @@ import (
 	"bytes"
 	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"hash/crc32"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/version"
@@ -26,6 +30,8 @@ type Manifest struct {
 	Version string   `json:"version"`
 	Kind    string   `json:"kind"`
 	Files   []string `json:"files"` // with forward slashes, and without summary.json
+	// Checksums has each file's CRC-32C, or a link's target. Results of version 0.1.0 have none.
+	Checksums map[string]string `json:"checksums,omitempty"`
 }
 
 func (m *Manifest) manifest() *Manifest { return m }
@@ -56,11 +62,39 @@ func (m *Manifest) Check(dir string) error {
 // Whole reports whether every file that m lists is in dir.
 func (m *Manifest) Whole(dir string) bool {
 	for _, name := range m.Files {
-		if info, err := os.Stat(filepath.Join(dir, name)); err != nil || info.Size() == 0 {
+		if info, err := os.Lstat(filepath.Join(dir, name)); err != nil || info.Size() == 0 {
 			return false
 		}
 	}
 	return m.Program == program
+}
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// Checksum is the checksum of a file with that content.
+func Checksum(content []byte) string { return fmt.Sprintf("%08x", crc32.Checksum(content, castagnoli)) }
+
+func checksumOf(path string) (string, error) {
+	if target, err := os.Readlink(path); err == nil {
+		return target, nil
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	digest := crc32.New(castagnoli)
+	_, err = io.Copy(digest, f)
+	return fmt.Sprintf("%08x", digest.Sum32()), errors.Join(err, f.Close())
+}
+
+// Intact reports whether every file that has a checksum, but those that may be edited, still has its content.
+func (m *Manifest) Intact(dir string, editable ...string) bool {
+	for name, want := range m.Checksums {
+		if got, _ := checksumOf(filepath.Join(dir, name)); got != want && !slices.Contains(editable, name) {
+			return false
+		}
+	}
+	return m.Whole(dir)
 }
 
 // JSON is v as indented text.
@@ -76,10 +110,11 @@ func JSON(v any) ([]byte, error) {
 // writeSummary fills in the manifest and returns all the files, the summary last.
 func (s *Stage) writeSummary(summary Summary) ([]string, error) {
 	m := summary.manifest()
-	*m = Manifest{Format: format, Program: program, Version: version.String(), Kind: s.options.Kind}
+	*m = Manifest{Format: format, Program: program, Version: version.String(), Kind: s.options.Kind, Checksums: map[string]string{}}
 	err := fs.WalkDir(os.DirFS(s.Dir()), ".", func(name string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
 			m.Files = append(m.Files, name)
+			m.Checksums[name], err = checksumOf(filepath.Join(s.Dir(), name))
 		}
 		return err
 	})

@@ -42,6 +42,7 @@ type Plan struct {
 // Outcome is what became of a run.
 type Outcome struct {
 	Skipped  bool
+	Old      bool // skipped, and written by a release that had fewer outputs
 	Warnings int
 	Err      error
 }
@@ -125,7 +126,10 @@ func (p *Plan) decompose(ctx context.Context, r study.Entry, limit machine.Bytes
 	if err != nil {
 		return err
 	}
-	if o.Skipped = !p.Redo && upToDate(dir, mark); o.Skipped {
+	if !p.Redo {
+		o.Skipped, o.Old = upToDate(ctx, dir, run, mark)
+	}
+	if o.Skipped {
 		folder.Tidy(dir)
 		return nil
 	}
@@ -137,7 +141,7 @@ func (p *Plan) decompose(ctx context.Context, r study.Entry, limit machine.Bytes
 	}
 	_ = os.Remove(filepath.Join(p.Dir, thumbnailOf(r.Folder))) // there may be none
 	_, err = run.Save(ctx, dir, true, run.Command(), func(record *result.Provenance) {
-		record.Title, record.Inputs.Fingerprint = r.ID, mark
+		record.Title, record.Inputs.Fingerprint = r.ID, mark.now
 	})
 	o.Warnings = len(run.Warnings)
 	return err

@@ -69,7 +69,10 @@ func (p *Plan) WriteIndex(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	header := []string{"id", "status", "outlier", "best_condition", "best_component", "best_r", "best_p", "voxels", "volumes", "warnings", "folder", "bold", "note"}
+	header := []string{
+		"id", "status", "outlier", "best_condition", "best_component", "best_r", "best_p", "voxels", "volumes", "warnings", "folder", "bold", "note",
+		"mean_fd", "noise_variance",
+	}
 	return cmp.Or(
 		folder.WriteFile(filepath.Join(p.Dir, tableFile), table.Encode(header, cells)),
 		folder.WriteFile(filepath.Join(p.Dir, "index.html"), text))
@@ -83,7 +86,7 @@ func (r row) cells() []any {
 	if r.p != nil {
 		copy(measures[1:], []any{r.Condition, r.Component, float64(r.R), *r.p})
 	}
-	return slices.Concat([]any{r.ID, r.Status}, measures, []any{r.folder, r.bold, cmp.Or(r.Note, "n/a")})
+	return slices.Concat([]any{r.ID, r.Status}, measures, []any{r.folder, r.bold, cmp.Or(r.Note, "n/a"), float64(r.MeanFD), float64(r.NoiseVariance)})
 }
 
 func (p *Plan) describe(ctx context.Context, rec record) row {
@@ -92,7 +95,8 @@ func (p *Plan) describe(ctx context.Context, rec record) row {
 	if rec.Status == done && (err != nil || !s.Whole(dir)) {
 		rec.Status = unfinished
 	}
-	r := row{folder: rec.Folder, bold: rec.Bold, IndexRow: page.IndexRow{ID: rec.ID, Status: rec.Status, Note: rec.Error, R: page.Number(math.NaN())}}
+	none := page.Number(math.NaN())
+	r := row{folder: rec.Folder, bold: rec.Bold, IndexRow: page.IndexRow{ID: rec.ID, Status: rec.Status, Note: rec.Error, R: none, MeanFD: none, NoiseVariance: none}}
 	if rec.Status == unfinished {
 		r.Note = "stopped before it ended; run the same command again"
 	}
@@ -100,6 +104,12 @@ func (p *Plan) describe(ctx context.Context, rec record) row {
 		return r
 	}
 	r.Voxels, r.volumes, r.Warnings, r.Component = s.Voxels, s.Volumes, len(s.Warnings), result.Name(0)
+	if s.Motion != nil {
+		r.MeanFD = page.Number(s.Motion.MeanFD)
+	}
+	if s.Labels != nil {
+		r.NoiseVariance = page.Number(s.Labels.NoiseVariance)
+	}
 	names := slices.Sorted(maps.Keys(s.Best))
 	r.conditions = strings.Join(names, "\n")
 	for _, name := range names {

@@ -9,6 +9,7 @@ import (
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/workflow/denoise"
 )
 
 // Decompose reads and decomposes a run, and returns it ready to be written to dir.
@@ -43,13 +44,17 @@ func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, dir, com
 	out := &result.Result{
 		Provenance: result.Provenance{
 			Title: filepath.Base(d.Name()), Command: command, Inputs: d.InputRecord(), Settings: d.Settings.Resolved(fit),
-			Source: result.NewSource(dir, d.keep), Timings: d.Timings,
+			Source: result.NewSource(dir, d.keep, d.overview.Signature), Timings: d.Timings,
 		},
 		Space: d.Used, Mean: d.overview.Mean, Fit: fit, Volumes: d.Volumes, TR: d.TR, Unit: d.Cleaned.Unit,
 		Z: result.ZScored(d.Used, fit.Maps, d.Settings.Threshold), Conditions: d.Design.Conditions,
 	}
 	if err := cmp.Or(d.testMaps(ctx, out), d.testDesign(ctx, out)); err != nil {
 		return nil, d.explain(ctx, err)
+	}
+	d.label(out)
+	if err := out.KeepEdits(dir); err != nil {
+		return nil, err
 	}
 	out.Methods, out.References = d.methods(out)
 	return out, nil
@@ -61,6 +66,22 @@ func (l *Log) Write(ctx context.Context, stage *folder.Stage, out *result.Result
 	l.Step("write")(0, 1)
 	out.Warnings = l.Warnings
 	return out.Write(ctx, stage, page.Report)
+}
+
+// Write is Log.Write, with the denoised run first if the settings ask for it.
+func (r *Run) Write(ctx context.Context, stage *folder.Stage, out *result.Result) error {
+	if r.Settings.Denoise {
+		done, removal := r.Time("denoise"), &denoise.Removal{Result: out, Series: r.series, Keep: r.keep, Noise: result.Noise(out.Labels())}
+		if _, err := removal.Fit(ctx, r.Step("denoise")); err != nil {
+			return err
+		}
+		path := filepath.Join(stage.Dir(), r.Domain().File(result.DenoisedStem, true))
+		if err := cmp.Or(removal.Write(ctx, path, r.Step("write")), removal.WriteTable(denoise.TableOf(path))); err != nil {
+			return stage.Explain(err)
+		}
+		done()
+	}
+	return r.Log.Write(ctx, stage, out)
 }
 
 // Save claims dir, decomposes the run and writes it there. amend, if not nil,

@@ -35,15 +35,17 @@ type Run struct {
 	Volumes  int          // how many are used
 	Freedom  int          // the dimensions that cleaning leaves of them
 
-	series    space.Series
-	paradigm  *events.Paradigm
-	sidecars  []string
-	startTime float64
-	keep      []bool
-	removed   []nuisance.Segment // by cleaning
-	model     *stats.LinearModel
-	confounds []string
-	limit     machine.Bytes
+	series     space.Series
+	paradigm   *events.Paradigm
+	sidecars   []string
+	startTime  float64
+	keep       []bool
+	removed    []nuisance.Segment // by cleaning
+	model      *stats.LinearModel
+	confounds  []string
+	motion     *confounds.Motion
+	motionFile string
+	limit      machine.Bytes
 }
 
 // Inspect does everything that can fail without reading the run's voxels.
@@ -58,7 +60,7 @@ func Inspect(ctx context.Context, in Inputs, s Settings, limit machine.Bytes, w 
 	}
 	r.Add(r.series.Header().Warnings...)
 	r.Volumes = r.series.Header().Frames
-	for _, step := range []func() error{r.checkVolumes, r.findTiming, r.readDesign, r.checkVolumes, r.readMask, r.planCleaning} {
+	for _, step := range []func() error{r.checkVolumes, r.findTiming, r.readDesign, r.checkVolumes, r.readMask, r.planCleaning, r.readMotion} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -74,11 +76,18 @@ func (r *Run) Domain() space.Domain { return r.series.Domain() }
 
 // Files lists every file that the run reads.
 func (r *Run) Files() []string {
-	files := slices.Concat(r.series.Header().Files, r.Inputs.Designs, r.sidecars, []string{r.Inputs.Confounds})
+	first, later := r.FilesByRelease()
+	return append(first, later...)
+}
+
+// FilesByRelease is Files in two parts: the kinds that release 0.1.0 read, in its order, and the later ones.
+func (r *Run) FilesByRelease() (first, later []string) {
+	first = slices.Concat(r.series.Header().Files, r.Inputs.Designs, r.sidecars, []string{r.Inputs.Confounds})
 	if r.Inputs.Mask != "" {
-		files = append(files, space.FilesOf(r.Inputs.Mask)...)
+		first = append(first, space.FilesOf(r.Inputs.Mask)...)
 	}
-	return slices.DeleteFunc(files, func(path string) bool { return path == "" })
+	none := func(path string) bool { return path == "" }
+	return slices.DeleteFunc(first, none), slices.DeleteFunc([]string{r.motionFile}, none)
 }
 
 func (r *Run) errorf(format string, args ...any) error {
@@ -104,27 +113,10 @@ func (r *Run) readDesign() (err error) {
 	for _, c := range r.paradigm.Sample(0) {
 		whole.Conditions = append(whole.Conditions, design.Condition(c))
 	}
-	var chosen []int
-	for t := range r.Volumes {
-		if r.Settings.Chunk == nil || whole.Chunks != nil && whole.Chunks[t] == *r.Settings.Chunk {
-			chosen = append(chosen, t)
-		}
+	if r.keep, err = r.Settings.Record().Choose(r.Volumes, whole.Chunks); err != nil {
+		return r.errorf("%w", err)
 	}
-	if chosen == nil && whole.Chunks == nil {
-		return r.errorf("--chunk needs a label file with a chunks column; give one with --design")
-	} else if chosen == nil {
-		return fmt.Errorf("%s: no volume has the chunk %d; give --chunk from %d to %d",
-			r.Inputs.Designs[0], *r.Settings.Chunk, slices.Min(whole.Chunks), slices.Max(whole.Chunks))
-	}
-	from, to, _ := parseRange(r.Settings.Volumes, len(chosen))
-	if to > len(chosen) {
-		return r.errorf("--volumes %s goes past the run's %d volumes; give at most %d as the end", r.Settings.Volumes, len(chosen), len(chosen))
-	}
-	chosen = chosen[min(max(from, r.Settings.Skip), to):to]
-	r.keep, r.Volumes = make([]bool, r.Volumes), len(chosen)
-	for _, t := range chosen {
-		r.keep[t] = true
-	}
+	r.Volumes = len(marked(r.keep, r.keep))
 	if r.Design = whole.Select(r.keep); r.Volumes >= fewestVolumes {
 		r.Add(r.Design.Warnings...)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -73,7 +74,7 @@ func (d *Data) read(ctx context.Context) (err error) {
 func (d *Data) clean(ctx context.Context) (err error) {
 	defer d.Time("clean")()
 	if bright := brightStart(d.X); bright > 0 {
-		from, _, _ := parseRange(d.Settings.Volumes, math.MaxInt)
+		from, _, _ := result.ParseRange(d.Settings.Volumes, math.MaxInt)
 		d.Warnf("%s: the first volumes are brighter than the rest, as before the signal has settled; consider --skip %d",
 			d.Name(), max(from, d.Settings.Skip)+bright)
 	}

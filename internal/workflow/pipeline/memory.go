@@ -28,6 +28,9 @@ func (r *Run) MemoryFor(voxels int) machine.Bytes {
 	if s.Fit.Restarts > 1 {
 		data *= 1.5 // a copy of half of the volumes
 	}
+	if s.Denoise { // which starts when the data are no longer needed
+		data = max(data, 4*grid*float64(r.mostComponents()+8))
+	}
 	gram := min(24*n*n, data/2+60<<20) // a larger one is not formed
 	if s.Components == Auto {
 		gram = 64*n*n + 4*n*min(p, 8192)

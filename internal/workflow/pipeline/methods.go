@@ -34,6 +34,13 @@ func (d *Data) methods(out *result.Result) (string, []string) {
 		text += " Effects were estimated by regressing each time course on all conditions together, cleaned as the data were, " +
 			"with a sandwich variance from the residual's spectrum."
 	}
+	if s.Denoise {
+		by := "a fixed rule on their spatial and temporal features"
+		if out.Edited != nil {
+			by += " and then corrected by the user"
+		}
+		text += fmt.Sprintf(" Components were labelled by %s, and the %d labelled noise were removed by partial (non-aggressive) regression.", by, len(result.Noise(out.Labels())))
+	}
 	return text, references
 }
 

@@ -21,7 +21,8 @@ func (s Settings) Record() result.Settings {
 			ConfoundColumns: s.ConfoundColumns, ResampleMask: s.ResampleMask, NoReport: s.NoPage,
 		},
 		Method: string(f.Method), Restarts: f.Restarts, Threshold: s.Threshold, Melodic: s.Melodic,
-		Significance: s.Significance.String(), Contrasts: s.Contrasts, MelodicMaps: s.MelodicMaps, Decorrelation: used(f, "decorrelation", f.Decorrelation),
+		Significance: s.Significance.String(), Contrasts: s.Contrasts, MelodicMaps: s.MelodicMaps,
+		MotionFormat: result.Optional(s.MotionFormat), Denoise: s.Denoise, Decorrelation: used(f, "decorrelation", f.Decorrelation),
 		Alpha: used(f, "alpha", f.Alpha), Kappa: used(f, "kappa", f.Kappa), Basis: used(f, "basis", string(f.Basis)), Penalty: used(f, "penalty", f.Penalty),
 	}
 	if f.RelativeAlpha {
@@ -52,6 +53,7 @@ func (r *Run) InputRecord() result.Inputs {
 	return result.Inputs{
 		Bold: r.series.Header().Images, Mask: result.Optional(r.Inputs.Mask), Design: append([]string{}, r.Inputs.Designs...),
 		Confounds: result.Optional(r.Inputs.Confounds), ConfoundNames: append([]string{}, r.confounds...), Sidecars: r.sidecars,
+		Motion: result.Optional(r.motionFile),
 	}
 }
 
@@ -83,6 +85,9 @@ func (r *Run) Command() string {
 	c.each("design", in.Designs...)
 	c.each("confounds", in.Confounds)
 	c.each("confound-columns", strings.Join(s.ConfoundColumns, ","))
+	if r.motionFile != in.Confounds {
+		c.each("motion", r.motionFile)
+	}
 	option(&c, "resample-mask", s.ResampleMask, false)
 	option(&c, "hrf", s.HRF, usual.HRF)
 	option(&c, "tr", s.TR, 0)
@@ -108,14 +113,23 @@ func (r *Run) Command() string {
 	option(&c, "kappa", s.Fit.Kappa, usual.Fit.Kappa)
 	option(&c, "basis", s.Fit.Basis, usual.Fit.Basis)
 	option(&c, "penalty", s.Fit.Penalty, usual.Fit.Penalty)
-	option(&c, "decorrelation", s.Fit.Decorrelation, usual.Fit.Decorrelation)
 	option(&c, "seed", s.Fit.Seed, 0)
 	option(&c, "restarts", s.Fit.Restarts, usual.Fit.Restarts)
 	option(&c, "threshold", s.Threshold, usual.Threshold)
+	option(&c, "melodic", s.Melodic, false)
+	option(&c, "no-report", s.NoPage, false)
+	return shell.Join(append(c, s.LaterOptions()...)...)
+}
+
+// LaterOptions returns the flags, of those that release 0.1.0 lacked, that differ from their defaults.
+func (s Settings) LaterOptions() []string {
+	var c call
+	usual := Defaults()
+	option(&c, "decorrelation", s.Fit.Decorrelation, usual.Fit.Decorrelation)
 	option(&c, "significance", s.Significance, usual.Significance)
 	c.each("contrast", s.Contrasts...)
-	option(&c, "melodic", s.Melodic, false)
 	option(&c, "melodic-maps", s.MelodicMaps, usual.MelodicMaps)
-	option(&c, "no-report", s.NoPage, false)
-	return shell.Join(c...)
+	c.each("motion-format", s.MotionFormat)
+	option(&c, "denoise", s.Denoise, false)
+	return c
 }

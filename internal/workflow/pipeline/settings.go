@@ -6,12 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strconv"
+	"slices"
 	"strings"
 
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 )
@@ -33,6 +34,8 @@ type Settings struct {
 	Threshold    float64
 	Significance stats.Rule
 	Contrasts    []string // NAME=EXPRESSION
+	MotionFormat string   // empty to tell it from the file
+	Denoise      bool
 	MelodicMaps  string
 	Melodic      bool
 	NoPage       bool
@@ -61,12 +64,14 @@ func Defaults() Settings {
 
 // Validate checks what can be checked without a file.
 func (s Settings) Validate() error {
-	_, _, badRange := parseRange(s.Volumes, math.MaxInt)
+	_, _, badRange := result.ParseRange(s.Volumes, math.MaxInt)
 	switch {
 	case s.Skip < 0:
 		return fmt.Errorf("--skip must be 0 or more, not %d", s.Skip)
 	case !(0 <= s.Smooth && s.Smooth <= 1000):
 		return fmt.Errorf("--smooth must be a width from 0 to 1000 mm, not %g", s.Smooth)
+	case s.MotionFormat != "" && !slices.Contains(confounds.MotionFormats(), s.MotionFormat):
+		return fmt.Errorf("--motion-format must be one of %s, not %q", strings.Join(confounds.MotionFormats(), ", "), s.MotionFormat)
 	case s.MelodicMaps != result.MelodicZ && s.MelodicMaps != result.MelodicStat:
 		return fmt.Errorf("--melodic-maps must be z or stat, not %q", s.MelodicMaps)
 	case s.MelodicMaps == result.MelodicStat && s.Significance.Kind == stats.None:
@@ -82,17 +87,6 @@ func (s Settings) Validate() error {
 		design.Settings{Volumes: 1, HRF: s.HRF}.Validate())
 }
 
-// parseRange reads A:B, where A is 0 and B is length if left out.
-func parseRange(text string, length int) (from, to int, err error) {
-	a, b, found := strings.Cut(cmp.Or(text, ":"), ":")
-	from, badA := strconv.Atoi(cmp.Or(a, "0"))
-	to, badB := strconv.Atoi(cmp.Or(b, strconv.Itoa(length)))
-	if !found || errors.Join(badA, badB) != nil || from < 0 || b != "" && to <= from {
-		return 0, 0, fmt.Errorf("--volumes must be A:B with A below B, counted from 0 and without B, not %q", text)
-	}
-	return from, to, nil
-}
-
 // MethodSettings names the settings that only some methods use.
 var MethodSettings = []string{"alpha", "kappa", "basis", "penalty", "decorrelation"}
 
@@ -102,6 +96,12 @@ type Inputs struct {
 	Mask      string   // empty to compute one
 	Designs   []string
 	Confounds string
+	Motion    string
+	// OfferedMotion is a table that nobody named, whose motion parameters are used if it has them.
+	OfferedMotion string
 	// Sidecars are read before the image's own, which override them.
 	Sidecars []string
 }
+
+// NamesLaterFiles reports whether a file is given that release 0.1.0 had no flag for.
+func (in Inputs) NamesLaterFiles() bool { return in.Motion != "" }

@@ -26,7 +26,7 @@ func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entr
 	}
 	log.Add(t.Warnings...)
 	columns, numbers := map[string]int{}, map[string][]float64{}
-	for _, name := range []string{"id", "bold", "mask", "design", "confounds", "subject", "tr", "chunk"} {
+	for _, name := range []string{"id", "bold", "mask", "design", "confounds", "motion", "subject", "tr", "chunk"} {
 		if columns[name], err = t.Column(name); err != nil {
 			return nil, err
 		}
@@ -54,6 +54,7 @@ func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entr
 		r := Entry{ID: row.Cells[columns["id"]], Subject: cell("subject"), Inputs: given}
 		r.Folder, r.Inputs.Bold = r.ID, []string{file("bold")}
 		r.Inputs.Mask, r.Inputs.Confounds = cmp.Or(file("mask"), given.Mask), cmp.Or(file("confounds"), given.Confounds)
+		r.Inputs.Motion = cmp.Or(file("motion"), given.Motion)
 		if cell("mask") == "auto" {
 			r.Inputs.Mask = ""
 		}

@@ -121,7 +121,7 @@ func (o Options) adopt(found []bids.FileSet, log *pipeline.Log) []Entry {
 		if !o.ComputeMask {
 			r.Inputs.Mask = cmp.Or(r.Inputs.Mask, f.Mask)
 		}
-		if o.Confounds {
+		if r.Inputs.OfferedMotion = f.Confounds; o.Confounds {
 			r.Inputs.Confounds = cmp.Or(r.Inputs.Confounds, f.Confounds)
 		} else if r.Inputs.Confounds == "" && f.Confounds != "" {
 			unusedConfounds++

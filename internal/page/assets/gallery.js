@@ -1,0 +1,80 @@
+// The gallery: every component at a glance, with a label that a key changes, and the file that keeps the labels.
+
+class Gallery {
+  constructor(labelling, components, choose) {
+    Object.assign(this, {labelling, components, labels: components.map(c => c.label), cards: []});
+    this.saved = this.labels.join();
+    $("gallery-section").hidden = $("label-bar").hidden = false;
+    components.forEach((c, i) => {
+      const card = {picture: html("div", {class: "dark"}), traces: html("div", {class: "traces"}), reason: html("p", {class: "note"})};
+      card.buttons = Object.keys(labelling.names).sort().map(label =>
+        html("button", {class: label, title: `key: ${label[0]}`, onclick: () => this.set(i, label)}, label));
+      card.box = html("div", {class: "card", "data-component": c.name, onclick: () => choose(i)},
+        html("div", {class: "bar"}, html("b", {}, `${c.name} · ${percent(c.variance)}`), html("span", {}, ...card.buttons)), card.picture, card.traces, card.reason);
+      this.cards.push(card);
+    });
+    $("gallery").replaceChildren(...this.cards.map(card => card.box));
+    $("save").addEventListener("click", () => this.save());
+    addEventListener("beforeunload", event => { if (this.unsaved()) event.preventDefault(); });
+    this.drawLabels();
+  }
+
+  unsaved() { return this.labels.join() !== this.saved; }
+
+  set(i, label) {
+    this.labels[i] = label;
+    this.drawLabels();
+    this.onchange?.();
+  }
+
+  reason(i) {
+    const c = this.components[i];
+    return this.labels[i] === c.ruled ? `It ${c.reason}.` : `Changed by you. The rule said ${c.ruled}: it ${c.reason}.`;
+  }
+
+  select(i) { this.cards.forEach((card, n) => card.box.classList.toggle("chosen", n === i)); }
+
+  noise() { return range(this.labels.length).filter(i => this.labels[i] === "noise"); }
+
+  drawLabels() {
+    this.cards.forEach((card, i) => {
+      card.box.dataset.label = this.labels[i];
+      card.reason.textContent = this.reason(i);
+      for (const button of card.buttons) button.setAttribute("aria-pressed", button.className === this.labels[i]);
+    });
+    const noise = this.noise(), share = Math.min(1, noise.reduce((sum, i) => sum + this.components[i].variance, 0));
+    const changed = this.labels.some((label, i) => label !== this.components[i].label);
+    $("label-state").textContent = `${noise.length} labelled noise, with ${percent(share)} of the variance.` + (this.unsaved() ? " Your changes are not saved." : "");
+    $("label-state").classList.toggle("alert", this.unsaved());
+    $("denoise-command").textContent = this.labelling.command + (changed ? " --labels labels.txt" : "");
+    $("denoise-note").textContent = changed ? "Save the labels, and give the saved file's path after --labels. Or put it in the result's folder, in place of its own." : "";
+  }
+
+  save() {
+    const {firstLine, names} = this.labelling;
+    const lines = this.labels.map((label, i) => `${i + 1}, ${names[label]}, ${label === "noise" ? "True" : "False"}`);
+    const text = [firstLine, ...lines, `[${this.noise().map(i => i + 1).join(", ")}]`, ""].join("\n");
+    html("a", {download: "labels.txt", href: URL.createObjectURL(new Blob([text], {type: "text/plain"}))}).click();
+    this.saved = this.labels.join();
+    this.drawLabels();
+  }
+
+  // draw fills the cards one after another, so that the page answers meanwhile.
+  async draw(viewer, view) {
+    const turn = this.turn = {}, width = this.cards[0].picture.clientWidth;
+    for (const [i, card] of this.cards.entries()) {
+      const overlay = await Overlay.load(view, i), c = this.components[i];
+      if (turn !== this.turn) return;
+      card.picture.replaceChildren(viewer.thumbnail(overlay, width - 6));
+      card.traces.replaceChildren(trace(c.course, 0.66 * width, ink, "time course"), trace(c.power, 0.3 * width, blue, "power spectrum"));
+    }
+    document.body.dataset.gallery = view.name;
+  }
+}
+
+// trace is a line without axes.
+function trace(values, width, stroke, hint) {
+  const [low, high] = extent(values), height = 40;
+  const points = values.map((v, t) => `${(t / values.length * width).toFixed(1)},${((high - v) / (high - low) * height).toFixed(1)}`).join(" ");
+  return svg("svg", {width, height, role: "img", "aria-label": hint}, svg("title", {}, hint), svg("polyline", {points, fill: "none", stroke}));
+}

@@ -1,0 +1,59 @@
+package space
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+)
+
+// Overview is what a pass over a run shows of its whole domain.
+type Overview struct {
+	Mean []float32
+	Peak []float32 // the largest magnitude; not finite if any value is not
+	// Signature tells runs apart by a sample of their values, in whatever order they are read. Results keep it, so it never changes.
+	Signature string
+}
+
+// Survey makes an Overview of tiles.
+type Survey struct {
+	frames, done int
+	sum          []float64
+	peak         kernel.Matrix
+	signature    uint64
+	progress     func(done, total int)
+}
+
+// NewSurvey starts a survey of that many frames. progress may be nil.
+func NewSurvey(d Domain, frames int, progress func(done, total int)) *Survey {
+	return &Survey{frames: frames, sum: make([]float64, d.Len()), peak: kernel.NewMatrix(1, d.Len()), progress: progress}
+}
+
+// Add takes in a tile.
+func (s *Survey) Add(tile Tile) {
+	const every = 61 // positions, for the signature: a prime, so that the sample keeps to no plane
+	width := tile.Values.Cols()
+	sums, peak := s.sum[tile.Position:][:width], s.peak.Span(kernel.Block{Lo: tile.Position, Hi: tile.Position + width}).Lanes(0)
+	for t := range tile.Values.Rows() {
+		values := tile.Values.Row(t)
+		kernel.AddWide(sums, values)
+		kernel.MaxAbs(peak, tile.Values.Lanes(t))
+		for i := (every - tile.Position%every) % every; i < width; i += every {
+			place := uint64(tile.Frame+t)<<32 | uint64(tile.Position+i)
+			mixed := (place*0x9e3779b97f4a7c15 ^ uint64(math.Float32bits(values[i]+0))) * 0xbf58476d1ce4e5b9
+			s.signature += mixed ^ mixed>>29
+		}
+	}
+	if s.done += tile.Values.Rows() * width; s.progress != nil {
+		s.progress(s.done/len(s.sum), s.frames)
+	}
+}
+
+// Overview returns what the tiles have shown.
+func (s *Survey) Overview() *Overview {
+	o := &Overview{Mean: make([]float32, len(s.sum)), Peak: s.peak.Row(0), Signature: fmt.Sprintf("%016x", s.signature)}
+	for i, total := range s.sum {
+		o.Mean[i] = float32(total / float64(s.frames))
+	}
+	return o
+}

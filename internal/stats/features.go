@@ -1,0 +1,182 @@
+package stats
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/nuisance"
+	"github.com/fmrica/fmrica/internal/numeric/pca"
+	"github.com/fmrica/fmrica/mask"
+)
+
+// Features describe a component as ICA-AROMA and FIX do, as far as that needs no template. One that cannot be measured is NaN.
+type Features struct {
+	HighFrequency float64 // above 0.01 Hz, the frequency that halves the power, as a share of the way to Nyquist
+	Motion        float64 // the largest |r| with the motion parameters
+	Spikes        float64 // the excess kurtosis of the time course's differences
+	DVARS         float64 // r between the size of those differences and DVARS
+	// These are shares of the significant |z|: at the mask's edge, in the one
+	// slice that has most, in the brightest voxels, and below zero.
+	Edge, Slice, Fluid, Negative float64
+	Scatter                      float64 // the share of the significant voxels that are in tiny clusters
+}
+
+// FeatureNames are the features' columns, in the order of Fields.
+var FeatureNames = []string{"high_frequency", "motion", "edge", "spikes", "dvars", "slice", "fluid", "scatter", "negative"}
+
+// Fields points to the features.
+func (f *Features) Fields() []*float64 {
+	return []*float64{&f.HighFrequency, &f.Motion, &f.Edge, &f.Spikes, &f.DVARS, &f.Slice, &f.Fluid, &f.Scatter, &f.Negative}
+}
+
+// Acquisition is what the features of time courses are measured against.
+type Acquisition struct {
+	TR     float64 // 0 if unknown
+	DVARS  []float64
+	motion [2][][]float64 // at unit length about their means: the regressors, and their squares
+}
+
+// SetMotion takes the six parameters, and adds their differences and lags of ±1.
+func (a *Acquisition) SetMotion(parameters [][]float64) {
+	for _, p := range parameters {
+		for _, v := range [][]float64{p, append([]float64{0}, differences(p)...)} {
+			for _, lagged := range [][]float64{v, append([]float64{0}, v[:len(v)-1]...), append(slices.Clone(v[1:]), 0)} {
+				a.motion[0], a.motion[1] = append(a.motion[0], unit(lagged)), append(a.motion[1], unit(squares(lagged)))
+			}
+		}
+	}
+}
+
+func differences(v []float64) []float64 {
+	return floats.SubTo(make([]float64, len(v)-1), v[1:], v[:len(v)-1])
+}
+
+// unit returns v at unit length about its mean, or zeros if it is constant.
+func unit(v []float64) []float64 {
+	u := make([]float64, len(v))
+	if floats.Max(v) > floats.Min(v) {
+		copy(u, v)
+		nuisance.Centre(u)
+		pca.Orthonormalise(u, nil)
+	}
+	return u
+}
+
+// Measure returns the features of a time course, given its power from the first frequency to Nyquist.
+func (a *Acquisition) Measure(course, power []float64) Features {
+	var f Features
+	for _, field := range f.Fields() {
+		*field = math.NaN()
+	}
+	steps := differences(course)
+	f.Spikes = stat.Moment(4, steps, nil)/math.Pow(stat.Moment(2, steps, nil), 2) - 3
+	for t, v := range steps {
+		steps[t] = math.Abs(v)
+	}
+	var sizes, dvars []float64
+	for t, v := range a.DVARS[1:] {
+		if !math.IsNaN(v) {
+			sizes, dvars = append(sizes, steps[t]), append(dvars, v)
+		}
+	}
+	f.DVARS = stat.Correlation(sizes, dvars, nil)
+	if a.TR > 0 {
+		f.HighFrequency = medianFrequency(power, 0.5/a.TR)
+	}
+	if a.motion[0] != nil {
+		f.Motion = 0
+		for n, own := range [][]float64{unit(course), unit(squares(course))} {
+			for _, regressor := range a.motion[n] {
+				f.Motion = max(f.Motion, math.Abs(floats.Dot(own, regressor)))
+			}
+		}
+	}
+	return f
+}
+
+func medianFrequency(power []float64, nyquist float64) float64 {
+	const slowest = 0.01 // Hz
+	first := int(slowest/nyquist*float64(len(power)) + 1e-9)
+	if first >= len(power) {
+		return math.NaN()
+	}
+	upTo := floats.CumSum(make([]float64, len(power)-first), power[first:])
+	if total := upTo[len(upTo)-1]; total > 0 {
+		return (nyquist*float64(first+1+floats.NearestIdx(upTo, total/2))/float64(len(power)) - slowest) / (nyquist - slowest)
+	}
+	return math.NaN()
+}
+
+// Anatomy is what the features of maps are measured against, with an entry for each voxel.
+type Anatomy struct {
+	Edge, Fluid []bool
+	// Slices has each voxel's slice along each axis that has enough of them.
+	Slices [][]int32
+	// Areas has the number of voxels in each of those slices, and EdgeShare the share of all that are at the edge.
+	Areas     [][]int
+	EdgeShare float64
+}
+
+// Measure sets the features of a map that need an anatomy, from what passes its cut.
+func (a *Anatomy) Measure(z []float32, cut Cut, f *Evidence) {
+	var total, edge, fluid, negative float64
+	var bySlice [3][]float64
+	for axis, areas := range a.Areas {
+		bySlice[axis] = make([]float64, len(areas))
+	}
+	for voxel, v := range z {
+		if !cut.Passes(v) {
+			continue
+		}
+		size := math.Abs(float64(v))
+		if total += size; a.Edge[voxel] {
+			edge += size
+		}
+		negative -= min(float64(v), 0)
+		if a.Fluid != nil && a.Fluid[voxel] {
+			fluid += size
+		}
+		for axis, slice := range a.Slices {
+			bySlice[axis][slice[voxel]] += size
+		}
+	}
+	f.Negative = negative / total
+	if f.Edge, f.EdgeShare = edge/total, a.EdgeShare; a.Fluid != nil {
+		f.Fluid = fluid / total
+	}
+	for axis, sums := range bySlice {
+		for slice, sum := range sums {
+			if !(sum/total <= f.Slice) {
+				f.Slice, f.SliceShare = sum/total, float64(a.Areas[axis][slice])/float64(len(z))
+			}
+		}
+	}
+}
+
+// DVARS returns the root mean square change of the voxels into each volume, in
+// image intensities. unit is the intensity that 1 stands for in each. The first volume's is NaN.
+func DVARS(x *mask.Matrix, unit []float32) []float64 {
+	data, largest := kernel.Matrix(*x), slices.Max(unit)
+	sums := kernel.NewSweep(data.Cols(), 2, data.Rows()).Run(func(b kernel.Block) {
+		block, step, scale := data.Span(b), b.Scratch.RowRange(0, 1), b.Scratch.Lanes(1)
+		clear(scale)
+		for j, u := range unit[b.Lo:b.Hi] {
+			scale[j] = u / largest // so that no square overflows
+		}
+		for t := 1; t < data.Rows(); t++ {
+			step.CopyFrom(block.RowRange(t, t+1))
+			kernel.Sub(step.Lanes(0), block.Lanes(t-1))
+			kernel.ScaleColumns(step, scale)
+			kernel.AddDots(b.Sum[t:], step, step)
+		}
+	})
+	dvars := []float64{math.NaN()}
+	for _, sum := range sums[1:] {
+		dvars = append(dvars, float64(largest)*math.Sqrt(sum/float64(data.Cols())))
+	}
+	return dvars
+}

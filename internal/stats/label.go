@@ -1,0 +1,122 @@
+package stats
+
+import (
+	"math"
+	"slices"
+	"strings"
+)
+
+// Label is what a component is taken for.
+type Label string
+
+// The labels.
+const (
+	Signal  Label = "signal"
+	Noise   Label = "noise"
+	Unknown Label = "unknown"
+)
+
+// Verdict is a component's label, with what it rests on.
+type Verdict struct {
+	Features
+	Label  Label
+	Reason string
+}
+
+// Evidence is all that the rule looks at.
+type Evidence struct {
+	Features
+	TR      float64
+	Volumes int
+	Follows string // what the component significantly follows of the design, if anything
+	// Significant is how many of the Voxels are, or -1 without significant maps.
+	Significant, Voxels int
+	// What Edge and Slice would be for a map that filled the mask evenly.
+	EdgeShare, SliceShare float64
+}
+
+// sign is a mark of an artefact, in words that follow "it".
+type sign string
+
+const (
+	fast      sign = "changes too fast for a haemodynamic response"
+	moving    sign = "follows the head's motion"
+	locked    sign = "follows the head's motion closely"
+	spiky     sign = "has spikes"
+	jumpy     sign = "jumps when the whole image does"
+	edge      sign = "lies at the edge of the brain"
+	rim       sign = "lies only on the brain's rim"
+	bipolar   sign = "has both signs as a shifted image does"
+	sliced    sign = "lies mostly in one slice"
+	bright    sign = "lies in the brightest voxels"
+	deep      sign = "lies deep as the ventricles do"
+	scattered sign = "is scattered voxels"
+	empty     sign = "has next to no significant voxels"
+)
+
+// signs returns the marks that a component shows. A feature that is NaN shows none.
+func (e Evidence) signs() (found []sign) {
+	mark := func(s sign, shown bool) {
+		if shown {
+			found = append(found, s)
+		}
+	}
+	// AROMA's bound, but never one below 0.08 Hz, where brisk designs have their power.
+	mark(fast, e.TR <= 3 && e.HighFrequency > 0.35 && 0.01+e.HighFrequency*(0.5/e.TR-0.01) > 0.08)
+	// The best of 72 regressors reaches about 4/√n by chance.
+	chance := 5 / math.Sqrt(float64(e.Volumes))
+	mark(locked, e.Motion > max(0.85, chance))
+	mark(moving, e.Motion > max(0.6, chance) && e.Motion <= 0.85)
+	mark(spiky, e.Spikes > 10 || e.Spikes > 5 && e.DVARS > 0.45)
+	mark(jumpy, e.DVARS > 0.6)
+	// Cortex is at the edge too, and a mask of grey matter is little else.
+	excess, roomy := (e.Edge-e.EdgeShare)/(1-e.EdgeShare), e.EdgeShare < 0.75
+	mark(rim, roomy && excess > 0.9 && e.Slice < 0.2)
+	mark(edge, roomy && excess > 0.35 && !slices.Contains(found, rim))
+	mark(bipolar, slices.Contains(found, rim) && e.Negative > 0.2)
+	mark(sliced, e.Slice > max(0.35, 5*e.SliceShare))
+	mark(bright, e.Fluid > 0.4)
+	mark(deep, e.Fluid > 0.4 && e.Edge < e.EdgeShare/4)
+	few := e.Significant >= 0 && e.Significant < max(2, e.Voxels/1000)
+	mark(scattered, e.Scatter > 0.5 && !few)
+	mark(empty, few)
+	return found
+}
+
+// damning lists, for a sign, the others that make a component noise together with
+// it. One sign never does. Nor do two that a weak or superficial network can show at once.
+var damning = map[sign][]sign{
+	fast:   {moving, locked, spiky, edge, rim, sliced, bright, scattered, empty},
+	moving: {edge, rim, sliced}, // one burst that meets a jerk makes both this and spiky
+	locked: {spiky, edge, rim, sliced},
+	spiky:  {jumpy, edge, rim, sliced},
+	rim:    {jumpy, bipolar},
+	bright: {deep},
+}
+
+// Judge labels a component by a fixed rule. Removing signal is the worse error, so in doubt it says Unknown.
+func Judge(e Evidence) Verdict {
+	signs, damned := e.signs(), false
+	var words []string
+	for _, s := range signs {
+		damned = damned || slices.ContainsFunc(damning[s], func(other sign) bool { return slices.Contains(signs, other) })
+		words = append(words, string(s))
+	}
+	shows := strings.Join(words, ", ")
+	if last := len(words) - 1; last > 0 {
+		shows = strings.Join(words[:last], ", ") + " and " + words[last]
+	}
+	switch {
+	case e.Follows != "" && damned:
+		return Verdict{e.Features, Unknown, "follows " + e.Follows + ", but " + shows}
+	case e.Follows != "":
+		return Verdict{e.Features, Signal, "follows " + e.Follows}
+	case damned:
+		return Verdict{e.Features, Noise, shows}
+	case signs != nil && !slices.Equal(signs, []sign{bright}): // cortex near a coil is bright too
+		return Verdict{e.Features, Unknown, shows + ", which is not enough to call it noise"}
+	case e.Significant < 0:
+		return Verdict{e.Features, Unknown, "has no sign of an artefact in time, and no significant map to judge"}
+	}
+	return Verdict{e.Features, Signal, "has a significant map and no sign of an artefact"}
+}

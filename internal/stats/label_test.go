@@ -1,0 +1,40 @@
+package stats
+
+import (
+	"math"
+	"testing"
+)
+
+func TestOneSignIsNeverNoiseAndTheTaskNeverIs(t *testing.T) {
+	network := Evidence{
+		Features: Features{HighFrequency: 0.1, Motion: math.NaN(), Edge: 0.3, Slice: 0.1, Fluid: 0.1, Scatter: 0.1},
+		TR:       2, Volumes: 200, Significant: 2000, Voxels: 50000, EdgeShare: 0.3, SliceShare: 0.03,
+	}
+	fast, edgy := func(e *Evidence) { e.HighFrequency = 0.7 }, func(e *Evidence) { e.Edge = 0.7 }
+	for name, c := range map[string]struct {
+		changes []func(*Evidence)
+		want    Label
+	}{
+		"a network":          {nil, Signal},
+		"fast":               {[]func(*Evidence){fast}, Unknown},
+		"cortex":             {[]func(*Evidence){edgy}, Unknown},
+		"weak cortex":        {[]func(*Evidence){edgy, func(e *Evidence) { e.Scatter = 0.8 }}, Unknown},
+		"motion alone":       {[]func(*Evidence){func(e *Evidence) { e.Motion = 0.95 }}, Unknown},
+		"spikes alone":       {[]func(*Evidence){func(e *Evidence) { e.Spikes = 80 }}, Unknown},
+		"fast at the edge":   {[]func(*Evidence){fast, edgy}, Noise},
+		"the same, slow TR":  {[]func(*Evidence){fast, edgy, func(e *Evidence) { e.TR = 4 }}, Unknown},
+		"the same, the task": {[]func(*Evidence){fast, edgy, func(e *Evidence) { e.Follows = "go" }}, Unknown},
+		"the same, all edge": {[]func(*Evidence){fast, func(e *Evidence) { e.Edge, e.EdgeShare = 0.99, 0.9 }}, Unknown},
+		"a spike in a slice": {[]func(*Evidence){func(e *Evidence) { e.Spikes, e.Slice = 50, 0.9 }}, Noise},
+		"ventricles":         {[]func(*Evidence){func(e *Evidence) { e.Fluid, e.Edge = 0.5, 0 }}, Noise},
+		"no maps":            {[]func(*Evidence){func(e *Evidence) { e.Significant = -1 }}, Unknown},
+	} {
+		e := network
+		for _, change := range c.changes {
+			change(&e)
+		}
+		if v := Judge(e); v.Label != c.want || v.Reason == "" {
+			t.Errorf("%s: %s, since it %s", name, v.Label, v.Reason)
+		}
+	}
+}
