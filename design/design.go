@@ -70,7 +70,7 @@ func (s Settings) Validate() error {
 	return nil
 }
 
-// Read combines design files: BIDS events, FSL three-column files, and tables
+// Read combines design files: BIDS events, those of FSL, SPM and AFNI, and tables
 // with a label or numbers for each volume. Onsets and labels give a condition
 // each, in alphabetical order within a file, and Rest. A condition that never
 // varies is left out with a warning. Every error names the file.

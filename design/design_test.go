@@ -46,7 +46,7 @@ func TestKindsOfDesign(t *testing.T) {
 		warning string
 	}{
 		"events":              {[]string{header + "2 4 a\n10 4 b"}, both, ""},
-		"unsorted, overlap":   {[]string{header + "12 2 b\n2 3 a\n10 3 b\n3 3 a\n2 3 a"}, both, ""},
+		"unsorted, overlap":   {[]string{header + "12 2 b\n2 3 a\n10 3 b\n3 3 a\n2 3 a"}, both, `"a", "b" overlap`},
 		"a row of n/a":        {[]string{header + "2 4 a\nn/a 1 a\n6 n/a a\n8 1 n/a\n10 4 b"}, both, "skipped 3 of 5 rows"},
 		"rest as an event":    {[]string{header + "0 2 Rest\n2 4 a\n10 4 b"}, both, ""},
 		"a late condition":    {[]string{header + "2 4 a\n10 4 b\n20 1 c"}, both, `"c" never varies`},

@@ -44,7 +44,7 @@ func Compute(grid nifti.Grid, mean []float32) (*Mask, error) {
 		inside[i] = present[i] && v >= cutoff
 	}
 	dropSpecks(grid.Shape, inside)
-	fillHoles(grid.Shape, inside)
+	lattice.FillHoles(grid.Shape, inside)
 	m := New(grid, func(i int) bool { return inside[i] && present[i] })
 	if m.Len() == 0 {
 		return nil, errors.New("no brain stands out in the mean image")
@@ -76,21 +76,6 @@ func dropSpecks(shape [3]int, inside []bool) {
 	for _, piece := range pieces {
 		for _, position := range piece {
 			inside[position] = 10*len(piece) >= largest
-		}
-	}
-}
-
-// fillHoles adds the voxels from which no path leads to a face of the image.
-func fillHoles(shape [3]int, inside []bool) {
-	outside := make([]bool, len(inside))
-	for i, in := range inside {
-		outside[i] = !in
-	}
-	for _, piece := range lattice.ConnectedComponents(shape, outside, lattice.Faces) {
-		if !slices.ContainsFunc(piece, func(position int32) bool { return lattice.OnFace(shape, int(position)) }) {
-			for _, position := range piece {
-				inside[position] = true
-			}
 		}
 	}
 }

@@ -45,8 +45,9 @@ func place(own, run nifti.Grid, resample bool) (lookup func(int) int, warning st
 		warning = fmt.Sprintf("resampled by nearest neighbour from %v to the run's %v", own, run)
 	} else {
 		err = fmt.Errorf("%w: it has %v, the run %v", ErrOtherGrid, own, run)
-		if own.String() == run.String() {
-			err = fmt.Errorf("%w, but placed elsewhere", err)
+		if oriented {
+			mm, voxels := offset(own, run)
+			err = fmt.Errorf("%w, and their corners lie up to %.3g mm (%.3g voxels) apart", err, mm, voxels)
 		}
 		if resample {
 			err = fmt.Errorf("%w, and without an orientation in both headers it cannot be resampled", err)
@@ -66,6 +67,23 @@ func place(own, run nifti.Grid, resample bool) (lookup func(int) int, warning st
 		}
 		return from
 	}, warning, nil
+}
+
+// offset is how far a corner voxel of the run lies at most from the nearest of the other grid's.
+func offset(other, run nifti.Grid) (mm, voxels float64) {
+	corner := func(g nifti.Grid, n int) [3]float64 {
+		return g.Affine().Apply(float64(n&1*(g.Shape[0]-1)), float64(n>>1&1*(g.Shape[1]-1)), float64(n>>2*(g.Shape[2]-1)))
+	}
+	for n := range 8 {
+		nearest, a := math.Inf(1), corner(run, n)
+		for m := range 8 {
+			b := corner(other, m)
+			nearest = min(nearest, math.Hypot(a[0]-b[0], math.Hypot(a[1]-b[1], a[2]-b[2])))
+		}
+		mm = max(mm, nearest)
+	}
+	size := run.VoxelSize()
+	return mm, mm / min(size[0], size[1], size[2])
 }
 
 // between maps the voxel indices of one grid to those of another.

@@ -27,6 +27,8 @@ type Header struct {
 	// "ppm", "rad/s", or "" if the header names none.
 	TimeStep float64
 	TimeUnit string
+	// TimeOffset is when the first volume was sampled (toffset), in TimeUnit.
+	TimeOffset float64
 
 	Datatype  Datatype
 	BigEndian bool

@@ -145,11 +145,11 @@ func (p *parsed) readShape(b block, lay *layout) error {
 
 func (p *parsed) readOffset(b block, lay *layout) error {
 	offset := b.get(lay.voxOffset, 0)
-	if offset == 0 && !p.paired {
+	if 0 <= offset && offset < float64(lay.size+4) && !p.paired { // as nifti1.h says
 		offset = float64(lay.size + 4)
 	}
 	p.offset = int64(offset)
-	if !(0 <= offset && offset < 1<<40) || float64(p.offset) != offset || !p.paired && p.offset < int64(lay.size) {
+	if !(0 <= offset && offset < 1<<40) || float64(p.offset) != offset {
 		return damaged("its voxels are said to start at byte %g", offset)
 	}
 	return nil
@@ -169,6 +169,7 @@ func (p *parsed) readGeometry(b block, lay *layout) {
 		}
 	} else {
 		units := b.whole(lay.units, 0)
+		p.TimeOffset = b.get(lay.toffset, 0)
 		p.SpaceUnit, p.TimeUnit = spaceUnits[units&7], timeUnits[units&56]
 		p.QformCode, p.SformCode = b.whole(lay.qformCode, 0), b.whole(lay.sformCode, 0)
 		for i := range 3 {

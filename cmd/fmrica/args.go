@@ -10,6 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fmrica/fmrica/internal/system/shell"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // usageError is a wrong call, as against bad input.
@@ -72,7 +73,7 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		switch {
 		case joined:
 		case len(rest) == 1 && name == "mask":
-			value = computedMask
+			value = pipeline.ComputedMask
 		case len(rest) > 1 && find(rest[1]) == nil:
 			value, rest = rest[1], rest[1:]
 		}
@@ -92,7 +93,7 @@ var label = regexp.MustCompile(`^(sub-)?[[:alnum:]]+$`)
 // isLabel reports whether a word names a subject, and no file.
 func isLabel(word string) bool {
 	_, err := os.Stat(word)
-	return err != nil && label.MatchString(word)
+	return err != nil && label.MatchString(word) && word != participantLevel
 }
 
 // commandLine is the call as it was typed.

@@ -27,9 +27,9 @@ const (
 
 func batchCommand() *cli.Command {
 	return &cli.Command{
-		Name: "batch", Usage: "decompose every run of a study", UsageText: "fmrica batch INPUT --out DIR [flags]",
+		Name: "batch", Usage: "decompose every run of a study", UsageText: "fmrica batch INPUT --out DIR [flags]\nfmrica batch INPUT OUT participant [flags]",
 		Description: `INPUT is a BIDS or fMRIPrep folder, or a table with the columns id and bold, and
-perhaps mask, design, confounds, motion, tr and chunk. A second call does only what has
+perhaps mask, design, confounds, motion, censor, tr and chunk. A second call does only what has
 changed or did not finish; with --overwrite it does everything again.
 
 Examples:
@@ -48,27 +48,49 @@ Examples:
 func studyFlags() []cli.Flag {
 	return []cli.Flag{
 		text(studyHeading, "raw", "", "look for events and sidecars in the raw data set `DIR` too"),
-		texts(studyHeading, "participant-label", "take only these `SUBJECTS`, such as 01 02"),
+		texts(studyHeading, "participant-label", "take only these `SUBJECTS`, such as 01 02", "participant_label"),
 		texts(studyHeading, "session", "take only these `SESSIONS`"),
 		texts(studyHeading, "task", "take only these `TASKS`"),
-		text(studyHeading, "space", "", "take the runs in this `SPACE`, such as T1w or MNI152NLin2009cAsym:res-2"),
+		text(studyHeading, "space", "", "take the runs in this `SPACE`, such as T1w or MNI152NLin2009cAsym:res-2 or fsLR"),
+		text(studyHeading, "desc", "", "take the series with this `NAME` after desc-, instead of preproc"),
 	}
 }
 
 func studyOptions(c *cli.Context) study.Options {
 	return study.Options{
-		Filter: bids.Filter{Participants: list(c, "participant-label"), Sessions: list(c, "session"), Tasks: list(c, "task"), Space: c.String("space")},
-		Raw:    c.String("raw"), Given: givenInputs(c), ComputeMask: c.String("mask") == computedMask, Confounds: c.IsSet("confound-columns"),
+		Filter: bids.Filter{
+			Participants: list(c, "participant-label"), Sessions: list(c, "session"), Tasks: list(c, "task"), Space: c.String("space"),
+			Desc: c.String("desc"),
+		},
+		Raw: c.String("raw"), Given: givenInputs(c), ComputeMask: c.String("mask") == pipeline.ComputedMask, Confounds: c.IsSet("confound-columns"),
 	}
+}
+
+const participantLevel = "participant"
+
+// asBIDSApp takes the call `batch INPUT OUT participant`.
+func asBIDSApp(c *cli.Context) error {
+	switch level := c.Args().Get(2); {
+	case c.NArg() == 3 && level == "group":
+		return usagef(c, "the group level is a command of its own: `fmrica group INPUT --out DIR`")
+	case level != participantLevel:
+		return nil
+	case c.NArg() > 3 || c.IsSet("out"):
+		return usagef(c, "the BIDS-App call is `fmrica batch INPUT OUT participant`, without --out or more files")
+	}
+	return c.Set("out", c.Args().Get(1))
 }
 
 func runBatch(c *cli.Context) error {
 	s, err := settings(c)
 	limit, badMachine := useMachine(c)
-	switch err := cmp.Or(err, badMachine, needsOut(c)); {
+	if err := cmp.Or(err, badMachine, asBIDSApp(c)); err != nil {
+		return err
+	}
+	switch err := needsOut(c); {
 	case err != nil:
 		return err
-	case c.NArg() != 1:
+	case c.NArg() != 1 && c.Args().Get(2) != participantLevel:
 		return usagef(c, "batch takes one folder or manifest, not %d; put commas between the labels of a filter", c.NArg())
 	case c.IsSet("jobs") && c.Int("jobs") < 1:
 		return usagef(c, "--jobs must be 1 or more")
@@ -93,11 +115,11 @@ func runBatch(c *cli.Context) error {
 	if c.Bool("slurm") {
 		return submit(c, plan, limit)
 	}
-	if err := plan.Prepare(); err != nil {
+	if err := plan.Prepare(c.Context); err != nil {
 		return err
 	}
 	outcomes := plan.ProcessAll(c.Context, cmp.Or(c.Int("jobs"), runtime.GOMAXPROCS(0)), limit, watcher.Step("runs"))
-	if err := cmp.Or(c.Err(), plan.WriteIndex(c.Context)); err != nil {
+	if err := cmp.Or(plan.WriteIndex(c.Context), c.Err()); err != nil {
 		return err
 	}
 	done()
@@ -138,7 +160,7 @@ func printPlan(ctx context.Context, plan *batch.Plan) {
 			{"  design", cmp.Or(strings.Join(r.Inputs.Designs, ", "), "none")}, {"  confounds", cmp.Or(r.Inputs.Confounds, "none")},
 			{"  result", filepath.Join(plan.Dir, r.Folder)},
 		}
-		if run, err := r.Inspect(ctx, plan.Settings, 1<<60, pipeline.Watcher{}); err != nil {
+		if run, err := r.Inspect(ctx, plan.Settings, machine.Unlimited, pipeline.Watcher{}); err != nil {
 			rows = append(rows, []string{"  will fail", err.Error()})
 		} else {
 			rows = append(rows, []string{"  needs", fmt.Sprintf("%v for %d volumes, TR %g s", run.Memory(), run.Volumes, run.TR)})
@@ -153,11 +175,11 @@ func submit(c *cli.Context, plan *batch.Plan, limit machine.Bytes) error {
 	if err := cmp.Or(err, slurm.Available()); err != nil {
 		return err
 	}
-	if err := plan.Prepare(); err != nil {
+	if err := plan.Prepare(c.Context); err != nil {
 		return err
 	}
 	if !c.IsSet("max-memory") { // this machine's memory says nothing of the nodes'
-		limit = 1 << 60
+		limit = machine.Unlimited
 	}
 	s, err := plan.Submit(c.Context, slurm.Work{
 		Command: []string{self, slurmTask}, CPUs: max(1, c.Int("threads")), AtOnce: c.Int("jobs"), Args: c.StringSlice("slurm-arg"),

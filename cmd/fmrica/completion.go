@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/format/confounds"
 )
 
 //go:embed completion
@@ -19,6 +20,7 @@ var choices = map[string]string{
 	"method": strings.ReplaceAll(joined(decomposition.Methods()), ",", ""),
 	"basis":  "sparse pca", "hrf": "auto none spm glover", "scale": "noise variance none", "components": "auto",
 	"significance": "fdr:0.05 mixture:0.5 none", "melodic-maps": "z stat",
+	"onset-units": "seconds ms scans", "overlap": "merge add", "motion-format": strings.Join(confounds.MotionFormats(), " "),
 }
 
 func completionCommand() *cli.Command {

@@ -15,13 +15,11 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/confounds"
+	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
-
-// computedMask is the value of --mask that asks for one to be computed.
-const computedMask = "auto"
 
 var defaults = pipeline.Defaults()
 
@@ -58,9 +56,14 @@ func toggle(heading, name, usage string, aliases ...string) *cli.BoolFlag {
 // runFlags say how to read and clean a run, and how many components it has.
 func runFlags() []cli.Flag {
 	return []cli.Flag{
-		text(inputHeading, "mask", "", "use the nonzero voxels of `FILE`; without one, or with auto, a mask is computed", "m"),
+		text(inputHeading, "mask", "", "use the nonzero voxels of `FILE`; without one, or with auto, one is computed; brain leaves out the scalp too", "m"),
 		toggle(inputHeading, "resample-mask", "take a mask on another grid by nearest neighbour"),
-		texts(inputHeading, "design", "`FILE` of BIDS events, a label or number a volume, or FSL's three columns; may be repeated", "d"),
+		texts(inputHeading, "design", "`FILE` of BIDS events, a label or number a volume, or a design of FSL, SPM or AFNI; NAME=FILE names it; may be repeated", "d"),
+		text(inputHeading, "condition-column", "", "take the conditions from the events' column `NAME`, instead of trial_type"),
+		&cli.StringFlag{Category: inputHeading, Name: "onset-units", DefaultText: events.Seconds, Usage: "the `UNIT` of onsets and durations: seconds, ms or scans"},
+		&cli.StringFlag{Category: inputHeading, Name: "overlap", DefaultText: "merge; add with weights", Usage: "`HOW` a condition's overlapping events combine: merge or add"},
+		&cli.Float64Flag{Category: inputHeading, Name: "slice-time-ref", DefaultText: "the sidecar's StartTime, else 0", Usage: "a volume counts as sampled at this `SHARE` of its TR"},
+		texts(inputHeading, "sidecar", "read the JSON `FILE` before the image's own sidecars; may be repeated"),
 		text(inputHeading, "hrf", string(defaults.HRF), "`NAME`: none, spm or glover; auto is spm for onsets, else none"),
 		&cli.Float64Flag{Category: inputHeading, Name: "tr", Usage: "`SECONDS` between volumes", DefaultText: "the sidecar's, else the header's"},
 		whole(inputHeading, "chunk", 0, "all", "use the volumes whose chunks value in the label file is `N`"),
@@ -70,6 +73,7 @@ func runFlags() []cli.Flag {
 		text(cleaningHeading, "scale", string(defaults.Scale), "scale each voxel by `WHAT`: noise, variance or none"),
 		number(cleaningHeading, "smooth", 0, "smooth within the mask, with this `FWHM` in mm"),
 		texts(cleaningHeading, "confounds", "regress out the columns of `FILE`"),
+		texts(cleaningHeading, "censor", "take out of the fit the volumes that have a 0, not a 1, in `FILE`"),
 		texts(cleaningHeading, "confound-columns", "use only these `NAMES`, such as 'csf,trans_*'"),
 		text(methodHeading, "components", strconv.Itoa(pipeline.DefaultComponents), "`K` components, or auto", "k"),
 		number(methodHeading, "penalty", defaults.Fit.Penalty, "sparse-pca: the soft threshold, in `SDs` of the noise"),
@@ -147,8 +151,10 @@ func decomposeFlags(out string) []cli.Flag {
 	return slices.Concat(runFlags(), fitFlags(decomposition.Methods()), []cli.Flag{restartsFlag()}, mapFlags(), resultFlags(out))
 }
 
-// oneFileARun names the flags that group takes once for each run, and the other commands once.
-var oneFileARun = []string{"confounds", "motion"}
+// perRunFiles has the flags that group takes once for each run, and the other commands once.
+func perRunFiles(in *pipeline.Inputs) map[string]*string {
+	return map[string]*string{"confounds": &in.Confounds, "motion": &in.Motion, "censor": &in.Censor}
+}
 
 // runSettings reads runFlags and resultFlags.
 func runSettings(c *cli.Context) (pipeline.Settings, error) {
@@ -158,10 +164,14 @@ func runSettings(c *cli.Context) (pipeline.Settings, error) {
 	s.HighPass, s.Scale, s.ConfoundColumns = c.Float64("high-pass"), clean.Scale(c.String("scale")), list(c, "confound-columns")
 	s.Fit.Penalty, s.Fit.Seed, s.NoPage = c.Float64("penalty"), int64(c.Int("seed")), c.Bool("no-report")
 	s.Fit.Decorrelation = c.Float64("decorrelation")
-	for _, name := range oneFileARun {
+	for name := range perRunFiles(&pipeline.Inputs{}) {
 		if len(c.StringSlice(name)) > 1 && c.Command.Name != "group" {
 			return s, usagef(c, "--%s takes one file; join the tables first", name)
 		}
+	}
+	s.Reading = events.Options{ConditionColumn: c.String("condition-column"), OnsetUnits: c.String("onset-units"), Overlap: c.String("overlap")}
+	if c.IsSet("slice-time-ref") {
+		s.SliceTimeRef = new(c.Float64("slice-time-ref"))
 	}
 	if c.IsSet("chunk") {
 		s.Chunk = new(c.Int("chunk"))
@@ -224,10 +234,11 @@ func checkApplies(c *cli.Context, methods ...decomposition.Method) error {
 
 // givenInputs reads the flags that name files.
 func givenInputs(c *cli.Context) pipeline.Inputs {
-	in := pipeline.Inputs{Mask: c.String("mask"), Confounds: cmp.Or(c.StringSlice("confounds")...), Motion: cmp.Or(c.StringSlice("motion")...)}
-	if in.Mask == computedMask {
-		in.Mask = ""
+	in := pipeline.Inputs{Sidecars: append([]string(nil), c.StringSlice("sidecar")...)}
+	for name, file := range perRunFiles(&in) {
+		*file = cmp.Or(c.StringSlice(name)...)
 	}
+	in.SetMask(c.String("mask"), c.String("mask"))
 	in.Designs = append(in.Designs, c.StringSlice("design")...)
 	return in
 }
@@ -258,6 +269,7 @@ func useMachine(c *cli.Context) (machine.Bytes, error) {
 			return 0, usagef(c, "--max-memory: %w", err)
 		}
 	}
+	limit = min(limit, machine.AddressSpace())
 	debug.SetMemoryLimit(int64(limit))
 	return limit, nil
 }

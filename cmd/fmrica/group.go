@@ -17,8 +17,8 @@ func groupCommand() *cli.Command {
 	return &cli.Command{
 		Name: "group", Usage: "find the maps common to several runs, and each run's own", UsageText: "fmrica group BOLD... --out DIR [flags]",
 		Description: `Each BOLD is a 4D run, and all are on one grid. A folder or manifest as for batch
-may stand in their place. Give --design, --confounds and --motion once for each run, in
-the same order, or once for all.
+may stand in their place. Give --design, --confounds, --motion and --censor once for each
+run, in the same order, or once for all.
 
 Examples:
   fmrica group a.nii.gz b.nii.gz -d a.tsv -d b.tsv --mask mask.nii.gz --out both
@@ -72,7 +72,7 @@ func runGroup(c *cli.Context) error {
 
 func groupRuns(c *cli.Context, log *pipeline.Log) ([]study.Entry, error) {
 	options, paths := studyOptions(c), c.Args().Slice()
-	for _, name := range oneFileARun {
+	for name := range perRunFiles(&pipeline.Inputs{}) {
 		if n := len(c.StringSlice(name)); n > 1 && n != len(paths) {
 			return nil, usagef(c, "give --%s once, or once for each of the %d runs", name, len(paths))
 		}
@@ -89,8 +89,8 @@ func groupRuns(c *cli.Context, log *pipeline.Log) ([]study.Entry, error) {
 		if designs := c.StringSlice("design"); len(designs) == len(runs) {
 			in.Designs = designs[i : i+1]
 		}
-		for n, file := range []*string{&in.Confounds, &in.Motion} {
-			if given := c.StringSlice(oneFileARun[n]); len(given) == len(runs) {
+		for name, file := range perRunFiles(in) {
+			if given := c.StringSlice(name); len(given) == len(runs) {
 				*file = given[i]
 			}
 		}

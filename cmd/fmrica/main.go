@@ -13,8 +13,14 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/slurm"
 	"github.com/fmrica/fmrica/internal/system/version"
 )
+
+// patience is how long the work gets to stop by itself after a signal. A step
+// that does not look at its context meanwhile is left behind.
+const patience = 500 * time.Millisecond
 
 func main() {
 	// The heap is a few large arrays without pointers, so collecting often costs
@@ -23,36 +29,50 @@ func main() {
 		debug.SetGCPercent(15)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
-	signals, caught := make(chan os.Signal, 1), make(chan os.Signal, 1)
+	signals, ended := make(chan os.Signal, 1), make(chan error, 1)
 	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
 		if !signal.Ignored(s) { // as under nohup
 			signal.Notify(signals, s)
 		}
 	}
-	go func() {
-		caught <- <-signals
+	go func() { ended <- run(ctx, os.Args[1:]) }()
+	select {
+	case err := <-ended:
+		cancel()
+		exit(err)
+	case caught := <-signals:
 		signal.Stop(signals) // a second one ends the process at once
 		cancel()
-	}()
-
-	err := run(ctx, os.Args[1:])
-	var wrong usageError
-	switch {
-	case err == nil:
-		return
-	case ctx.Err() != nil:
+		select {
+		case err := <-ended:
+			if err == nil {
+				return
+			}
+		case <-time.After(patience):
+			if slurm.Cancelling() {
+				<-ended
+			}
+			folder.Abandon()
+		}
 		fmt.Fprintln(os.Stderr, "fmrica: interrupted; no result is left half written")
 		// Dying of the signal is what stops a shell's loop over subjects.
-		if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(<-caught) == nil {
+		if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(caught) == nil {
 			time.Sleep(time.Second)
 		}
+		os.Exit(1)
+	}
+}
+
+func exit(err error) {
+	var wrong usageError
+	switch {
 	case errors.As(err, &wrong):
 		fmt.Fprintf(os.Stderr, "fmrica: %s\nSee `%s --help`.\n", printable(err.Error()), wrong.command)
 		os.Exit(2)
-	default:
+	case err != nil:
 		fmt.Fprintln(os.Stderr, "fmrica:", printable(err.Error()))
+		os.Exit(1)
 	}
-	os.Exit(1)
 }
 
 func run(ctx context.Context, args []string) error {

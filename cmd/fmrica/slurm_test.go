@@ -92,8 +92,8 @@ func TestSlurmGivesTheLocalResults(t *testing.T) {
 	Mentions(t, refused(t, append(call, "--slurm-arg", "--comment=a b, c", "--slurm-arg=--hold")...), "failed: gone", "1 of 6")
 
 	queue := strings.Split(ask(t, "squeue", "-h", "-o", "%F|%K|%k|%m", "--sort=i"), "\n")
-	if len(queue) != 4 || !strings.Contains(queue[0], "|0-1|a b, c|9") {
-		t.Fatalf("want three arrays and a last job, with the comment and 90-odd MB: %q", queue)
+	if len(queue) != 4 || !strings.Contains(queue[0], "|0-1|a b, c|28") {
+		t.Fatalf("want three arrays and a last job, with the comment and 280-odd MB: %q", queue)
 	}
 	for _, job := range queue {
 		Output(t, "scontrol", "release", strings.Split(job, "|")[0])

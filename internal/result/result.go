@@ -19,7 +19,7 @@ type Result struct {
 
 	Space *space.Space // the rows of the maps
 	Mean  []float32    // over the space's whole domain
-	// Fit has the raw maps and the time courses. A group's has no time courses.
+	// Fit has the raw maps and the time courses. A group's time courses are its runs' one after another, and only for MELODIC's files.
 	Fit     *decomposition.Result
 	Volumes int     // used, in all runs
 	TR      float64 // seconds, or 0 if unknown
@@ -41,6 +41,7 @@ type Result struct {
 	// These are shown or used in writing, but not kept.
 	Spectrum []float64   // the share of the variance on each principal axis
 	Onsets   [][]float64 // of each of Conditions, in volumes from the first that is used
+	Linkable string      // the run, if it is one NIfTI file of just these volumes with the right TR
 	Unit     []float32   // the image intensity that 1 stands for in each row
 }
 

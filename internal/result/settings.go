@@ -11,6 +11,8 @@ type Inputs struct {
 	ConfoundNames []string `json:"confound_names"`
 	Sidecars      []string `json:"sidecars"`
 	Motion        *string  `json:"motion"`
+	Censor        *string  `json:"censor"`
+	TightMask     bool     `json:"mask_brain"`
 	// Fingerprint is batch's digest of the files and the settings.
 	Fingerprint string `json:"fingerprint,omitempty"`
 }
@@ -30,6 +32,10 @@ type RunSettings struct {
 	Smooth          float64  `json:"smooth"`
 	ConfoundColumns []string `json:"confound_columns"`
 	ResampleMask    bool     `json:"resample_mask"`
+	ConditionColumn *string  `json:"condition_column"`
+	OnsetUnits      *string  `json:"onset_units"`
+	Overlap         *string  `json:"overlap"`
+	SliceTimeRef    *float64 `json:"slice_time_ref"`
 	NoReport        bool     `json:"no_report"`
 }
 

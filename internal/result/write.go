@@ -57,7 +57,7 @@ func (r *Result) Write(ctx context.Context, stage *folder.Stage, page func(*Resu
 	})
 	err := parallel.Try(ctx, len(tasks), func(i int) error { return tasks[i]() })
 	if err == nil && r.Settings.Melodic {
-		err = w.writeMelodic()
+		err = w.writeMelodic(stage.Target())
 	}
 	if err == nil {
 		err = checkEdits(stage.Target(), w.dir)

@@ -72,15 +72,6 @@ func (g *Grid) LoadMask(path string, resample bool) (*Space, []string, error) {
 	return FromMask(m), warnings, nil
 }
 
-// FindMask implements Domain.
-func (g *Grid) FindMask(o *Overview) (*Space, error) {
-	m, err := mask.Compute(g.Grid, o.Mean)
-	if err != nil {
-		return nil, err
-	}
-	return FromMask(m), nil
-}
-
 func (g *Grid) smooth(ctx context.Context, s *Space, x *mask.Matrix, fwhm float64) error {
 	rows := s.Rows()
 	mask.New(g.Grid, func(position int) bool { return rows[position] >= 0 }).Smooth(x, fwhm)

@@ -54,6 +54,10 @@ type Header struct {
 	// TR is in seconds. TRUnset means that it looks as if nobody set it.
 	TR      float64
 	TRUnset bool
+	// Start is when, in seconds, the header says that the first frame was sampled.
+	Start float64
+	// Linkable means that it is one NIfTI file whose header has the TR in seconds.
+	Linkable bool
 	// Warnings can grow when a scan reaches the end.
 	Warnings []string
 }
@@ -100,12 +104,23 @@ func FilesOf(path string) []string {
 
 // Extract reads the rows of a space from the frames that keep marks. progress may be nil.
 func Extract(ctx context.Context, series Series, keep []bool, s *Space, progress func(done, total int)) (*mask.Matrix, *Overview, error) {
+	return ExtractChosen(ctx, series, keep, func([]float32) *Space { return s }, progress)
+}
+
+// ExtractChosen is Extract for a space that is chosen by the first values read, which are a whole frame for volumes.
+func ExtractChosen(ctx context.Context, series Series, keep []bool, choose func(first []float32) *Space, progress func(done, total int)) (*mask.Matrix, *Overview, error) {
 	frames := count(keep)
 	if frames == 0 {
 		return nil, nil, errNoFrames
 	}
-	x, survey := mask.NewMatrix(s.Len(), frames), NewSurvey(series.Domain(), frames, progress)
+	var s *Space
+	var x *mask.Matrix
+	survey := NewSurvey(series.Domain(), frames, progress)
 	if err := series.Scan(ctx, keep, 1, func(tile Tile) {
+		if s == nil {
+			s = choose(tile.Values.Row(0))
+			x = mask.NewMatrix(s.Len(), frames)
+		}
 		s.gatherTile(x, tile)
 		survey.Add(tile)
 	}); err != nil {

@@ -33,8 +33,10 @@ type Domain interface {
 
 	// LoadMask reads a mask, and returns warnings of it.
 	LoadMask(path string, resample bool) (*Space, []string, error)
-	// FindMask chooses the brain's positions from what a pass over a run has shown.
-	FindMask(o *Overview) (*Space, error)
+	// FindMask chooses the brain's positions from what a pass over a run has shown. tight leaves out the scalp.
+	FindMask(o *Overview, tight bool) (*Space, error)
+	// Foresee guesses from a run's first frame how many positions FindMask will choose, and which very likely hold them all.
+	Foresee(first []float32) (likely int, around *Space)
 
 	smooth(ctx context.Context, s *Space, x *mask.Matrix, fwhm float64) error
 	// write calls fill for each frame in turn, with a buffer that starts as zeros and keeps its content.

@@ -54,6 +54,10 @@ func openVolumes(paths []string) (*volumes, error) {
 		s.Images, s.Files, seen[files[0]] = append(s.Images, path), append(s.Files, files...), true
 	}
 	s.Description = v.first.Description
+	if s.Start = v.first.TimeOffset * map[string]float64{"": 1, "s": 1, "ms": 1e-3, "us": 1e-6}[v.first.TimeUnit]; !finite(float32(s.Start)) {
+		s.Start = 0
+	}
+	s.Linkable = len(s.Files) == 1 && v.CheckName(s.Files[0]) == nil && strings.Contains(s.Files[0], ".nii") && cmp.Or(v.first.TimeUnit, "s") == "s"
 	s.TR, s.TRUnset = HeaderTR(v.first)
 	s.TRUnset = s.TRUnset || s.TR == 1 && len(s.Images) > 1 // a 3D image has no use for that field
 	return v, nil
@@ -73,7 +77,7 @@ func (v *volumes) Rewrite(ctx context.Context, path string, how Rewrite) error {
 	defer source.close()
 	h.Volumes, h.Datatype, h.Slope, h.BigEndian, h.Description = count(how.Keep), nifti.Float32, 0, false, describe(how.Description)
 	if how.TR != 0 && (how.TR != v.header.TR || v.header.TRUnset) {
-		h.TimeStep, h.TimeUnit = how.TR, "s"
+		h.TimeStep, h.TimeOffset, h.TimeUnit = how.TR, v.header.Start, "s"
 	}
 	return nifti.Write(path, h, (&frameTiles{source: source, keep: how.Keep, buffer: kernel.NewMatrix(how.Depth, v.grid.Len())}).filler(ctx, how.Edit))
 }

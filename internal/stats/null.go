@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/mathext"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/numeric/pca"
+	"github.com/fmrica/fmrica/internal/numeric/spectrum"
 )
 
 // Smoothing widths, as SDs in cosine frequencies. One component's spectrum
@@ -34,7 +34,7 @@ const (
 type Null struct {
 	courses *mat.Dense
 	removed []nuisance.Segment
-	fft     *fourier.QuarterWaveFFT
+	fft     *spectrum.Transform
 	spectra [][]float64 // each time course's cosine transform
 	free    []float64   // the share of each frequency that cleaning leaves
 }
@@ -42,26 +42,22 @@ type Null struct {
 // NewNull takes time courses (components × volumes) and what cleaning removed from their data.
 func NewNull(courses *mat.Dense, removed []nuisance.Segment) *Null {
 	k, length := courses.Dims()
-	n := &Null{courses: courses, removed: removed, fft: fourier.NewQuarterWaveFFT(length), free: slices.Repeat([]float64{1}, length)}
+	n := &Null{courses: courses, removed: removed, fft: spectrum.New(length), free: slices.Repeat([]float64{1}, length)}
 	for i := range k {
-		n.spectra = append(n.spectra, n.transform(courses.RawRowView(i)))
+		n.spectra = append(n.spectra, n.fft.Cosine(courses.RawRowView(i)))
 	}
 	for _, run := range removed {
 		padded := make([]float64, length)
-		for _, b := range run.Basis {
+		for f, b := range run.Basis {
+			if f < run.Cosines && run.Length == length { // its transform is known
+				n.free[f] = 0
+				continue
+			}
 			copy(padded[run.Start:], b)
-			floats.Sub(n.free, squares(n.transform(padded)))
+			floats.Sub(n.free, squares(n.fft.Cosine(padded)))
 		}
 	}
 	return n
-}
-
-// transform is the orthonormal DCT-II.
-func (n *Null) transform(v []float64) []float64 {
-	c := n.fft.CosSequence(nil, v)
-	floats.Scale(math.Sqrt(2/float64(len(v)))/4, c)
-	c[0] /= math.Sqrt2
-	return c
 }
 
 // PValues tests each time course against one regressor, allowing for their number.
@@ -92,17 +88,17 @@ type residuals struct {
 func (n *Null) fit(basis [][]float64) *residuals {
 	r := &residuals{Null: n, basis: basis, left: slices.Clone(n.free)}
 	for a, b := range basis {
-		r.cosines = append(r.cosines, n.transform(b))
+		r.cosines = append(r.cosines, n.fft.Cosine(b))
 		floats.Sub(r.left, squares(r.cosines[a]))
 	}
 	for f := range r.left {
 		r.left[f] = max(r.left[f], 0)
 	}
 	shared := make([]float64, len(r.left))
-	for i, spectrum := range n.spectra {
-		inTime, inFrequency := slices.Clone(n.courses.RawRowView(i)), slices.Clone(spectrum)
+	for i, own := range n.spectra {
+		inTime, inFrequency := slices.Clone(n.courses.RawRowView(i)), slices.Clone(own)
 		for a, c := range r.cosines {
-			effect := floats.Dot(spectrum, c)
+			effect := floats.Dot(own, c)
 			floats.AddScaled(inTime, -effect, basis[a])
 			floats.AddScaled(inFrequency, -effect, c)
 		}
@@ -150,7 +146,7 @@ func (r *residuals) sidak(p float64) float64 {
 
 // testDirection stores in e the t-test of each time course's product with a unit vector of the design's span.
 func (r *residuals) testDirection(d []float64, e Effect) {
-	influence, leverage := r.influence(squares(r.transform(d))), squares(d)
+	influence, leverage := r.influence(squares(r.fft.Cosine(d))), squares(d)
 	for i := range r.spectra {
 		t := floats.Dot(r.courses.RawRowView(i), d) / math.Sqrt(floats.Dot(r.power[i], influence)*r.varianceInflation(i, leverage))
 		if freedom := r.satterthwaite(i, influence); r.testable() && !math.IsNaN(t) && freedom > 0 {
@@ -170,19 +166,19 @@ func (r *residuals) testAll(ctx context.Context) Effect {
 	for _, b := range r.basis {
 		floats.Add(leverage, squares(b))
 	}
-	for i, spectrum := range r.spectra {
+	for i, own := range r.spectra {
 		// Gram–Schmidt in the metric of the noise's spectrum gives q independent statistics of unit variance.
 		var directions, weighted [][]float64
-		wald, explained, weight := 0.0, 0.0, make([]float64, len(spectrum))
+		wald, explained, weight := 0.0, 0.0, make([]float64, len(own))
 		for a := 0; a < q && ctx.Err() == nil; a++ {
 			d := slices.Clone(r.cosines[a])
-			explained += math.Pow(floats.Dot(d, spectrum), 2)
+			explained += math.Pow(floats.Dot(d, own), 2)
 			for n, earlier := range directions {
 				floats.AddScaled(d, -floats.Dot(d, weighted[n]), earlier)
 			}
 			floats.Scale(1/math.Sqrt(floats.Dot(squares(d), r.spectrum[i])), d)
 			directions, weighted = append(directions, d), append(weighted, times(d, r.spectrum[i]))
-			wald += math.Pow(floats.Dot(d, spectrum), 2)
+			wald += math.Pow(floats.Dot(d, own), 2)
 			floats.Add(weight, squares(d))
 		}
 		e.PartialR[i] = math.Sqrt(explained / (explained + floats.Sum(r.squares[i])))

@@ -30,11 +30,46 @@ func Parse(path string) (Name, bool) {
 			return n, false
 		}
 		if key == "run" || key == "echo" { // indices: 1 and 01 are the same
-			value = strings.TrimLeft(value[:len(value)-1], "0") + value[len(value)-1:]
+			value = index(value)
 		}
 		n.Entities[key] = value
 	}
 	return n, stem != ""
+}
+
+// index drops a number's leading zeros.
+func index(value string) string {
+	if trimmed := strings.TrimLeft(value, "0"); trimmed != "" || value == "" {
+		return trimmed
+	}
+	return "0"
+}
+
+// akin is within for a file that names a version of the run which the image does not,
+// as the events of one echo do beside the combined echoes.
+func (n Name) akin(image Name) bool {
+	for key, value := range n.Entities {
+		own, named := image.Entities[key]
+		if index(own) != index(value) && (!slices.Contains(versionEntities, key) || named && key != "desc" && key != "echo" && key != "part") {
+			return false
+		}
+	}
+	return true
+}
+
+// belonging is closest for the files of a kind that are within an image's name. If there are none, it takes the first that is akin.
+func belonging(dir string, image Name, kind func(Name) bool, ignored ...string) ([]string, error) {
+	found, err := closest(dir, func(n Name) bool { return kind(n) && n.within(image, ignored...) })
+	if found != nil || err != nil {
+		return found, err
+	}
+	entries, _ := os.ReadDir(dir) // closest has reported any error
+	for _, entry := range entries {
+		if n, ok := Parse(entry.Name()); ok && kind(n) && n.akin(image) && n.Suffix != "bold" { // a sidecar is for its own image
+			return []string{filepath.Join(dir, entry.Name())}, nil
+		}
+	}
+	return nil, nil
 }
 
 // within reports whether n has no entity that other lacks, apart from those ignored.
@@ -79,7 +114,7 @@ func inherited(root, dir string, data Name, suffix, extension string) ([]string,
 	at := root
 	for _, step := range append([]string{"."}, strings.FieldsFunc(filepath.ToSlash(dir), func(r rune) bool { return r == '/' })...) {
 		at = filepath.Join(at, step)
-		here, err := closest(at, func(n Name) bool { return n.Suffix == suffix && n.Extension == extension && n.within(data) })
+		here, err := belonging(at, data, func(n Name) bool { return n.Suffix == suffix && n.Extension == extension })
 		if err != nil {
 			return nil, err
 		}

@@ -36,6 +36,13 @@ type Timing struct {
 	TR        float64
 	TRFile    string // where TR is from; empty if no sidecar has one
 	StartTime float64
+	HasStart  bool
+	// SliceTimed is SliceTimingCorrected, or nil.
+	SliceTimed *bool
+	// Times is VolumeTiming, from TimesFile, and Acquisition how long a volume then takes, or 0.
+	Times       []float64
+	TimesFile   string
+	Acquisition float64
 }
 
 // notFinite matches the numbers that Python writes though JSON has none.
@@ -57,7 +64,7 @@ func ReadTiming(sidecars []string) (Timing, error) {
 		for _, field := range []struct {
 			name  string
 			value *float64
-		}{{"RepetitionTime", &t.TR}, {"StartTime", &t.StartTime}} {
+		}{{"RepetitionTime", &t.TR}, {"StartTime", &t.StartTime}, {"AcquisitionDuration", &t.Acquisition}, {"FrameAcquisitionDuration", &t.Acquisition}} {
 			raw := fields[field.name]
 			if raw == nil || string(raw) == "null" {
 				continue
@@ -66,11 +73,18 @@ func ReadTiming(sidecars []string) (Timing, error) {
 			if err = json.Unmarshal(raw, &number); err == nil {
 				*field.value, err = number.Float64()
 			}
-			if err != nil {
+			if err != nil && field.value != &t.Acquisition {
 				return t, fmt.Errorf("%s: %s is %.40q; it must be a number of seconds", path, field.name, raw)
 			}
 			if field.value == &t.TR {
-				t.TRFile = path
+				t.TRFile, t.TimesFile = path, ""
+			}
+			t.HasStart = t.HasStart || field.value == &t.StartTime
+		}
+		_ = json.Unmarshal(fields["SliceTimingCorrected"], &t.SliceTimed) // it only decides a warning
+		if raw := fields["VolumeTiming"]; raw != nil && string(raw) != "null" {
+			if t.Times, t.TimesFile = nil, path; json.Unmarshal(raw, &t.Times) != nil || !slices.IsSorted(t.Times) || len(slices.Compact(slices.Clone(t.Times))) < len(t.Times) {
+				return t, fmt.Errorf("%s: VolumeTiming must be a list of rising seconds", path)
 			}
 		}
 	}

@@ -32,6 +32,9 @@ func Read(file string, patterns []string, volumes int) (*Table, error) {
 		return nil, err
 	}
 	columns, err := choose(t, patterns)
+	if err == nil {
+		err = t.Use(columns...)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -57,6 +60,9 @@ func Read(file string, patterns []string, volumes int) (*Table, error) {
 		for i := range first {
 			v[i] = stat.Mean(v[first:], nil) // which regresses nothing out of that volume
 		}
+		if looksCensoring(v) {
+			c.Warnings = append(c.Warnings, fmt.Sprintf("%s: column %s looks like a list of volumes to keep, which removes little as a confound; give it to --censor", file, t.Name(column)))
+		}
 		c.Names, values = append(c.Names, t.Name(column)), append(values, v...)
 	}
 	if len(c.Names) == 0 {
@@ -66,10 +72,9 @@ func Read(file string, patterns []string, volumes int) (*Table, error) {
 	return c, nil
 }
 
-// choose returns the matching columns in the file's order.
+// choose returns the matching columns in the file's order. A wildcard may match none, as long as something is chosen.
 func choose(t *table.Table, patterns []string) ([]int, error) {
-	var columns []int
-	var names []string
+	var columns, all []int
 	used := make([]bool, len(patterns))
 	for column := range t.Width {
 		wanted := len(patterns) == 0
@@ -82,20 +87,25 @@ func choose(t *table.Table, patterns []string) ([]int, error) {
 		if wanted {
 			columns = append(columns, column)
 		}
-		names = append(names, t.Name(column))
+		all = append(all, column)
 	}
-	if i := slices.Index(used, false); i >= 0 {
-		if len(names) > 12 {
-			names = append(names[:12], "...")
+	for i, pattern := range patterns {
+		if !used[i] && (columns == nil || !strings.ContainsAny(pattern, "*?[")) {
+			return nil, fmt.Errorf("%s: no column matches %q; give --confound-columns from: %s", t.Path, pattern, t.Names(all))
+		} else if !used[i] {
+			t.Warnings = append(t.Warnings, fmt.Sprintf("%s: no column matches %q", t.Path, pattern))
 		}
-		return nil, fmt.Errorf("%s: no column matches %q; give --confound-columns from: %s", t.Path, patterns[i], strings.Join(names, ", "))
 	}
 	return columns, nil
 }
 
 // readVolumes reads a table that has a row for each volume.
 func readVolumes(file string, volumes int, known ...string) (*table.Table, error) {
-	t, err := table.Read(file, known...)
+	text, guessed, err := table.ReadText(file)
+	if err != nil {
+		return nil, err
+	}
+	t, err := table.Parse(file, text, guessed, known...)
 	if err == nil && len(t.Rows) != volumes {
 		return nil, fmt.Errorf("%s: has %d rows, but the run has %d volumes; give a row for each volume of the whole file", file, len(t.Rows), volumes)
 	}

@@ -80,6 +80,9 @@ func ReadMotion(path, format string, volumes int, certain bool) (*Motion, error)
 	} else if columns == nil {
 		return nil, fmt.Errorf("%s: has %d columns, and none called trans_x to rot_z; give the six motion parameters of fMRIPrep, FSL, SPM, AFNI or HCP", path, t.Width)
 	}
+	if err := t.Use(columns...); err != nil {
+		return nil, err
+	}
 	m := &Motion{Warnings: t.Warnings}
 	for i, column := range columns {
 		if m.Parameters[i], err = t.Numbers(column); err != nil {

@@ -1,8 +1,8 @@
 package events
 
 import (
-	"math"
 	"slices"
+	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/table"
 )
@@ -10,10 +10,14 @@ import (
 // untyped names the events of a table without trial_type.
 const untyped = "task"
 
-// readEvents reads a BIDS events table.
+// readEvents reads a BIDS events table. What its other columns hold does not matter.
 func (f *file) readEvents() error {
 	var columns [4]int
-	for i, names := range [][]string{{"onset", "onsets"}, {"duration", "durations"}, {"modulation"}, {"trial_type", "trialtype", "condition"}} {
+	conditions := []string{"trial_type", "trialtype", "condition"}
+	if f.ConditionColumn != "" {
+		conditions = []string{f.ConditionColumn}
+	}
+	for i, names := range [][]string{{"onset", "onsets"}, {"duration", "durations"}, {"modulation"}, conditions} {
 		var err error
 		if columns[i], err = f.Column(names...); err != nil {
 			return err
@@ -22,18 +26,56 @@ func (f *file) readEvents() error {
 			return f.errorf("has no %s column; an events table needs onset and duration, in seconds", names[0])
 		}
 	}
-	if columns[3] >= 0 && !slices.ContainsFunc(f.Rows, func(r table.Row) bool { return !table.Missing(r.Cells[columns[3]]) }) {
-		columns[3] = -1
+	if f.ConditionColumn != "" && columns[3] < 0 {
+		return f.errorf("has no column %q; give --condition-column from: %s", f.ConditionColumn, f.otherColumns(columns[:2]))
 	}
-	if columns[3] < 0 && len(f.Rows) > 0 {
-		f.warnf("has no trial_type, so all its events are one condition, %q", untyped)
+	if columns[2] >= 0 && !f.Numeric(columns[2]) && len(f.Rows) > 0 {
+		f.warnf("its modulation column holds no numbers, and is not used")
+		columns[2] = -1
 	}
-	return f.readOnsets([3]int(columns[:3]), func(row table.Row) string {
-		if columns[3] < 0 {
-			return untyped
+	if err := f.Use(columns[:]...); err != nil {
+		return err
+	}
+	nameOf := f.conditionOf(columns[3], columns[:3])
+	if !slices.ContainsFunc(f.Rows, func(r table.Row) bool { return nameOf(r) != "" }) && len(f.Rows) > 0 {
+		nameOf = func(table.Row) string { return untyped }
+		if others := f.otherColumns(columns[:]); f.name == "" && others != "" {
+			f.warnf("has no trial_type, so all its events are one condition, %q; to tell them apart, give --condition-column from: %s", untyped, others)
+		} else if f.name == "" {
+			f.warnf("has no trial_type, so all its events are one condition, %q; --design NAME=FILE names it", untyped)
 		}
-		return tidyName(row.Cells[columns[3]])
-	})
+	}
+	return f.readOnsets([3]int(columns[:3]), nameOf)
+}
+
+// conditionOf returns the function that gives a row's condition, or "". BIDS has
+// only n/a for none, so NA is a name, unless the file writes it for a missing number too.
+func (f *file) conditionOf(column int, numeric []int) func(table.Row) string {
+	missing := map[string]bool{"n/a": true, "#n/a": true}
+	for _, row := range f.Rows {
+		for _, at := range numeric {
+			if at >= 0 && table.Missing(row.Cells[at]) {
+				missing[strings.ToLower(row.Cells[at])] = true
+			}
+		}
+	}
+	return func(row table.Row) string {
+		if column < 0 || len(row.Cells[column]) <= 4 && missing[strings.ToLower(row.Cells[column])] {
+			return ""
+		}
+		return row.Cells[column]
+	}
+}
+
+// otherColumns names the columns but those used.
+func (f *file) otherColumns(used []int) string {
+	var others []int
+	for column := range f.Width {
+		if !slices.Contains(used, column) {
+			others = append(others, column)
+		}
+	}
+	return f.Names(others)
 }
 
 // readThreeColumns reads FSL's onset, duration and weight.
@@ -73,62 +115,4 @@ func (f *file) readOnsets(columns [3]int, nameOf func(table.Row) string) error {
 		trials[i] = Trial{nameOf(row), values[0][i], values[1][i], values[2][i], row.Line}
 	}
 	return f.addTrials(trials)
-}
-
-// addTrials makes a schedule for each condition of the trials.
-func (f *file) addTrials(trials []Trial) error {
-	if f.onsets = true; f.TR == 0 {
-		return f.errorf("onsets need the TR, which is unknown; give --tr")
-	}
-	byName := map[string][]event{}
-	var skipped []int
-	var onsets []float64
-	long := false
-	for _, t := range trials {
-		name := tidyName(t.Condition)
-		switch {
-		case math.IsNaN(t.Onset+t.Duration+t.Weight) || table.Missing(name):
-			skipped = append(skipped, t.line)
-			continue
-		case t.Duration < 0:
-			return f.errorf("line %d: the duration %g is negative; give seconds from 0 up", t.line, t.Duration)
-		case max(math.Abs(t.Onset), t.Duration, math.Abs(t.Weight)) > 1e15:
-			return f.errorf("line %d: its numbers are too large to be seconds or a weight; mend that line", t.line)
-		}
-		if t.Duration > 10*float64(f.Volumes)*f.TR && !long {
-			long = true
-			f.warnf("line %d: an event of %g s is far longer than the run; durations must be in seconds, not milliseconds", t.line, t.Duration)
-		}
-		onsets = append(onsets, t.Onset)
-		if _, ok := byName[name]; !ok {
-			byName[name] = nil
-		}
-		if t.Weight != 0 {
-			byName[name] = append(byName[name], event{(t.Onset - f.StartTime) / f.TR, t.Duration / f.TR, t.Weight})
-		}
-	}
-	switch {
-	case len(skipped) > 0 && len(onsets) == 0:
-		return f.errorf("every row has n/a for its onset, duration or condition; fill them in (a brief event has duration 0)")
-	case len(skipped) > 0:
-		f.warnf("skipped %d of %d rows that have n/a or an empty cell, the first on line %d", len(skipped), len(trials), skipped[0])
-	case len(onsets) == 0:
-		return nil
-	}
-	f.add(byName)
-	return f.checkEnd(onsets)
-}
-
-func (f *file) checkEnd(onsets []float64) error {
-	length := float64(f.Volumes) * f.TR
-	late := len(slices.DeleteFunc(slices.Clone(onsets), func(t float64) bool { return t-f.StartTime < length }))
-	// In milliseconds, an event at 0 still falls inside the run.
-	if late == len(onsets) || 2*late >= len(onsets) && slices.Max(onsets) > 20*length {
-		return f.errorf("%d of its %d onsets fall after the end of the run at %g s; if they are in milliseconds, divide them by 1000, and otherwise check --tr",
-			late, len(onsets), length)
-	}
-	if late > 0 {
-		f.warnf("%d of its %d onsets fall after the end of the run at %g s", late, len(onsets), length)
-	}
-	return nil
 }

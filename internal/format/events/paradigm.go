@@ -3,6 +3,7 @@
 package events
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -17,13 +18,38 @@ type Settings struct {
 	Volumes   int
 	TR        float64 // seconds, or 0 if unknown
 	StartTime float64 // when, on the clock of the onsets, the first volume was sampled
-	HRF       HRF
+	// Times has when each volume was sampled, in rising seconds from the first, if they are not TR apart.
+	Times []float64
+	Skip  int // volumes that will be left out at the start
+
+	HRF HRF
+	Options
+}
+
+// Options are the choices in reading a design. Each may be empty.
+type Options struct {
+	ConditionColumn string
+	OnsetUnits      string // Seconds, Milliseconds or Scans
+	Overlap         string // Merge or Add
+}
+
+// Validate checks the options.
+func (o Options) Validate() error {
+	switch {
+	case !slices.Contains([]string{"", Seconds, Milliseconds, Scans}, o.OnsetUnits):
+		return fmt.Errorf("--onset-units must be seconds, ms or scans, not %q", o.OnsetUnits)
+	case !slices.Contains([]string{"", Merge, Add}, o.Overlap):
+		return fmt.Errorf("--overlap must be merge or add, not %q", o.Overlap)
+	}
+	return nil
 }
 
 // Paradigm is when each condition is on.
 type Paradigm struct {
 	Settings
-	Chunks   []int // each volume's run, or nil
+	Chunks   []int  // each volume's run, or nil
+	Censored []bool // the volumes that a design file has no values for, or nil
+	Timed    bool   // some condition is given by onsets
 	Warnings []string
 
 	schedules []schedule
@@ -35,18 +61,33 @@ type Condition struct {
 	Regressor, Stimulus []float64
 }
 
-// Read combines design files. Every error names the file.
-func Read(paths []string, s Settings) (*Paradigm, error) {
+// Read combines design files, named as for ParseSource. Every error names the file.
+func Read(sources []string, s Settings) (*Paradigm, error) {
 	p := &Paradigm{Settings: s}
-	for _, path := range paths {
-		f, err := readFile(path, s)
-		if err == nil {
-			err = p.add(f)
-		}
+	var files []*file
+	for _, source := range sources {
+		f, err := readFile(ParseSource(source, asGiven), s)
 		if err != nil {
 			return nil, err
 		}
+		if p.Chunks != nil && f.chunks != nil && !slices.Equal(p.Chunks, f.chunks) {
+			return nil, f.errorf("its chunks differ from those of an earlier file; give one label file")
+		}
+		if files, f.Rows = append(files, f), nil; f.chunks != nil {
+			p.Chunks = f.chunks
+		}
 	}
+	for _, f := range files {
+		if f.runs != nil {
+			if err := f.placeRuns(p.Chunks); err != nil {
+				return nil, err
+			}
+		}
+		if err := p.add(f); err != nil {
+			return nil, err
+		}
+	}
+	p.checkSpan(files)
 	p.schedules = withRest(p.schedules)
 	return p, nil
 }
@@ -60,9 +101,9 @@ type Trial struct {
 
 // FromTrials is Read for events in memory.
 func FromTrials(trials []Trial, s Settings) (*Paradigm, error) {
-	f := &file{Table: &table.Table{Path: "the events"}, Settings: s}
+	f := &file{Table: &table.Table{Path: "the events"}, Settings: s, counted: "number"}
 	for i, t := range trials {
-		if trials[i].line = i + 1; tidyName(t.Condition) == "" || math.IsNaN(t.Onset+t.Duration) {
+		if trials[i].line = i + 1; tidyName(t.Condition) == "" || math.IsNaN(t.Onset) || math.IsNaN(t.Duration) {
 			return nil, f.errorf("number %d lacks a condition, an onset or a duration", i+1)
 		}
 	}
@@ -76,22 +117,31 @@ func FromTrials(trials []Trial, s Settings) (*Paradigm, error) {
 }
 
 func (p *Paradigm) add(f *file) error {
+	if err := f.finish(); err != nil {
+		return err
+	}
 	for _, c := range f.schedules {
 		if slices.ContainsFunc(p.schedules, func(other schedule) bool { return other.name == c.name }) {
-			return f.errorf("the condition %q is given twice; rename one of them", c.name)
+			return f.errorf("the condition %q is given twice; rename one of them, as in --design NAME=FILE", c.name)
 		}
-		if c.hrf = p.HRF.resolve(f.onsets); p.TR == 0 && c.hrf != NoHRF {
+		if c.hrf = p.HRF.resolve(f.onsets); f.convolved {
+			c.hrf = NoHRF
+		}
+		if p.TR == 0 && c.hrf != NoHRF {
 			return f.errorf("an HRF needs the TR, which is unknown; give --tr")
 		}
 		p.schedules = append(p.schedules, c)
 	}
-	if p.Chunks != nil && f.chunks != nil && !slices.Equal(p.Chunks, f.chunks) {
-		return f.errorf("its chunks differ from those of an earlier file; give one label file")
+	if f.convolved && p.HRF != Auto && p.HRF != NoHRF {
+		f.warnf("its regressors have their HRF already, so --hrf does not apply to them")
 	}
-	if f.chunks != nil {
-		p.Chunks = f.chunks
+	if p.Timed = p.Timed || f.onsets; f.censored != nil {
+		p.Censored = f.censored
 	}
 	p.Warnings = append(p.Warnings, f.Warnings...)
+	if len(p.schedules)*p.Volumes > maxSamples {
+		return f.checkCount(len(p.schedules))
+	}
 	return nil
 }
 
@@ -113,8 +163,8 @@ func (p *Paradigm) Onsets(name string) (onsets []float64) {
 		}
 		end := math.Inf(-1)
 		for _, e := range disjoint(c.events) {
-			if e.onset > end+slack {
-				onsets = append(onsets, e.onset)
+			if t := p.during(e.onset); e.onset > end+slack {
+				onsets = append(onsets, float64(t)+(e.onset-p.at(t))/(p.at(t+1)-p.at(t)))
 			}
 			end = e.onset + e.duration
 		}

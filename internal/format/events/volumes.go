@@ -1,6 +1,7 @@
 package events
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -11,7 +12,7 @@ import (
 
 func (f *file) checkLength() error {
 	if len(f.Rows) != f.Volumes {
-		return f.errorf("has %d rows, but the run has %d volumes; give a row for each volume of the whole file, or events with onset and duration columns",
+		return f.errorf("has %d rows, but the run has %d volumes, and it has no onset column; give a row for each volume of the whole file, or events with onset and duration",
 			len(f.Rows), f.Volumes)
 	}
 	return nil
@@ -19,7 +20,7 @@ func (f *file) checkLength() error {
 
 // readLabels reads a label for each volume.
 func (f *file) readLabels() error {
-	column, err := f.Column(labelColumns...)
+	column, err := f.Column(append([]string{f.ConditionColumn}, labelColumns...)...)
 	if err != nil {
 		return err
 	}
@@ -42,7 +43,10 @@ func (f *file) readLabels() error {
 			unlabelled++
 			continue
 		}
-		byName[name] = append(byName[name], event{float64(t), 1, 1})
+		byName[name] = append(byName[name], f.wholeVolume(t, 1))
+		if err := f.checkCount(len(byName)); err != nil {
+			return err
+		}
 	}
 	if unlabelled > 0 {
 		f.warnf("%d volumes have n/a or no label, and count as rest", unlabelled)
@@ -88,18 +92,16 @@ func (f *file) readRegressors() error {
 		return err
 	}
 	chunks, err := f.readChunks()
-	if err != nil {
+	if err := cmp.Or(err, f.checkCount(f.Width)); err != nil {
 		return err
 	}
 	for column := range f.Width {
 		if column == chunks {
 			continue
 		}
-		c := schedule{name: tidyName(f.Name(column)), regressor: true}
+		name := f.Name(column)
 		if f.Header == nil {
-			if c.name = f.stem(); f.Width > 1 {
-				c.name += "_" + f.Name(column)
-			}
+			name = f.numbered(column, f.Width)
 		}
 		if f.Width > 1 && !f.Numeric(column) {
 			f.warnf("column %s holds no numbers, and is not used", f.Name(column))
@@ -113,9 +115,8 @@ func (f *file) readRegressors() error {
 			if !(math.Abs(v) < 1e100) {
 				return f.Errorf(f.Rows[t], "column %s has no usable value; give a number for every volume", f.Name(column))
 			}
-			c.events = append(c.events, event{float64(t), 1, v})
 		}
-		f.schedules = append(f.schedules, c)
+		f.addRegressor(name, values)
 	}
 	return nil
 }

@@ -16,6 +16,9 @@ var (
 
 // Missing reports whether a cell stands for no value.
 func Missing(cell string) bool {
+	if len(cell) > 4 {
+		return false
+	}
 	switch strings.ToLower(cell) {
 	case "", "n/a", "na", "nan", "#n/a":
 		return true
@@ -23,7 +26,7 @@ func Missing(cell string) bool {
 	return false
 }
 
-func numeric(cell string) bool { return decimal.MatchString(cell) }
+func numeric(cell string) bool { return len(cell) < 500 && decimal.MatchString(cell) }
 
 // marks records which decimal marks a column shows beyond doubt: 1,234 could
 // be a thousand and more, but 1,23 and 0,234 could not.

@@ -2,7 +2,6 @@ package table
 
 import (
 	"errors"
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,12 +13,11 @@ const (
 	wholeLine = '\n'
 )
 
-// split cuts text into at most limit rows. It leaves out blank rows, comment
-// lines and empty cells at the end of a row. encoding/csv would not do: it has
+// split cuts text into rows, and stops after most cells. It leaves out blank rows
+// and empty cells at the end of a row. encoding/csv would not do: it has
 // no runs of spaces as a separator, and either refuses a quote inside a cell or
-// lets an unclosed one swallow the rows after it.
-func split(text string, separator byte, limit int) ([]Row, error) {
-	var rows []Row
+// lets an unclosed one swallow the rows after it. Here such a cell is taken as it stands, and noted.
+func split(text string, separator byte, mostRows, mostCells int) (rows []Row, all bool) {
 	padding, ends := " \t", "\n"+string(separator)
 	switch separator {
 	case '\t':
@@ -27,39 +25,47 @@ func split(text string, separator byte, limit int) ([]Row, error) {
 	case spaces:
 		ends += "\t"
 	}
-	for line := 1; text != "" && len(rows) < limit; line++ {
+	var cells []string
+	for line := 1; text != "" && len(rows) < mostRows; line++ {
 		row := Row{Line: line}
+		cells = cells[:0]
 		for more := true; more; {
+			if mostCells--; mostCells < 0 || len(cells) > MaxColumns {
+				return rows, false
+			}
 			text = strings.TrimLeft(text, padding)
 			cell, rest, quoted := unquote(text)
-			if quoted && (rest == "" || strings.ContainsAny(rest[:1], ends+padding)) {
+			if quoted && separator != spaces {
+				rest = strings.TrimLeft(rest, padding)
+			}
+			// Two stray quotes in different rows would enclose all between them.
+			swallows := separator == '\t' && strings.Contains(cell, "\n") && strings.Contains(cell, "\t")
+			if quoted && !swallows && (rest == "" || strings.IndexByte(ends, rest[0]) >= 0) {
 				line += strings.Count(cell, "\n")
-				if separator != spaces {
-					rest = strings.TrimLeft(rest, padding)
-				}
 			} else {
+				if strings.HasPrefix(text, `"`) && separator != wholeLine && (!quoted || strings.ContainsAny(cell, ends) || strings.HasPrefix(text[len(text)-len(rest)-1:], " ")) {
+					row.unclosed = append(row.unclosed, int32(len(cells)))
+				}
 				cell, rest = "", text
 			}
 			end := strings.IndexAny(rest, ends)
 			if end < 0 {
 				end = len(rest)
 			}
-			if end > 0 && (cell != "" || !quoted && rest[0] == '"') && separator != wholeLine {
-				return rows, fmt.Errorf("line %d: a quote is not closed where its cell ends; mend the quoting", row.Line)
-			}
-			row.Cells = append(row.Cells, strings.TrimSpace(cell+rest[:end]))
-			more = end < len(rest) && rest[end] != '\n'
+			cells, more = append(cells, strings.TrimSpace(cell+rest[:end])), end < len(rest) && rest[end] != '\n'
 			text = rest[min(end+1, len(rest)):]
 		}
-		row.separated = len(row.Cells) > 1 && separator != spaces
-		for len(row.Cells) > 0 && row.Cells[len(row.Cells)-1] == "" {
-			row.Cells = row.Cells[:len(row.Cells)-1]
+		if separator != spaces {
+			row.width = int32(len(cells))
 		}
-		if len(row.Cells) > 0 {
+		for len(cells) > 0 && cells[len(cells)-1] == "" {
+			cells = cells[:len(cells)-1]
+		}
+		if row.Cells = slices.Clone(cells); len(cells) > 0 {
 			rows = append(rows, row)
 		}
 	}
-	return rows, nil
+	return rows, true
 }
 
 // unquote reads a quoted cell, in which "" stands for one quote.
@@ -85,14 +91,24 @@ var cellError = regexp.MustCompile(`^#([A-Z/0]+[!?]|N/A)`)
 // After the top of the file a remark needs a space, since a label can begin with #.
 // A remark of known names just above the data is the header, as NumPy writes it.
 func blankComments(text string, known func(string) bool) string {
+	if !strings.Contains(text, "#") && !strings.Contains(text, "sep=") {
+		return text
+	}
 	words := func(line string) []string {
 		return strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune("#\" \t,;", r) })
 	}
 	lines, top, header, headerAt := strings.Split(text, "\n"), true, "", 0
+	free := 0 // the tabs in a row of a table whose first column is not a known one, and can so hold anything
 	for i, line := range lines {
 		line = strings.TrimSpace(line)
 		remark := line == "#" || strings.HasPrefix(line, "# ") || top && strings.HasPrefix(line, "#") && !cellError.MatchString(line)
+		if first, others, _ := strings.Cut(line, "\t"); top && !known(strings.TrimLeft(first, "# ")) && i+1 < len(lines) &&
+			strings.Count(lines[i+1], "\t") == strings.Count(lines[i], "\t") && slices.ContainsFunc(strings.SplitN(others, "\t", MaxColumns), known) {
+			free = strings.Count(lines[i], "\t")
+		}
 		switch {
+		case free > 0 && strings.Count(lines[i], "\t") == free:
+			top = false
 		case remark || top && strings.HasPrefix(strings.Trim(line, `"`), "sep="):
 			lines[i], header, headerAt = "", strings.TrimLeft(line, "# "), i
 		case top && line != "":
@@ -109,7 +125,7 @@ func findSeparator(text string, known func(Row) bool) (byte, error) {
 	const look = 200
 	candidates, samples := []byte{'\t', ';', ',', '|', spaces}, map[byte][]Row{}
 	for _, c := range candidates {
-		samples[c], _ = split(text, c, look) // a wrong separator may well fail
+		samples[c], _ = split(text, c, look, 10*MaxColumns)
 	}
 	most := func(c byte, test func(Row) bool) bool {
 		passed := 0
@@ -129,7 +145,7 @@ func findSeparator(text string, known func(Row) bool) (byte, error) {
 			}
 		}
 	}
-	separated := func(r Row) bool { return r.separated }
+	separated := func(r Row) bool { return r.width > 1 }
 	allNumbers := func(r Row) bool { return !slices.ContainsFunc(r.Cells, func(c string) bool { return !numeric(c) }) }
 	switch {
 	case most('\t', several), most('\t', separated) && several(samples['\t'][0]):

@@ -22,6 +22,7 @@ type Table struct {
 
 	separator byte
 	marks     marks
+	dropped   int // columns at the left
 }
 
 // Row is a line's cells, without padding or quotes.
@@ -29,7 +30,8 @@ type Row struct {
 	Line  int
 	Cells []string
 
-	separated bool // it has a separator, if only before empty cells
+	width    int32   // with the empty cells at its end, if a real separator shows them
+	unclosed []int32 // the cells whose quote is not closed where they end
 }
 
 // Read reads a table. Its header is the first row that has one of the known
@@ -40,6 +42,15 @@ func Read(path string, known ...string) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	t, err := Parse(path, text, guessed, known...)
+	if err != nil {
+		return nil, err
+	}
+	return t, t.Use()
+}
+
+// Parse is Read for a text that ReadText has returned. Call Use before reading the table's cells.
+func Parse(path, text string, guessed bool, known ...string) (*Table, error) {
 	t, err := parse(text, known)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -51,31 +62,50 @@ func Read(path string, known ...string) (*Table, error) {
 }
 
 func parse(text string, known []string) (*Table, error) {
-	knownName := func(cell string) bool { return slices.Contains(known, Key(cell)) }
+	knownName := func(cell string) bool { return len(cell) < 50 && slices.Contains(known, Key(cell)) }
 	isKnown := func(r Row) bool { return slices.ContainsFunc(r.Cells, knownName) }
 	text = blankComments(text, knownName)
 	separator, err := findSeparator(text, isKnown)
 	if err != nil {
 		return nil, err
 	}
-	rows, err := split(text, separator, math.MaxInt)
-	if err != nil {
-		return nil, err
+	rows, all := split(text, separator, math.MaxInt, MaxCells)
+	if !all {
+		return nil, errTooLarge
 	}
 	if len(rows) == 0 {
 		return nil, errors.New("has no rows; check that it is the right file")
 	}
 	t := &Table{separator: separator}
 	t.Header, t.Rows = findHeader(rows, isKnown)
-	if err := t.square(); err != nil {
+	if err := t.square(rows[max(0, len(rows)-len(t.Rows)-1)].width); err != nil {
 		return nil, err
 	}
-	for _, row := range t.Rows[:min(len(t.Rows), 200)] {
-		for _, cell := range row.Cells {
-			t.marks.see(cell)
+	return t, nil
+}
+
+var errTooLarge = fmt.Errorf("has more than %d columns or %d cells, which is too many; check that it is the right file", MaxColumns, MaxCells)
+
+// Use says which columns will be read: all, if none is given. It checks their
+// cells, and looks in them for the decimal mark. The others can hold anything.
+func (t *Table) Use(columns ...int) error {
+	for all := len(columns) == 0; all && len(columns) < t.Width; {
+		columns = append(columns, len(columns))
+	}
+	for i, row := range t.Rows {
+		for _, column := range columns {
+			switch {
+			case column < 0:
+			case slices.Contains(row.unclosed, int32(column+t.dropped)):
+				return t.Errorf(row, "a quote is not closed where its cell ends; mend the quoting")
+			case strings.ContainsFunc(row.Cells[column], control):
+				return fmt.Errorf("%s: %w", t.Path, notText(row.Line, row.Cells[column]))
+			case i < 200:
+				t.marks.see(row.Cells[column])
+			}
 		}
 	}
-	return t, nil
+	return nil
 }
 
 func findHeader(rows []Row, isKnown func(Row) bool) (header []string, body []Row) {
@@ -84,7 +114,7 @@ func findHeader(rows []Row, isKnown func(Row) bool) (header []string, body []Row
 	// A title can have a known word in it, so prefer the row that is as wide as those below.
 	for _, wide := range []bool{true, false} {
 		for i, row := range top {
-			if isKnown(row) && (!wide || len(row.Cells) == width) {
+			if isKnown(row) && (!wide || len(row.Cells) == width && !slices.ContainsFunc(row.Cells, numeric)) {
 				return row.Cells, rows[i+1:]
 			}
 		}
@@ -125,7 +155,8 @@ func counts(rows []Row) bool {
 }
 
 // square gives every row the table's width, and drops columns that hold no data.
-func (t *Table) square() error {
+// named is the width of the header with its unnamed columns at the end.
+func (t *Table) square(named int32) error {
 	if t.Width = len(t.Header); len(t.Rows) == 0 {
 		return nil
 	}
@@ -134,8 +165,13 @@ func (t *Table) square() error {
 	} else if !slices.ContainsFunc(t.Rows, func(r Row) bool { return len(r.Cells) != t.Width+1 }) && counts(t.Rows) {
 		t.Header, t.Width = append([]string{""}, t.Header...), t.Width+1
 	}
-	if t.Width*len(t.Rows) > maxBytes {
-		return fmt.Errorf("has %d rows of %d columns, which is too many; check that it is the right file", len(t.Rows), t.Width)
+	for _, row := range t.Rows {
+		for t.Header != nil && t.Width < min(len(row.Cells), int(named)) {
+			t.Header, t.Width = append(t.Header, ""), t.Width+1
+		}
+	}
+	if t.Width*len(t.Rows) > MaxCells {
+		return errTooLarge
 	}
 	for i, row := range t.Rows {
 		// Only a real separator shows which cell of a short row is absent.
@@ -143,7 +179,7 @@ func (t *Table) square() error {
 			return fmt.Errorf("line %d: has %d cells where the table has %d columns; mend that line, and quote a cell that holds the separator",
 				row.Line, n, t.Width)
 		}
-		t.Rows[i].Cells = slices.Concat(row.Cells, make([]string, t.Width-len(row.Cells)))
+		t.Rows[i].Cells = append(row.Cells, make([]string, t.Width-len(row.Cells))...) //nolint:gocritic // the same row
 	}
 	for t.Width > 1 && (t.Header == nil || t.Header[0] == "") {
 		empty := !slices.ContainsFunc(t.Rows, func(r Row) bool { return r.Cells[0] != "" })
@@ -153,7 +189,7 @@ func (t *Table) square() error {
 		for i := range t.Rows {
 			t.Rows[i].Cells = t.Rows[i].Cells[1:]
 		}
-		if t.Width--; t.Header != nil {
+		if t.Width, t.dropped = t.Width-1, t.dropped+1; t.Header != nil {
 			t.Header = t.Header[1:]
 		}
 	}
@@ -170,27 +206,48 @@ func Key(name string) string {
 	return strings.Join(strings.Fields(strings.ReplaceAll(name, "-", " ")), "_")
 }
 
-// Name is a column's name, or its number from 1 if it has none.
+// maxName is past the longest name of a condition.
+const maxName = 256
+
+// Name is a column's name, cut short, or its number from 1 if it has none.
 func (t *Table) Name(column int) string {
 	if t.Header == nil || t.Header[column] == "" {
 		return strconv.Itoa(column + 1)
+	}
+	if name := t.Header[column]; len(name) > maxName {
+		return strings.ToValidUTF8(name[:maxName], "")
 	}
 	return t.Header[column]
 }
 
 // Column finds the first of names that the header has, or returns -1. Two
-// columns of that name are an error.
+// columns of that name are an error, unless just one is spelt exactly so.
 func (t *Table) Column(names ...string) (int, error) {
 	for _, name := range names {
-		is := func(h string) bool { return Key(h) == name }
-		if at := slices.IndexFunc(t.Header, is); at >= 0 {
-			if slices.ContainsFunc(t.Header[at+1:], is) {
-				return -1, fmt.Errorf("%s: two columns are called %s; rename or remove one", t.Path, name)
+		key := Key(name)
+		for _, is := range []func(string) bool{func(h string) bool { return h == name }, func(h string) bool { return Key(h) == key }} {
+			if at := slices.IndexFunc(t.Header, is); at >= 0 && name != "" {
+				if slices.ContainsFunc(t.Header[at+1:], is) {
+					return -1, fmt.Errorf("%s: two columns are called %s; rename or remove one", t.Path, name)
+				}
+				return at, nil
 			}
-			return at, nil
 		}
 	}
 	return -1, nil
+}
+
+// Names lists the first of some columns for a message.
+func (t *Table) Names(columns []int) string {
+	const most = 12
+	var names []string
+	for _, column := range columns[:min(len(columns), most)] {
+		names = append(names, fmt.Sprintf("%.40s", t.Name(column)))
+	}
+	if len(columns) > most {
+		names = append(names, "...")
+	}
+	return strings.Join(names, ", ")
 }
 
 // Numeric reports whether most of a column's values are numbers.

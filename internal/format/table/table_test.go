@@ -113,7 +113,7 @@ func TestWhatIsAmbiguousIsRefused(t *testing.T) {
 		}
 		Mentions(t, err, "a.txt: ", cause)
 	}
-	_, err := Must(parse("onset\tOnset\n1\t2\n", nil)).Column("onset")
+	_, err := Must(parse("onset\tonset\n1\t2\n", nil)).Column("onset")
 	Mentions(t, err, "two columns")
 }
 

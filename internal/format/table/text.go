@@ -18,22 +18,46 @@ import (
 	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
-// maxBytes is far above the largest confound tables, which have a few megabytes.
-const maxBytes = 64 << 20
+// The limits are far above the largest confound tables, which have a few megabytes, and the longest run.
+const (
+	maxBytes   = 64 << 20
+	maxLine    = 1 << 20
+	maxLines   = 1_100_000
+	maxForeign = 4 << 20
+	MaxColumns = 20_000
+	MaxCells   = 6_000_000
+)
 
 // ReadText returns a text file as UTF-8 with "\n" line ends, and whether its
 // encoding had to be guessed. Its errors begin with the path.
 func ReadText(path string) (text string, guessed bool, err error) {
-	file, size, err := inputs.Open(path)
+	raw, err := ReadBytes(path)
 	if err != nil {
 		return "", false, err
 	}
+	return Decode(path, raw)
+}
+
+// ReadBytes returns the content of a file that is not too large to be a table.
+func ReadBytes(path string) ([]byte, error) {
+	file, size, err := inputs.Open(path)
+	if err != nil {
+		return nil, err
+	}
 	defer func() { _ = file.Close() }()
 	if size > maxBytes {
-		return "", false, fmt.Errorf("%s: has %d MiB, and a table may have %d; check that it is the right file", path, size>>20, maxBytes>>20)
+		return nil, fmt.Errorf("%s: has %d MiB, and a table may have %d; check that it is the right file", path, size>>20, maxBytes>>20)
 	}
-	raw, err := io.ReadAll(file)
-	if err == nil {
+	raw := make([]byte, size)
+	if _, err := io.ReadFull(file, raw); err != nil {
+		return nil, inputs.Explain(path, err)
+	}
+	return raw, nil
+}
+
+// Decode is the second half of ReadText.
+func Decode(path string, raw []byte) (text string, guessed bool, err error) {
+	if err = checkSize(raw); err == nil {
 		text, guessed, err = decode(raw)
 	}
 	if err != nil {
@@ -42,8 +66,27 @@ func ReadText(path string) (text string, guessed bool, err error) {
 	return text, guessed, nil
 }
 
+// checkSize bounds the lines, and the text that is not ASCII, before anything is made of them.
+func checkSize(raw []byte) error {
+	if lines := max(bytes.Count(raw, []byte("\n")), bytes.Count(raw, []byte("\r"))); lines > maxLines {
+		return fmt.Errorf("has %d lines, and a table may have %d; check that it is the right file", lines, maxLines)
+	}
+	length, foreign := 0, 0
+	for _, b := range raw {
+		if length, foreign = length+1, foreign+int(b>>7); b == '\n' || b == '\r' {
+			length = 0
+		} else if length > maxLine {
+			return fmt.Errorf("has a line of more than %d MiB; check that it is the right file", maxLine>>20)
+		}
+	}
+	if foreign > maxForeign {
+		return fmt.Errorf("has more than %d MiB that are not ASCII; check that it is the right file", maxForeign>>20)
+	}
+	return nil
+}
+
 var tidy = strings.NewReplacer(
-	"\r\n", "\n", "\r", "\n", "\u0085", "\n", "\u2028", "\n",
+	"\r\n", "\n", "\r", "\n",
 	"\ufeff", "", "\u200b", "", "\u200e", "", "\u200f", "", "\u00a0", " ", "\u202f", " ",
 )
 
@@ -66,22 +109,32 @@ func decode(raw []byte) (text string, guessed bool, err error) {
 			raw = mendUTF8(raw)
 		}
 	}
-	decoded, err := e.NewDecoder().Bytes(raw)
-	if err != nil {
-		return "", false, err
+	if e != encoding.Nop {
+		if raw, err = e.NewDecoder().Bytes(raw); err != nil {
+			return "", false, err
+		}
 	}
-	text = strings.TrimRight(tidy.Replace(string(decoded)), "\x00\x1a") // padding, or DOS's end mark
-	if at := strings.IndexFunc(text, func(r rune) bool { return r < '\t' || '\r' < r && r < ' ' }); at >= 0 {
-		return "", false, fmt.Errorf("line %d has the control character %q, so it is not text; give a tab-, comma- or space-separated table",
-			1+strings.Count(text[:at], "\n"), text[at])
+	text = strings.TrimRight(tidy.Replace(string(raw)), "\x00\x1a") // padding, or DOS's end mark
+	if !strings.Contains(strings.TrimSpace(text), "\n") {           // among real line ends, these are a cell's content
+		text = strings.NewReplacer("\u0085", "\n", "\u2028", "\n").Replace(text)
+	}
+	if first, _, _ := strings.Cut(text, "\n"); strings.ContainsFunc(first, control) { // later, one may be in a column that is not used
+		return "", false, notText(1, first)
 	}
 	return norm.NFC.String(text), guessed, nil
+}
+
+func control(r rune) bool { return r < '\t' || '\r' < r && r < ' ' }
+
+func notText(line int, text string) error {
+	return fmt.Errorf("line %d has the control character %q, so it is not text; give a tab-, comma- or space-separated table",
+		line, text[strings.IndexFunc(text, control)])
 }
 
 // mendUTF8 reads the bytes that are not UTF-8 as Windows-1252, which suits both
 // a file in that code page and one stray byte in a file that is not.
 func mendUTF8(raw []byte) []byte {
-	var mended []byte
+	mended := make([]byte, 0, len(raw)+len(raw)/8)
 	for len(raw) > 0 {
 		r, size := utf8.DecodeRune(raw)
 		if r == utf8.RuneError && size == 1 {
@@ -100,6 +153,6 @@ func Blank(path string) bool {
 		return false
 	}
 	raw, err := os.ReadFile(path)
-	text, _, notText := decode(raw)
-	return err == nil && notText == nil && strings.TrimSpace(text) == ""
+	text, _, bad := decode(raw)
+	return err == nil && bad == nil && strings.TrimSpace(text) == ""
 }

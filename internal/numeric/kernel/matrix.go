@@ -10,6 +10,10 @@
 // agrees with them to float32 rounding.
 package kernel
 
+import (
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+)
+
 //go:generate go run -C gen . -out ../vector_amd64.s -stubs ../vector_amd64.go -pkg kernel
 
 // lane is the granularity of a row in memory: vector code never needs a tail loop.
@@ -66,19 +70,20 @@ func (m Matrix) CopyFrom(src Matrix) {
 
 // Compact drops, in place, the columns that keep does not mark.
 func (m *Matrix) Compact(keep []bool) {
-	kept := 0
-	for i := range m.rows {
-		row := m.Row(i)
-		kept = 0
-		for j, v := range row {
-			if keep[j] {
-				row[kept] = v
-				kept++
-			}
+	var kept []int32
+	for j := range m.cols {
+		if keep[j] {
+			kept = append(kept, int32(j))
 		}
-		clear(row[kept:])
 	}
-	m.cols = kept
+	parallel.Each(m.rows, func(i int) {
+		row := m.Row(i)
+		for to, from := range kept {
+			row[to] = row[from]
+		}
+		clear(row[len(kept):])
+	})
+	m.cols = len(kept)
 }
 
 // Transposed returns a new matrix with rows and columns exchanged.

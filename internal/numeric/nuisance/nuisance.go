@@ -23,10 +23,29 @@ func Cosine(n, j int) []float64 {
 	return v
 }
 
+// Cosines returns the first of them, from a table of the 4n values that they take.
+func Cosines(n, count int) [][]float64 {
+	values, rows := make([]float64, 4*n), [][]float64{Cosine(n, 0)}
+	for i := range values {
+		values[i] = math.Sqrt(2/float64(n)) * math.Cos(math.Pi*float64(i)/float64(2*n))
+	}
+	for j := 1; j < count; j++ {
+		row := make([]float64, n)
+		for t, at := 0, j; t < n; t++ {
+			if row[t], at = values[at], at+2*j; at >= 4*n {
+				at -= 4 * n
+			}
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
 // Segment is the orthonormal basis that is removed from one run of a file.
 type Segment struct {
 	Start, Length int
 	Basis         [][]float64
+	Cosines       int // the first of the basis, from the mean on
 }
 
 // Segments returns, for each of the runs of the given lengths, a basis of the mean,
@@ -55,9 +74,7 @@ func Segments(volumes int, lengths []int, tr, cutoff float64, confounds *mat.Den
 		if cutoff > 0 {
 			drifts = int(min(2*float64(n)*tr/cutoff, float64(n-1)))
 		}
-		for j := range drifts + 1 {
-			run.Basis = append(run.Basis, Cosine(n, j))
-		}
+		run.Basis, run.Cosines = Cosines(n, drifts+1), drifts+1
 		for c := 0; confounds != nil && c < confounds.RawMatrix().Cols; c++ {
 			v := slices.Clone(mat.Col(nil, c, confounds)[start : start+n])
 			if floats.Max(v) == floats.Min(v) {

@@ -48,6 +48,8 @@ func (s *Stage) commit(ctx context.Context, summary Summary) (err error) {
 	if err := s.checkCollisions(c); err != nil {
 		return err
 	}
+	moving.RLock()
+	defer moving.RUnlock()
 	if err := ctx.Err(); err != nil {
 		return err
 	}

@@ -111,6 +111,7 @@ func (s *Stage) acquire() error {
 		opened, _ := f.Stat()
 		if now, err := os.Stat(path); held && err == nil && os.SameFile(opened, now) {
 			s.lock = f
+			open.Store(s.work, true)
 			return nil
 		}
 		_ = f.Close()
@@ -147,7 +148,8 @@ func (s *Stage) Close() {
 	if s.lock == nil {
 		return
 	}
-	if _, err := os.Stat(s.journal()); err != nil { // with a journal, the next writer finishes the commit
+	open.Delete(s.work)
+	if !s.hasJournal() {
 		_ = s.clearWork()
 	}
 	removed := os.Remove(s.lock.Name())

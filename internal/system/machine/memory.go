@@ -14,6 +14,9 @@ import (
 // Bytes is an amount of memory.
 type Bytes int64
 
+// Unlimited is more than any machine has.
+const Unlimited Bytes = 1 << 60
+
 // String rounds to three digits of MiB or GiB.
 func (b Bytes) String() string {
 	if b >= 1000<<20 {

@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/shell"
@@ -32,6 +33,8 @@ type Work struct {
 	CPUs    int
 	AtOnce  int      // tasks of one array; 0 for no limit
 	Args    []string // for sbatch; they override what is worked out
+
+	cluster string // that took the first job, if sbatch named one
 }
 
 // Available says why nothing can be submitted from here, if so.
@@ -42,17 +45,23 @@ func Available() error {
 	return nil
 }
 
+var cancelling atomic.Bool
+
+// Cancelling reports whether jobs are being taken back, which is worth waiting for.
+func Cancelling() bool { return cancelling.Load() }
+
 // Submit returns the jobs' numbers, the final one last. If any cannot be
 // submitted, it cancels the others.
-func (w Work) Submit(ctx context.Context) (jobs []string, err error) {
+func (w *Work) Submit(ctx context.Context) (jobs []string, err error) {
 	defer func() {
 		if err != nil && jobs != nil {
-			if _, failed := call(context.WithoutCancel(ctx), "scancel", jobs...); failed != nil {
+			cancelling.Store(true)
+			if _, failed := call(context.WithoutCancel(ctx), "scancel", append(on(w.cluster), jobs...)...); failed != nil {
 				err = fmt.Errorf("%w; the jobs %s were submitted and could not be cancelled", err, strings.Join(jobs, ", "))
 			}
 		}
 	}()
-	size := arraySize(ctx)
+	size := arraySize(ctx, w.askedCluster())
 	for first := 0; first < w.Tasks; first += size {
 		// MaxArraySize limits the indices themselves, so each array counts from 0.
 		array := fmt.Sprintf("--array=0-%d", min(size, w.Tasks-first)-1)
@@ -76,11 +85,11 @@ func (w Work) Submit(ctx context.Context) (jobs []string, err error) {
 	return append(jobs, job), nil
 }
 
-var jobNumber = regexp.MustCompile(`(?m)^(\d+)(;.*)?\s*$`)
+var jobNumber = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?\s*$`)
 
 // submit writes a script that runs the command with lastWord, which is shell
 // text, and submits it. No user's text goes into an #SBATCH line.
-func (w Work) submit(ctx context.Context, name, lastWord, logPattern string, fixed ...string) (string, error) {
+func (w *Work) submit(ctx context.Context, name, lastWord, logPattern string, fixed ...string) (string, error) {
 	script := filepath.Join(w.Dir, name+".sh")
 	if err := os.WriteFile(script, []byte("#!/bin/sh\nexec "+shell.Join(w.Command...)+" "+lastWord+"\n"), 0o777); err != nil {
 		return "", err
@@ -94,7 +103,7 @@ func (w Work) submit(ctx context.Context, name, lastWord, logPattern string, fix
 	if !slices.ContainsFunc(w.Args, func(arg string) bool { return strings.HasPrefix(arg, "--mem-per-") }) { // sbatch refuses both
 		usual = append(usual, fmt.Sprintf("--mem=%dM", (w.Memory+1<<20-1)>>20))
 	}
-	out, err := call(ctx, "sbatch", slices.Concat(usual, w.Args, fixed, []string{script})...)
+	out, err := call(ctx, "sbatch", slices.Concat(usual, w.Args, on(w.cluster), fixed, []string{script})...)
 	if err != nil {
 		return "", fmt.Errorf("%w; pass what your cluster needs with --slurm-arg", err)
 	}
@@ -102,14 +111,34 @@ func (w Work) submit(ctx context.Context, name, lastWord, logPattern string, fix
 	if number == nil {
 		return "", fmt.Errorf("sbatch: answered %q instead of a job's number; check --slurm-arg", out)
 	}
+	w.cluster = number[2] // a dependency holds only within a cluster, so all jobs follow the first
 	return number[1], nil
+}
+
+// on returns the argument that aims a Slurm command at a cluster, if one is named.
+func on(cluster string) []string {
+	if cluster == "" {
+		return nil
+	}
+	return []string{"--clusters=" + cluster}
+}
+
+var clusterArg = regexp.MustCompile(`(?:^|\n)(?:--clusters?[=\n]|-M\n?)([^\s,]+)`)
+
+// askedCluster is the first cluster that the arguments or the environment name.
+func (w *Work) askedCluster() string {
+	if m := clusterArg.FindStringSubmatch(strings.Join(w.Args, "\n")); m != nil {
+		return m[1]
+	}
+	first, _, _ := strings.Cut(cmp.Or(os.Getenv("SBATCH_CLUSTERS"), os.Getenv("SLURM_CLUSTERS")), ",")
+	return first
 }
 
 var arrayLimits = regexp.MustCompile(`MaxArraySize\s*=\s*(\d+)|max_array_tasks=(\d+)`)
 
 // arraySize is the most tasks that an array may have.
-func arraySize(ctx context.Context) int {
-	config, _ := call(ctx, "scontrol", "show", "config") // without it, Slurm's default holds
+func arraySize(ctx context.Context, cluster string) int {
+	config, _ := call(ctx, "scontrol", append(on(cluster), "show", "config")...) // without it, Slurm's default holds
 	var limits []int
 	for _, m := range arrayLimits.FindAllStringSubmatch(config, -1) {
 		if n, _ := strconv.Atoi(m[1] + m[2]); n > 0 {

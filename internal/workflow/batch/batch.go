@@ -75,19 +75,28 @@ func (p *Plan) Check() error {
 	return nil
 }
 
-// Prepare makes the study's folder, and marks the plan's runs as unfinished.
-func (p *Plan) Prepare() error {
+// Prepare makes the study's folder, and marks the plan's runs as unfinished, in the index too.
+func (p *Plan) Prepare(ctx context.Context) error {
 	if err := p.Check(); err != nil {
 		return err
 	}
-	if _, err := os.Stat(filepath.Join(p.Dir, descriptionFile)); err != nil { // a user may have added to it
-		text, _ := folder.JSON(description{"fmrica components", "1.9.0", "derivative", []generator{{"fmrica", version.String()}}})
-		if err := folder.WriteFile(filepath.Join(p.Dir, descriptionFile), text); err != nil {
+	text, _ := folder.JSON(description{"fmrica components", "1.9.0", "derivative", []generator{{"fmrica", version.String()}}})
+	for _, file := range [][2]string{{descriptionFile, string(text)}, {".bidsignore", notBIDS}} {
+		if _, err := os.Stat(filepath.Join(p.Dir, file[0])); err == nil { // a user may have added to it
+			continue
+		}
+		if err := folder.WriteFile(filepath.Join(p.Dir, file[0]), []byte(file[1])); err != nil {
 			return err
 		}
 	}
-	return p.startRecords()
+	if err := p.startRecords(); err != nil {
+		return err
+	}
+	return p.WriteIndex(ctx)
 }
+
+// notBIDS is the .bidsignore: no name in a study's folder is BIDS's.
+const notBIDS = "*.fmrica\n*.fmrica/\nindex.html\nruns.tsv\nslurm/\nthumbnails/\n"
 
 // ProcessAll processes the runs, jobs at a time as far as limit allows.
 func (p *Plan) ProcessAll(ctx context.Context, jobs int, limit machine.Bytes, progress func(done, total int)) []Outcome {

@@ -65,7 +65,8 @@ func (p *Plan) Submit(ctx context.Context, w slurm.Work, limit machine.Bytes) (*
 		return nil, err
 	}
 	// A job that passes its memory is killed, so it asks for more than the estimate.
-	w.Command, w.Tasks, w.Memory = append(w.Command, file), len(s.Tasks), s.Limit+s.Limit/4+64<<20
+	const stepDaemon = 256 << 20 // slurmstepd can take 200 MiB, which count as the job's
+	w.Command, w.Tasks, w.Memory = append(w.Command, file), len(s.Tasks), s.Limit+s.Limit/4+stepDaemon
 	out.Tasks, out.Memory = w.Tasks, w.Memory
 	out.Jobs, err = w.Submit(ctx)
 	return out, err
@@ -91,5 +92,5 @@ func RunTask(ctx context.Context, file, task string) error {
 	if err != nil || n < 0 || n >= len(s.Tasks) || s.Tasks[n] < 0 || s.Tasks[n] >= len(s.Plan.Runs) {
 		return fmt.Errorf("%s: has no task %q", file, task)
 	}
-	return s.Plan.Process(ctx, s.Tasks[n], s.Limit, nil).Err
+	return s.Plan.Process(ctx, s.Tasks[n], min(s.Limit, machine.AddressSpace()), nil).Err
 }

@@ -72,7 +72,7 @@ func fingerprint(ctx context.Context, run *pipeline.Run) (m marks, err error) {
 	if options != nil || run.Inputs.NamesLaterFiles() {
 		m.first = ""
 	}
-	m.now, err = add(later, options, run.Design.Conditions)
+	m.now, err = add(later, options, run.Inputs.TightMask, run.Design.Conditions)
 	return m, err
 }
 

@@ -31,19 +31,14 @@ type row struct {
 	conditions   string // runs with the same conditions are compared with each other
 }
 
-// WriteIndex writes runs.tsv and index.html from the records and the results.
+// WriteIndex writes runs.tsv and index.html from the records and the results. Once ctx has ended, it draws no more thumbnails.
 func (p *Plan) WriteIndex(ctx context.Context) error {
 	records, err := p.readRecords()
 	if err != nil {
 		return err
 	}
 	rows := make([]row, len(records))
-	if err := parallel.Try(ctx, len(rows), func(i int) error {
-		rows[i] = p.describe(ctx, records[i])
-		return nil
-	}); err != nil {
-		return err
-	}
+	parallel.Each(len(rows), func(i int) { rows[i] = p.describe(ctx, records[i]) })
 	markOutliers(rows)
 	rank := func(r row) int {
 		if r.Status == done && r.Note == "" {
@@ -98,7 +93,7 @@ func (p *Plan) describe(ctx context.Context, rec record) row {
 	none := page.Number(math.NaN())
 	r := row{folder: rec.Folder, bold: rec.Bold, IndexRow: page.IndexRow{ID: rec.ID, Status: rec.Status, Note: rec.Error, R: none, MeanFD: none, NoiseVariance: none}}
 	if rec.Status == unfinished {
-		r.Note = "stopped before it ended; run the same command again"
+		r.Note = "has not ended; if it was stopped, give the same command again"
 	}
 	if rec.Status != done {
 		return r
@@ -139,6 +134,9 @@ func (p *Plan) drawThumbnail(ctx context.Context, runFolder string, component in
 	path := filepath.Join(p.Dir, thumbnailOf(runFolder))
 	if _, err := os.Stat(path); err == nil {
 		return nil
+	}
+	if err := ctx.Err(); err != nil {
+		return err
 	}
 	r, err := result.Read(ctx, filepath.Join(p.Dir, runFolder))
 	if err != nil {

@@ -72,7 +72,7 @@ func (c Call) volumesUsed(r *result.Result, frames int) ([]bool, error) {
 		if r.Settings.Chunk == nil || chunks != nil {
 			break
 		}
-		path, err := c.find(r, input, "it says which volumes were used, so put it back, or decompose the run again")
+		path, err := c.find(r, events.PathOf(input), "it says which volumes were used, so put it back, or decompose the run again")
 		if err != nil {
 			return nil, err
 		}

@@ -90,7 +90,9 @@ func (g *Group) testCorrelations() {
 
 // collect takes what the tests need from a run's own result. A subject's runs must come together.
 func (g *Group) collect(run int, own *result.Result) {
-	g.effects[run] = own.Effects
+	if g.effects[run] = own.Effects; g.Settings.Melodic {
+		g.courses[run] = own.Fit.TimeCourses
+	}
 	if t := own.Timing; t != nil && t.Clear {
 		g.Warnf("%s: the timing looks off by %+.1f s; see its own report", g.Runs[run].ID, t.Shift)
 	}

@@ -5,14 +5,17 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
@@ -43,6 +46,7 @@ type Group struct {
 	subjects   [][]int // the runs of each
 	cleaning   string
 	effects    [][]stats.Effect // of each run
+	courses    []*mat.Dense     // of each run, only for MELODIC's files
 	voxelwise  stats.Voxelwise
 }
 
@@ -61,9 +65,13 @@ func (g *Group) Check(ctx context.Context) error {
 	if len(g.Runs) < 2 {
 		return fmt.Errorf("%s: a group needs at least two runs; for one, use `fmrica decompose`", g.Runs[0].Inputs.Bold[0])
 	}
+	if err := study.CheckDistinct(g.Runs); err != nil {
+		return err
+	}
 	g.components = cmp.Or(g.Settings.Components, pipeline.DefaultComponents)
 	var first *pipeline.Run
 	var others []string
+	designed, having := 0, map[string]int{} // runs with a design, and with each condition
 	for i := range g.Runs {
 		// The grid comes first: a shared mask would otherwise take the blame.
 		if s, err := space.Open(g.Runs[i].Inputs.Bold); err == nil && first != nil && !s.Domain().Equal(first.Domain()) {
@@ -75,6 +83,16 @@ func (g *Group) Check(ctx context.Context) error {
 			return err
 		}
 		first, g.Files, g.components = cmp.Or(first, run), append(g.Files, run.Files()...), min(g.components, run.Freedom)
+		for n, c := range run.Design.Conditions {
+			if designed += max(0, 1-n); c.Name != design.Rest {
+				having[c.Name]++
+			}
+		}
+		if run == first {
+			g.Result.TR = run.TR
+		} else if run.TR != g.Result.TR {
+			g.Result.TR = 0
+		}
 		voxels := run.Domain().Len() / 10
 		if run.Mask != nil {
 			voxels = run.Mask.Len()
@@ -88,6 +106,10 @@ func (g *Group) Check(ctx context.Context) error {
 		return fmt.Errorf("%s: not on the grid of %s (%v), or placed elsewhere; bring all runs into one space first",
 			strings.Join(others, ", "), first.Name(), first.Domain())
 	}
+	if len(having) > 0 && !slices.Contains(slices.Collect(maps.Values(having)), designed) {
+		g.Warnf("no condition is in all %d runs that have a design, so each is tested in only some; "+
+			"if files named after their subjects hold the same one, give --design NAME=FILE", designed)
+	}
 	return nil
 }
 
@@ -100,6 +122,7 @@ func (g *Group) Analyse(ctx context.Context, stage *folder.Stage, dir string) er
 	}
 	g.Result.Group = &result.Group{Members: make([]result.Member, len(g.Runs))}
 	g.effects = make([][]stats.Effect, len(g.Runs))
+	g.courses = make([]*mat.Dense, len(g.Runs))
 	given := make([]int, len(g.Runs))
 	for i := range given {
 		given[i] = i

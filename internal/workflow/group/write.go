@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/folder"
@@ -20,6 +22,14 @@ func (g *Group) Write(ctx context.Context, stage *folder.Stage) error {
 	}
 	for _, m := range r.Group.Members {
 		r.Inputs.Bold = append(r.Inputs.Bold, m.Bold)
+	}
+	if g.Settings.Melodic { // as MELODIC's own temporal concatenation has them
+		r.Fit.TimeCourses = mat.NewDense(r.Len(), r.Volumes, nil)
+		from := 0
+		for _, own := range g.courses {
+			r.Fit.TimeCourses.Slice(0, r.Len(), from, r.Volumes).(*mat.Dense).Copy(own)
+			from += own.RawMatrix().Cols
+		}
 	}
 	r.Methods, r.References = g.methods()
 	return g.Log.Write(ctx, stage, r)

@@ -79,10 +79,14 @@ func (d *Data) label(out *result.Result) {
 	})
 }
 
-// betweenNeighbours blanks a measure of the change into each volume wherever the one before is not its neighbour.
+// betweenNeighbours blanks a measure of the change into each volume wherever the one before is not
+// its neighbour, or either is censored.
 func (d *Data) betweenNeighbours(change []float64) []float64 {
 	for _, segment := range d.removed {
 		change[segment.Start] = math.NaN()
+	}
+	for _, t := range d.censored {
+		change[t], change[min(t+1, len(change)-1)] = math.NaN(), math.NaN()
 	}
 	return change
 }

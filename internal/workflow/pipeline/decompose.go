@@ -41,6 +41,7 @@ func SpectrumLength(k int) int { return k + 20 }
 // Describe thresholds and tests a fit to these data, and records how it was made. dir is where it will lie.
 func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, dir, command string) (*result.Result, error) {
 	defer d.Time("describe")()
+	d.zeroCensored(fit.TimeCourses)
 	out := &result.Result{
 		Provenance: result.Provenance{
 			Title: filepath.Base(d.Name()), Command: command, Inputs: d.InputRecord(), Settings: d.Settings.Resolved(fit),
@@ -48,6 +49,9 @@ func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, dir, com
 		},
 		Space: d.Used, Mean: d.overview.Mean, Fit: fit, Volumes: d.Volumes, TR: d.TR, Unit: d.Cleaned.Unit,
 		Z: result.ZScored(d.Used, fit.Maps, d.Settings.Threshold), Conditions: d.Design.Conditions,
+	}
+	if h := d.series.Header(); h.Linkable && h.TR == d.TR && h.Frames == d.Volumes {
+		out.Linkable = d.Name()
 	}
 	if err := cmp.Or(d.testMaps(ctx, out), d.testDesign(ctx, out)); err != nil {
 		return nil, d.explain(ctx, err)

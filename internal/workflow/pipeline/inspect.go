@@ -4,15 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/machine"
@@ -38,7 +38,9 @@ type Run struct {
 	series     space.Series
 	paradigm   *events.Paradigm
 	sidecars   []string
-	startTime  float64
+	clock      events.Settings // when the volumes were sampled
+	startDoubt string          // why that may be off, for a design with onsets
+	censored   []int           // among the volumes used
 	keep       []bool
 	removed    []nuisance.Segment // by cleaning
 	model      *stats.LinearModel
@@ -82,12 +84,16 @@ func (r *Run) Files() []string {
 
 // FilesByRelease is Files in two parts: the kinds that release 0.1.0 read, in its order, and the later ones.
 func (r *Run) FilesByRelease() (first, later []string) {
-	first = slices.Concat(r.series.Header().Files, r.Inputs.Designs, r.sidecars, []string{r.Inputs.Confounds})
+	first = slices.Clone(r.series.Header().Files)
+	for _, source := range r.Inputs.Designs {
+		first = append(first, events.PathOf(source))
+	}
+	first = append(append(first, r.sidecars...), r.Inputs.Confounds)
 	if r.Inputs.Mask != "" {
 		first = append(first, space.FilesOf(r.Inputs.Mask)...)
 	}
 	none := func(path string) bool { return path == "" }
-	return slices.DeleteFunc(first, none), slices.DeleteFunc([]string{r.motionFile}, none)
+	return slices.DeleteFunc(first, none), slices.DeleteFunc([]string{r.motionFile, r.Inputs.Censor}, none)
 }
 
 func (r *Run) errorf(format string, args ...any) error {
@@ -106,8 +112,14 @@ func (r *Run) checkVolumes() error {
 
 // readDesign reads the design of the whole file, chooses the volumes, and cuts it with them.
 func (r *Run) readDesign() (err error) {
-	if r.paradigm, err = events.Read(r.Inputs.Designs, events.Settings{Volumes: r.Volumes, TR: r.TR, StartTime: r.startTime, HRF: events.HRF(r.Settings.HRF)}); err != nil {
+	from, _, _ := result.ParseRange(r.Settings.Volumes, math.MaxInt)
+	r.clock.Volumes, r.clock.TR, r.clock.Skip = r.Volumes, r.TR, max(from, r.Settings.Skip)
+	r.clock.HRF, r.clock.Options = events.HRF(r.Settings.HRF), r.Settings.Reading
+	if r.paradigm, err = events.Read(r.Inputs.Designs, r.clock); err != nil {
 		return err
+	}
+	if r.paradigm.Timed && r.startDoubt != "" {
+		r.Add(r.startDoubt)
 	}
 	whole := &design.Design{Chunks: r.paradigm.Chunks, Warnings: r.paradigm.Warnings}
 	for _, c := range r.paradigm.Sample(0) {
@@ -143,69 +155,6 @@ func (r *Run) readMask() error {
 	r.Mask = m
 	r.Add(warnings...)
 	return r.checkMemory(m.Len())
-}
-
-// planCleaning works out what cleaning will remove, and whether enough is left.
-func (r *Run) planCleaning() error {
-	c := &r.Cleaning
-	*c = clean.Settings{TR: r.TR, HighPass: r.Settings.HighPass, Scale: r.Settings.Scale}
-	if r.TR == 0 {
-		c.HighPass = 0
-	}
-	for t, chunk := range r.Design.Chunks {
-		if t == 0 || chunk != r.Design.Chunks[t-1] {
-			c.Runs = append(c.Runs, 0)
-		}
-		c.Runs[len(c.Runs)-1]++
-	}
-	var err error
-	r.removed, err = nuisance.Segments(r.Volumes, c.Runs, c.TR, c.HighPass, nil)
-	if err != nil {
-		return r.errorf("%w; raise --high-pass, or give 0", err)
-	}
-	if r.Freedom = nuisance.Freedom(r.removed); r.Inputs.Confounds != "" {
-		if err := r.readConfounds(); err != nil {
-			return err
-		}
-	}
-	if r.Mask != nil {
-		return r.CheckRank(min(r.Freedom, r.Mask.Len()))
-	}
-	return r.CheckRank(r.Freedom)
-}
-
-func (r *Run) readConfounds() error {
-	file, c := r.Inputs.Confounds, &r.Cleaning
-	t, err := confounds.Read(file, r.Settings.ConfoundColumns, len(r.keep))
-	if err != nil {
-		return err
-	}
-	r.confounds = t.Names
-	c.Confounds = mat.NewDense(r.Volumes, len(t.Names), nil)
-	row := 0
-	for volume, kept := range r.keep {
-		if kept {
-			c.Confounds.SetRow(row, t.Values.RawRowView(volume))
-			row++
-		}
-	}
-	r.Add(t.Warnings...)
-
-	before := r.Freedom
-	r.removed, _ = nuisance.Segments(r.Volumes, c.Runs, c.TR, c.HighPass, c.Confounds) // nil if nothing is left
-	r.Freedom = nuisance.Freedom(r.removed)
-	lost, chosen := before-r.Freedom, r.Settings.ConfoundColumns != nil
-	cost := fmt.Sprintf("%s: its %d columns use up %d of the run's %d degrees of freedom", file, len(t.Names), lost, before)
-	switch {
-	case r.Freedom == 0 || !chosen && 2*lost > before:
-		return fmt.Errorf("%s; choose a few with --confound-columns, such as 'trans_?,rot_?'", cost)
-	case 2*lost > before || !chosen && (len(t.Names) > 12 || 4*lost > before):
-		r.Warnf("%s; consider choosing fewer with --confound-columns", cost)
-	}
-	if idle := len(t.Names) - lost; idle > 0 && len(r.removed) == 1 {
-		r.Warnf("%s: %d of its columns are constant or collinear with the others and the drifts, and change nothing", file, idle)
-	}
-	return nil
 }
 
 // CheckRank refuses a given number of components that is above rank.

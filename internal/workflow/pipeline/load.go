@@ -3,12 +3,12 @@ package pipeline
 import (
 	"cmp"
 	"context"
-	"math"
+	"runtime"
 	"slices"
 
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
-	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -34,22 +34,33 @@ func (r *Run) ComputeMask(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if r.Mask, err = r.Domain().FindMask(overview); err != nil {
+	return r.findMask(overview)
+}
+
+func (r *Run) findMask(overview *space.Overview) (err error) {
+	if r.Mask, err = r.Domain().FindMask(overview, r.Inputs.TightMask); err != nil {
 		return r.errorf("%w; give --mask", err)
 	}
-	r.Warnf("no mask was given, so one of %d voxels was computed from the mean image; check mask.nii.gz, or give --mask", r.Mask.Len())
+	if !r.Inputs.TightMask {
+		r.Warnf("no mask was given, so one of %d voxels was computed from the mean image; check mask.nii.gz, or give --mask", r.Mask.Len())
+	}
 	return r.checkMemory(r.Mask.Len())
 }
 
 // Load reads, smooths, cleans and scales the run.
 func (r *Run) Load(ctx context.Context) (*Data, error) {
-	if err := r.ComputeMask(ctx); err != nil {
-		return nil, err
-	}
 	d := &Data{Run: r}
-	if err := d.read(ctx); err != nil {
-		return nil, err
+	if r.Mask == nil {
+		if err := d.readAndMask(ctx); err != nil {
+			return nil, err
+		}
 	}
+	if d.X == nil {
+		if err := d.read(ctx); err != nil {
+			return nil, err
+		}
+	}
+	d.Add(d.series.Header().Warnings...)
 	if err := d.clean(ctx); err != nil {
 		return nil, d.explain(ctx, err)
 	}
@@ -67,17 +78,40 @@ func (r *Run) explain(ctx context.Context, err error) error {
 func (d *Data) read(ctx context.Context) (err error) {
 	defer d.Time("read")()
 	d.X, d.overview, err = space.Extract(ctx, d.series, d.keep, d.Mask, d.Step("read"))
-	d.Add(d.series.Header().Warnings...)
 	return err
+}
+
+// readAndMask computes the mask. So as to inflate the run only once, it keeps
+// the voxels that the first volume foretells, if memory allows. If those miss
+// any of the mask's, it leaves X nil.
+func (d *Data) readAndMask(ctx context.Context) error {
+	done, held := d.Time("read"), &space.Space{Domain: d.Domain()}
+	x, overview, err := space.ExtractChosen(ctx, d.series, d.keep, func(first []float32) *space.Space {
+		if likely, around := d.Domain().Foresee(first); d.mayHold(around.Len(), likely) {
+			held = around
+		}
+		return held
+	}, d.Step("read"))
+	if done(); err != nil {
+		return err
+	}
+	defer d.Time("mask")()
+	if err := d.findMask(overview); err != nil {
+		return err
+	}
+	if !slices.Contains(d.Mask.Within(held), false) {
+		(*kernel.Matrix)(x).Compact(held.Within(d.Mask))
+		d.X, d.overview = x, overview
+	} else {
+		runtime.GC() // so that the next read takes x's place
+	}
+	return nil
 }
 
 func (d *Data) clean(ctx context.Context) (err error) {
 	defer d.Time("clean")()
-	if bright := brightStart(d.X); bright > 0 {
-		from, _, _ := result.ParseRange(d.Settings.Volumes, math.MaxInt)
-		d.Warnf("%s: the first volumes are brighter than the rest, as before the signal has settled; consider --skip %d",
-			d.Name(), max(from, d.Settings.Skip)+bright)
-	}
+	d.blankCensored()
+	d.checkEnds()
 	if err := d.Mask.Smooth(ctx, d.X, d.Settings.Smooth); err != nil {
 		return err
 	}
@@ -98,27 +132,6 @@ func (d *Data) clean(ctx context.Context) (err error) {
 		_, err = d.Cleaned.ScaleByNoise(ctx, d.X, min(d.components, d.Freedom))
 	}
 	return err
-}
-
-// brightStart counts the first volumes whose mean stands well above that of the volumes after them.
-func brightStart(x *mask.Matrix) int {
-	voxels, volumes := x.Dims()
-	means := make([]float64, min(volumes, 40))
-	for t := range means {
-		column := x.Column(t)
-		for voxel := 0; voxel < voxels; voxel += voxels/4000 + 1 {
-			if v := float64(column[voxel]); math.Abs(v) <= math.MaxFloat32 {
-				means[t] += v
-			}
-		}
-	}
-	median := func(v []float64) float64 { return slices.Sorted(slices.Values(v))[len(v)/2] }
-	level, deviations := median(means), make([]float64, len(means))
-	for t, m := range means {
-		deviations[t] = math.Abs(m - level)
-	}
-	bar := level + max(0.02*math.Abs(level), 8*median(deviations))
-	return slices.IndexFunc(means, func(m float64) bool { return m <= bar })
 }
 
 // Whiten reduces the data to the number of components that the settings ask for.

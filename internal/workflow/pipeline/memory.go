@@ -41,7 +41,7 @@ func (r *Run) MemoryFor(voxels int) machine.Bytes {
 
 func (r *Run) checkMemory(voxels int) error {
 	if need := r.MemoryFor(voxels); need > r.limit {
-		return r.errorf("%d volumes of %v need at least %v of memory, and --max-memory allows %v; raise it, or use a smaller mask or fewer --volumes",
+		return r.errorf("%d volumes of %v need at least %v of memory, and --max-memory allows %v (ulimit -v counts too); raise it, or use a smaller mask or fewer --volumes",
 			r.Volumes, r.Domain(), need, r.limit)
 	}
 	return nil
@@ -58,4 +58,10 @@ func (r *Run) mostComponents() int {
 		return 60 // the cap of decomposition.EstimateComponents
 	}
 	return min(cmp.Or(r.Settings.Components, DefaultComponents), r.Volumes)
+}
+
+// mayHold reports whether that many voxels may be read for the sake of a mask of likely ones: within
+// the limit, and within the bound of 1.5 times the mask's data and 100 MiB, of which the program takes half.
+func (r *Run) mayHold(voxels, likely int) bool {
+	return r.MemoryFor(voxels) <= r.limit && 4*float64(r.Volumes)*(float64(voxels)-1.25*float64(likely)) <= 40<<20
 }

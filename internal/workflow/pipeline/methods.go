@@ -75,6 +75,9 @@ func (r *Run) CleaningSentences() string {
 	if r.confounds != nil {
 		removed = append(removed, fmt.Sprintf("%d confounds", len(r.confounds)))
 	}
+	if r.censored != nil {
+		removed = append(removed, fmt.Sprintf("%d censored volumes", len(r.censored)))
+	}
 	if last := len(removed) - 1; last == 0 {
 		text += "The mean was"
 	} else {
@@ -116,6 +119,9 @@ func (r *Run) hrfPhrase() string {
 	}[hrf]
 	if hrf != events.NoHRF && len(plain) > 0 {
 		text += " (except " + strings.Join(plain, ", ") + ")"
+	}
+	if r.paradigm.Timed && r.clock.StartTime != 0 {
+		text += fmt.Sprintf(", with the first volume taken as sampled at %.4g s", r.clock.StartTime)
 	}
 	return text
 }

@@ -19,6 +19,8 @@ func (s Settings) Record() result.Settings {
 			HRF: string(s.HRF), TR: result.Optional(s.TR), Chunk: s.Chunk, Volumes: result.Optional(s.Volumes), Skip: s.Skip,
 			HighPass: s.HighPass, Scale: string(s.Scale), Smooth: s.Smooth,
 			ConfoundColumns: s.ConfoundColumns, ResampleMask: s.ResampleMask, NoReport: s.NoPage,
+			ConditionColumn: result.Optional(s.Reading.ConditionColumn), OnsetUnits: result.Optional(s.Reading.OnsetUnits),
+			Overlap: result.Optional(s.Reading.Overlap), SliceTimeRef: s.SliceTimeRef,
 		},
 		Method: string(f.Method), Restarts: f.Restarts, Threshold: s.Threshold, Melodic: s.Melodic,
 		Significance: s.Significance.String(), Contrasts: s.Contrasts, MelodicMaps: s.MelodicMaps,
@@ -53,7 +55,7 @@ func (r *Run) InputRecord() result.Inputs {
 	return result.Inputs{
 		Bold: r.series.Header().Images, Mask: result.Optional(r.Inputs.Mask), Design: append([]string{}, r.Inputs.Designs...),
 		Confounds: result.Optional(r.Inputs.Confounds), ConfoundNames: append([]string{}, r.confounds...), Sidecars: r.sidecars,
-		Motion: result.Optional(r.motionFile),
+		Motion: result.Optional(r.motionFile), Censor: result.Optional(r.Inputs.Censor), TightMask: r.Inputs.TightMask,
 	}
 }
 
@@ -80,8 +82,21 @@ func (c *call) each(flag string, values ...string) {
 // Command is the call of decompose that makes the same result.
 func (r *Run) Command() string {
 	in, s, usual := r.Inputs, r.Settings, Defaults()
-	c := append(call{"fmrica", "decompose"}, in.Bold...)
+	c := call{"fmrica", "decompose"}
+	for _, path := range in.Bold {
+		if strings.HasPrefix(path, "-") {
+			path = "./" + path
+		}
+		c = append(c, path)
+	}
+	if in.Mask == ComputedMask || in.Mask == TightMask {
+		in.Mask = "./" + in.Mask
+	} else if in.TightMask {
+		in.Mask = TightMask
+	}
 	c.each("mask", in.Mask)
+	c.each("sidecar", in.Sidecars...)
+	c.each("censor", in.Censor)
 	c.each("design", in.Designs...)
 	c.each("confounds", in.Confounds)
 	c.each("confound-columns", strings.Join(s.ConfoundColumns, ","))
@@ -129,6 +144,12 @@ func (s Settings) LaterOptions() []string {
 	option(&c, "significance", s.Significance, usual.Significance)
 	c.each("contrast", s.Contrasts...)
 	option(&c, "melodic-maps", s.MelodicMaps, usual.MelodicMaps)
+	c.each("condition-column", s.Reading.ConditionColumn)
+	c.each("onset-units", s.Reading.OnsetUnits)
+	c.each("overlap", s.Reading.Overlap)
+	if s.SliceTimeRef != nil {
+		c.each("slice-time-ref", fmt.Sprint(*s.SliceTimeRef))
+	}
 	c.each("motion-format", s.MotionFormat)
 	option(&c, "denoise", s.Denoise, false)
 	return c

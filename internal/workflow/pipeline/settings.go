@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"strings"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/confounds"
+	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 )
@@ -40,11 +42,13 @@ type Settings struct {
 	Melodic      bool
 	NoPage       bool
 
-	TR      float64 // 0 if not given
-	HRF     design.HRF
-	Chunk   *int
-	Volumes string // A:B, or empty
-	Skip    int
+	TR           float64 // 0 if not given
+	HRF          design.HRF
+	Reading      events.Options
+	SliceTimeRef *float64 // nil if not given
+	Chunk        *int
+	Volumes      string // A:B, or empty
+	Skip         int
 
 	HighPass        float64
 	Scale           clean.Scale
@@ -70,6 +74,8 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("--skip must be 0 or more, not %d", s.Skip)
 	case !(0 <= s.Smooth && s.Smooth <= 1000):
 		return fmt.Errorf("--smooth must be a width from 0 to 1000 mm, not %g", s.Smooth)
+	case s.SliceTimeRef != nil && !(0 <= *s.SliceTimeRef && *s.SliceTimeRef <= 1):
+		return fmt.Errorf("--slice-time-ref must be a share of the TR from 0 to 1, not %g", *s.SliceTimeRef)
 	case s.MotionFormat != "" && !slices.Contains(confounds.MotionFormats(), s.MotionFormat):
 		return fmt.Errorf("--motion-format must be one of %s, not %q", strings.Join(confounds.MotionFormats(), ", "), s.MotionFormat)
 	case s.MelodicMaps != result.MelodicZ && s.MelodicMaps != result.MelodicStat:
@@ -82,7 +88,7 @@ func (s Settings) Validate() error {
 			return err
 		}
 	}
-	return cmp.Or(badRange, s.Fit.Validate(), stats.Rule{Kind: stats.Sigma, Level: s.Threshold}.Validate(),
+	return cmp.Or(badRange, s.Reading.Validate(), s.Fit.Validate(), stats.Rule{Kind: stats.Sigma, Level: s.Threshold}.Validate(),
 		clean.Settings{TR: 1, HighPass: s.HighPass, Scale: s.Scale}.Validate(),
 		design.Settings{Volumes: 1, HRF: s.HRF}.Validate())
 }
@@ -94,7 +100,9 @@ var MethodSettings = []string{"alpha", "kappa", "basis", "penalty", "decorrelati
 type Inputs struct {
 	Bold      []string // one 4D image, or 3D ones in any order
 	Mask      string   // empty to compute one
-	Designs   []string
+	TightMask bool     // computed without the scalp
+	Designs   []string // as for events.ParseSource
+	Censor    string
 	Confounds string
 	Motion    string
 	// OfferedMotion is a table that nobody named, whose motion parameters are used if it has them.
@@ -104,4 +112,18 @@ type Inputs struct {
 }
 
 // NamesLaterFiles reports whether a file is given that release 0.1.0 had no flag for.
-func (in Inputs) NamesLaterFiles() bool { return in.Motion != "" }
+func (in Inputs) NamesLaterFiles() bool { return in.Motion != "" || in.Censor != "" || in.TightMask }
+
+// The masks that are computed, as --mask and a manifest name them.
+const (
+	ComputedMask = "auto"
+	TightMask    = "brain"
+)
+
+// SetMask takes a mask as it is named. path is where a file of that name would be, and one called brain wins.
+func (in *Inputs) SetMask(name, path string) {
+	info, err := os.Stat(path)
+	if in.Mask, in.TightMask = path, name == TightMask && (err != nil || info.IsDir()); name == ComputedMask || in.TightMask {
+		in.Mask = ""
+	}
+}

@@ -12,12 +12,16 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // reserved are the names that a study's folder has beside its runs.
 var reserved = []string{"runs.tsv", "index.html", "dataset_description.json", "thumbnails", "slurm"}
+
+// known are a manifest's columns.
+var known = []string{"id", "bold", "mask", "design", "confounds", "motion", "censor", "subject", "tr", "chunk"}
 
 func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entry, error) {
 	t, err := table.Read(path, "id", "bold")
@@ -26,13 +30,22 @@ func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entr
 	}
 	log.Add(t.Warnings...)
 	columns, numbers := map[string]int{}, map[string][]float64{}
-	for _, name := range []string{"id", "bold", "mask", "design", "confounds", "motion", "subject", "tr", "chunk"} {
+	for _, name := range known {
 		if columns[name], err = t.Column(name); err != nil {
 			return nil, err
 		}
 	}
 	if columns["id"] < 0 || columns["bold"] < 0 || len(t.Rows) == 0 {
 		return nil, fmt.Errorf("%s: a manifest needs the columns id and bold, and a row for each run", path)
+	}
+	var others []int
+	for column, name := range t.Header {
+		if !slices.Contains(known, table.Key(name)) {
+			others = append(others, column)
+		}
+	}
+	if others != nil {
+		log.Warnf("%s: these columns are not used: %s; those that are known are %s", path, t.Names(others), strings.Join(known, ", "))
 	}
 	for _, name := range []string{"tr", "chunk"} {
 		if numbers[name] = slices.Repeat([]float64{math.NaN()}, len(t.Rows)); columns[name] >= 0 {
@@ -53,13 +66,16 @@ func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entr
 		file := func(name string) string { return resolve(filepath.Dir(path), cell(name)) }
 		r := Entry{ID: row.Cells[columns["id"]], Subject: cell("subject"), Inputs: given}
 		r.Folder, r.Inputs.Bold = r.ID, []string{file("bold")}
-		r.Inputs.Mask, r.Inputs.Confounds = cmp.Or(file("mask"), given.Mask), cmp.Or(file("confounds"), given.Confounds)
-		r.Inputs.Motion = cmp.Or(file("motion"), given.Motion)
-		if cell("mask") == "auto" {
-			r.Inputs.Mask = ""
+		in := &r.Inputs
+		in.Confounds, in.Motion, in.Censor = cmp.Or(file("confounds"), in.Confounds), cmp.Or(file("motion"), in.Motion), cmp.Or(file("censor"), in.Censor)
+		if cell("mask") != "" {
+			in.SetMask(cell("mask"), file("mask"))
 		}
 		if cell("design") != "" {
-			r.Inputs.Designs = []string{file("design")}
+			in.Designs = nil
+			for _, source := range several(filepath.Dir(path), cell("design")) {
+				in.Designs = append(in.Designs, events.ParseSource(source, func(name string) string { return resolve(filepath.Dir(path), name) }).String())
+			}
 		}
 		tr, chunk := numbers["tr"][i], numbers["chunk"][i]
 		switch {
@@ -81,6 +97,19 @@ func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entr
 		runs = append(runs, r)
 	}
 	return runs, checkFolders(path, runs)
+}
+
+// several cuts a cell at its commas, unless a file has that whole name.
+func several(dir, cell string) (names []string) {
+	if _, err := os.Lstat(resolve(dir, cell)); err == nil {
+		return []string{cell}
+	}
+	for name := range strings.SplitSeq(cell, ",") {
+		if name = strings.TrimSpace(name); name != "" {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 // resolve reads a manifest's path. Tables are read in composed Unicode, and a

@@ -63,7 +63,7 @@ type Options struct {
 
 // Filtered reports whether only a part of a data set is asked for.
 func (o Options) Filtered() bool {
-	return len(o.Filter.Participants)+len(o.Filter.Sessions)+len(o.Filter.Tasks) > 0 || o.Filter.Space != ""
+	return len(o.Filter.Participants)+len(o.Filter.Sessions)+len(o.Filter.Tasks) > 0 || o.Filter.Space+o.Filter.Desc != ""
 }
 
 // IsList reports whether a path is a folder or a table, as against an image.
@@ -117,8 +117,8 @@ func (o Options) adopt(found []bids.FileSet, log *pipeline.Log) []Entry {
 	var unusedConfounds, noEvents int
 	for _, f := range found {
 		r := Entry{ID: inputs.Stem(f.Bold), Subject: f.Subject, Inputs: o.Given}
-		r.Inputs.Bold, r.Inputs.Sidecars = []string{f.Bold}, f.RawSidecars
-		if !o.ComputeMask {
+		r.Inputs.Bold, r.Inputs.Sidecars = []string{f.Bold}, slices.Concat(f.RawSidecars, o.Given.Sidecars)
+		if !o.ComputeMask && !o.Given.TightMask {
 			r.Inputs.Mask = cmp.Or(r.Inputs.Mask, f.Mask)
 		}
 		if r.Inputs.OfferedMotion = f.Confounds; o.Confounds {
@@ -160,6 +160,41 @@ func checkFolders(input string, runs []Entry) error {
 			if other, taken := owner[dir]; taken {
 				return fmt.Errorf("%s: the result of %q would lie inside that of %q; give it another id", input, r.ID, other)
 			}
+		}
+	}
+	return nil
+}
+
+// CheckDistinct refuses one file that is given twice, and several versions of one run. A test would take them for independent.
+func CheckDistinct(runs []Entry) error {
+	type part struct {
+		size  int64
+		chunk string
+	}
+	files, acquisitions := map[part][]int{}, map[string]int{}
+	for i, r := range runs {
+		bold := r.Inputs.Bold[0]
+		info, err := os.Stat(bold)
+		if err != nil {
+			continue // reading it will say why
+		}
+		key := part{size: info.Size()}
+		if r.Chunk != nil {
+			key.chunk = fmt.Sprint(*r.Chunk)
+		}
+		for _, earlier := range files[key] {
+			if other, err := os.Stat(runs[earlier].Inputs.Bold[0]); err == nil && os.SameFile(info, other) {
+				return fmt.Errorf("%s: is given twice, as %s and %s; name each run once", bold, runs[earlier].ID, r.ID)
+			}
+		}
+		files[key] = append(files[key], i)
+		if n, ok := bids.Parse(bold); ok && n.Entities["sub"] != "" && n.Suffix == "bold" {
+			name := filepath.Join(filepath.Dir(bold), n.Acquisition(), key.chunk)
+			if earlier, ok := acquisitions[name]; ok {
+				return fmt.Errorf("%s: it and %s are versions of one run; choose one with --desc or --space (such as fsaverage5:hemi-L), or list the runs in a manifest",
+					bold, filepath.Base(runs[earlier].Inputs.Bold[0]))
+			}
+			acquisitions[name] = i
 		}
 	}
 	return nil
