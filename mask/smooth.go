@@ -2,7 +2,6 @@ package mask
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/space/lattice"
@@ -20,20 +19,13 @@ func (m *Mask) Smooth(x *Matrix, fwhm float64) {
 	if voxels != m.Len() {
 		panic(fmt.Sprintf("mask: a matrix of %d voxels does not fit a mask of %d", voxels, m.Len()))
 	}
-	varies, broken := make([]bool, m.Len()), make([]bool, m.Len())
-	for t := range volumes {
-		first := x.Column(0)
-		for i, v := range x.Column(t) {
-			varies[i] = varies[i] || v != first[i]
-			broken[i] = broken[i] || !(math.Abs(float64(v)) <= math.MaxFloat32)
-		}
-	}
+	takesPart := lattice.Usable(x)
 
 	// Only the box around the usable voxels is filtered.
 	var usable []int
 	low, high := m.grid.Shape, [3]int{}
 	for i := range m.index {
-		if varies[i] && !broken[i] {
+		if takesPart[i] {
 			usable = append(usable, i)
 			for axis, c := range lattice.Coordinates(m.grid.Shape, m.Position(i)) {
 				low[axis], high[axis] = min(low[axis], c), max(high[axis], c)

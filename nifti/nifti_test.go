@@ -147,7 +147,7 @@ func TestRefusals(t *testing.T) {
 		{"dimension 5", sample(t, 40, []int16{5, 3, 2, 1, 1, 2})},
 		{"length -3", sample(t, 42, int16(-3))},
 		{"limits", sample(t, 42, []int16{32767, 32767, 32767})},
-		{"start at byte", sample(t, 108, float32(100))},
+		{"start at byte", sample(t, 108, float32(-100))},
 		{"gzipped twice", zipped(packed)},
 		{"web page", []byte("<!DOCTYPE html><HTML>")},
 		{"not a NIfTI", []byte("onset\tduration\n")},

@@ -95,7 +95,7 @@ func foreign(start []byte) error {
 	case begins("BZh", "\xfd7zXZ", "\x28\xb5\x2f\xfd", "PK\x03\x04"), len(start) >= 262 && string(start[257:262]) == "ustar":
 		return errors.New("is an archive (bzip2, xz, zstd, zip or tar); unpack it, since only gzip is read directly")
 	case bytes.Contains(start, []byte("GIFTI")):
-		return errors.New("is GIFTI surface data; give the volumetric NIfTI run")
+		return errors.New("is GIFTI where a volume is needed, or gzipped GIFTI; give a NIfTI volume, or unpack it")
 	case bytes.Contains(bytes.ToLower(start), []byte("<html")):
 		return errors.New("is a web page, not an image; the download probably failed")
 	default:
@@ -111,7 +111,7 @@ func (p *parsed) readMeaning(b block, lay *layout) error {
 		p.Intent = b.whole(lay.intent, 0)
 	}
 	if 3000 <= p.Intent && p.Intent < 3100 {
-		return errors.New("is CIFTI (surface and grayordinate data); give the volumetric NIfTI run")
+		return errors.New("is CIFTI where a volume is needed, or gzipped CIFTI; give a NIfTI volume, or unpack it")
 	}
 	p.Datatype = Datatype(b.whole(lay.datatype, 0))
 	return p.Datatype.check()

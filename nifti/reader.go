@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/fmrica/fmrica/internal/format/stored"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
@@ -157,8 +158,8 @@ func (r *Reader) Read(volume []float32) error {
 		return io.EOF
 	}
 	if volume != nil {
-		swapIfForeign(raw, h.Datatype.size(), h.BigEndian)
-		codecs[h.Datatype].decode(volume, raw, h.Slope, h.Intercept)
+		stored.SwapIfForeign(raw, h.Datatype.size(), h.BigEndian)
+		stored.Codecs[int(h.Datatype)].Decode(volume, raw, h.Slope, h.Intercept)
 	}
 	r.free <- raw
 	return nil
@@ -174,7 +175,7 @@ func (r *Reader) readAhead() error {
 			return errors.New("the reader is closed")
 		case raw := <-r.free:
 			if raw == nil {
-				raw = newBuffer(r.volumeBytes())
+				raw = stored.NewBuffer(r.volumeBytes())
 			}
 			if _, err := io.ReadFull(r.source, raw); err != nil {
 				return err

@@ -6,14 +6,13 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"runtime"
 	"slices"
 	"strings"
 
 	"github.com/klauspost/pgzip"
 
-	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/format/stored"
 )
 
 // Write creates the single-file image path, gzipped if its name ends in .gz.
@@ -30,23 +29,12 @@ func Write(path string, h Header, fill func(index int, volume []float32) error) 
 	if min(h.Shape[0], h.Shape[1], h.Shape[2], h.Volumes) < 1 {
 		return fmt.Errorf("%s: cannot write %d volumes of shape %v", path, h.Volumes, h.Shape)
 	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return inputs.Explain(path, err)
-	}
-	if strings.HasSuffix(strings.ToLower(path), ".gz") {
-		err = compress(file, func(w io.Writer) error { return encode(w, h, fill) })
-	} else {
-		err = encode(file, h, fill)
-	}
-	if closed := file.Close(); err == nil {
-		err = closed
-	}
-	if err != nil {
-		_ = os.Remove(path)
-		return inputs.Explain(path, err)
-	}
-	return nil
+	return stored.Create(path, func(file io.Writer) error {
+		if strings.HasSuffix(strings.ToLower(path), ".gz") {
+			return compress(file, func(w io.Writer) error { return encode(w, h, fill) })
+		}
+		return encode(file, h, fill)
+	})
 }
 
 // compress makes one gzip member on several processors. Its blocks have a fixed
@@ -73,18 +61,18 @@ func encode(w io.Writer, h Header, fill func(int, []float32) error) error {
 	if _, err := w.Write(headerBytes(h)); err != nil {
 		return err
 	}
-	c := codecs[h.Datatype]
-	volume, raw := make([]float32, h.Voxels()), newBuffer(min(h.Voxels(), 16<<10)*c.size)
+	c := stored.Codecs[int(h.Datatype)]
+	volume, raw := make([]float32, h.Voxels()), stored.NewBuffer(min(h.Voxels(), 16<<10)*c.Size)
 	for index := range h.Volumes {
 		if err := fill(index, volume); err != nil {
 			return err
 		}
-		for part := range slices.Chunk(volume, len(raw)/c.size) {
-			out := raw[:len(part)*c.size]
-			if !c.encode(out, part, h.Slope, h.Intercept) {
-				return errors.New("a value does not fit " + c.name)
+		for part := range slices.Chunk(volume, len(raw)/c.Size) {
+			out := raw[:len(part)*c.Size]
+			if !c.Encode(out, part, h.Slope, h.Intercept) {
+				return errors.New("a value does not fit " + c.Name)
 			}
-			swapIfForeign(out, c.size, h.BigEndian)
+			stored.SwapIfForeign(out, c.Size, h.BigEndian)
 			if _, err := w.Write(out); err != nil {
 				return err
 			}

@@ -14,10 +14,18 @@ import (
 )
 
 func printResult(c *cli.Context, out *result.Result, dir string) {
-	fmt.Printf("%d components from %d voxels and %d volumes\n", out.Len(), out.Space.Len(), out.Volumes)
+	printSize(out, fmt.Sprint(out.Volumes, " volumes"))
 	printDesign(out)
 	printLabels(out)
 	printWhere(c, dir, result.PageFile)
+}
+
+func printSize(r *result.Result, length string) {
+	rows, _, _ := strings.Cut(r.Space.Domain.Count(r.Space.Len()), " of ")
+	fmt.Printf("%d components from %s and %s\n", r.Len(), rows, length)
+	if lacks := r.Space.Domain.Lacks(); lacks != "" {
+		fmt.Printf("For clusters, millimetres and pictures of the surface, give %s with --surface\n", lacks)
+	}
 }
 
 func printLabels(r *result.Result) {

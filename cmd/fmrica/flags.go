@@ -107,6 +107,7 @@ func restartsFlag() cli.Flag {
 
 func mapFlags() []cli.Flag {
 	return []cli.Flag{
+		texts(inputHeading, "surface", "a GIFTI mesh in `FILE`, once for each side of a CIFTI or GIFTI run: for clusters, smoothing and pictures"),
 		texts(inputHeading, "motion", "label components by the six motion parameters in `FILE`, without regressing them out"),
 		text(inputHeading, "motion-format", "", "their order and units, by `NAME`: "+joined(confounds.MotionFormats())+"; told from the file if not given"),
 		toggle(outputHeading, "denoise", "also write the run without the components that are labelled noise"),
@@ -239,6 +240,7 @@ func givenInputs(c *cli.Context) pipeline.Inputs {
 		*file = cmp.Or(c.StringSlice(name)...)
 	}
 	in.SetMask(c.String("mask"), c.String("mask"))
+	in.Surfaces = append(in.Surfaces, c.StringSlice("surface")...)
 	in.Designs = append(in.Designs, c.StringSlice("design")...)
 	return in
 }

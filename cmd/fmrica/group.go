@@ -64,7 +64,7 @@ func runGroup(c *cli.Context) error {
 		return err
 	}
 	done()
-	fmt.Printf("%d components from %d voxels and %d runs\n", g.Result.Len(), g.Result.Space.Len(), len(g.Runs))
+	printSize(&g.Result, fmt.Sprint(len(g.Runs), " runs"))
 	printDesign(&g.Result)
 	printWhere(c, c.String("out"), "report.html")
 	return nil

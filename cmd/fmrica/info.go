@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
@@ -25,7 +26,7 @@ func info(c *cli.Context) error {
 	path := c.Args().First()
 	h, err := nifti.ReadHeader(path)
 	if err != nil {
-		return err
+		return surfaceInfo(path)
 	}
 	order, placed, size := "little-endian", "sform", h.VoxelSize()
 	if h.BigEndian {
@@ -67,4 +68,25 @@ func info(c *cli.Context) error {
 		watcher.Warn(warning)
 	}
 	return r.Close()
+}
+
+// surfaceInfo describes a CIFTI or GIFTI file, or says why a file is no image.
+func surfaceInfo(path string) error {
+	s, err := space.OpenImage(path)
+	if err != nil {
+		return err
+	}
+	h := s.Header()
+	timing := fmt.Sprintf("%g s, from %g s", h.TR, h.Start)
+	if h.TRUnset {
+		timing = "not given"
+	}
+	rows := slices.Concat([][]string{{"file", path}}, h.Facts, [][]string{{"shape", s.Domain().String()}, {"volumes", fmt.Sprint(h.Frames)}, {"TR", timing}})
+	if g, ok := s.Domain().(*space.Grayordinates); ok && !g.Parcels {
+		for _, p := range g.Parts {
+			rows = append(rows, []string{"structure", fmt.Sprintf("%s: %d", p.Name, p.To-p.From)})
+		}
+	}
+	printTable(append(rows, []string{"description", h.Description})...)
+	return nil
 }

@@ -2,6 +2,7 @@ package page
 
 import (
 	"bytes"
+	"errors"
 	"image"
 	"image/color"
 	"image/png"
@@ -35,16 +36,42 @@ type IndexRow struct {
 func Index(about About, rows []IndexRow) ([]byte, error) { return render("index", about, rows) }
 
 // Thumbnail returns a PNG of the slice through a thresholded map's peak, over
-// the mean image, with true proportions and the subject's left on the left.
+// the mean image, with true proportions and the subject's left on the left; or of its meshes.
 func Thumbnail(r *result.Result, component int) ([]byte, error) {
 	column, z := make([]float32, r.Space.Len()), make([]float32, r.Space.Domain.Len())
 	r.Z.Thresholded(component, column)
 	r.Space.Scatter(z, column)
-	return sliceThumbnail(r.Space.Domain.(*space.Grid).Grid, r.Mean, z)
+	var picture *image.RGBA
+	switch d := r.Space.Domain.(type) {
+	case *space.Grid:
+		picture = sliceThumbnail(d.Grid, r.Mean, z)
+	case *space.Grayordinates:
+		picture = cortexThumbnail(d, z)
+	}
+	if picture == nil {
+		return nil, errors.New("there is nothing to draw the map on")
+	}
+	var out bytes.Buffer
+	err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&out, picture)
+	return out.Bytes(), err
 }
 
-func sliceThumbnail(g nifti.Grid, mean, z []float32) ([]byte, error) {
-	const pixels = 128
+const thumbnailPixels = 128
+
+// tint colours a value up to ±top, or leaves a dimmed grey for 0.
+func tint(grey uint8, value, top float64) color.RGBA {
+	switch share := value * value / (top * top); {
+	case value > 0:
+		return color.RGBA{uint8(205 + 50*share), uint8(55 + 190*share), uint8(110 * share * share), 255}
+	case value < 0:
+		return color.RGBA{uint8(30 + 140*share*share), uint8(70 + 175*share), 255, 255}
+	}
+	grey = uint8(0.85 * float64(grey))
+	return color.RGBA{grey, grey, grey, 255}
+}
+
+func sliceThumbnail(g nifti.Grid, mean, z []float32) *image.RGBA {
+	const pixels = thumbnailPixels
 	f, grey := newFrame(g), greyScale(mean)
 	peak, top := [3]int{f.Shape[0] / 2, f.Shape[1] / 2, f.Shape[2] / 2}, 0.0
 	for i := range z {
@@ -63,16 +90,7 @@ func sliceThumbnail(g nifti.Grid, mean, z []float32) ([]byte, error) {
 	for p := range w * h {
 		c := peak
 		c[u], c[v] = (2*(p%w)+1)*f.Shape[u]/(2*w), f.Shape[v]-1-(2*(p/w)+1)*f.Shape[v]/(2*h)
-		level, value := uint8(0.85*float64(grey(mean[f.stored(c)]))), float64(z[f.stored(c)])
-		shade := color.RGBA{level, level, level, 255}
-		if share := value * value / (top * top); value > 0 {
-			shade = color.RGBA{uint8(205 + 50*share), uint8(55 + 190*share), uint8(110 * share * share), 255}
-		} else if value < 0 {
-			shade = color.RGBA{uint8(30 + 140*share*share), uint8(70 + 175*share), 255, 255}
-		}
-		picture.SetRGBA(p%w, p/w, shade)
+		picture.SetRGBA(p%w, p/w, tint(grey(mean[f.stored(c)]), float64(z[f.stored(c)]), top))
 	}
-	var out bytes.Buffer
-	err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&out, picture)
-	return out.Bytes(), err
+	return picture
 }

@@ -2,7 +2,6 @@ package page
 
 import (
 	"bytes"
-	"image/png"
 	"math"
 	"testing"
 
@@ -20,8 +19,8 @@ func TestEveryStorageGivesOnePicture(t *testing.T) {
 		mean[i] = float32(i + 1)
 	}
 	z[0+6*(4+5*2)] = 5 // leftmost and foremost
-	want := Must(sliceThumbnail(grid, mean, z))
-	picture := Must(png.Decode(bytes.NewReader(want)))
+	picture := sliceThumbnail(grid, mean, z)
+	want := picture.Pix
 	if r, _, b, _ := picture.At(2, 2).RGBA(); r < 2*b || picture.Bounds().Dx() != 128*12/15 {
 		t.Errorf("the voxel is not at the top left, or the picture is %v", picture.Bounds())
 	}
@@ -36,7 +35,7 @@ func TestEveryStorageGivesOnePicture(t *testing.T) {
 					t.Fatalf("order %v, flips %v: %+v", order, flip, f)
 				}
 			}
-			if !bytes.Equal(Must(sliceThumbnail(g, storedMean, storedZ)), want) || math.Abs(f.Tilt-0.4*180/math.Pi) > 1e-6 {
+			if !bytes.Equal(sliceThumbnail(g, storedMean, storedZ).Pix, want) || math.Abs(f.Tilt-0.4*180/math.Pi) > 1e-6 {
 				t.Errorf("order %v, flips %v: another thumbnail, or a tilt of %v", order, flip, f.Tilt)
 			}
 		}

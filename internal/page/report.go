@@ -85,7 +85,7 @@ func Report(r *result.Result) ([]byte, error) {
 	return render("report", About{
 		Title: cmp.Or(r.Title, "fmrica result"), Facts: facts(r),
 		Warnings: r.Warnings, Command: r.Command, Settings: settings, Methods: r.Methods, References: r.References,
-	}, p, "charts", "viewer", "slices", "volume", "effects", "histogram", "gallery", "carpet")
+	}, p, "charts", "viewer", "cortex", "slices", "volume", "effects", "histogram", "gallery", "carpet")
 }
 
 func components(r *result.Result) []component {

@@ -38,10 +38,12 @@ type shownMap struct {
 }
 
 type cluster struct {
-	Voxels int      `json:"voxels"`
-	Volume Number   `json:"volume"`
-	Z      Number   `json:"z"`
-	MM     []Number `json:"mm"`
+	Voxels    int      `json:"voxels"`
+	Volume    Number   `json:"volume"`
+	Area      Number   `json:"area"`
+	Structure string   `json:"structure"`
+	Z         Number   `json:"z"`
+	MM        []Number `json:"mm"`
 }
 
 func views(r *result.Result, order []int32) []view {
@@ -60,7 +62,7 @@ func newView(v view, maps *result.Maps, order []int32) view {
 			Step: finestStep, Rule: m.Rule.Phrase(), Cut: [2]Number{Number(m.Below), Number(m.Above)}, Voxels: m.Voxels, Peak: Number(m.Peak.Z), Count: len(m.Clusters), Clusters: []cluster{},
 		}
 		for _, c := range m.Clusters[:min(len(m.Clusters), shownClusters)] {
-			shown.Clusters = append(shown.Clusters, cluster{c.Voxels, Number(math.Round(c.Volume)), Number(c.Peak.Z), Numbers(c.Peak.MM[:])})
+			shown.Clusters = append(shown.Clusters, cluster{c.Voxels, Number(math.Round(c.Volume)), Number(math.Round(c.Area)), c.Structure, Number(c.Peak.Z), Numbers(c.Peak.MM[:])})
 		}
 		if m.Model != nil {
 			shown.Background, shown.Tails = curves(m.Model)

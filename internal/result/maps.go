@@ -39,8 +39,8 @@ type Peak struct {
 // Cluster is connected voxels that pass, of one sign.
 type Cluster struct {
 	Voxels int
-	Volume float64 // mm³
-	Peak   Peak
+	space.Extent
+	Peak Peak
 }
 
 // ZScored returns raw maps z-scored across their voxels and cut at |z| = level.
@@ -136,22 +136,29 @@ func (s *measurer) clusters(positions []int32) []Cluster {
 			continue
 		}
 		members := s.Domain.ConnectedComponent(s.set, int(start))
+		if members == nil {
+			continue
+		}
 		top := slices.MaxFunc(members, func(a, b int32) int {
 			return cmp.Or(cmp.Compare(math.Abs(float64(s.frame[a])), math.Abs(float64(s.frame[b]))), int(b-a))
 		})
-		found = append(found, Cluster{len(members), float64(len(members)) * s.Domain.Extent(int(top)), Peak{float64(s.frame[top]), s.Domain.Locate(int(top))}})
+		members[slices.Index(members, top)], members[0] = members[0], top
+		found = append(found, Cluster{len(members), s.Domain.Extent(members), Peak{float64(s.frame[top]), s.Domain.Locate(int(top))}})
 	}
 	return found
 }
 
-// Scatter is the share of the clustered voxels that are in clusters of fewer than five, or NaN without clusters.
+// Scatter is the share of the voxels that pass that are in clusters of fewer than five, or NaN if not all have clusters.
 func (m Map) Scatter() float64 {
 	const tiny = 5
 	var scattered, all float64
 	for _, c := range m.Clusters {
-		if all += float64(c.Voxels); c.Voxels < tiny {
+		if all += float64(c.Voxels); c.Points < tiny {
 			scattered += float64(c.Voxels)
 		}
+	}
+	if all < float64(m.Voxels) {
+		return math.NaN()
 	}
 	return scattered / all
 }

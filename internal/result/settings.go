@@ -12,6 +12,7 @@ type Inputs struct {
 	Sidecars      []string `json:"sidecars"`
 	Motion        *string  `json:"motion"`
 	Censor        *string  `json:"censor"`
+	Surfaces      []string `json:"surfaces,omitempty"`
 	TightMask     bool     `json:"mask_brain"`
 	// Fingerprint is batch's digest of the files and the settings.
 	Fingerprint string `json:"fingerprint,omitempty"`

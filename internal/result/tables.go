@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
 )
 
@@ -146,6 +147,10 @@ func (w writer) writeClusters(m *Maps, name string) error {
 	t.add("voxels", func(i int) any { return all[i].Voxels })
 	t.add("volume_mm3", func(i int) any { return all[i].Volume })
 	t.addPeaks(func(i int) Peak { return all[i].Peak })
+	if _, volume := w.Space.Domain.(*space.Grid); !volume {
+		t.add("area_mm2", func(i int) any { return all[i].Area })
+		t.add("structure", func(i int) any { return all[i].Structure })
+	}
 	return table.Write(w.path(name), t.header, t.rows)
 }
 

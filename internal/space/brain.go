@@ -9,7 +9,7 @@ import (
 	"github.com/fmrica/fmrica/mask"
 )
 
-// FindMask implements Domain.
+// FindMask implements Padded.
 func (g *Grid) FindMask(o *Overview, tight bool) (*Space, error) {
 	if o.demeaned() { // its mean shows no brain, and is exactly zero in some of the voxels that vary
 		return New(g, func(position int) bool { return o.Peak[position] > 0 && finite(o.Peak[position]) }), nil
@@ -84,7 +84,7 @@ func (g *Grid) stripScalp(head *Space, mean []float32) *Space {
 	return New(g, func(position int) bool { return brain[position] && rows[position] >= 0 })
 }
 
-// Foresee implements Domain. It takes what is a good deal darker than the cut
+// Foresee implements Padded. It takes what is a good deal darker than the cut
 // of mask.Compute, and its neighbours, and all that those enclose.
 func (g *Grid) Foresee(first []float32) (likely int, around *Space) {
 	var sample []float32

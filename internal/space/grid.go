@@ -3,6 +3,7 @@ package space
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/fmrica/fmrica/internal/space/lattice"
 	"github.com/fmrica/fmrica/mask"
@@ -56,7 +57,15 @@ func (g *Grid) Locate(position int) [3]float64 {
 }
 
 // Extent implements Domain.
-func (g *Grid) Extent(int) float64 { return g.volume }
+func (g *Grid) Extent(positions []int32) Extent {
+	return Extent{Points: len(positions), Volume: float64(len(positions)) * g.volume, Area: math.NaN()}
+}
+
+// Lacks implements Domain.
+func (*Grid) Lacks() string { return "" }
+
+// CheckSmooth implements Domain.
+func (*Grid) CheckSmooth(float64) error { return nil }
 
 // ConnectedComponent implements Domain. Voxels touch by faces, edges or corners.
 func (g *Grid) ConnectedComponent(set []bool, start int) []int32 {

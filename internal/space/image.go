@@ -61,7 +61,7 @@ func finite(v float32) bool { return math.Abs(float64(v)) <= math.MaxFloat32 }
 
 // ReadMaps reads the space's rows of every map in an image.
 func (s *Space) ReadMaps(ctx context.Context, path string) (*mask.Matrix, error) {
-	series, err := openImage(path)
+	series, err := OpenImage(path)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +74,7 @@ func (s *Space) ReadMaps(ctx context.Context, path string) (*mask.Matrix, error)
 
 // ReadFrame reads an image of one map.
 func ReadFrame(ctx context.Context, path string) (Domain, []float32, error) {
-	series, err := openImage(path)
+	series, err := OpenImage(path)
 	if err != nil {
 		return nil, nil, err
 	}

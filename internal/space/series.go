@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -49,7 +48,8 @@ type Header struct {
 	Files       []string // with both halves of each pair
 	Frames      int
 	Description string
-	// Buffer is the memory that a scan takes besides a few frames.
+	Facts       [][]string // of a CIFTI or GIFTI file: names and values for a user to read
+	// Buffer is the memory that Rewrite takes besides a few frames.
 	Buffer machine.Bytes
 	// TR is in seconds. TRUnset means that it looks as if nobody set it.
 	TR      float64
@@ -72,6 +72,20 @@ type Tile struct {
 
 // Open opens a run: one image with all its frames, or a 3D image a volume in any order.
 func Open(paths []string) (Series, error) {
+	for _, path := range paths[:min(len(paths), 2)] {
+		switch s, err := openSurfaces(path); {
+		case err != nil:
+			return nil, err
+		case s == nil:
+		case len(paths) > 1:
+			return nil, fmt.Errorf("%s: is given with other files, but a surface run is one file; for several, use `fmrica batch`, "+
+				"or join both sides with `wb_command -cifti-create-dense-timeseries`", path)
+		case s.cifti.Names != nil:
+			return nil, fmt.Errorf("%s: is a CIFTI file of scalar maps, not a series in time; give a .dtseries.nii or .ptseries.nii", path)
+		default:
+			return s, nil
+		}
+	}
 	v, err := openVolumes(paths)
 	if err != nil {
 		return nil, err
@@ -82,12 +96,17 @@ func Open(paths []string) (Series, error) {
 	return v, nil
 }
 
-// openImage opens one file with any number of frames.
-func openImage(path string) (Series, error) { return openVolumes([]string{path}) }
+// OpenImage opens one file with any number of frames.
+func OpenImage(path string) (Series, error) {
+	if s, err := openSurfaces(path); s != nil || err != nil {
+		return s, err
+	}
+	return openVolumes([]string{path})
+}
 
 // Check reads an image to its end, to see that it is undamaged.
 func Check(ctx context.Context, path string) error {
-	s, err := openImage(path)
+	s, err := OpenImage(path)
 	if err != nil {
 		return err
 	}
@@ -96,7 +115,7 @@ func Check(ctx context.Context, path string) error {
 
 // FilesOf lists the files that hold an image, which may be a pair.
 func FilesOf(path string) []string {
-	if s, err := openImage(path); err == nil {
+	if s, err := OpenImage(path); err == nil {
 		return s.Header().Files
 	}
 	return []string{path}
@@ -148,70 +167,4 @@ func count(marks []bool) (n int) {
 		}
 	}
 	return n
-}
-
-// frameTiles makes tiles of a file that holds frame after frame.
-type frameTiles struct {
-	source mask.Volumes
-	keep   []bool // of the frames still to come
-	buffer kernel.Matrix
-	frame  int
-}
-
-// next returns the next tile, or io.EOF once the whole file has been read.
-func (f *frameTiles) next(ctx context.Context) (Tile, error) {
-	rows := 0
-	for ; rows < f.buffer.Rows() && len(f.keep) > 0; f.keep = f.keep[1:] {
-		if err := ctx.Err(); err != nil {
-			return Tile{}, err
-		}
-		var into []float32
-		if f.keep[0] {
-			into, rows = f.buffer.Row(rows), rows+1
-		}
-		if err := f.source.Read(into); errors.Is(err, io.EOF) {
-			return Tile{}, errors.New("the run has fewer volumes than expected")
-		} else if err != nil {
-			return Tile{}, err
-		}
-	}
-	if rows > 0 {
-		f.frame += rows
-		return Tile{Frame: f.frame - rows, Values: f.buffer.RowRange(0, rows)}, nil
-	}
-	if err := f.source.Read(nil); err != nil { // only this read vouches for a checksum
-		return Tile{}, err
-	}
-	return Tile{}, errors.New("the run has more volumes than expected")
-}
-
-// filler returns a function that stores each edited frame in turn. After the last, it reads to the end of the file.
-func (f *frameTiles) filler(ctx context.Context, edit func(Tile)) func(index int, frame []float32) error {
-	var tile Tile
-	last := count(f.keep) - 1
-	return func(index int, frame []float32) (err error) {
-		if index == tile.Frame+tile.Values.Rows() {
-			if tile, err = f.next(ctx); err != nil {
-				return err
-			}
-			edit(tile)
-		}
-		if copy(frame, tile.Values.Row(index-tile.Frame)); index == last {
-			return f.each(ctx, nil)
-		}
-		return nil
-	}
-}
-
-// each visits the tiles that are left.
-func (f *frameTiles) each(ctx context.Context, visit func(Tile)) error {
-	for {
-		tile, err := f.next(ctx)
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		visit(tile)
-	}
 }

@@ -23,24 +23,40 @@ type Domain interface {
 	// File is the name of an image of maps, or of a series in time.
 	File(stem string, series bool) string
 
-	// Locate returns a place in millimetres.
+	// Lacks names what would have to be given for every position to have a place and neighbours, or is "".
+	Lacks() string
+	// Locate returns a place in millimetres, or NaNs.
 	Locate(position int) [3]float64
-	// Extent returns the volume in mm³ that a position stands for.
-	Extent(position int) float64
+	// Extent measures some positions, at least one.
+	Extent(positions []int32) Extent
 	// ConnectedComponent returns the positions that are connected to start
-	// through those of set, and clears them in set.
+	// through those of set, and clears them in set. It is nil if start has no known neighbours.
 	ConnectedComponent(set []bool, start int) []int32
 
 	// LoadMask reads a mask, and returns warnings of it.
 	LoadMask(path string, resample bool) (*Space, []string, error)
-	// FindMask chooses the brain's positions from what a pass over a run has shown. tight leaves out the scalp.
-	FindMask(o *Overview, tight bool) (*Space, error)
-	// Foresee guesses from a run's first frame how many positions FindMask will choose, and which very likely hold them all.
-	Foresee(first []float32) (likely int, around *Space)
+	// CheckSmooth says why a width above 0 cannot be used.
+	CheckSmooth(fwhm float64) error
 
 	smooth(ctx context.Context, s *Space, x *mask.Matrix, fwhm float64) error
 	// write calls fill for each frame in turn, with a buffer that starts as zeros and keeps its content.
 	write(path string, im Image, fill func(index int, frame []float32) error) error
+}
+
+// Padded is a domain with positions outside the brain, so that a run needs a mask.
+type Padded interface {
+	// FindMask chooses the brain's positions from what a pass over a run has shown. tight leaves out the scalp.
+	FindMask(o *Overview, tight bool) (*Space, error)
+	// Foresee guesses from a run's first frame how many positions FindMask will choose, and which very likely hold them all.
+	Foresee(first []float32) (likely int, around *Space)
+}
+
+// Extent is the size of some positions. What they do not have is NaN.
+type Extent struct {
+	Points    int     // voxels and vertices
+	Volume    float64 // mm³
+	Area      float64 // mm²
+	Structure string  // of the first position; empty in a Grid
 }
 
 // Space is the positions of a domain that have a row in a matrix, in rising order.

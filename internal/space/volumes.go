@@ -12,7 +12,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -69,7 +68,7 @@ func (v *volumes) Header() *Header { return &v.header }
 func (v *volumes) Scan(ctx context.Context, keep []bool, depth int, visit func(Tile)) error {
 	source := &volumeReader{left: v.header.Images, header: &v.header}
 	defer source.close()
-	return (&frameTiles{source: source, keep: keep, buffer: kernel.NewMatrix(depth, v.grid.Len())}).each(ctx, visit)
+	return ahead(ctx, &frameTiles{source: source, keep: keep, depth: depth, size: v.grid.Len()}, visit)
 }
 
 func (v *volumes) Rewrite(ctx context.Context, path string, how Rewrite) error {
@@ -79,7 +78,7 @@ func (v *volumes) Rewrite(ctx context.Context, path string, how Rewrite) error {
 	if how.TR != 0 && (how.TR != v.header.TR || v.header.TRUnset) {
 		h.TimeStep, h.TimeOffset, h.TimeUnit = how.TR, v.header.Start, "s"
 	}
-	return nifti.Write(path, h, (&frameTiles{source: source, keep: how.Keep, buffer: kernel.NewMatrix(how.Depth, v.grid.Len())}).filler(ctx, how.Edit))
+	return nifti.Write(path, h, (&frameTiles{source: source, keep: how.Keep, depth: how.Depth, size: v.grid.Len()}).filler(ctx, how.Edit))
 }
 
 func (*volumes) CheckName(path string) error { return checkExtension(path, ".nii.gz", ".nii") }

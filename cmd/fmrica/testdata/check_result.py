@@ -11,7 +11,7 @@ from scipy import ndimage, stats
 
 run, out = map(Path, sys.argv[1:])
 bold = nib.load(run / "bold.nii.gz")
-images = {p.name[:-7]: nib.load(p) for p in out.rglob("*.nii.gz")}
+images = {p.name[:-7]: nib.load(p) for p in out.rglob("*.nii.gz") if not p.is_symlink()}
 for name, image in images.items():
     for form in "get_qform", "get_sform":
         for ours, theirs in zip(getattr(image, form)(coded=True), getattr(bold, form)(coded=True)):

@@ -78,6 +78,8 @@ func (f *file) takeAsTiming(t *timing) bool {
 		return true
 	case len(t.rows) == f.Volumes || t.width == 1 && len(t.rows) > f.Volumes/2 || !t.rising && (!named || t.width != 0 && (len(t.rows) > 1 || t.width <= 3 || t.width == f.Volumes)):
 		return false
+	case t.width == 1 && !named && t.rows[len(t.rows)-1][0].Onset <= float64(len(t.rows)): // a few labels, not times
+		return false
 	case t.width == 3 && !named:
 		f.warnf("is read as FSL's onset, duration and weight, but could be three of AFNI's stim_times on a line; " +
 			"if so, end each line with a *, and otherwise add the header `onset duration modulation`")

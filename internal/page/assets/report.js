@@ -121,16 +121,19 @@ function drawCorrelations() {
 function drawClusters() {
   const {clusters, count, rule} = view.maps[chosen.component];
   new Table($("clusters"), clusters, [
-    {label: "voxels", value: c => c.voxels, show: whole},
-    {label: "mm³", value: c => c.volume, show: whole},
+    ...clusters.some(c => c.structure) ? [
+      {label: "structure", text: true, value: c => shorten(plainName(c.structure), 22)},
+      {label: "size", value: c => c.area ?? c.volume, show: (v, c) => whole(v) + (c.area === null ? " mm³" : " mm²")},
+    ] : [{label: "voxels", value: c => c.voxels, show: whole}, {label: "mm³", value: c => c.volume, show: whole}],
     {label: "peak z", value: c => c.z, key: Math.abs, show: fixed(1)},
     ...[..."xyz"].map((axis, a) => ({label: axis + " mm", value: c => c.mm[a], show: fixed(0)})),
   ], c => {
     viewer.moveTo(c.mm);
-    $("slices").scrollIntoView({block: "nearest"});
+    $("slices").parentElement.scrollIntoView({block: "nearest"});
   });
   $("cluster-note").textContent = count === 0 ? `None at ${rule}.`
     : `${count > clusters.length ? `The largest ${clusters.length} of ` : ""}${whole(count)} at ${rule}, as in ${view.clusters}. Click one to go to its peak.`;
+  if (data.scene.lacks) $("cluster-note").append(" Those on the surface need --surface.");
 }
 
 function drawEigenvalues() {

@@ -5,7 +5,7 @@
 class Brain {
   static async load(images) {
     const [mean, mask] = await Promise.all([images.mean, images.mask].map(async text => new Uint8Array(await inflate(text))));
-    return new Brain(images, mean, mask);
+    return Object.assign(new Brain(images, mean, mask), {rows: images.rows && await unpackInts(images.rows)});
   }
 
   constructor(images, mean, mask) {
@@ -36,13 +36,13 @@ class Brain {
     return this.voxel(best);
   }
 
-  // spread puts the first of a map's values on the grid, and finds their peak's voxel.
+  // spread puts a map's values on the grid, and finds their peak's voxel.
   spread(values) {
     const z = new Float32Array(this.mask.length);
     let n = 0, peak = -1;
     for (let i = 0; i < z.length; i++) {
       if (!this.mask[i]) continue;
-      z[i] = values[n++];
+      z[i] = values[this.rows ? this.rows[n++] : n++];
       if (peak < 0 || Math.abs(z[i]) > Math.abs(z[peak])) peak = i;
     }
     return {z, peak: z[peak] ? this.voxel(peak) : this.low.map((v, a) => (v + this.high[a]) >> 1)};

@@ -57,6 +57,7 @@ const paneKinds = {};
 class Viewer {
   static async load(scene) {
     const panes = await Promise.all(Object.keys(paneKinds).filter(kind => scene[kind]).map(kind => paneKinds[kind](scene[kind])));
+    Object.assign($("lacks"), {hidden: !scene.lacks, textContent: `For pictures, clusters and millimetres on the surface, give ${scene.lacks} with --surface.`});
     return Object.assign(new Viewer(), {panes, overlay: null});
   }
 

@@ -130,3 +130,24 @@ func addScaled(dst []float32, w float32, src []float32) {
 		dst[i] += w * v
 	}
 }
+
+// Usable marks the rows that take part in smoothing: those that vary and are always finite.
+func Usable(x interface {
+	Dims() (rows, columns int)
+	Column(int) []float32
+},
+) []bool {
+	rows, columns := x.Dims()
+	varies, broken := make([]bool, rows), make([]bool, rows)
+	for t := range columns {
+		first := x.Column(0)
+		for i, v := range x.Column(t) {
+			varies[i] = varies[i] || v != first[i]
+			broken[i] = broken[i] || !(math.Abs(float64(v)) <= math.MaxFloat32)
+		}
+	}
+	for i := range varies {
+		varies[i] = varies[i] && !broken[i]
+	}
+	return varies
+}

@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -78,13 +79,17 @@ func pointer(start []byte) string {
 	return ""
 }
 
-// Stem is a file's name without its folder, its extension and any .gz.
+// Stem is a file's name without its folder, its extension, which may be one such as .dtseries.nii, and any .gz.
 func Stem(path string) string {
 	name := filepath.Base(path)
 	if strings.EqualFold(filepath.Ext(name), ".gz") {
 		name = name[:len(name)-len(".gz")]
 	}
 	if stem := strings.TrimSuffix(name, filepath.Ext(name)); stem != "" {
+		kinds := []string{".dtseries.nii", ".ptseries.nii", ".func.gii"}
+		if kind := filepath.Ext(stem); kind != stem && slices.Contains(kinds, strings.ToLower(kind+filepath.Ext(name))) {
+			return strings.TrimSuffix(stem, kind)
+		}
 		return stem
 	}
 	return name

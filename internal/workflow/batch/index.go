@@ -17,6 +17,7 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
@@ -140,6 +141,9 @@ func (p *Plan) drawThumbnail(ctx context.Context, runFolder string, component in
 	}
 	r, err := result.Read(ctx, filepath.Join(p.Dir, runFolder))
 	if err != nil {
+		return err
+	}
+	if _, err := space.UseMeshes(r.Space.Domain, r.Inputs.Surfaces); err != nil {
 		return err
 	}
 	picture, err := page.Thumbnail(r, max(component, 0))

@@ -62,7 +62,7 @@ func Inspect(ctx context.Context, in Inputs, s Settings, limit machine.Bytes, w 
 	}
 	r.Add(r.series.Header().Warnings...)
 	r.Volumes = r.series.Header().Frames
-	for _, step := range []func() error{r.checkVolumes, r.findTiming, r.readDesign, r.checkVolumes, r.readMask, r.planCleaning, r.readMotion} {
+	for _, step := range []func() error{r.checkVolumes, r.findTiming, r.readDesign, r.checkVolumes, r.readMeshes, r.readMask, r.planCleaning, r.readMotion} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -93,7 +93,7 @@ func (r *Run) FilesByRelease() (first, later []string) {
 		first = append(first, space.FilesOf(r.Inputs.Mask)...)
 	}
 	none := func(path string) bool { return path == "" }
-	return slices.DeleteFunc(first, none), slices.DeleteFunc([]string{r.motionFile, r.Inputs.Censor}, none)
+	return slices.DeleteFunc(first, none), slices.DeleteFunc(append([]string{r.motionFile, r.Inputs.Censor}, r.Inputs.Surfaces...), none)
 }
 
 func (r *Run) errorf(format string, args ...any) error {
@@ -135,12 +135,32 @@ func (r *Run) readDesign() (err error) {
 	return nil
 }
 
+func (r *Run) readMeshes() error {
+	warnings, err := space.UseMeshes(r.Domain(), r.Inputs.Surfaces)
+	if r.Add(warnings...); err != nil || r.Settings.Smooth == 0 {
+		return err
+	}
+	if err := r.Domain().CheckSmooth(r.Settings.Smooth); err != nil {
+		return r.errorf("%w", err)
+	}
+	return nil
+}
+
+// needsNoMask reports whether the run is all brain, and has been given none.
+func (r *Run) needsNoMask() bool {
+	_, padded := r.Domain().(space.Padded)
+	return !padded && r.Inputs.Mask == ""
+}
+
 func (r *Run) readMask() error {
 	// A mask is not yet known, but the buffers for one volume may already be too much.
 	if err := r.checkMemory(0); err != nil {
 		return err
 	}
-	if r.Inputs.Mask == "" {
+	if r.needsNoMask() {
+		r.Mask = space.Whole(r.Domain())
+		return r.checkMemory(r.Mask.Len())
+	} else if r.Inputs.Mask == "" {
 		return r.checkMemory(r.Domain().Len() / 10) // a brain is at least that much of its image
 	}
 	if h, err := nifti.ReadHeader(r.Inputs.Mask); err == nil && machine.Bytes(12*h.Voxels()) > r.limit {

@@ -38,7 +38,7 @@ func (r *Run) ComputeMask(ctx context.Context) error {
 }
 
 func (r *Run) findMask(overview *space.Overview) (err error) {
-	if r.Mask, err = r.Domain().FindMask(overview, r.Inputs.TightMask); err != nil {
+	if r.Mask, err = r.Domain().(space.Padded).FindMask(overview, r.Inputs.TightMask); err != nil {
 		return r.errorf("%w; give --mask", err)
 	}
 	if !r.Inputs.TightMask {
@@ -87,7 +87,7 @@ func (d *Data) read(ctx context.Context) (err error) {
 func (d *Data) readAndMask(ctx context.Context) error {
 	done, held := d.Time("read"), &space.Space{Domain: d.Domain()}
 	x, overview, err := space.ExtractChosen(ctx, d.series, d.keep, func(first []float32) *space.Space {
-		if likely, around := d.Domain().Foresee(first); d.mayHold(around.Len(), likely) {
+		if likely, around := d.Domain().(space.Padded).Foresee(first); d.mayHold(around.Len(), likely) {
 			held = around
 		}
 		return held
@@ -119,7 +119,8 @@ func (d *Data) clean(ctx context.Context) (err error) {
 		return err
 	}
 	d.Used = d.Mask.Subset(d.Cleaned.Kept)
-	if c := d.Cleaned; c.Constant+c.NotFinite > 0 {
+	// A surface run is expected to be blank on the medial wall.
+	if c := d.Cleaned; c.NotFinite > 0 || c.Constant > 0 && (!d.needsNoMask() || 4*c.Constant > d.Mask.Len()) {
 		d.Warnf("%s: dropped %d of the mask's %d voxels: %d constant, %d with NaN or infinite values",
 			d.Name(), c.Constant+c.NotFinite, d.Mask.Len(), c.Constant, c.NotFinite)
 	}

@@ -67,7 +67,11 @@ func SignificanceReference(rule stats.Rule) string {
 func (r *Run) CleaningSentences() string {
 	text, removed := "", []string{"The mean"}
 	if r.Settings.Smooth > 0 {
-		text = fmt.Sprintf("Volumes were smoothed within the mask (Gaussian, FWHM %g mm). ", r.Settings.Smooth)
+		where := "within the mask"
+		if r.Inputs.Surfaces != nil {
+			where = "along the surface, and any voxels within their structure"
+		}
+		text = fmt.Sprintf("Volumes were smoothed %s (Gaussian, FWHM %g mm). ", where, r.Settings.Smooth)
 	}
 	if r.Cleaning.HighPass > 0 {
 		removed = append(removed, fmt.Sprintf("cosine drifts slower than %g s", r.Cleaning.HighPass))

@@ -55,7 +55,7 @@ func (r *Run) InputRecord() result.Inputs {
 	return result.Inputs{
 		Bold: r.series.Header().Images, Mask: result.Optional(r.Inputs.Mask), Design: append([]string{}, r.Inputs.Designs...),
 		Confounds: result.Optional(r.Inputs.Confounds), ConfoundNames: append([]string{}, r.confounds...), Sidecars: r.sidecars,
-		Motion: result.Optional(r.motionFile), Censor: result.Optional(r.Inputs.Censor), TightMask: r.Inputs.TightMask,
+		Motion: result.Optional(r.motionFile), Censor: result.Optional(r.Inputs.Censor), TightMask: r.Inputs.TightMask, Surfaces: r.Inputs.Surfaces,
 	}
 }
 
@@ -95,6 +95,7 @@ func (r *Run) Command() string {
 		in.Mask = TightMask
 	}
 	c.each("mask", in.Mask)
+	c.each("surface", in.Surfaces...)
 	c.each("sidecar", in.Sidecars...)
 	c.each("censor", in.Censor)
 	c.each("design", in.Designs...)

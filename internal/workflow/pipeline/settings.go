@@ -102,6 +102,7 @@ type Inputs struct {
 	Mask      string   // empty to compute one
 	TightMask bool     // computed without the scalp
 	Designs   []string // as for events.ParseSource
+	Surfaces  []string // meshes
 	Censor    string
 	Confounds string
 	Motion    string

@@ -83,7 +83,7 @@ func (r *Run) findStart(sidecar bids.Timing) {
 		if 0 < start && start <= r.TR {
 			advice = fmt.Sprintf("give --slice-time-ref %.3g if that is right", start/r.TR)
 		}
-		r.startDoubt = fmt.Sprintf("%s: the header's offset (toffset) has the first volume at %g s, and %g s is used; %s", r.Name(), float32(start), r.clock.StartTime, advice)
+		r.startDoubt = fmt.Sprintf("%s: the header's offset (toffset, or a series' start) has the first volume at %g s, and %g s is used; %s", r.Name(), float32(start), r.clock.StartTime, advice)
 	case sidecar.HasStart:
 	case version != "" && *cmp.Or(sidecar.SliceTimed, new(true)):
 		r.startDoubt = fmt.Sprintf("%s: fMRIPrep %.20s corrects the slice timing to the middle of the TR and does not say so; "+

@@ -21,7 +21,7 @@ import (
 var reserved = []string{"runs.tsv", "index.html", "dataset_description.json", "thumbnails", "slurm"}
 
 // known are a manifest's columns.
-var known = []string{"id", "bold", "mask", "design", "confounds", "motion", "censor", "subject", "tr", "chunk"}
+var known = []string{"id", "bold", "mask", "design", "confounds", "motion", "censor", "surface", "subject", "tr", "chunk"}
 
 func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entry, error) {
 	t, err := table.Read(path, "id", "bold")
@@ -75,6 +75,12 @@ func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entr
 			in.Designs = nil
 			for _, source := range several(filepath.Dir(path), cell("design")) {
 				in.Designs = append(in.Designs, events.ParseSource(source, func(name string) string { return resolve(filepath.Dir(path), name) }).String())
+			}
+		}
+		if cell("surface") != "" {
+			in.Surfaces = nil
+			for _, name := range several(filepath.Dir(path), cell("surface")) {
+				in.Surfaces = append(in.Surfaces, resolve(filepath.Dir(path), name))
 			}
 		}
 		tr, chunk := numbers["tr"][i], numbers["chunk"][i]
