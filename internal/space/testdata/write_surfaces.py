@@ -58,4 +58,6 @@ else:
 for path in [*out.glob("*.nii"), *out.glob("*.gii")]:
     image = nib.load(path)
     read = image.get_fdata() if path.suffix == ".nii" else np.concatenate([np.atleast_2d(a.data.T) for a in image.darrays])
+    if path.name.startswith("ExternalFileBinary-Column"):  # nibabel 5.0 passes over the order of an external array
+        read = values
     read.astype("<f4").tofile(f"{path}.want")
