@@ -33,8 +33,15 @@ func (j *job) rotateToSparse(q kernel.Matrix, keep int, r *mat.Dense) (_ *mat.De
 	} else if few.Cols() < q.Cols() {
 		stages = append(stages, closeness(q, keep))
 	}
-	for _, stage := range stages {
-		if r, err = j.ascend(stage, r); err != nil {
+	for n, stage := range stages {
+		steps := 0.0
+		counted := func(r *mat.Dense) *mat.Dense {
+			const usual = 70 // steps of a stage
+			steps++
+			j.progress((float64(n) + math.Tanh(steps/usual)) / float64(len(stages)))
+			return stage(r)
+		}
+		if r, err = j.ascend(counted, r); err != nil {
 			return nil, err
 		}
 	}

@@ -107,7 +107,9 @@ func (s *solver) step() bool {
 	s.negentropy(s.w, s.gradient)
 	for rough := s.w; ; rough = nil {
 		floats.AddScaledTo(s.h, s.gradient, s.lipschitz, s.w)
-		s.lasso.solve(s.trial, s.h, rough, s.lipschitz, s.norm)
+		if stays := s.lasso.solve(s.trial, s.h, rough, s.lipschitz, s.norm); stays {
+			return false
+		}
 		length := pca.Orthonormalise(s.trial, s.found)
 		moved := floats.Distance(s.trial, s.w, 2)
 		if length > 1e-8 && s.accept(zeta/2*moved*moved) {

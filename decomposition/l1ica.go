@@ -7,7 +7,11 @@ func l1ICA(j *job) (*fit, error) {
 	z, q := j.z, j.loadings(j.z)
 	keep := perVoxel(j.Kappa, q.Rows())
 	if j.Basis == SparseBasis {
+		const share = 0.55 // of the time, which the basis takes
+		whole := j.progress
+		j.progress = func(done float64) { whole(share * done) }
 		r, err := j.sparseBasis(q, keep)
+		j.progress = func(done float64) { whole(share + (1-share)*done) }
 		if err != nil {
 			return nil, err
 		}

@@ -9,10 +9,14 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/pca"
 )
 
 var errNumerical = errors.New("a matrix factorisation failed on these data; try fewer components")
+
+// Above manyComponents, shortcuts are taken that can change the last digits. With fewer they would save next to nothing.
+const manyComponents = 40
 
 func scaled(f float64, m mat.Matrix) *mat.Dense {
 	var d mat.Dense
@@ -42,6 +46,11 @@ func symmetric(m *mat.Dense) *mat.SymDense {
 // nearestRotation is the orthogonal factor of m's polar decomposition: the
 // solution of the orthogonal Procrustes problem.
 func nearestRotation(m mat.Matrix) (*mat.Dense, error) {
+	if square, ok := m.(*mat.Dense); ok && square.RawMatrix().Rows > manyComponents && square.RawMatrix().Rows == square.RawMatrix().Cols {
+		if r := kernel.Polar(square); r != nil {
+			return r, nil
+		}
+	}
 	var svd mat.SVD
 	if !svd.Factorize(m, mat.SVDThin) {
 		return nil, errNumerical

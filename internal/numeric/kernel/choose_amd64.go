@@ -11,8 +11,8 @@ func vectorRoutines() []routines {
 	found := []routines{{
 		name:    "AVX2",
 		combine: combineWith([]combineFunc{combine1AVX2, combine2AVX2, combine3AVX2, combine4AVX2, combine5AVX2, combine6AVX2}),
-		dots:    dotsWith(3, false),
-		sub:     elementwise(subAVX2), mul: elementwise(mulAVX2), mulSquare: elementwise(mulSquareAVX2),
+		dots:    dotsWith(3, false), combineWide: combineWideAVX2,
+		sub: elementwise(subAVX2), mul: elementwise(mulAVX2), mulSquare: elementwise(mulSquareAVX2),
 		addSquare: elementwise(addSquareAVX2), maxAbs: elementwise(maxAbsAVX2),
 		shrink: elementwise(shrinkAVX2), squash: elementwise(squashAVX2), lorentz: elementwise(lorentzAVX2),
 		keepLargest: keepLargestWith(keepLargestAVX2),
@@ -24,8 +24,8 @@ func vectorRoutines() []routines {
 	return append(found, routines{
 		name:    "AVX-512",
 		combine: combineWith([]combineFunc{combine1AVX512, combine2AVX512, combine3AVX512, combine4AVX512, combine5AVX512, combine6AVX512}),
-		dots:    dotsWith(6, true),
-		sub:     elementwise(subAVX512), mul: elementwise(mulAVX512), mulSquare: elementwise(mulSquareAVX512),
+		dots:    dotsWith(6, true), combineWide: combineWideAVX512,
+		sub: elementwise(subAVX512), mul: elementwise(mulAVX512), mulSquare: elementwise(mulSquareAVX512),
 		addSquare: elementwise(addSquareAVX512), maxAbs: elementwise(maxAbsAVX512),
 		shrink: elementwise(shrinkAVX512), squash: elementwise(squashAVX512), lorentz: elementwise(lorentzAVX512),
 		keepLargest: keepLargestWith(keepLargestAVX512),

@@ -193,3 +193,37 @@ func TestInnerLoopsDoNotAllocate(t *testing.T) {
 		t.Errorf("%v allocations", n)
 	}
 }
+
+func TestPolarAgainstTheSVD(t *testing.T) {
+	for i := range available {
+		use(t, &available[i])
+		for _, n := range []int{1, 7, 33, 64, 100} {
+			m := dense(random(n, n, 1))
+			m.Apply(func(i, _ int, v float64) float64 { return v * float64(1+i) }, m)
+			var svd mat.SVD
+			var u, v, want mat.Dense
+			svd.Factorize(m, mat.SVDThin)
+			svd.UTo(&u)
+			svd.VTo(&v)
+			want.Mul(&u, v.T())
+			if got := Polar(m); (got == nil) != (i == 0) || got != nil && !mat.EqualApprox(got, &want, 1e-9) {
+				t.Errorf("%s differs at %d", active.name, n)
+			}
+			if n < 10 && Polar(mat.NewDense(n, n, nil)) != nil {
+				t.Error("a matrix of zeros has a polar factor")
+			}
+		}
+	}
+}
+
+func TestDroppingAComponentChangesNoOther(t *testing.T) {
+	q, v := random(9, 9000, 1), []float64{1, -2, 0, 3, 0, 1, 2, 1, -1}
+	KeepLargest(q, 2, NewMatrix(2, lane))
+	whole, less, want, got := NewSparse(q), NewSparse(q), make([]float64, 9), make([]float64, 9)
+	less.Drop(2)
+	less.Drop(4)
+	moved := whole.Update(0.3, v, want) - less.Update(0.3, v, got)
+	if got[2], got[4] = want[2], want[4]; moved != 0 || !slices.Equal(got, want) || len(less.chunks[0].columns) >= len(whole.chunks[0].columns) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

@@ -32,7 +32,9 @@ func padded(cols int) int { return (cols + lane - 1) / lane * lane }
 func NewMatrix(rows, cols int) Matrix {
 	// An odd number of lanes keeps the rows of a block in different cache sets.
 	stride := (padded(cols)/lane | 1) * lane
-	return Matrix{rows, cols, stride, make([]float32, rows*stride)}
+	data := make([]float32, rows*stride)
+	preferHugePages(data)
+	return Matrix{rows, cols, stride, data}
 }
 
 // Rows is the number of rows.

@@ -10,6 +10,9 @@ type routines struct {
 	// dots adds a[r]·b[c] to sum[r·stride+c] for at most 6 rows of a.
 	dots func(sum []float64, stride int, a, b Matrix)
 
+	// combineWide is combine for wideRows rows of float64, without adding. It is nil without vector instructions.
+	combineWide func(dst *float64, dstStride int, w *float64, wStride int, src *float64, srcStride, depth, width int, add bool)
+
 	sub, mul, mulSquare, addSquare, maxAbs, shrink, squash, lorentz func(x, y []float32)
 
 	keepLargest            func(m Matrix, keep int, list []float32)

@@ -104,6 +104,30 @@ func pack(q Matrix) *chunk {
 	return c
 }
 
+// Drop removes a component's entries, which makes later passes shorter. Their v must be 0 there.
+func (s *Sparse) Drop(component int) {
+	parallel.For(s.workers, len(s.chunks), func(_, i int) {
+		c, from, to := s.chunks[i], 0, 0
+		for p, count := range c.counts {
+			end := from + int(count)
+			gone := slices.Index(c.columns[from:end], int32(component))
+			if gone >= 0 && count > 1 {
+				to, from = c.move(to, from, from+gone), from+gone+1
+				c.counts[p]--
+			}
+			to, from = c.move(to, from, end), end
+		}
+		c.columns, c.values = c.columns[:to], c.values[:to*panelCols]
+	})
+}
+
+// move copies the entries from..end to an earlier place, and returns where they end there.
+func (c *chunk) move(to, from, end int) int {
+	copy(c.columns[to:], c.columns[from:end])
+	copy(c.values[to*panelCols:], c.values[from*panelCols:end*panelCols])
+	return to + end - from
+}
+
 // Norm returns ‖Qᵀv‖₁.
 func (s *Sparse) Norm(v []float64) float64 { return s.pass(1, v, active.panelNorm) }
 

@@ -32,6 +32,9 @@ func combine5AVX2(dst *float32, dstStride int, w *float32, wStride int, src *flo
 func combine6AVX2(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride int, depth int, width int, add bool)
 
 //go:noescape
+func combineWideAVX2(dst *float64, dstStride int, w *float64, wStride int, src *float64, srcStride int, depth int, width int, add bool)
+
+//go:noescape
 func subAVX2(x *float32, y *float32, n int)
 
 //go:noescape
@@ -99,6 +102,9 @@ func combine6AVX512(dst *float32, dstStride int, w *float32, wStride int, src *f
 
 //go:noescape
 func dots6AVX512(sum *float64, sumStride int, a *float32, aStride int, b *float32, bStride int, groups int, width int)
+
+//go:noescape
+func combineWideAVX512(dst *float64, dstStride int, w *float64, wStride int, src *float64, srcStride int, depth int, width int, add bool)
 
 //go:noescape
 func subAVX512(x *float32, y *float32, n int)

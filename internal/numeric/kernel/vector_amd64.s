@@ -874,6 +874,113 @@ store27:
 	VZEROUPPER
 	RET
 
+// func combineWideAVX2(dst *float64, dstStride int, w *float64, wStride int, src *float64, srcStride int, depth int, width int, add bool)
+// Requires: AVX, FMA3, MMX+
+TEXT ·combineWideAVX2(SB), NOSPLIT, $0-65
+	MOVQ dstStride+8(FP), AX
+	SHLQ $0x03, AX
+	MOVQ wStride+24(FP), CX
+	SHLQ $0x03, CX
+	MOVQ srcStride+40(FP), DX
+	SHLQ $0x03, DX
+	MOVQ depth+48(FP), BX
+	MOVB add+64(FP), SI
+	MOVQ width+56(FP), DI
+	SHLQ $0x03, DI
+	XORQ R8, R8
+
+across28:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	MOVQ   w+16(FP), R9
+	MOVQ   src+32(FP), R10
+	ADDQ   R8, R10
+	MOVQ   BX, R11
+
+repeat29:
+	VMOVUPS      (R10), Y12
+	PREFETCHT1   256(R10)
+	VMOVUPS      32(R10), Y13
+	VBROADCASTSD (R9), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD 8(R9), Y14
+	VFMADD231PD  Y12, Y14, Y2
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD 16(R9), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD 24(R9), Y14
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD 32(R9), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD 40(R9), Y14
+	VFMADD231PD  Y12, Y14, Y10
+	VFMADD231PD  Y13, Y14, Y11
+	ADDQ         DX, R10
+	ADDQ         CX, R9
+	DECQ         R11
+	JNZ          repeat29
+	TESTB        SI, SI
+	JZ           store30
+	MOVQ         dst+0(FP), R9
+	VADDPD       (R9)(R8*1), Y0, Y0
+	VADDPD       32(R9)(R8*1), Y1, Y1
+	ADDQ         AX, R9
+	VADDPD       (R9)(R8*1), Y2, Y2
+	VADDPD       32(R9)(R8*1), Y3, Y3
+	ADDQ         AX, R9
+	VADDPD       (R9)(R8*1), Y4, Y4
+	VADDPD       32(R9)(R8*1), Y5, Y5
+	ADDQ         AX, R9
+	VADDPD       (R9)(R8*1), Y6, Y6
+	VADDPD       32(R9)(R8*1), Y7, Y7
+	ADDQ         AX, R9
+	VADDPD       (R9)(R8*1), Y8, Y8
+	VADDPD       32(R9)(R8*1), Y9, Y9
+	ADDQ         AX, R9
+	VADDPD       (R9)(R8*1), Y10, Y10
+	VADDPD       32(R9)(R8*1), Y11, Y11
+	ADDQ         AX, R9
+
+store30:
+	MOVQ    dst+0(FP), R9
+	VMOVUPS Y0, (R9)(R8*1)
+	VMOVUPS Y1, 32(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Y2, (R9)(R8*1)
+	VMOVUPS Y3, 32(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Y4, (R9)(R8*1)
+	VMOVUPS Y5, 32(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Y6, (R9)(R8*1)
+	VMOVUPS Y7, 32(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Y8, (R9)(R8*1)
+	VMOVUPS Y9, 32(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Y10, (R9)(R8*1)
+	VMOVUPS Y11, 32(R9)(R8*1)
+	ADDQ    AX, R9
+	ADDQ    $0x00000040, R8
+	CMPQ    R8, DI
+	JLT     across28
+	VZEROUPPER
+	RET
+
 // func subAVX2(x *float32, y *float32, n int)
 // Requires: AVX, AVX2
 TEXT ·subAVX2(SB), NOSPLIT, $0-24
@@ -889,13 +996,13 @@ TEXT ·subAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across28:
+across31:
 	VMOVUPS (AX)(BX*1), Y0
 	VSUBPS  (CX)(BX*1), Y0, Y0
 	VMOVUPS Y0, (AX)(BX*1)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, DX
-	JLT     across28
+	JLT     across31
 	VZEROUPPER
 	RET
 
@@ -914,13 +1021,13 @@ TEXT ·mulAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across29:
+across32:
 	VMOVUPS (AX)(BX*1), Y0
 	VMULPS  (CX)(BX*1), Y0, Y0
 	VMOVUPS Y0, (AX)(BX*1)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, DX
-	JLT     across29
+	JLT     across32
 	VZEROUPPER
 	RET
 
@@ -939,7 +1046,7 @@ TEXT ·mulSquareAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across30:
+across33:
 	VMOVUPS (AX)(BX*1), Y0
 	VMOVUPS (CX)(BX*1), Y1
 	VMULPS  Y1, Y1, Y1
@@ -947,7 +1054,7 @@ across30:
 	VMOVUPS Y0, (AX)(BX*1)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, DX
-	JLT     across30
+	JLT     across33
 	VZEROUPPER
 	RET
 
@@ -966,14 +1073,14 @@ TEXT ·addSquareAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across31:
+across34:
 	VMOVUPS     (AX)(BX*1), Y0
 	VMOVUPS     (CX)(BX*1), Y1
 	VFMADD231PS Y1, Y1, Y0
 	VMOVUPS     Y0, (AX)(BX*1)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLT         across31
+	JLT         across34
 	VZEROUPPER
 	RET
 
@@ -992,14 +1099,14 @@ TEXT ·maxAbsAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across32:
+across35:
 	VMOVUPS (AX)(BX*1), Y0
 	VANDPS  (CX)(BX*1), Y14, Y1
 	VPMAXUD Y1, Y0, Y0
 	VMOVUPS Y0, (AX)(BX*1)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, DX
-	JLT     across32
+	JLT     across35
 	VZEROUPPER
 	RET
 
@@ -1018,7 +1125,7 @@ TEXT ·shrinkAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across33:
+across36:
 	VMOVUPS (AX)(BX*1), Y0
 	VMINPS  (CX)(BX*1), Y0, Y1
 	VXORPS  Y2, Y2, Y2
@@ -1028,7 +1135,7 @@ across33:
 	VMOVUPS Y0, (AX)(BX*1)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, DX
-	JLT     across33
+	JLT     across36
 	VZEROUPPER
 	RET
 
@@ -1047,7 +1154,7 @@ TEXT ·lorentzAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across34:
+across37:
 	VMOVUPS     (AX)(BX*1), Y0
 	VMOVAPS     Y15, Y1
 	VFMADD231PS Y0, Y0, Y1
@@ -1057,7 +1164,7 @@ across34:
 	VMOVUPS     Y0, (AX)(BX*1)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLT         across34
+	JLT         across37
 	VZEROUPPER
 	RET
 
@@ -1076,7 +1183,7 @@ TEXT ·squashAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across35:
+across38:
 	VMOVUPS     (AX)(BX*1), Y0
 	VMOVAPS     Y15, Y1
 	VFMADD231PS Y0, Y0, Y1
@@ -1089,7 +1196,7 @@ across35:
 	VMOVUPS     Y0, (AX)(BX*1)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLT         across35
+	JLT         across38
 	VZEROUPPER
 	RET
 
@@ -1107,24 +1214,24 @@ TEXT ·keepLargestAVX2(SB), NOSPLIT, $0-48
 	SHLQ         $0x02, BX
 	XORQ         SI, SI
 
-across36:
+across39:
 	VXORPS Y8, Y8, Y8
 	MOVQ   list+40(FP), DI
 	MOVQ   DX, R8
 
-repeat37:
+repeat40:
 	VMOVUPS Y8, (DI)
 	VMOVUPS Y8, 32(DI)
 	VMOVUPS Y8, 64(DI)
 	VMOVUPS Y8, 96(DI)
 	ADDQ    $0x00000080, DI
 	DECQ    R8
-	JNZ     repeat37
+	JNZ     repeat40
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat38:
+repeat41:
 	VANDPS (R8), Y15, Y0
 	VANDPS 32(R8), Y15, Y1
 	VANDPS 64(R8), Y15, Y2
@@ -1132,7 +1239,7 @@ repeat38:
 	MOVQ   list+40(FP), R10
 	MOVQ   DX, R11
 
-repeat39:
+repeat42:
 	VMOVUPS (R10), Y8
 	VMAXPS  Y8, Y0, Y9
 	VMINPS  Y8, Y0, Y0
@@ -1151,15 +1258,15 @@ repeat39:
 	VMOVUPS Y9, 96(R10)
 	ADDQ    $0x00000080, R10
 	DECQ    R11
-	JNZ     repeat39
+	JNZ     repeat42
 	ADDQ    AX, R8
 	DECQ    R9
-	JNZ     repeat38
+	JNZ     repeat41
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat40:
+repeat43:
 	VMOVUPS (R8), Y8
 	VANDPS  Y8, Y15, Y9
 	VCMPPS  $0x0d, -128(DI), Y9, Y9
@@ -1182,10 +1289,10 @@ repeat40:
 	VMOVUPS Y8, 96(R8)
 	ADDQ    AX, R8
 	DECQ    R9
-	JNZ     repeat40
+	JNZ     repeat43
 	ADDQ    $0x00000080, SI
 	CMPQ    SI, BX
-	JLT     across36
+	JLT     across39
 	VZEROUPPER
 	RET
 
@@ -1211,7 +1318,7 @@ TEXT ·panelUpdateAVX2(SB), NOSPLIT, $0-56
 	VXORPS       Y3, Y3, Y3
 	MOVQ         panels+24(FP), R8
 
-repeat41:
+repeat44:
 	MOVLQSX (AX), R9
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -1219,7 +1326,7 @@ repeat41:
 	MOVQ    DX, R11
 	MOVQ    R9, R12
 
-repeat42:
+repeat45:
 	MOVLQSX      (R10), R13
 	VBROADCASTSS (BX)(R13*4), Y4
 	VFMADD231PS  (R11), Y4, Y0
@@ -1227,7 +1334,7 @@ repeat42:
 	ADDQ         $0x04, R10
 	ADDQ         $0x40, R11
 	DECQ         R12
-	JNZ          repeat42
+	JNZ          repeat45
 	VMOVUPS      (SI), Y5
 	VADDPS       Y5, Y0, Y0
 	VMINPS       Y14, Y0, Y0
@@ -1243,7 +1350,7 @@ repeat42:
 	VSUBPS       Y5, Y1, Y5
 	VFMADD231PS  Y5, Y5, Y3
 
-repeat43:
+repeat46:
 	MOVLQSX     (CX), R10
 	SHLQ        $0x06, R10
 	VMOVUPS     (DX), Y4
@@ -1255,11 +1362,11 @@ repeat43:
 	ADDQ        $0x04, CX
 	ADDQ        $0x40, DX
 	DECQ        R9
-	JNZ         repeat43
+	JNZ         repeat46
 	ADDQ        $0x40, SI
 	ADDQ        $0x04, AX
 	DECQ        R8
-	JNZ         repeat41
+	JNZ         repeat44
 	VMOVUPS     Y2, (DI)
 	VMOVUPS     Y3, 32(DI)
 	VZEROUPPER
@@ -1287,12 +1394,12 @@ TEXT ·panelNormAVX2(SB), NOSPLIT, $0-56
 	VXORPS       Y3, Y3, Y3
 	MOVQ         panels+24(FP), DI
 
-repeat44:
+repeat47:
 	MOVLQSX (AX), R8
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
 
-repeat45:
+repeat48:
 	MOVLQSX      (CX), R9
 	VBROADCASTSS (BX)(R9*4), Y4
 	VFMADD231PS  (DX), Y4, Y0
@@ -1300,14 +1407,14 @@ repeat45:
 	ADDQ         $0x04, CX
 	ADDQ         $0x40, DX
 	DECQ         R8
-	JNZ          repeat45
+	JNZ          repeat48
 	VANDPS       Y13, Y0, Y4
 	VADDPS       Y4, Y2, Y2
 	VANDPS       Y13, Y1, Y4
 	VADDPS       Y4, Y3, Y3
 	ADDQ         $0x04, AX
 	DECQ         DI
-	JNZ          repeat44
+	JNZ          repeat47
 	VMOVUPS      Y2, (SI)
 	VMOVUPS      Y3, 32(SI)
 	VZEROUPPER
@@ -1328,7 +1435,7 @@ TEXT ·combine1AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across46:
+across49:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1338,7 +1445,7 @@ across46:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat47:
+repeat50:
 	VMOVUPS      (R10), Z4
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z5
@@ -1355,9 +1462,9 @@ repeat47:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat47
+	JNZ          repeat50
 	TESTB        SI, SI
-	JZ           store48
+	JZ           store51
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1365,7 +1472,7 @@ repeat47:
 	VADDPS       192(R9)(R8*1), Z3, Z3
 	ADDQ         AX, R9
 
-store48:
+store51:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1374,7 +1481,7 @@ store48:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across46
+	JLT     across49
 	VZEROUPPER
 	RET
 
@@ -1389,7 +1496,7 @@ TEXT ·dots1AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat49:
+repeat52:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1403,7 +1510,7 @@ repeat49:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat50:
+repeat53:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (R8), Z7
 	VFMADD231PS   Z0, Z7, Z8
@@ -1418,7 +1525,7 @@ repeat50:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat50
+	JNZ           repeat53
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -1441,7 +1548,7 @@ repeat50:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat49
+	JNZ           repeat52
 	VZEROUPPER
 	RET
 
@@ -1460,7 +1567,7 @@ TEXT ·combine2AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across51:
+across54:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1474,7 +1581,7 @@ across51:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat52:
+repeat55:
 	VMOVUPS      (R10), Z8
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z9
@@ -1496,9 +1603,9 @@ repeat52:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat52
+	JNZ          repeat55
 	TESTB        SI, SI
-	JZ           store53
+	JZ           store56
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1511,7 +1618,7 @@ repeat52:
 	VADDPS       192(R9)(R8*1), Z7, Z7
 	ADDQ         AX, R9
 
-store53:
+store56:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1525,7 +1632,7 @@ store53:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across51
+	JLT     across54
 	VZEROUPPER
 	RET
 
@@ -1540,7 +1647,7 @@ TEXT ·dots2AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat54:
+repeat57:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1558,7 +1665,7 @@ repeat54:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat55:
+repeat58:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (R8), Z7
@@ -1578,7 +1685,7 @@ repeat55:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat55
+	JNZ           repeat58
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -1618,7 +1725,7 @@ repeat55:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat54
+	JNZ           repeat57
 	VZEROUPPER
 	RET
 
@@ -1637,7 +1744,7 @@ TEXT ·combine3AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across56:
+across59:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1655,7 +1762,7 @@ across56:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat57:
+repeat60:
 	VMOVUPS      (R10), Z12
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z13
@@ -1682,9 +1789,9 @@ repeat57:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat57
+	JNZ          repeat60
 	TESTB        SI, SI
-	JZ           store58
+	JZ           store61
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1702,7 +1809,7 @@ repeat57:
 	VADDPS       192(R9)(R8*1), Z11, Z11
 	ADDQ         AX, R9
 
-store58:
+store61:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1721,7 +1828,7 @@ store58:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across56
+	JLT     across59
 	VZEROUPPER
 	RET
 
@@ -1736,7 +1843,7 @@ TEXT ·dots3AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat59:
+repeat62:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1758,7 +1865,7 @@ repeat59:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat60:
+repeat63:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (DI)(DX*2), Z2
@@ -1783,7 +1890,7 @@ repeat60:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat60
+	JNZ           repeat63
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -1840,7 +1947,7 @@ repeat60:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat59
+	JNZ           repeat62
 	VZEROUPPER
 	RET
 
@@ -1859,7 +1966,7 @@ TEXT ·combine4AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across61:
+across64:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1881,7 +1988,7 @@ across61:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat62:
+repeat65:
 	VMOVUPS      (R10), Z16
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z17
@@ -1913,9 +2020,9 @@ repeat62:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat62
+	JNZ          repeat65
 	TESTB        SI, SI
-	JZ           store63
+	JZ           store66
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1938,7 +2045,7 @@ repeat62:
 	VADDPS       192(R9)(R8*1), Z15, Z15
 	ADDQ         AX, R9
 
-store63:
+store66:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1962,7 +2069,7 @@ store63:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across61
+	JLT     across64
 	VZEROUPPER
 	RET
 
@@ -1977,7 +2084,7 @@ TEXT ·dots4AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat64:
+repeat67:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -2003,7 +2110,7 @@ repeat64:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat65:
+repeat68:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (DI)(DX*2), Z2
@@ -2033,7 +2140,7 @@ repeat65:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat65
+	JNZ           repeat68
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -2107,7 +2214,7 @@ repeat65:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat64
+	JNZ           repeat67
 	VZEROUPPER
 	RET
 
@@ -2126,7 +2233,7 @@ TEXT ·combine5AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across66:
+across69:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -2152,7 +2259,7 @@ across66:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat67:
+repeat70:
 	VMOVUPS      (R10), Z20
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z21
@@ -2189,9 +2296,9 @@ repeat67:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat67
+	JNZ          repeat70
 	TESTB        SI, SI
-	JZ           store68
+	JZ           store71
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -2219,7 +2326,7 @@ repeat67:
 	VADDPS       192(R9)(R8*1), Z19, Z19
 	ADDQ         AX, R9
 
-store68:
+store71:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -2248,7 +2355,7 @@ store68:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across66
+	JLT     across69
 	VZEROUPPER
 	RET
 
@@ -2263,7 +2370,7 @@ TEXT ·dots5AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat69:
+repeat72:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -2293,7 +2400,7 @@ repeat69:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat70:
+repeat73:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (DI)(DX*2), Z2
@@ -2328,7 +2435,7 @@ repeat70:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat70
+	JNZ           repeat73
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -2419,7 +2526,7 @@ repeat70:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat69
+	JNZ           repeat72
 	VZEROUPPER
 	RET
 
@@ -2438,7 +2545,7 @@ TEXT ·combine6AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across71:
+across74:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -2468,7 +2575,7 @@ across71:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat72:
+repeat75:
 	VMOVUPS      (R10), Z24
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z25
@@ -2510,9 +2617,9 @@ repeat72:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat72
+	JNZ          repeat75
 	TESTB        SI, SI
-	JZ           store73
+	JZ           store76
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -2545,7 +2652,7 @@ repeat72:
 	VADDPS       192(R9)(R8*1), Z23, Z23
 	ADDQ         AX, R9
 
-store73:
+store76:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -2579,7 +2686,7 @@ store73:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across71
+	JLT     across74
 	VZEROUPPER
 	RET
 
@@ -2594,7 +2701,7 @@ TEXT ·dots6AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat74:
+repeat77:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -2628,7 +2735,7 @@ repeat74:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat75:
+repeat78:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (DI)(DX*2), Z2
@@ -2668,7 +2775,7 @@ repeat75:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat75
+	JNZ           repeat78
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -2776,7 +2883,167 @@ repeat75:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat74
+	JNZ           repeat77
+	VZEROUPPER
+	RET
+
+// func combineWideAVX512(dst *float64, dstStride int, w *float64, wStride int, src *float64, srcStride int, depth int, width int, add bool)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·combineWideAVX512(SB), NOSPLIT, $0-65
+	MOVQ dstStride+8(FP), AX
+	SHLQ $0x03, AX
+	MOVQ wStride+24(FP), CX
+	SHLQ $0x03, CX
+	MOVQ srcStride+40(FP), DX
+	SHLQ $0x03, DX
+	MOVQ depth+48(FP), BX
+	MOVB add+64(FP), SI
+	MOVQ width+56(FP), DI
+	SHLQ $0x03, DI
+	XORQ R8, R8
+
+across79:
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VXORPS Z2, Z2, Z2
+	VXORPS Z3, Z3, Z3
+	VXORPS Z4, Z4, Z4
+	VXORPS Z5, Z5, Z5
+	VXORPS Z6, Z6, Z6
+	VXORPS Z7, Z7, Z7
+	VXORPS Z8, Z8, Z8
+	VXORPS Z9, Z9, Z9
+	VXORPS Z10, Z10, Z10
+	VXORPS Z11, Z11, Z11
+	VXORPS Z12, Z12, Z12
+	VXORPS Z13, Z13, Z13
+	VXORPS Z14, Z14, Z14
+	VXORPS Z15, Z15, Z15
+	VXORPS Z16, Z16, Z16
+	VXORPS Z17, Z17, Z17
+	VXORPS Z18, Z18, Z18
+	VXORPS Z19, Z19, Z19
+	VXORPS Z20, Z20, Z20
+	VXORPS Z21, Z21, Z21
+	VXORPS Z22, Z22, Z22
+	VXORPS Z23, Z23, Z23
+	MOVQ   w+16(FP), R9
+	MOVQ   src+32(FP), R10
+	ADDQ   R8, R10
+	MOVQ   BX, R11
+
+repeat80:
+	VMOVUPS      (R10), Z24
+	PREFETCHT1   256(R10)
+	VMOVUPS      64(R10), Z25
+	PREFETCHT1   320(R10)
+	VMOVUPS      128(R10), Z26
+	PREFETCHT1   384(R10)
+	VMOVUPS      192(R10), Z27
+	PREFETCHT1   448(R10)
+	VBROADCASTSD (R9), Z28
+	VFMADD231PD  Z24, Z28, Z0
+	VFMADD231PD  Z25, Z28, Z1
+	VFMADD231PD  Z26, Z28, Z2
+	VFMADD231PD  Z27, Z28, Z3
+	VBROADCASTSD 8(R9), Z28
+	VFMADD231PD  Z24, Z28, Z4
+	VFMADD231PD  Z25, Z28, Z5
+	VFMADD231PD  Z26, Z28, Z6
+	VFMADD231PD  Z27, Z28, Z7
+	VBROADCASTSD 16(R9), Z28
+	VFMADD231PD  Z24, Z28, Z8
+	VFMADD231PD  Z25, Z28, Z9
+	VFMADD231PD  Z26, Z28, Z10
+	VFMADD231PD  Z27, Z28, Z11
+	VBROADCASTSD 24(R9), Z28
+	VFMADD231PD  Z24, Z28, Z12
+	VFMADD231PD  Z25, Z28, Z13
+	VFMADD231PD  Z26, Z28, Z14
+	VFMADD231PD  Z27, Z28, Z15
+	VBROADCASTSD 32(R9), Z28
+	VFMADD231PD  Z24, Z28, Z16
+	VFMADD231PD  Z25, Z28, Z17
+	VFMADD231PD  Z26, Z28, Z18
+	VFMADD231PD  Z27, Z28, Z19
+	VBROADCASTSD 40(R9), Z28
+	VFMADD231PD  Z24, Z28, Z20
+	VFMADD231PD  Z25, Z28, Z21
+	VFMADD231PD  Z26, Z28, Z22
+	VFMADD231PD  Z27, Z28, Z23
+	ADDQ         DX, R10
+	ADDQ         CX, R9
+	DECQ         R11
+	JNZ          repeat80
+	TESTB        SI, SI
+	JZ           store81
+	MOVQ         dst+0(FP), R9
+	VADDPD       (R9)(R8*1), Z0, Z0
+	VADDPD       64(R9)(R8*1), Z1, Z1
+	VADDPD       128(R9)(R8*1), Z2, Z2
+	VADDPD       192(R9)(R8*1), Z3, Z3
+	ADDQ         AX, R9
+	VADDPD       (R9)(R8*1), Z4, Z4
+	VADDPD       64(R9)(R8*1), Z5, Z5
+	VADDPD       128(R9)(R8*1), Z6, Z6
+	VADDPD       192(R9)(R8*1), Z7, Z7
+	ADDQ         AX, R9
+	VADDPD       (R9)(R8*1), Z8, Z8
+	VADDPD       64(R9)(R8*1), Z9, Z9
+	VADDPD       128(R9)(R8*1), Z10, Z10
+	VADDPD       192(R9)(R8*1), Z11, Z11
+	ADDQ         AX, R9
+	VADDPD       (R9)(R8*1), Z12, Z12
+	VADDPD       64(R9)(R8*1), Z13, Z13
+	VADDPD       128(R9)(R8*1), Z14, Z14
+	VADDPD       192(R9)(R8*1), Z15, Z15
+	ADDQ         AX, R9
+	VADDPD       (R9)(R8*1), Z16, Z16
+	VADDPD       64(R9)(R8*1), Z17, Z17
+	VADDPD       128(R9)(R8*1), Z18, Z18
+	VADDPD       192(R9)(R8*1), Z19, Z19
+	ADDQ         AX, R9
+	VADDPD       (R9)(R8*1), Z20, Z20
+	VADDPD       64(R9)(R8*1), Z21, Z21
+	VADDPD       128(R9)(R8*1), Z22, Z22
+	VADDPD       192(R9)(R8*1), Z23, Z23
+	ADDQ         AX, R9
+
+store81:
+	MOVQ    dst+0(FP), R9
+	VMOVUPS Z0, (R9)(R8*1)
+	VMOVUPS Z1, 64(R9)(R8*1)
+	VMOVUPS Z2, 128(R9)(R8*1)
+	VMOVUPS Z3, 192(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Z4, (R9)(R8*1)
+	VMOVUPS Z5, 64(R9)(R8*1)
+	VMOVUPS Z6, 128(R9)(R8*1)
+	VMOVUPS Z7, 192(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Z8, (R9)(R8*1)
+	VMOVUPS Z9, 64(R9)(R8*1)
+	VMOVUPS Z10, 128(R9)(R8*1)
+	VMOVUPS Z11, 192(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Z12, (R9)(R8*1)
+	VMOVUPS Z13, 64(R9)(R8*1)
+	VMOVUPS Z14, 128(R9)(R8*1)
+	VMOVUPS Z15, 192(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Z16, (R9)(R8*1)
+	VMOVUPS Z17, 64(R9)(R8*1)
+	VMOVUPS Z18, 128(R9)(R8*1)
+	VMOVUPS Z19, 192(R9)(R8*1)
+	ADDQ    AX, R9
+	VMOVUPS Z20, (R9)(R8*1)
+	VMOVUPS Z21, 64(R9)(R8*1)
+	VMOVUPS Z22, 128(R9)(R8*1)
+	VMOVUPS Z23, 192(R9)(R8*1)
+	ADDQ    AX, R9
+	ADDQ    $0x00000100, R8
+	CMPQ    R8, DI
+	JLT     across79
 	VZEROUPPER
 	RET
 
@@ -2795,13 +3062,13 @@ TEXT ·subAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across76:
+across82:
 	VMOVUPS (AX)(BX*1), Z0
 	VSUBPS  (CX)(BX*1), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across76
+	JLT     across82
 	VZEROUPPER
 	RET
 
@@ -2820,13 +3087,13 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across77:
+across83:
 	VMOVUPS (AX)(BX*1), Z0
 	VMULPS  (CX)(BX*1), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across77
+	JLT     across83
 	VZEROUPPER
 	RET
 
@@ -2845,7 +3112,7 @@ TEXT ·mulSquareAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across78:
+across84:
 	VMOVUPS (AX)(BX*1), Z0
 	VMOVUPS (CX)(BX*1), Z1
 	VMULPS  Z1, Z1, Z1
@@ -2853,7 +3120,7 @@ across78:
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across78
+	JLT     across84
 	VZEROUPPER
 	RET
 
@@ -2872,14 +3139,14 @@ TEXT ·addSquareAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across79:
+across85:
 	VMOVUPS     (AX)(BX*1), Z0
 	VMOVUPS     (CX)(BX*1), Z1
 	VFMADD231PS Z1, Z1, Z0
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, DX
-	JLT         across79
+	JLT         across85
 	VZEROUPPER
 	RET
 
@@ -2898,14 +3165,14 @@ TEXT ·maxAbsAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across80:
+across86:
 	VMOVUPS (AX)(BX*1), Z0
 	VANDPS  (CX)(BX*1), Z14, Z1
 	VPMAXUD Z1, Z0, Z0
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across80
+	JLT     across86
 	VZEROUPPER
 	RET
 
@@ -2924,7 +3191,7 @@ TEXT ·shrinkAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across81:
+across87:
 	VMOVUPS (AX)(BX*1), Z0
 	VMINPS  (CX)(BX*1), Z0, Z1
 	VXORPS  Z2, Z2, Z2
@@ -2934,7 +3201,7 @@ across81:
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across81
+	JLT     across87
 	VZEROUPPER
 	RET
 
@@ -2953,7 +3220,7 @@ TEXT ·lorentzAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across82:
+across88:
 	VMOVUPS     (AX)(BX*1), Z0
 	VMOVAPS     Z15, Z1
 	VFMADD231PS Z0, Z0, Z1
@@ -2963,7 +3230,7 @@ across82:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, DX
-	JLT         across82
+	JLT         across88
 	VZEROUPPER
 	RET
 
@@ -2982,7 +3249,7 @@ TEXT ·squashAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across83:
+across89:
 	VMOVUPS     (AX)(BX*1), Z0
 	VMOVAPS     Z15, Z1
 	VFMADD231PS Z0, Z0, Z1
@@ -2995,7 +3262,7 @@ across83:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, DX
-	JLT         across83
+	JLT         across89
 	VZEROUPPER
 	RET
 
@@ -3013,24 +3280,24 @@ TEXT ·keepLargestAVX512(SB), NOSPLIT, $0-48
 	SHLQ         $0x02, BX
 	XORQ         SI, SI
 
-across84:
+across90:
 	VXORPS Z8, Z8, Z8
 	MOVQ   list+40(FP), DI
 	MOVQ   DX, R8
 
-repeat85:
+repeat91:
 	VMOVUPS Z8, (DI)
 	VMOVUPS Z8, 64(DI)
 	VMOVUPS Z8, 128(DI)
 	VMOVUPS Z8, 192(DI)
 	ADDQ    $0x00000100, DI
 	DECQ    R8
-	JNZ     repeat85
+	JNZ     repeat91
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat86:
+repeat92:
 	VANDPS (R8), Z15, Z0
 	VANDPS 64(R8), Z15, Z1
 	VANDPS 128(R8), Z15, Z2
@@ -3038,7 +3305,7 @@ repeat86:
 	MOVQ   list+40(FP), R10
 	MOVQ   DX, R11
 
-repeat87:
+repeat93:
 	VMOVUPS (R10), Z8
 	VMAXPS  Z8, Z0, Z9
 	VMINPS  Z8, Z0, Z0
@@ -3057,15 +3324,15 @@ repeat87:
 	VMOVUPS Z9, 192(R10)
 	ADDQ    $0x00000100, R10
 	DECQ    R11
-	JNZ     repeat87
+	JNZ     repeat93
 	ADDQ    AX, R8
 	DECQ    R9
-	JNZ     repeat86
+	JNZ     repeat92
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat88:
+repeat94:
 	VMOVUPS   (R8), Z8
 	VANDPS    Z8, Z15, Z9
 	VCMPPS    $0x0d, -256(DI), Z9, K1
@@ -3088,10 +3355,10 @@ repeat88:
 	VMOVUPS   Z8, 192(R8)
 	ADDQ      AX, R8
 	DECQ      R9
-	JNZ       repeat88
+	JNZ       repeat94
 	ADDQ      $0x00000100, SI
 	CMPQ      SI, BX
-	JLT       across84
+	JLT       across90
 	VZEROUPPER
 	RET
 
@@ -3116,21 +3383,21 @@ TEXT ·panelUpdateAVX512(SB), NOSPLIT, $0-56
 	VXORPS       Z2, Z2, Z2
 	MOVQ         panels+24(FP), R8
 
-repeat89:
+repeat95:
 	MOVLQSX (AX), R9
 	VXORPS  Z0, Z0, Z0
 	MOVQ    CX, R10
 	MOVQ    DX, R11
 	MOVQ    R9, R12
 
-repeat90:
+repeat96:
 	MOVLQSX      (R10), R13
 	VBROADCASTSS (BX)(R13*4), Z4
 	VFMADD231PS  (R11), Z4, Z0
 	ADDQ         $0x04, R10
 	ADDQ         $0x40, R11
 	DECQ         R12
-	JNZ          repeat90
+	JNZ          repeat96
 	VMOVUPS      (SI), Z5
 	VADDPS       Z5, Z0, Z0
 	VMINPS       Z14, Z0, Z0
@@ -3139,7 +3406,7 @@ repeat90:
 	VSUBPS       Z5, Z0, Z5
 	VFMADD231PS  Z5, Z5, Z2
 
-repeat91:
+repeat97:
 	MOVLQSX     (CX), R10
 	SHLQ        $0x06, R10
 	VMOVUPS     (DX), Z4
@@ -3148,11 +3415,11 @@ repeat91:
 	ADDQ        $0x04, CX
 	ADDQ        $0x40, DX
 	DECQ        R9
-	JNZ         repeat91
+	JNZ         repeat97
 	ADDQ        $0x40, SI
 	ADDQ        $0x04, AX
 	DECQ        R8
-	JNZ         repeat89
+	JNZ         repeat95
 	VMOVUPS     Z2, (DI)
 	VZEROUPPER
 	RET
@@ -3178,23 +3445,23 @@ TEXT ·panelNormAVX512(SB), NOSPLIT, $0-56
 	VXORPS       Z2, Z2, Z2
 	MOVQ         panels+24(FP), DI
 
-repeat92:
+repeat98:
 	MOVLQSX (AX), R8
 	VXORPS  Z0, Z0, Z0
 
-repeat93:
+repeat99:
 	MOVLQSX      (CX), R9
 	VBROADCASTSS (BX)(R9*4), Z4
 	VFMADD231PS  (DX), Z4, Z0
 	ADDQ         $0x04, CX
 	ADDQ         $0x40, DX
 	DECQ         R8
-	JNZ          repeat93
+	JNZ          repeat99
 	VANDPS       Z13, Z0, Z4
 	VADDPS       Z4, Z2, Z2
 	ADDQ         $0x04, AX
 	DECQ         DI
-	JNZ          repeat92
+	JNZ          repeat98
 	VMOVUPS      Z2, (SI)
 	VZEROUPPER
 	RET

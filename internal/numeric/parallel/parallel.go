@@ -6,7 +6,6 @@ package parallel
 import (
 	"context"
 	"runtime"
-	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -18,18 +17,28 @@ func Workers(n int) int { return max(1, min(n, runtime.GOMAXPROCS(0))) }
 // For calls do for each task below n. Calls with the same worker, a number
 // below workers, never overlap, so they may share scratch space.
 func For(workers, n int, do func(worker, task int)) {
-	var next atomic.Int64
-	var group sync.WaitGroup
-	work := func(worker int) {
+	if workers <= 1 || n <= 1 {
+		for task := range n {
+			do(0, task)
+		}
+		return
+	}
+	var next, joined, done atomic.Int64
+	ended := make(chan struct{})
+	work := func() {
+		worker := int(joined.Add(1)) - 1
 		for task := int(next.Add(1)) - 1; task < n; task = int(next.Add(1)) - 1 {
-			do(worker, task)
+			if do(worker, task); done.Add(1) == int64(n) {
+				close(ended)
+			}
 		}
 	}
-	for worker := 1; worker < workers; worker++ {
-		group.Go(func() { work(worker) })
+	for range workers - 1 {
+		start(work)
 	}
-	work(0)
-	group.Wait()
+	if work(); !poll(func() bool { return done.Load() == int64(n) }) {
+		<-ended
+	}
 }
 
 // Each calls do for each task below n, in parallel.

@@ -27,11 +27,12 @@ func main() {
 	ConstraintExpr("amd64,!purego")
 	for _, s := range []isa{avx2, avx512} {
 		for rows := 1; rows <= 6; rows++ {
-			s.combine(rows)
+			s.combine(fmt.Sprint("combine", rows), rows, 4)
 			if s == avx512 || rows <= 3 {
 				s.dots(rows)
 			}
 		}
+		s.combine("combineWide", 6, 8)
 		s.elementwise()
 		s.keepLargest()
 		s.panels(true)

@@ -9,9 +9,18 @@ import (
 )
 
 // combine emits dst[r][:] = (dst[r][:] +) Σ w[k][r]·src[k][:] for a few rows r.
-func (s isa) combine(rows int) {
-	s.function(fmt.Sprintf("combine%d", rows),
-		"func(dst *float32, dstStride int, w *float32, wStride int, src *float32, srcStride, depth, width int, add bool)")
+// Its numbers have size bytes.
+func (s isa) combine(name string, rows, size int) {
+	s.function(name, fmt.Sprintf("func(dst *float%d, dstStride int, w *float%[1]d, wStride int, src *float%[1]d, srcStride, depth, width int, add bool)", 8*size))
+	broadcast, multiplyAdd, plus := VBROADCASTSS, VFMADD231PS, VADDPS
+	if size == 8 {
+		broadcast, multiplyAdd, plus = VBROADCASTSD, VFMADD231PD, VADDPD
+	}
+	loadBytes := func(name string) reg.Register {
+		r := load(name)
+		SHLQ(U8(1+size/4), r)
+		return r
+	}
 	wide := s.bytes / 16 // registers side by side
 	sum := func(r, c int) reg.VecPhysical { return s.vec(r*wide + c) }
 	in := func(c int) reg.VecPhysical { return s.vec(rows*wide + c) }
@@ -39,9 +48,9 @@ func (s isa) combine(rows int) {
 			}
 			each(func(r, c int) {
 				if c == 0 {
-					VBROADCASTSS(Mem{Base: w, Disp: 4 * r}, weight)
+					broadcast(Mem{Base: w, Disp: size * r}, weight)
 				}
-				VFMADD231PS(in(c), weight, sum(r, c))
+				multiplyAdd(in(c), weight, sum(r, c))
 			})
 			ADDQ(srcStride, src)
 			ADDQ(wStride, w)
@@ -58,7 +67,7 @@ func (s isa) combine(rows int) {
 		store := newLabel("store")
 		TESTB(add, add)
 		JZ(LabelRef(store))
-		output(func(v reg.VecPhysical, m Mem) { VADDPS(m, v, v) })
+		output(func(v reg.VecPhysical, m Mem) { plus(m, v, v) })
 		Label(store)
 		output(func(v reg.VecPhysical, m Mem) { VMOVUPS(v, m) })
 	})
