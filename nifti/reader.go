@@ -45,10 +45,8 @@ func openHeader(path string) (*source, *parsed, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	var p *parsed
-	if _, err = s.inflate(); err == nil {
-		p, err = parse(s)
-	}
+	s.inflate()
+	p, err := parse(s)
 	if err != nil {
 		_ = s.file.Close()
 		return nil, nil, inputs.Explain(path, explain(err))
@@ -103,9 +101,7 @@ func (r *Reader) openImage(path string, need int64) (err error) {
 		r.header.warnings = append(r.header.warnings, "the SPM .mat file beside it is not read; convert the image to NIfTI to keep that orientation")
 	}
 	if s.size != need { // raw voxels can begin with gzip's signature by chance
-		if _, err := s.inflate(); err != nil {
-			return inputs.Explain(path, explain(err))
-		}
+		s.inflate()
 	}
 	return nil
 }

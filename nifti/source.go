@@ -9,9 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/klauspost/compress/flate"
-	"github.com/klauspost/compress/gzip"
-
+	"github.com/fmrica/fmrica/internal/format/inflate"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
@@ -21,7 +19,7 @@ type source struct {
 	file *os.File
 	size int64 // on disk
 	raw  *bufio.Reader
-	gzip *gzip.Reader // nil for a plain file
+	gzip *inflate.Reader // nil for a plain file
 }
 
 func openSource(path string) (*source, error) {
@@ -29,35 +27,21 @@ func openSource(path string) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &source{path: path, file: file, size: size, raw: bufio.NewReaderSize(file, int(min(size, 128<<10)))}, nil
+	return &source{path: path, file: file, size: size, raw: bufio.NewReaderSize(file, int(min(size, 32<<10)))}, nil
 }
 
-// inflate starts the next gzip member, if one begins here.
-func (s *source) inflate() (bool, error) {
-	if magic, _ := s.raw.Peek(3); string(magic) != "\x1f\x8b\x08" {
-		return false, nil
+// inflate starts inflating, if gzip begins here.
+func (s *source) inflate() {
+	if magic, _ := s.raw.Peek(len(inflate.Magic)); string(magic) == inflate.Magic {
+		s.gzip = inflate.NewReader(s.raw)
 	}
-	if s.gzip == nil {
-		s.gzip = new(gzip.Reader)
-	}
-	if err := s.gzip.Reset(s.raw); err != nil {
-		return false, err
-	}
-	s.gzip.Multistream(false) // so that padding after the last member is no error
-	return true, nil
 }
 
 func (s *source) Read(b []byte) (int, error) {
 	if s.gzip == nil {
 		return s.raw.Read(b)
 	}
-	n, err := s.gzip.Read(b)
-	if errors.Is(err, io.EOF) {
-		if more, err := s.inflate(); more || err != nil {
-			return n, err
-		}
-	}
-	return n, err
+	return s.gzip.Read(b)
 }
 
 // capacity is the most content that the file can hold.
@@ -71,13 +55,12 @@ func (s *source) capacity() int64 {
 
 // explain turns an error from reading content into a cause and a remedy.
 func explain(err error) error {
-	var corrupt flate.CorruptInputError
 	switch {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return errors.New("the file is cut off (truncated); copy or download it again")
-	case errors.Is(err, gzip.ErrChecksum):
+	case errors.Is(err, inflate.ErrChecksum):
 		return errors.New("its gzip checksum is wrong, so the data are corrupt; copy or download it again")
-	case errors.Is(err, gzip.ErrHeader), errors.As(err, &corrupt):
+	case errors.Is(err, inflate.ErrCorrupt):
 		return errors.New("its gzip data are corrupt; copy or download it again")
 	}
 	return err
