@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
-	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/numeric/pca"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -41,52 +40,35 @@ func EstimateComponents(ctx context.Context, x *mask.Matrix, freedom int) (int, 
 	if limit <= 1 {
 		return 1, nil
 	}
-	gram, err := kernel.Gram(ctx, data)
+	first, err := newCovariance(ctx, data, nil)
 	if err != nil {
 		return 0, err
 	}
-	if total := gram.Trace(); !(0 < total && total <= math.MaxFloat64) {
+	if total := floats.Sum(first.power); !(0 < total && total <= math.MaxFloat64) {
 		return 0, errors.New("the data are all zero, too large, or not finite; clean them first")
 	}
-	order, err := countSignals(ctx, gram, freedom, limit)
+	order, err := countSignals(ctx, first, freedom, limit)
 	if err != nil || order == 0 {
 		return 1, err
 	}
 	// At unit variance, the voxels with most signal count least. Weighing them by
 	// the noise that the first count leaves brings out the weaker components.
-	_, axes, err := pca.Eigen(ctx, gram, order, nil)
+	axes, err := first.axes(ctx, order)
 	if err != nil {
 		return 0, err
 	}
-	if gram, err = gramByNoise(ctx, data, axes); err != nil {
+	second, err := newCovariance(ctx, data, axes)
+	if err != nil {
 		return 0, err
 	}
-	order, err = countSignals(ctx, gram, freedom, limit)
+	order, err = countSignals(ctx, second, freedom, limit)
 	return max(order, 1), err
-}
-
-// gramByNoise is the Gram matrix that x would have after pca.ScaleByResidual.
-func gramByNoise(ctx context.Context, x kernel.Matrix, axes *mat.Dense) (*mat.SymDense, error) {
-	const part = 8192 // voxels
-	sum, scratch := mat.NewSymDense(x.Rows(), nil), kernel.NewMatrix(x.Rows(), min(part, x.Cols()))
-	for lo := 0; lo < x.Cols(); lo += part {
-		source := x.Span(kernel.Block{Lo: lo, Hi: min(lo+part, x.Cols())})
-		copied := scratch.Span(kernel.Block{Hi: source.Cols()})
-		copied.CopyFrom(source)
-		pca.ScaleByResidual(copied, axes, nil)
-		gram, err := kernel.Gram(ctx, copied)
-		if err != nil {
-			return nil, err
-		}
-		sum.AddSym(sum, gram)
-	}
-	return sum, nil
 }
 
 // countSignals returns the largest k whose eigenvalue, in temporally whitened
 // noise, lies past the edge of all later ones.
-func countSignals(ctx context.Context, gram *mat.SymDense, freedom, limit int) (int, error) {
-	white, err := whitenNoise(ctx, gram, freedom, limit)
+func countSignals(ctx context.Context, c *covariance, freedom, limit int) (int, error) {
+	white, err := whitenNoise(ctx, c, freedom, limit)
 	if err != nil {
 		return 0, err
 	}
@@ -96,6 +78,7 @@ func countSignals(ctx context.Context, gram *mat.SymDense, freedom, limit int) (
 	}
 	values := eig.Values(nil)
 	slices.Reverse(values)
+	values = append(values, make([]float64, max(0, freedom-len(values)))...)
 	for k := limit; k > 0; k-- {
 		if v := values[k-1]; v > 10*pca.RankTolerance*values[0] && v > noiseEdge(values[k:freedom]) {
 			return k, nil
@@ -121,35 +104,27 @@ func noiseEdge(values []float64) float64 {
 	return mean + sd*(2+skew) + max(2*stray, 0.05*mean)
 }
 
-// whitenNoise returns gram in the cosine basis, with each frequency divided by
-// the noise's amplitude. That is what the leading components leave, and they
-// are found against it: a few rounds settle both.
-func whitenNoise(ctx context.Context, gram *mat.SymDense, freedom, leading int) (*mat.SymDense, error) {
-	n := gram.SymmetricDim()
-	cosines := mat.NewDense(n, n, nil)
-	for f := range n {
-		cosines.SetRow(f, nuisance.Cosine(n, f))
-	}
-	spectral := pca.Dense(kernel.Product(cosines, kernel.Product(cosines, pca.Narrow(gram)).Transposed()))
-	power := make([]float64, n)
-	for f := range power {
-		power[f] = spectral.At(f, f)
-	}
-	noise, white := slices.Clone(power), mat.NewDense(n, n, nil)
+// whitenNoise returns c.divided by the noise's amplitude. That is what the leading
+// components leave, and they are found against it: a few rounds settle both.
+func whitenNoise(ctx context.Context, c *covariance, freedom, leading int) (*mat.SymDense, error) {
+	noise, smooth := slices.Clone(c.power), newSmoother(c.power)
 	for round := 0; ; round++ {
-		amplitude := smoothSpectrum(noise, power)
-		white.Apply(func(i, j int, v float64) float64 { return v / (amplitude[i] * amplitude[j]) }, spectral)
-		if round == 6 {
-			return symmetric(white), nil
+		amplitude := smooth(noise)
+		white, toFrequencies, err := c.divided(ctx, amplitude)
+		if err != nil || round == 6 {
+			return white, err
 		}
-		values, vectors, err := pca.Eigen(ctx, symmetric(white), leading, nil)
+		values, vectors, err := pca.Few(ctx, white, leading, func(values []float64) int { return roughCount(values, white, freedom) })
 		if err != nil {
 			return nil, err
 		}
-		signals := roughCount(values, white, freedom)
+		if len(values) > 0 {
+			vectors = toFrequencies(values, vectors)
+		}
+		before := slices.Clone(noise)
 		for f := range noise {
-			left, share := white.At(f, f), 1.0 // of the frequency, outside the signals
-			for i, v := range values[:signals] {
+			left, share := c.power[f]/(amplitude[f]*amplitude[f]), 1.0 // of the frequency, outside the signals
+			for i, v := range values {
 				weight := vectors.At(i, f) * vectors.At(i, f)
 				left, share = left-v*weight, share-weight
 			}
@@ -157,12 +132,15 @@ func whitenNoise(ctx context.Context, gram *mat.SymDense, freedom, leading int) 
 				noise[f] = left / share * amplitude[f] * amplitude[f]
 			}
 		}
+		if floats.Distance(noise, before, 1) < 1e-6*floats.Sum(noise) { // float32's rounding
+			return white, nil
+		}
 	}
 }
 
 // roughCount is countSignals by two moments, which need only the leading eigenvalues.
-func roughCount(leading []float64, gram *mat.Dense, freedom int) (count int) {
-	sum, squares := gram.Trace(), floats.Dot(gram.RawMatrix().Data, gram.RawMatrix().Data)
+func roughCount(leading []float64, gram *mat.SymDense, freedom int) (count int) {
+	sum, squares := gram.Trace(), floats.Dot(gram.RawSymmetric().Data, gram.RawSymmetric().Data)
 	for k, v := range leading {
 		sum, squares = sum-v, squares-v*v
 		rest := float64(freedom - k - 1)
@@ -174,21 +152,36 @@ func roughCount(leading []float64, gram *mat.Dense, freedom int) (count int) {
 	return count
 }
 
-// smoothSpectrum returns the square root of a local linear fit to log noise.
+// newSmoother returns a function that gives the square root of a local linear fit to log noise.
 // Frequencies that cleaning emptied of power take no part.
-func smoothSpectrum(noise, power []float64) []float64 {
-	n, empty := len(noise), 1e-5*floats.Sum(power)/float64(len(power))
-	width, amplitude := max(3, float64(n)/16), make([]float64, n)
-	for f := range amplitude {
-		var s0, s1, s2, y0, y1 float64
-		for g, v := range noise {
-			if d := float64(g-f) / width; power[g] > empty {
-				w, y := math.Exp(-d*d/2)+1e-12, math.Log(max(v, empty))
-				s0, s1, s2, y0, y1 = s0+w, s1+w*d, s2+w*d*d, y0+w*y, y1+w*d*y
-			}
+func newSmoother(power []float64) func(noise []float64) []float64 {
+	n, empty := len(power), 1e-5*floats.Sum(power)/float64(len(power))
+	var weights [3][]float64 // a Gaussian times the distance to the power 0, 1 and 2, from 1−n to n−1
+	for g := 1 - n; g < n; g++ {
+		d := float64(g) / max(3, float64(n)/16)
+		for i := range weights {
+			weights[i] = append(weights[i], (math.Exp(-d*d/2)+1e-12)*math.Pow(d, float64(i)))
 		}
-		s2 += 1e-3 * s0 // keeps the slope finite where few frequencies are near
-		amplitude[f] = math.Exp((s2*y0 - s1*y1) / (s0*s2 - s1*s1) / 2)
 	}
-	return amplitude
+	moment := func(i, f int, v []float64) float64 { return floats.Dot(weights[i][n-1-f:][:n], v) }
+	used, logs, sums := make([]float64, n), make([]float64, n), make([][3]float64, n)
+	for f, p := range power {
+		if p > empty {
+			used[f] = 1
+		}
+	}
+	for f := range sums {
+		sums[f] = [3]float64{moment(0, f, used), moment(1, f, used), moment(2, f, used)}
+	}
+	return func(noise []float64) []float64 {
+		amplitude := make([]float64, n)
+		for f, v := range noise {
+			logs[f] = used[f] * math.Log(max(v, empty))
+		}
+		for f, s := range sums {
+			s[2] += 1e-3 * s[0] // keeps the slope finite where few frequencies are near
+			amplitude[f] = math.Exp((s[2]*moment(0, f, logs) - s[1]*moment(1, f, logs)) / (s[0]*s[2] - s[1]*s[1]) / 2)
+		}
+		return amplitude
+	}
 }

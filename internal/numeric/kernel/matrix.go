@@ -5,9 +5,9 @@
 // a short block and float64 across blocks, in an order that depends only on
 // the matrix's shape.
 //
-// Each routine has a plain Go form and, on amd64, AVX2 and AVX-512 forms that
-// are chosen at start-up. The two vector forms agree to the bit; plain Go
-// agrees with them to float32 rounding.
+// Each routine has a plain Go form, a NEON form on arm64 and, on amd64, AVX2 and
+// AVX-512 forms that are chosen at start-up. Those two agree to the bit; the
+// others agree with them to float32 rounding.
 package kernel
 
 import (

@@ -7,8 +7,9 @@ type routines struct {
 	name string
 	// combine sets, or adds to, at most 6 rows: dst[r] = Σ w[k·wStride+r]·src[k].
 	combine func(dst Matrix, w []float32, wStride int, src Matrix, add bool)
-	// dots adds a[r]·b[c] to sum[r·stride+c] for at most 6 rows of a.
-	dots func(sum []float64, stride int, a, b Matrix)
+	// dots adds a[r]·b[c] to sum[r·stride+c] for at most dotsRows rows of a, or 6 if that is 0.
+	dots     func(sum []float64, stride int, a, b Matrix)
+	dotsRows int
 
 	// combineWide is combine for wideRows rows of float64, without adding. It is nil without vector instructions.
 	combineWide func(dst *float64, dstStride int, w *float64, wStride int, src *float64, srcStride, depth, width int, add bool)

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"context"
 
 	"gonum.org/v1/gonum/floats"
@@ -89,7 +90,7 @@ func addDots(sum []float64, stride int, a, b Matrix, lower bool) {
 		panic("kernel: shapes differ")
 	}
 	for lo := 0; lo < a.rows; {
-		hi := lo + evenShare(a.rows-lo, 6)
+		hi := lo + evenShare(a.rows-lo, cmp.Or(active.dotsRows, 6))
 		reach := b.rows
 		if lower {
 			reach = hi

@@ -23,13 +23,16 @@ func Cosine(n, j int) []float64 {
 	return v
 }
 
-// Cosines returns the first of them, from a table of the 4n values that they take.
-func Cosines(n, count int) [][]float64 {
-	values, rows := make([]float64, 4*n), [][]float64{Cosine(n, 0)}
+// Cosines returns those from one to before another, from a table of the 4n values that they take.
+func Cosines(n, from, to int) (rows [][]float64) {
+	values := make([]float64, 4*n)
+	if from == 0 {
+		rows = append(rows, Cosine(n, 0))
+	}
 	for i := range values {
 		values[i] = math.Sqrt(2/float64(n)) * math.Cos(math.Pi*float64(i)/float64(2*n))
 	}
-	for j := 1; j < count; j++ {
+	for j := max(from, 1); j < to; j++ {
 		row := make([]float64, n)
 		for t, at := 0, j; t < n; t++ {
 			if row[t], at = values[at], at+2*j; at >= 4*n {
@@ -74,7 +77,7 @@ func Segments(volumes int, lengths []int, tr, cutoff float64, confounds *mat.Den
 		if cutoff > 0 {
 			drifts = int(min(2*float64(n)*tr/cutoff, float64(n-1)))
 		}
-		run.Basis, run.Cosines = Cosines(n, drifts+1), drifts+1
+		run.Basis, run.Cosines = Cosines(n, 0, drifts+1), drifts+1
 		for c := 0; confounds != nil && c < confounds.RawMatrix().Cols; c++ {
 			v := slices.Clone(mat.Col(nil, c, confounds)[start : start+n])
 			if floats.Max(v) == floats.Min(v) {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/internal/testkit"
@@ -57,5 +58,24 @@ func TestRepeatedEigenvalues(t *testing.T) {
 	values, _, err := Eigen(t.Context(), g, 4, nil)
 	if err != nil || math.Abs(values[2]-5) > 1e-9 || math.Abs(values[3]-1) > 1e-9 {
 		t.Error(values, err)
+	}
+}
+
+func TestFewAreEigenvectors(t *testing.T) {
+	for _, n := range []int{2, 50, 410} {
+		var g mat.SymDense
+		g.SymOuterK(1, testkit.Random(n, 30, 1))
+		values, vectors, err := Few(t.Context(), &g, min(n, 20), func(values []float64) int { return len(values) - 1 })
+		want, _, _ := Eigen(t.Context(), &g, len(values), nil)
+		if err != nil || len(values) != min(n, 20)-1 || !floats.EqualApprox(values, want, 1e-9) {
+			t.Fatalf("%v: got %v, want %v", err, values, want)
+		}
+		for i, value := range values {
+			var image mat.VecDense
+			image.MulVec(&g, vectors.RowView(i))
+			if image.AddScaledVec(&image, -value, vectors.RowView(i)); image.Norm(2) > 1e-5*value || math.Abs(mat.Norm(vectors.RowView(i), 2)-1) > 1e-9 {
+				t.Errorf("vector %d of %d is off by %v", i, n, image.Norm(2))
+			}
+		}
 	}
 }

@@ -33,7 +33,7 @@ func (r *Run) MemoryFor(voxels int) machine.Bytes {
 	}
 	gram := min(24*n*n, data/2+60<<20) // a larger one is not formed
 	if s.Components == Auto {
-		gram = 64*n*n + 4*n*min(p, 8192)
+		gram = 64*n*min(n, p) + 4*n*min(p, 8192)
 	}
 	drifts := 24 * n * min(n, 2*n*r.TR/cmp.Or(s.HighPass, 1e300)+1)
 	return machine.Bytes(program + 1.1*(data+4*p*float64(r.mostComponents())*maps) + gram + drifts + 48*grid + 24*p)
