@@ -3,6 +3,7 @@ package decomposition
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -19,51 +20,72 @@ type covariance struct {
 	x     kernel.Matrix
 	power []float64 // its diagonal
 
-	gram, spectral *mat.SymDense // in time and in that basis, or nil
-	factor         kernel.Matrix // otherwise: voxels × frequencies
+	gram, spectral  *mat.SymDense // in time and in that basis, or nil
+	factor, scratch kernel.Matrix // otherwise: voxels × frequencies
 }
 
-// newCovariance scales each voxel as pca.ScaleByResidual would, unless axes is nil.
-func newCovariance(ctx context.Context, x kernel.Matrix, axes *mat.Dense) (c *covariance, err error) {
-	n := x.Rows()
-	c = &covariance{x: x, power: make([]float64, n)}
-	if x.Cols() < n {
-		if axes != nil {
-			x = kernel.NewMatrix(n, x.Cols())
-			x.CopyFrom(c.x)
-			pca.ScaleByResidual(x, axes, nil)
-		}
-		c.factor = inCosines(x).Transposed()
-		for voxel := range x.Cols() {
-			for f, v := range c.factor.Row(voxel) {
-				c.power[f] += float64(v) * float64(v)
-			}
-		}
+func newCovariance(ctx context.Context, x kernel.Matrix) (*covariance, error) {
+	c := &covariance{x: x, power: make([]float64, x.Rows())}
+	if x.Cols() < x.Rows() {
+		c.factor, c.scratch = inCosines(x).Transposed(), kernel.NewMatrix(x.Cols(), x.Rows())
+		c.scaleFactor(slices.Repeat([]float32{1}, x.Cols()))
 		return c, ctx.Err()
 	}
-	if axes == nil {
-		c.gram, err = kernel.Gram(ctx, x)
-	} else {
-		c.gram, err = gramByNoise(ctx, x, axes)
-	}
+	return c, c.setGram(kernel.Gram(ctx, x))
+}
+
+func (c *covariance) setGram(gram *mat.SymDense, err error) error {
 	if err != nil {
-		return nil, err
+		return err
 	}
-	c.spectral = symmetric(pca.Dense(inCosines(inCosines(pca.Narrow(c.gram)).Transposed())))
+	c.gram, c.spectral = gram, symmetric(pca.Dense(inCosines(inCosines(pca.Narrow(gram)).Transposed())))
 	for f := range c.power {
 		c.power[f] = c.spectral.At(f, f)
 	}
-	return c, nil
+	return nil
+}
+
+// scaleFactor divides each voxel by its unit.
+func (c *covariance) scaleFactor(units []float32) {
+	clear(c.power)
+	for voxel, unit := range units {
+		row := c.factor.Row(voxel)
+		for f := range row {
+			row[f] /= unit
+			c.power[f] += float64(row[f]) * float64(row[f])
+		}
+	}
+}
+
+// scaleByNoise makes c what it would be if each voxel were divided by the SD that the first k principal components leave.
+func (c *covariance) scaleByNoise(ctx context.Context, k int) error {
+	if c.gram != nil {
+		_, axes, err := pca.Eigen(ctx, c.gram, k, nil)
+		if err != nil {
+			return err
+		}
+		return c.setGram(gramByNoise(ctx, c.x, axes))
+	}
+	axes, err := pca.Leading(ctx, c.x, k, nil)
+	if err != nil {
+		return err
+	}
+	copied, units := kernel.NewMatrix(c.x.Rows(), c.x.Cols()), slices.Repeat([]float32{1}, c.x.Cols())
+	copied.CopyFrom(c.x)
+	pca.ScaleByResidual(copied, axes.Vectors, units)
+	c.scaleFactor(units)
+	return nil
 }
 
 // inCosines transforms each column of x.
 func inCosines(x kernel.Matrix) kernel.Matrix {
 	const band = 48 // frequencies at a time
-	n := x.Rows()
-	out := kernel.NewMatrix(n, x.Cols())
-	parallel.Each((n+band-1)/band, func(b int) {
+	n, bands := x.Rows(), (x.Rows()+band-1)/band
+	out, weights, cosines := kernel.NewMatrix(n, x.Cols()), make([]kernel.Weights, parallel.Workers(bands)), nuisance.NewCosines(n)
+	parallel.For(len(weights), bands, func(worker, b int) {
 		from, to := b*band, min(n, (b+1)*band)
-		kernel.Combine(out.RowRange(from, to), kernel.NewWeights(fromRows(nuisance.Cosines(n, from, to))), x)
+		weights[worker].Set(cosines.Rows(from, to))
+		kernel.Combine(out.RowRange(from, to), weights[worker], x)
 	})
 	return out
 }
@@ -86,19 +108,6 @@ func gramByNoise(ctx context.Context, x kernel.Matrix, axes *mat.Dense) (*mat.Sy
 	return sum, nil
 }
 
-// axes returns the data's first k principal axes in time.
-func (c *covariance) axes(ctx context.Context, k int) (*mat.Dense, error) {
-	if c.gram != nil {
-		_, axes, err := pca.Eigen(ctx, c.gram, k, nil)
-		return axes, err
-	}
-	a, err := pca.Leading(ctx, c.x, k, nil)
-	if err != nil {
-		return nil, err
-	}
-	return a.Vectors, nil
-}
-
 // divided returns a matrix with the eigenvalues that c has once each frequency is divided by its amplitude,
 // and a function that turns that matrix's first eigenvectors into c's.
 func (c *covariance) divided(ctx context.Context, amplitude []float64) (*mat.SymDense, func(values []float64, vectors *mat.Dense) *mat.Dense, error) {
@@ -108,7 +117,7 @@ func (c *covariance) divided(ctx context.Context, amplitude []float64) (*mat.Sym
 		white.Apply(func(i, j int, v float64) float64 { return v / (amplitude[i] * amplitude[j]) }, c.spectral)
 		return symmetric(white), func(_ []float64, vectors *mat.Dense) *mat.Dense { return vectors }, nil
 	}
-	white, inverse := kernel.NewMatrix(c.factor.Rows(), n), kernel.NewMatrix(1, n)
+	white, inverse := c.scratch, kernel.NewMatrix(1, n)
 	for f, a := range amplitude {
 		inverse.Row(0)[f] = float32(1 / a)
 	}

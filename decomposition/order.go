@@ -40,28 +40,23 @@ func EstimateComponents(ctx context.Context, x *mask.Matrix, freedom int) (int, 
 	if limit <= 1 {
 		return 1, nil
 	}
-	first, err := newCovariance(ctx, data, nil)
+	c, err := newCovariance(ctx, data)
 	if err != nil {
 		return 0, err
 	}
-	if total := floats.Sum(first.power); !(0 < total && total <= math.MaxFloat64) {
+	if total := floats.Sum(c.power); !(0 < total && total <= math.MaxFloat64) {
 		return 0, errors.New("the data are all zero, too large, or not finite; clean them first")
 	}
-	order, err := countSignals(ctx, first, freedom, limit)
+	order, err := countSignals(ctx, c, freedom, limit)
 	if err != nil || order == 0 {
 		return 1, err
 	}
 	// At unit variance, the voxels with most signal count least. Weighing them by
 	// the noise that the first count leaves brings out the weaker components.
-	axes, err := first.axes(ctx, order)
-	if err != nil {
+	if err := c.scaleByNoise(ctx, order); err != nil {
 		return 0, err
 	}
-	second, err := newCovariance(ctx, data, axes)
-	if err != nil {
-		return 0, err
-	}
-	order, err = countSignals(ctx, second, freedom, limit)
+	order, err = countSignals(ctx, c, freedom, limit)
 	return max(order, 1), err
 }
 

@@ -16,7 +16,7 @@ import (
 var errNumerical = errors.New("a matrix factorisation failed on these data; try fewer components")
 
 // Above manyComponents, shortcuts are taken that can change the last digits. With fewer they would save next to nothing.
-const manyComponents = 40
+var manyComponents = 40
 
 func scaled(f float64, m mat.Matrix) *mat.Dense {
 	var d mat.Dense

@@ -104,15 +104,20 @@ class Bench:
         self.against_peer([HCP], min(self.rounds, 3))
 
     def options(self) -> None:
-        variants = ["", "--threads=1", "--alpha=rel:0.01", "--alpha=rel:0.01 --kappa=0", "--components=auto", "--restarts=5"]
-        variants += [f"--method={m}" for m in "fastica spatial-ica sparse-pca mod sparse-unmixing pca".split()]
-        commands = [self.decompose(BASE, "--no-report", *flags.split()) for flags in variants]
-        commands += [["env", "GODEBUG=cpu.avx2=off", *commands[0]], self.decompose(BASE)]
-        names = [f"`{flags.replace('=', ' ')}`" if flags else "the defaults" for flags in variants]
-        header("on " + BASE.name, "time", "peak")
-        for name, (seconds, peak) in zip(names + ["plain Go kernels", "with the report"], in_turns(commands, self.rounds)):
+        run = Path(os.environ.get("FMRICA_DATA", "data")) / "forrest"
+        if not run.is_dir():
+            print("\nThe settings need the real run: set FMRICA_DATA.")
+            return
+        bare = [self.fmrica, "decompose", run / "bold.nii.gz", "--design", run / "events.tsv", "--out", self.work / "result", "--overwrite"]
+        usual = [*bare, "--mask", run / "mask.nii.gz"]
+        calls: dict[str, Command] = {"the defaults": usual, "no mask": bare, "plain Go kernels": ["env", "GODEBUG=cpu.avx2=off", *usual]}
+        variants = ["--no-report", "--no-report --significance=none", "--significance=mixture:0.5", "--threads=1", "--components=auto",
+                    "--components=60", "--components=100", "--restarts=5", "--denoise"]
+        variants += [f"--method={m}" for m in "infomax spatial-ica fastica sparse-pca mod sparse-unmixing pca".split()]
+        calls.update({f"`{flags.replace('=', ' ')}`": [*usual, *flags.split()] for flags in variants})
+        header("call", "time", "peak")
+        for name, (seconds, peak) in zip(calls, in_turns(list(calls.values()), self.rounds)):
             row(name, f"{seconds:.2f} s", f"{peak:.0f} MiB")
-        print(f"\nThe report has {(self.work / 'result/report.html').stat().st_size / 1e6:.1f} MB.")
 
     def gram(self) -> None:
         header("Gram matrix, GFLOP/s", "OpenBLAS ssyrk", "AVX-512", "AVX2", "plain Go")
@@ -132,7 +137,7 @@ class Bench:
         for command, counts in ("batch", (20, 200)), ("group", (10, 100)):
             calls: list[Command] = []
             for count in counts:
-                manifest, runs = self.work / f"{count}.tsv", [self.simulated(SMALL, i % 20).name for i in range(count)]
+                manifest, runs = self.work / f"{count}.tsv", [self.simulated(SMALL, i).name for i in range(count)]
                 manifest.write_text("id\tbold\tmask\tdesign\n" + "".join(
                     f"run{i}\t{run}/bold.nii.gz\t{run}/mask.nii.gz\t{run}/events.tsv\n" for i, run in enumerate(runs)))
                 shutil.rmtree(self.work / f"{command}{count}", ignore_errors=True)

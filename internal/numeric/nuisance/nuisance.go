@@ -23,25 +23,37 @@ func Cosine(n, j int) []float64 {
 	return v
 }
 
-// Cosines returns those from one to before another, from a table of the 4n values that they take.
-func Cosines(n, from, to int) (rows [][]float64) {
-	values := make([]float64, 4*n)
-	if from == 0 {
-		rows = append(rows, Cosine(n, 0))
+// Cosines is a matrix with some of them as its rows. It holds only the 4n values that they take.
+type Cosines struct {
+	values   []float64
+	from, to uint32
+}
+
+// NewCosines has all n.
+func NewCosines(n int) Cosines {
+	c := Cosines{values: make([]float64, 4*n), to: uint32(n)}
+	for i := range c.values {
+		c.values[i] = math.Sqrt(2/float64(n)) * math.Cos(math.Pi*float64(i)/float64(2*n))
 	}
-	for i := range values {
-		values[i] = math.Sqrt(2/float64(n)) * math.Cos(math.Pi*float64(i)/float64(2*n))
+	return c
+}
+
+// Rows has those from one to before another.
+func (c Cosines) Rows(from, to int) *Cosines { return &Cosines{c.values, uint32(from), uint32(to)} }
+
+// Dims implements mat.Matrix.
+func (c *Cosines) Dims() (rows, columns int) { return int(c.to - c.from), len(c.values) / 4 }
+
+// T implements mat.Matrix.
+func (c *Cosines) T() mat.Matrix { return mat.Transpose{Matrix: c} }
+
+// At implements mat.Matrix.
+func (c *Cosines) At(row, t int) float64 {
+	j := uint64(c.from) + uint64(row)
+	if j == 0 {
+		return 1 / math.Sqrt(float64(len(c.values)/4))
 	}
-	for j := max(from, 1); j < to; j++ {
-		row := make([]float64, n)
-		for t, at := 0, j; t < n; t++ {
-			if row[t], at = values[at], at+2*j; at >= 4*n {
-				at -= 4 * n
-			}
-		}
-		rows = append(rows, row)
-	}
-	return rows
+	return c.values[j*uint64(2*t+1)%uint64(len(c.values))]
 }
 
 // Segment is the orthonormal basis that is removed from one run of a file.
@@ -77,7 +89,11 @@ func Segments(volumes int, lengths []int, tr, cutoff float64, confounds *mat.Den
 		if cutoff > 0 {
 			drifts = int(min(2*float64(n)*tr/cutoff, float64(n-1)))
 		}
-		run.Basis, run.Cosines = Cosines(n, 0, drifts+1), drifts+1
+		run.Basis, run.Cosines = [][]float64{Cosine(n, 0)}, drifts+1
+		slow := NewCosines(n).Rows(1, drifts+1)
+		for j := range drifts {
+			run.Basis = append(run.Basis, mat.Row(nil, j, slow))
+		}
 		for c := 0; confounds != nil && c < confounds.RawMatrix().Cols; c++ {
 			v := slices.Clone(mat.Col(nil, c, confounds)[start : start+n])
 			if floats.Max(v) == floats.Min(v) {

@@ -1,0 +1,49 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	. "github.com/fmrica/fmrica/internal/testkit"
+)
+
+// examples returns a document's blocks of code in one language.
+func examples(name, language string) (blocks []string) {
+	text := Must(os.ReadFile(filepath.Join("..", "..", name)))
+	for _, m := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllSubmatch(text, -1) {
+		blocks = append(blocks, string(m[1]))
+	}
+	return blocks
+}
+
+func TestThePythonExamplesRun(t *testing.T) {
+	p := simulated(t)
+	blocks := examples("docs/other-tools.md", "python")
+	p.events = File(t, p.dir, "renamed.tsv", strings.ReplaceAll(string(Must(os.ReadFile(p.events))), "task", "faces"))
+	fmrica(t, append([]string{"decompose", "--out", filepath.Join(p.dir, "bold.fmrica"), "-k=5"}, p.args()...)...)
+	t.Chdir(p.dir)
+	Mentions(t, Python(t, "nibabel, pandas", File(t, p.dir, "example.py", strings.Join(blocks, "\n"))), "faces", "ic0")
+}
+
+// The commands of these documents run as they stand, one after another, on a simulated run.
+func TestTheShellExamplesRun(t *testing.T) {
+	for _, name := range []string{"README.md", "docs/denoising.md", "docs/inputs.md", "docs/trust.md"} {
+		p, ran := simulated(t, "--artefacts"), 0
+		for _, block := range examples(name, "sh") {
+			for line := range strings.Lines(block) {
+				if strings.HasPrefix(line, "fmrica ") {
+					Output(t, "sh", "-ec", `cd "$0"; rm -rf clean*; `+strings.Replace(line, "\n", "", 1), p.dir)
+					ran++
+				}
+			}
+		}
+		if ran == 0 {
+			t.Errorf("%s has no example", name)
+		}
+	}
+}
