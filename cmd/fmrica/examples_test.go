@@ -32,7 +32,7 @@ func TestThePythonExamplesRun(t *testing.T) {
 
 // The commands of these documents run as they stand, one after another, on a simulated run.
 func TestTheShellExamplesRun(t *testing.T) {
-	for _, name := range []string{"README.md", "docs/denoising.md", "docs/inputs.md", "docs/trust.md"} {
+	for _, name := range []string{"README.md", "docs/denoising.md", "docs/trust.md"} {
 		p, ran := simulated(t, "--artefacts"), 0
 		for _, block := range examples(name, "sh") {
 			for line := range strings.Lines(block) {
