@@ -52,5 +52,9 @@ func inspect(c *cli.Context, s pipeline.Settings, w pipeline.Watcher) (*pipeline
 	if err != nil {
 		return nil, err
 	}
-	return pipeline.Inspect(c.Context, in, s, limit, w)
+	run, err := pipeline.Inspect(c.Context, in, s, limit, w)
+	if err == nil && run.Memory() >= largeRun {
+		collectAt(leastGarbage)
+	}
+	return run, err
 }

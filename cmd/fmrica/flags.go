@@ -273,5 +273,8 @@ func useMachine(c *cli.Context) (machine.Bytes, error) {
 	}
 	limit = min(limit, machine.AddressSpace())
 	debug.SetMemoryLimit(int64(limit))
+	if c.Command.Name == "batch" || c.Command.Name == "group" {
+		collectSeldom(limit)
+	}
 	return limit, nil
 }

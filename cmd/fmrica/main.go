@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 	"time"
 
@@ -23,11 +22,7 @@ import (
 const patience = 500 * time.Millisecond
 
 func main() {
-	// The heap is a few large arrays without pointers, so collecting often costs
-	// little and keeps the peak near what is in use.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(15)
-	}
+	collectAt(usualGarbage)
 	ctx, cancel := context.WithCancel(context.Background())
 	signals, ended := make(chan os.Signal, 1), make(chan error, 1)
 	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {

@@ -72,9 +72,14 @@ func render(name string, about About, data any, scripts ...string) ([]byte, erro
 	if text, err := json.Marshal(about.Settings); err != nil || json.Unmarshal(text, &settings) != nil {
 		return nil, errors.New("the settings cannot be written as a JSON object")
 	}
+	encoded, err := json.Marshal(data) // which escapes <, > and &, so that no text can end the script
+	if err != nil {
+		return nil, err
+	}
 	var out bytes.Buffer
+	out.Grow(len(encoded) + 2*len(code) + 64<<10)
 	err = t.Execute(&out, map[string]any{
-		"About": about, "Settings": settings, "Version": version.String(), "Data": data,
+		"About": about, "Settings": settings, "Version": version.String(), "Data": template.JS(encoded),
 		"Style": template.CSS(style), "Script": template.JS(code),
 	})
 	return out.Bytes(), err

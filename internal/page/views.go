@@ -112,10 +112,23 @@ func curves(m *stats.Model) (background, tails [][2]Number) {
 	return background, tails
 }
 
+// compressors are kept for reuse, since each takes a megabyte.
+var compressors = make(chan *gzip.Writer, 4)
+
 func compress(data []byte) []byte {
 	var out bytes.Buffer
-	w, _ := gzip.NewWriterLevel(&out, gzip.BestSpeed) // a valid level, and a buffer takes everything
+	var w *gzip.Writer
+	select {
+	case w = <-compressors:
+		w.Reset(&out)
+	default:
+		w, _ = gzip.NewWriterLevel(&out, gzip.BestSpeed) // a valid level, and a buffer takes everything
+	}
 	_, _ = w.Write(data)
 	_ = w.Close()
+	select {
+	case compressors <- w:
+	default:
+	}
 	return out.Bytes()
 }
