@@ -30,13 +30,13 @@ func TestThePythonExamplesRun(t *testing.T) {
 	Mentions(t, Python(t, "nibabel, pandas", File(t, p.dir, "example.py", strings.Join(blocks, "\n"))), "faces", "ic0")
 }
 
-// The commands of these documents run as they stand, one after another, on a simulated run.
+// The commands of these documents run as they stand, one after another, on a simulated run. Those for a study are left out.
 func TestTheShellExamplesRun(t *testing.T) {
 	for _, name := range []string{"README.md", "docs/denoising.md", "docs/trust.md"} {
 		p, ran := simulated(t, "--artefacts"), 0
 		for _, block := range examples(name, "sh") {
 			for line := range strings.Lines(block) {
-				if strings.HasPrefix(line, "fmrica ") {
+				if strings.HasPrefix(line, "fmrica ") && !strings.Contains(line, "fmriprep") {
 					Output(t, "sh", "-ec", `cd "$0"; rm -rf clean*; `+strings.Replace(line, "\n", "", 1), p.dir)
 					ran++
 				}
