@@ -4,7 +4,9 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/internal/numeric/pca"
 	. "github.com/fmrica/fmrica/internal/testkit"
@@ -38,6 +40,24 @@ func TestInfomaxsObjectiveAndGradient(t *testing.T) {
 		}
 		if want := (moved(h) - moved(-h)) / (2 * h); math.Abs(got-want) > 1e-4 {
 			t.Errorf("entry %d of the gradient is %v, want %v", n, got, want)
+		}
+	}
+}
+
+func TestDecorrelationHoldsTimeCoursesApart(t *testing.T) {
+	maps, courses := Random(3000, 4, 1), Random(4, 60, 2)
+	maps.Apply(func(_, _ int, v float64) float64 { return v * v * v }, maps)
+	floats.AddScaled(courses.RawRowView(1), 2, courses.RawRowView(0))
+	w, last := Must(Whiten(t.Context(), Matrix(product(maps, courses)), 4, nil)), 0.0
+	for _, weight := range []float64{0, 1, 10} {
+		s := Defaults()
+		s.Method, s.Decorrelation = Infomax, weight
+		var r mat.SymDense
+		stat.CorrelationMatrix(&r, Must(w.Decompose(t.Context(), s, nil)).TimeCourses.T(), nil)
+		if apart := mat.Det(&r); apart < last+0.02 {
+			t.Errorf("at %v the determinant of their correlations is %v, after %v", weight, apart, last)
+		} else {
+			last = apart
 		}
 	}
 }

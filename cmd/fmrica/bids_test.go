@@ -57,6 +57,11 @@ func TestManifestWithSeveralDesigns(t *testing.T) {
 	out := filepath.Join(dir, "group")
 	fmrica(t, "group", manifest, "--out", out, "-k=4", "--melodic")
 	Mentions(t, summaryOf(t, out).Warnings, "colour", "no condition")
+	middle := func(result string) float64 {
+		_, mean := Image(t, filepath.Join(out, result, "mean.nii.gz"))
+		return float64(mean[0][8+16*(10+20*9)])
+	}
+	within(t, "the group's mean", middle(""), (middle("runs/a")+middle("runs/b"))/2, 1e-3)
 	for _, name := range []string{"melodic_IC.nii.gz", "melodic_mix", "melodic_FTmix"} {
 		if !exists(filepath.Join(out, name)) {
 			t.Errorf("the group lacks %s", name)

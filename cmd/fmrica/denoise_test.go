@@ -161,7 +161,7 @@ func taskT(t *testing.T, image, out string) (ts, dvars []float64) {
 		}
 		for i, volume := range volumes {
 			if series[i] = float64(volume[voxel]); i > 0 {
-				squares[i-1] += math.Pow(series[i]-series[i-1], 2)
+				squares[i-1] += (series[i] - series[i-1]) * (series[i] - series[i-1])
 			}
 		}
 		nuisance.Remove(removed, series)

@@ -44,8 +44,8 @@ func main() {
 				return
 			}
 		case <-time.After(patience):
-			if slurm.Cancelling() {
-				<-ended
+			if slurm.Cancelling() && <-ended == nil {
+				return
 			}
 			folder.Abandon()
 		}

@@ -1,4 +1,4 @@
-"""Time fmrica against a scikit-learn script on simulated runs, and print the tables of docs/performance.md.
+"""Time fmrica on a real run and against a scikit-learn script, and print the tables of docs/performance.md.
 
 The commands of a table take turns, so that they meet the same load. A time is the median of the whole
 process's wall time; a peak is the largest resident size. Linux only.
@@ -108,11 +108,13 @@ class Bench:
         if not run.is_dir():
             print("\nThe settings need the real run: set FMRICA_DATA.")
             return
-        bare = [self.fmrica, "decompose", run / "bold.nii.gz", "--design", run / "events.tsv", "--out", self.work / "result", "--overwrite"]
-        usual = [*bare, "--mask", run / "mask.nii.gz"]
-        calls: dict[str, Command] = {"the defaults": usual, "no mask": bare, "plain Go kernels": ["env", "GODEBUG=cpu.avx2=off", *usual]}
-        variants = ["--no-report", "--no-report --significance=none", "--significance=mixture:0.5", "--threads=1", "--components=auto",
-                    "--components=60", "--components=100", "--restarts=5", "--denoise"]
+        bare: Command = [self.fmrica, "decompose", run / "bold.nii.gz", "--design", run / "events.tsv",
+                         "--out", self.work / "result", "--overwrite"]
+        usual: Command = [*bare, "--mask", run / "mask.nii.gz"]
+        calls: dict[str, Command] = {"the defaults": usual, "no mask": bare}
+        calls["plain Go kernels"] = ["env", "GODEBUG=cpu.avx2=off", *usual]
+        variants = ["--no-report", "--no-report --significance=none", "--significance=mixture:0.5", "--threads=1",
+                    "--components=auto", "--components=60", "--components=100", "--restarts=5", "--denoise"]
         variants += [f"--method={m}" for m in "infomax spatial-ica fastica sparse-pca mod sparse-unmixing pca".split()]
         calls.update({f"`{flags.replace('=', ' ')}`": [*usual, *flags.split()] for flags in variants})
         header("call", "time", "peak")
@@ -127,7 +129,8 @@ class Bench:
                 rates["ssyrk"].append(float(subprocess.check_output(
                     [sys.executable, HERE / "ssyrk.py", str(voxels), str(volumes)], env=ENVIRONMENT)))
                 printed = subprocess.check_output(
-                    ["go", "test", "./internal/numeric/kernel", "-run=^$", f"-bench=Gram/{voxels}x{volumes}$"], cwd=ROOT, text=True)
+                    ["go", "test", "./internal/numeric/kernel", "-run=^$", f"-bench=Gram/{voxels}x{volumes}$"],
+                    cwd=ROOT, text=True)
                 for name, rate in re.findall(r"/(AVX-512|AVX2|Go)\S*\s.*?([\d.]+) GFLOP/s", printed):
                     rates[name].append(float(rate))
             row(f"{voxels:,} × {volumes:,}", *[f"{statistics.median(r):.0f}" if r else "n/a" for r in rates.values()])

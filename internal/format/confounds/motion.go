@@ -92,20 +92,20 @@ func ReadMotion(path, format string, volumes int, certain bool) (*Motion, error)
 			return nil, t.Errorf(t.Rows[at], "column %s has no usable value; give the motion of every volume", t.Name(column))
 		}
 	}
-	bySize, clear := m.conventionBySize()
+	bySize, evident := m.conventionBySize()
 	switch byName, hinted := conventionByName(path, t.Width); {
 	case format != "":
 		c = conventions[slices.Index(MotionFormats(), format)]
 	case c.name != "":
-	case hinted && clear && (byName.inDegrees || byName.rotationsFirst != bySize.rotationsFirst):
+	case hinted && evident && (byName.inDegrees || byName.rotationsFirst != bySize.rotationsFirst):
 		c = bySize
 		m.Warnings = append(m.Warnings, fmt.Sprintf("%s: is named like %s motion, but its sizes are those of %s, which is assumed; give --motion-format if that is wrong",
 			path, byName.label, DescribeFormat(c.name)))
 	case hinted:
 		c = byName
-	case certain && !clear:
+	case certain && !evident:
 		return nil, nil
-	case !clear:
+	case !evident:
 		c = bySize
 		m.Warnings = append(m.Warnings, fmt.Sprintf("%s: does not show its order and units, so %s are assumed; give --motion-format", path, DescribeFormat(c.name)))
 	default:
@@ -155,7 +155,7 @@ func conventionByName(path string, width int) (convention, bool) {
 
 // conventionBySize compares the two halves. A head's rotations in radians are
 // about a fiftieth of its translations in millimetres; in degrees they are alike.
-func (m *Motion) conventionBySize() (c convention, clear bool) {
+func (m *Motion) conventionBySize() (c convention, evident bool) {
 	const apart = 10
 	first, second := 0.0, 0.0
 	for t := 1; t < len(m.Parameters[0]); t++ {

@@ -131,6 +131,15 @@ func TestFEATMatrixIsNotConvolvedAgain(t *testing.T) {
 	}
 }
 
+func TestFEATMatrixBeginsAfterTheDeletedVolumes(t *testing.T) {
+	dir := t.TempDir()
+	File(t, dir, "design.fsf", featSetup+"set fmri(ndelete) 4\n")
+	got, warnings := sampled(t, run, File(t, dir, "design.mat", "/NumWaves 3\n/Matrix\n"+matrix(3, counting(46)...)))
+	if Mentions(t, warnings, "--skip 4"); got["left"][4] != 0 || got["left"][49] != 45 {
+		t.Errorf("left is %v", got["left"])
+	}
+}
+
 const xMatrix = "# <matrix\n#  ColumnLabels = \"Run#1Pol#0 ; go#0 ; roll#0\"\n#  ColumnGroups = \"-1,1,0\"\n#  GoodList = \"0..9,11..49\"\n#  NRowFull = \"50\"\n# >\n"
 
 func TestXMatrixGivesStimuliAndCensoring(t *testing.T) {

@@ -10,8 +10,12 @@ import (
 
 // The values of Settings.OnsetUnits and Settings.Overlap.
 const (
-	Seconds, Milliseconds, Scans = "seconds", "ms", "scans"
-	Merge, Add                   = "merge", "add"
+	Seconds      = "seconds"
+	Milliseconds = "ms"
+	Scans        = "scans"
+
+	Merge = "merge"
+	Add   = "add"
 )
 
 // unit is the seconds in one of the file's.

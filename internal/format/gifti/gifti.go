@@ -184,19 +184,21 @@ func (m *Mesh) read(s *stream) error {
 			return err
 		}
 		for i, v := range values {
-			if !(math.Abs(float64(v)) <= maxVertices) { // within which float32 holds an index exactly
+			switch {
+			case !(math.Abs(float64(v)) <= maxVertices): // within which float32 holds an index exactly
 				return damaged("its mesh has the number %g", v)
-			} else if a.rowMajor() {
+			case a.rowMajor():
 				triples[i/3][i%3] = v
-			} else {
+			default:
 				triples[i%a.rows][i/a.rows] = v
 			}
 		}
-		if intent := a.attributes["Intent"]; intent == pointsIntent && m.Points == nil {
+		switch intent := a.attributes["Intent"]; {
+		case intent == pointsIntent && m.Points == nil:
 			m.Points, m.Structure, m.Shape = triples, s.structure(), a.metadata.Get("GeometricType")
-		} else if !strings.HasSuffix(intent, "_TRIANGLE") || m.Triangles != nil {
+		case !strings.HasSuffix(intent, "_TRIANGLE") || m.Triangles != nil:
 			return notMesh
-		} else {
+		default:
 			for _, t := range triples {
 				m.Triangles = append(m.Triangles, [3]int32{int32(t[0]), int32(t[1]), int32(t[2])})
 			}

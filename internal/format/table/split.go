@@ -125,7 +125,10 @@ func findSeparator(text string, known func(Row) bool) (byte, error) {
 	const look = 200
 	candidates, samples := []byte{'\t', ';', ',', '|', spaces}, map[byte][]Row{}
 	for _, c := range candidates {
-		samples[c], _ = split(text, c, look, 10*MaxColumns)
+		var fits bool
+		if samples[c], fits = split(text, c, look, 10*MaxColumns); !fits && len(samples[c]) == 0 {
+			return 0, errTooLarge
+		}
 	}
 	most := func(c byte, test func(Row) bool) bool {
 		passed := 0

@@ -148,3 +148,13 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestSizesAreBounded(t *testing.T) {
+	for _, text := range []string{
+		strings.Repeat("1\t", maxLine), strings.Repeat("1\n", maxLines+1), strings.Repeat(strings.Repeat("1\t", MaxColumns+5)+"1\n", 2),
+		strings.Repeat(strings.Repeat("1\t", 999)+"1\n", MaxCells/1000+1),
+	} {
+		_, err := Read(File(t, t.TempDir(), "large.tsv", text))
+		Mentions(t, err, "large.tsv: ", "right file")
+	}
+}

@@ -48,12 +48,15 @@ else:
                         data = "\n".join(" ".join(f"{v:.0f}" for v in row) for row in values.T)
                     shape = ('Dimensionality="1" ArrayIndexingOrder="RowMajorOrder"' if layout == "arrays"
                              else f'Dimensionality="2" Dim1="7" ArrayIndexingOrder="{layout}"')
-                    text += (f'<DataArray Intent="NIFTI_INTENT_TIME_SERIES" DataType="NIFTI_TYPE_{kind}" Dim0="150" {shape} Encoding="{encoding}" '
+                    text += (f'<DataArray Intent="NIFTI_INTENT_TIME_SERIES" DataType="NIFTI_TYPE_{kind}" Dim0="150" '
+                             f'{shape} Encoding="{encoding}" '
                              f'Endian="{endian}" ExternalFileName="{name}.dat" ExternalFileOffset="{len(outside)}">'
-                             f"<MetaData><MD><Name>TimeStep</Name><Value>720</Value></MD></MetaData><Data>{data}</Data></DataArray>\n")
+                             f"<MetaData><MD><Name>TimeStep</Name><Value>720</Value></MD></MetaData>"
+                             f"<Data>{data}</Data></DataArray>\n")
                     outside += raw
                 (out / f"{name}.dat").write_bytes(outside)
-                (out / f"{name}.func.gii").write_text(f'<?xml version="1.0"?>\n<GIFTI Version="1.0" NumberOfDataArrays="{len(arrays)}">{text}</GIFTI>')
+                (out / f"{name}.func.gii").write_text(
+                    f'<?xml version="1.0"?>\n<GIFTI Version="1.0" NumberOfDataArrays="{len(arrays)}">{text}</GIFTI>')
 
 for path in [*out.glob("*.nii"), *out.glob("*.gii")]:
     image = nib.load(path)
