@@ -26,6 +26,7 @@ func split(text string, separator byte, mostRows, mostCells int) (rows []Row, al
 		ends += "\t"
 	}
 	var cells []string
+	rows = make([]Row, 0, min(mostRows, 1+strings.Count(text, "\n"))) // growing it would take most of the time
 	for line := 1; text != "" && len(rows) < mostRows; line++ {
 		row := Row{Line: line}
 		cells = cells[:0]
