@@ -25,6 +25,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestShufflingAndScalingChangeNoComponent(t *testing.T) {
+	Long(t)
 	for _, voxels := range []int{500, 17000} { // without and with a sample of voxels first
 		m := mix(voxels, 40, 0.2, 1)
 		run := func(order []int, scale float64) *decomposition.Result {
@@ -49,6 +50,7 @@ func TestShufflingAndScalingChangeNoComponent(t *testing.T) {
 }
 
 func TestThreadsChangeNoBit(t *testing.T) {
+	Long(t)
 	m := mix(20000, 30, 0.3, 1)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	for _, method := range decomposition.Methods() {
@@ -87,6 +89,7 @@ func TestStabilityTellsSourcesFromNoise(t *testing.T) {
 }
 
 func TestEstimateComponents(t *testing.T) {
+	Long(t)
 	for _, sources := range []int{5, 10, 20} {
 		s := simulate.Defaults()
 		s.Sources, s.Seed = sources, 100
@@ -103,6 +106,7 @@ func TestEstimateComponents(t *testing.T) {
 }
 
 func TestSignificantMapsTellSourcesFromNoise(t *testing.T) {
+	Long(t)
 	var rates trial.Rates
 	for seed := range int64(3) {
 		s := simulate.Defaults()

@@ -163,6 +163,9 @@ func printPlan(ctx context.Context, plan *batch.Plan) {
 		if run, err := r.Inspect(ctx, plan.Settings, machine.Unlimited, pipeline.Watcher{}); err != nil {
 			rows = append(rows, []string{"  will fail", err.Error()})
 		} else {
+			if r.Inputs.Mask == "" && run.Mask != nil {
+				rows[1][1] = "not needed"
+			}
 			rows = append(rows, []string{"  needs", fmt.Sprintf("%v for %d volumes, TR %g s", run.Memory(), run.Volumes, run.TR)})
 		}
 		printTable(rows...)

@@ -19,7 +19,8 @@ func (p phantom) changed(t *testing.T, dir, name string, change func(*nifti.Head
 	h, volumes := Image(t, p.bold)
 	h.Datatype, h.Slope, h.Intercept = nifti.Float32, 0, 0
 	change(&h, volumes)
-	p.bold = WriteImage(t, File(t, dir, name, ""), h, volumes...)
+	OK(t, os.MkdirAll(filepath.Dir(filepath.Join(dir, name)), 0o777))
+	p.bold = WriteImage(t, filepath.Join(dir, name), h, volumes...)
 	return p
 }
 

@@ -226,3 +226,11 @@ func Seed() {
 	Must(0, flag.Set("rapid.checks", "30"))
 	Must(0, flag.Set("rapid.nofailfile", "true"))
 }
+
+// Long skips a test under -short, which is for an emulated processor.
+func Long(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("is too long for -short")
+	}
+}
