@@ -158,7 +158,6 @@ func TestMODGivesEachVoxelItsShare(t *testing.T) {
 }
 
 func TestAgainstScikitLearn(t *testing.T) {
-	Long(t)
 	for method, m := range map[decomposition.Method]mixture{
 		decomposition.PCA: mix(400, 60, 0.2, 0.3), decomposition.FastICA: mix(30, 3000, 1, 0.3), decomposition.SpatialICA: mix(2000, 60, 0.2, 0.3),
 		decomposition.SparsePCA: mix(400, 60, 0.2, 0.3), decomposition.MOD: mix(400, 60, 0.2, 0.3),

@@ -25,7 +25,6 @@ func TestMain(m *testing.M) {
 }
 
 func TestShufflingAndScalingChangeNoComponent(t *testing.T) {
-	Long(t)
 	for _, voxels := range []int{500, 17000} { // without and with a sample of voxels first
 		m := mix(voxels, 40, 0.2, 1)
 		run := func(order []int, scale float64) *decomposition.Result {

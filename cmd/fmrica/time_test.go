@@ -61,8 +61,12 @@ func TestWhatRemovesTheTaskIsWarnedOf(t *testing.T) {
 	Mentions(t, warningsOf(t, p.args("--confounds", confounds, "--confound-columns=copy,absent*")...), "remove most of", "absent*")
 	Mentions(t, refused(t, append([]string{"decompose", "--confounds", confounds, "--confound-columns=absent*"}, p.args()...)...), "absent*")
 
-	dark := p.changed(t, dir, "dark.nii", func(_ *nifti.Header, v [][]float32) { clear(v[0]); clear(v[58]); clear(v[59]) })
-	Mentions(t, warningsOf(t, dark.args()...), "--skip 1", "--volumes 0:58")
+	dark := p.changed(t, dir, "dark.nii", func(_ *nifti.Header, v [][]float32) {
+		for _, t := range []int{0, 1, 2, 58, 59} {
+			clear(v[t])
+		}
+	})
+	Mentions(t, warningsOf(t, dark.args("--skip=2")...), "--skip 3", "--volumes 2:58")
 }
 
 func TestCensoredVolumesHaveNoSay(t *testing.T) {
