@@ -15,16 +15,18 @@ type tiler interface {
 	next(ctx context.Context, buffer *kernel.Matrix) (Tile, error)
 }
 
+// TilesAtOnce is how many a scan holds: one being read, one waiting, and one being visited.
+const TilesAtOnce = 3
+
 // ahead visits every tile, and reads the next ones meanwhile on another processor.
 func ahead(ctx context.Context, tiles tiler, visit func(Tile)) (err error) {
-	const buffers = 3 // one being read, one waiting, one being visited
-	ready := make(chan Tile, buffers-2)
+	ready := make(chan Tile, TilesAtOnce-2)
 	go func() {
 		defer close(ready)
-		var ring [buffers]kernel.Matrix
+		var ring [TilesAtOnce]kernel.Matrix
 		for n := 0; ; n++ {
 			var tile Tile
-			if tile, err = tiles.next(ctx, &ring[n%buffers]); err != nil {
+			if tile, err = tiles.next(ctx, &ring[n%TilesAtOnce]); err != nil {
 				return
 			}
 			ready <- tile

@@ -14,6 +14,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/machine"
@@ -48,7 +49,7 @@ func (c Call) Do(ctx context.Context) (*Removal, error) {
 		return nil, err
 	}
 	name := r.Series.Header().Images[0]
-	if need := machine.Bytes(r.Series.Domain().Len())*machine.Bytes(4*(len(r.Noise)+depth)+48) + r.Series.Header().Buffer; need > c.Limit {
+	if need := machine.Bytes(r.Series.Domain().Len())*machine.Bytes(4*(len(r.Noise)+space.TilesAtOnce*depth)+48) + r.Series.Header().Buffer; need > c.Limit {
 		return nil, fmt.Errorf("%s: denoising needs %v of memory, and --max-memory allows %v; raise it", name, need, c.Limit)
 	}
 	if err := c.checkOut(r); err != nil {

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 
+	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/machine"
 )
 
@@ -29,7 +30,7 @@ func (r *Run) MemoryFor(voxels int) machine.Bytes {
 		data *= 1.5 // a copy of half of the volumes
 	}
 	if s.Denoise { // which starts when the data are no longer needed
-		data = max(data, 4*grid*float64(r.mostComponents()+8))
+		data = max(data, 4*grid*float64(r.mostComponents()+8*space.TilesAtOnce))
 	}
 	gram := min(24*n*n, data/2+60<<20) // a larger one is not formed
 	if s.Components == Auto {
