@@ -118,7 +118,7 @@ func (j *job) ascend(c criterion, r *mat.Dense) (*mat.Dense, error) {
 			ahead, run = r, 0
 			continue
 		}
-		next, err := nearestRotation(m)
+		next, err := j.nearestRotation(m)
 		if err != nil {
 			return nil, err
 		}
@@ -129,7 +129,7 @@ func (j *job) ascend(c criterion, r *mat.Dense) (*mat.Dense, error) {
 		momentum := run / (run + 3)
 		ahead = scaled(1+momentum, next)
 		floats.AddScaled(ahead.RawMatrix().Data, -momentum, r.RawMatrix().Data)
-		if ahead, err = nearestRotation(ahead); err != nil {
+		if ahead, err = j.nearestRotation(ahead); err != nil {
 			return nil, err
 		}
 		r = next

@@ -46,11 +46,6 @@ func symmetric(m *mat.Dense) *mat.SymDense {
 // nearestRotation is the orthogonal factor of m's polar decomposition: the
 // solution of the orthogonal Procrustes problem.
 func nearestRotation(m mat.Matrix) (*mat.Dense, error) {
-	if square, ok := m.(*mat.Dense); ok && square.RawMatrix().Rows > manyComponents && square.RawMatrix().Rows == square.RawMatrix().Cols {
-		if r := kernel.Polar(square); r != nil {
-			return r, nil
-		}
-	}
 	var svd mat.SVD
 	if !svd.Factorize(m, mat.SVDThin) {
 		return nil, errNumerical
@@ -59,6 +54,18 @@ func nearestRotation(m mat.Matrix) (*mat.Dense, error) {
 	svd.UTo(&u)
 	svd.VTo(&v)
 	return product(&u, v.T()), nil
+}
+
+// nearestRotation takes a shortcut where the SVD would be much of a step's time: with
+// many components, and too few voxels for the pass over those to outweigh it.
+func (j *job) nearestRotation(m *mat.Dense) (*mat.Dense, error) {
+	const mostVoxels = 1200 // for each component
+	if k := m.RawMatrix().Rows; k > manyComponents && j.x.Cols() < mostVoxels*k {
+		if r := kernel.Polar(m); r != nil {
+			return r, nil
+		}
+	}
+	return nearestRotation(m)
 }
 
 // randomUnit returns a random unit vector of length k that is orthogonal to found.

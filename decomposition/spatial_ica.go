@@ -40,7 +40,7 @@ func spatialICA(j *job) (*fit, error) {
 		for i := range k {
 			floats.AddScaled(m.RawRowView(i), -slopes[i], w.RawRowView(i))
 		}
-		next, err := nearestRotation(m)
+		next, err := j.nearestRotation(m)
 		if err != nil {
 			return nil, err
 		}
@@ -53,7 +53,7 @@ func spatialICA(j *job) (*fit, error) {
 			floats.Scale(1-damping, row)
 			floats.AddScaled(row, math.Copysign(damping, cosine), next.RawRowView(i))
 		}
-		if w, err = nearestRotation(w); err != nil {
+		if w, err = j.nearestRotation(w); err != nil {
 			return nil, err
 		}
 		if step%halveAfter == 0 { // as in fastICA
