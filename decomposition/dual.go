@@ -9,6 +9,7 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/numeric/pca"
+	"github.com/fmrica/fmrica/internal/numeric/pinv"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -56,16 +57,9 @@ func DualRegression(x, maps *mask.Matrix) (*Result, error) {
 
 // leastSquares solves normal equations that may be singular.
 func leastSquares(gram, right *mat.Dense) (*mat.Dense, error) {
-	var svd mat.SVD
-	if !svd.Factorize(gram, mat.SVDThin) || svd.Rank(pca.RankTolerance) == 0 {
+	inverse, _, err := pinv.OfRows(gram, pca.RankTolerance)
+	if err != nil {
 		return nil, errNumerical
 	}
-	var solution mat.Dense
-	svd.SolveTo(&solution, right, svd.Rank(pca.RankTolerance))
-	for i := range gram.RawMatrix().Rows {
-		if gram.At(i, i) == 0 { // rounding must not give an empty regressor a weight
-			clear(solution.RawRowView(i))
-		}
-	}
-	return &solution, nil
+	return product(inverse, right), nil
 }

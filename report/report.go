@@ -110,7 +110,7 @@ func (f *Folder) Write(ctx context.Context, run Run, s Settings) ([]string, erro
 	r := &result.Result{
 		Provenance: result.Provenance{
 			Title: run.Title, Command: run.Command, Timings: run.Timings, Methods: run.Methods, References: run.References,
-			Settings: result.Settings{RunSettings: result.RunSettings{NoReport: s.NoPage}, Melodic: s.Melodic},
+			Settings: result.Settings{NoReport: s.NoPage, Melodic: s.Melodic},
 			Own:      &result.OwnRecord{Inputs: map[string]any{}, Settings: map[string]any{"threshold": s.Threshold}},
 		},
 		Space: space.FromMask(run.Mask), Mean: run.Mean, Fit: run.Result, Volumes: run.Result.TimeCourses.RawMatrix().Cols, TR: run.TR,

@@ -82,7 +82,7 @@ func asBIDSApp(c *cli.Context) error {
 }
 
 func runBatch(c *cli.Context) error {
-	s, err := settings(c)
+	s, err := settings(c, pipeline.ForRun)
 	limit, badMachine := useMachine(c)
 	if err := cmp.Or(err, badMachine, asBIDSApp(c)); err != nil {
 		return err

@@ -15,6 +15,7 @@ import (
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/workflow/compare"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 func compareCommand() *cli.Command {
@@ -33,19 +34,19 @@ Examples:
   fmrica compare bold.nii.gz -m mask.nii.gz -d labels.txt --chunk 0
   fmrica compare bold.nii.gz -m mask.nii.gz -d events.tsv --method all --alpha 10 --kappa 0.9
   fmrica compare bold.nii.gz -m mask.nii.gz -d events.tsv --alpha rel:1e-4,rel:1e-2,rel:1`,
-		Flags: slices.Concat(runFlags(), []cli.Flag{
+		Flags: slices.Concat(runFlags("<stem>.compare"), settingFlags(pipeline.ForCompare, nil), []cli.Flag{
 			axis("method", "methods", "`NAMES` from "+joined(decomposition.Methods())+"; or all", d.Methods),
 			axis("alpha", "alphas", "`WEIGHTS` of the ℓ1 penalty; rel:0.01 is relative to the data's scale", d.Alphas),
 			axis("kappa", "kappas", "`SHARES` of the components that a voxel takes no part in", d.Kappas),
 			axis("basis", "bases", "l1ica: the `BASES` to sparsify in", d.Bases),
 			whole(methodHeading, "seeds", d.Seeds, "", "fit each setting `N` times, with seeds from --seed up"),
-		}, resultFlags("<stem>.compare")),
+		}),
 		Action: runCompare,
 	}
 }
 
 func runCompare(c *cli.Context) error {
-	s, err := runSettings(c)
+	s, err := settings(c, pipeline.ForCompare)
 	if err != nil {
 		return err
 	}
@@ -94,7 +95,7 @@ func readGrid(c *cli.Context) (compare.Grid, error) {
 		readAxis(c, "basis", &g.Bases, func(s string) (decomposition.Basis, error) { return decomposition.Basis(s), nil }),
 		readAxis(c, "kappa", &g.Kappas, func(s string) (float64, error) { return strconv.ParseFloat(s, 64) }),
 		readAxis(c, "alpha", &g.Alphas, func(s string) (a compare.Alpha, err error) {
-			a.Value, a.Relative, err = parseAlpha(s)
+			a.Value, a.Relative, err = pipeline.ParseAlpha(s)
 			return a, err
 		}))
 }

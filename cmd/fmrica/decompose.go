@@ -20,7 +20,7 @@ Examples:
   fmrica decompose swf*.img --tr 2 --confounds rp.txt -k auto --restarts 5`,
 		Flags: decomposeFlags("<stem>.fmrica"),
 		Action: func(c *cli.Context) error {
-			s, err := settings(c)
+			s, err := settings(c, pipeline.ForRun)
 			if err != nil {
 				return err
 			}

@@ -40,9 +40,6 @@ func printLabels(r *result.Result) {
 		whose = "as you edited them"
 	}
 	fmt.Printf("Labels, %s: %d signal, %d noise, %d unknown\n", whose, counts[stats.Signal], counts[stats.Noise], counts[stats.Unknown])
-	if r.Settings.Denoise {
-		printRemoved(r, result.Noise(r.Labels()))
-	}
 }
 
 // printDesign prints the best components for each condition, contrast and the whole design.

@@ -23,13 +23,13 @@ run, in the same order, or once for all.
 Examples:
   fmrica group a.nii.gz b.nii.gz -d a.tsv -d b.tsv --mask mask.nii.gz --out both
   fmrica group derivatives/fmriprep --raw . --task faces --smooth 6 --out faces`,
-		Flags:  slices.Concat(studyFlags(), runFlags(), fitFlags(group.Methods()), mapFlags(), resultFlags("")),
+		Flags:  slices.Concat(studyFlags(), runFlags(""), resultFlags(), settingFlags(pipeline.ForGroup, group.Methods())),
 		Action: runGroup,
 	}
 }
 
 func runGroup(c *cli.Context) error {
-	s, err := settings(c)
+	s, err := settings(c, pipeline.ForGroup)
 	limit, badMachine := useMachine(c)
 	switch err := cmp.Or(err, badMachine, needsOut(c)); {
 	case err != nil:

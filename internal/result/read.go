@@ -28,7 +28,7 @@ func ReadSummary(dir string) (*Summary, error) {
 	s := &Summary{}
 	err := folder.ReadSummary(dir, s)
 	var other *json.UnmarshalTypeError
-	if errors.As(err, &other) && (strings.Contains(other.Field, "inputs") || strings.Contains(other.Field, "settings")) {
+	if errors.As(err, &other) && strings.Contains(other.Field, "inputs") {
 		err = nil // an OwnRecord can hold anything
 	}
 	switch {

@@ -1,5 +1,12 @@
 package result
 
+import (
+	"bytes"
+	"encoding/json"
+
+	"github.com/fmrica/fmrica/internal/system/folder"
+)
+
 // Scripts read the names in this file from summary.json, so they only ever grow.
 
 // Inputs is a run's files as they were named, or a group's images.
@@ -18,46 +25,43 @@ type Inputs struct {
 	Fingerprint string `json:"fingerprint,omitempty"`
 }
 
-// RunSettings says how a run is read and cleaned, under the names of the flags.
-type RunSettings struct {
-	Components      int      `json:"components"`
+// Settings is every setting of a result, under its key in summary.json.
+// The fields are those on which reading, writing or using a result depends.
+type Settings struct {
+	Selection
+	Method          string   `json:"method"`
 	AutoComponents  bool     `json:"auto_components"`
-	Seed            int64    `json:"seed"`
-	HRF             string   `json:"hrf"`
-	TR              *float64 `json:"tr"`
-	Chunk           *int     `json:"chunk"`
-	Volumes         *string  `json:"volumes"`
-	Skip            int      `json:"skip"`
-	HighPass        float64  `json:"high_pass"`
-	Scale           string   `json:"scale"`
-	Smooth          float64  `json:"smooth"`
 	ConfoundColumns []string `json:"confound_columns"`
-	ResampleMask    bool     `json:"resample_mask"`
-	ConditionColumn *string  `json:"condition_column"`
-	OnsetUnits      *string  `json:"onset_units"`
-	Overlap         *string  `json:"overlap"`
-	SliceTimeRef    *float64 `json:"slice_time_ref"`
+	Threshold       float64  `json:"threshold"`
+	Significance    string   `json:"significance"`
+	Melodic         bool     `json:"melodic"`
+	MelodicMaps     string   `json:"melodic_maps"`
 	NoReport        bool     `json:"no_report"`
+
+	record json.RawMessage
 }
 
-// Settings adds the method and the output. A setting that the method does not use is nil.
-type Settings struct {
-	RunSettings
-	Method        string   `json:"method"`
-	Restarts      int      `json:"restarts"`
-	Alpha         *float64 `json:"alpha"`
-	RelativeAlpha *float64 `json:"relative_alpha"`
-	Kappa         *float64 `json:"kappa"`
-	Basis         *string  `json:"basis"`
-	Penalty       *float64 `json:"penalty"`
-	Threshold     float64  `json:"threshold"`
-	Melodic       bool     `json:"melodic"`
-	Decorrelation *float64 `json:"decorrelation"`
-	Significance  string   `json:"significance"`
-	Contrasts     []string `json:"contrast"`
-	MotionFormat  *string  `json:"motion_format"`
-	Denoise       bool     `json:"denoise"`
-	MelodicMaps   string   `json:"melodic_maps"`
+// NewSettings takes values that JSON can hold.
+func NewSettings(record map[string]any) (s Settings) {
+	text, _ := folder.JSON(record) // settings are validated, so none is NaN
+	_ = s.UnmarshalJSON(text)
+	return s
+}
+
+// MarshalJSON implements json.Marshaler.
+func (s Settings) MarshalJSON() ([]byte, error) {
+	if s.record == nil {
+		return []byte("{}"), nil
+	}
+	return s.record, nil
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (s *Settings) UnmarshalJSON(text []byte) error {
+	type fields Settings
+	_ = json.Unmarshal(text, (*fields)(s)) // an OwnRecord can hold anything under these keys
+	s.record = bytes.Clone(text)
+	return nil
 }
 
 // The values of MelodicMaps.

@@ -20,8 +20,15 @@ func ParseRange(text string, length int) (from, to int, err error) {
 	return from, to, nil
 }
 
+// Selection says which volumes of a file are used.
+type Selection struct {
+	Chunk   *int   `json:"chunk"`
+	Volumes string `json:"volumes"` // A:B, or empty
+	Skip    int    `json:"skip"`
+}
+
 // Choose marks the volumes of a file that Chunk, Volumes and Skip leave. chunks is each volume's, or nil.
-func (s RunSettings) Choose(frames int, chunks []int) ([]bool, error) {
+func (s Selection) Choose(frames int, chunks []int) ([]bool, error) {
 	var chosen []int
 	for t := range frames {
 		if s.Chunk == nil || chunks != nil && chunks[t] == *s.Chunk {
@@ -33,12 +40,12 @@ func (s RunSettings) Choose(frames int, chunks []int) ([]bool, error) {
 	} else if chosen == nil {
 		return nil, fmt.Errorf("no volume has the chunk %d in the label file; give --chunk from %d to %d", *s.Chunk, slices.Min(chunks), slices.Max(chunks))
 	}
-	from, to, err := ParseRange(*cmp.Or(s.Volumes, new("")), len(chosen))
+	from, to, err := ParseRange(s.Volumes, len(chosen))
 	if err != nil {
 		return nil, err
 	}
 	if to > len(chosen) {
-		return nil, fmt.Errorf("--volumes %s goes past the run's %d volumes; give at most %[2]d as the end", *s.Volumes, len(chosen))
+		return nil, fmt.Errorf("--volumes %s goes past the run's %d volumes; give at most %[2]d as the end", s.Volumes, len(chosen))
 	}
 	keep := make([]bool, frames)
 	for _, t := range chosen[min(max(from, s.Skip), to):to] {

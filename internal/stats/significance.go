@@ -12,41 +12,17 @@ import (
 
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/internal/numeric/pinv"
 	"github.com/fmrica/fmrica/mask"
 )
 
 // ErrNoResidual means that the time courses leave nothing of the data to measure the noise in.
 var ErrNoResidual = errors.New("the components leave no degree of freedom for the noise")
 
-// PseudoInverse returns (Sᵀ)⁺ for time courses S as rows, so that its product
-// with a voxel's series gives that voxel's weights, and an orthonormal basis of S's rows.
-func PseudoInverse(courses *mat.Dense) (inverse, basis *mat.Dense, err error) {
-	const tolerance = 1e-6 // of a singular value: time courses come from float32
-	var svd mat.SVD
-	if !svd.Factorize(courses.T(), mat.SVDThin) || svd.Rank(tolerance) == 0 {
-		return nil, nil, errors.New("the time courses are all zero or not finite")
-	}
-	var u, v mat.Dense
-	svd.UTo(&u)
-	svd.VTo(&v)
-	k, n := courses.Dims()
-	rank, values := svd.Rank(tolerance), svd.Values(nil)
-	scaled := mat.DenseCopyOf(v.Slice(0, k, 0, rank))
-	scaled.Apply(func(i, j int, x float64) float64 {
-		if floats.Norm(courses.RawRowView(i), math.Inf(1)) == 0 { // rounding must not give an empty one a weight
-			return 0
-		}
-		return x / values[j]
-	}, scaled)
-	inverse, basis = &mat.Dense{}, mat.DenseCopyOf(u.Slice(0, n, 0, rank).T())
-	inverse.Mul(scaled, basis)
-	return inverse, basis, nil
-}
-
 // ZAgainstNoise regresses each voxel of cleaned data on all the time courses,
 // and returns each weight's t as a normal z. freedom is what cleaning left of the volumes.
 func ZAgainstNoise(ctx context.Context, x *mask.Matrix, courses *mat.Dense, freedom int) (*mask.Matrix, error) {
-	inverse, basis, err := PseudoInverse(courses)
+	inverse, basis, err := pinv.OfRows(courses, pinv.Float32)
 	if err != nil {
 		return nil, err
 	}

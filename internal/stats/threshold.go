@@ -3,6 +3,7 @@
 package stats
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -39,6 +40,7 @@ type Rule struct {
 }
 
 // ParseSignificance reads fdr:Q, mixture:P or none. A level may be left out.
+// Its error names what was expected.
 func ParseSignificance(text string) (Rule, error) {
 	kind, level, given := strings.Cut(text, ":")
 	r, known := map[string]Rule{"fdr": DefaultSignificance, "mixture": {Mixture, 0.5}, "none": {Kind: None}}[kind]
@@ -47,7 +49,7 @@ func ParseSignificance(text string) (Rule, error) {
 		r.Level, err = strconv.ParseFloat(level, 64)
 	}
 	if !known || err != nil || r.Validate() != nil || given && r.Kind == None {
-		return r, fmt.Errorf("--significance must be fdr:Q or mixture:P with a number between 0 and 1, or none, not %q", text)
+		return r, errors.New("fdr:Q or mixture:P with a number between 0 and 1, or none")
 	}
 	return r, nil
 }

@@ -24,19 +24,17 @@ import (
 
 // firstSettings is the settings that release 0.1.0 had, in the form in which it
 // digested them. Its results are recognised by that digest, so this never changes.
-func firstSettings(s result.Settings) map[string]any {
-	var components any = s.Components
-	if s.AutoComponents {
-		components = "auto"
+func firstSettings(s pipeline.Settings) map[string]any {
+	const keys = `components method seed restarts alpha kappa basis penalty relative_alpha hrf tr chunk
+		volumes skip high_pass scale smooth confound_columns resample_mask threshold melodic no_report`
+	record, first := s.Record(pipeline.ForRun), map[string]any{}
+	for key := range strings.FieldsSeq(keys) {
+		first[key] = record[key]
 	}
-	return map[string]any{
-		"components": components, "method": s.Method, "seed": s.Seed, "restarts": s.Restarts,
-		"alpha": s.Alpha, "kappa": s.Kappa, "basis": s.Basis, "penalty": s.Penalty, "relative_alpha": s.RelativeAlpha,
-		"hrf": s.HRF, "tr": s.TR, "chunk": s.Chunk, "volumes": s.Volumes, "skip": s.Skip,
-		"high_pass": s.HighPass, "scale": s.Scale, "smooth": s.Smooth,
-		"confound_columns": s.ConfoundColumns, "resample_mask": s.ResampleMask,
-		"threshold": s.Threshold, "melodic": s.Melodic, "no_report": s.NoReport,
+	if s.Components == pipeline.Auto {
+		first["components"] = "auto"
 	}
+	return first
 }
 
 // marks are digests of a run's settings and the content of its files, so a copy
@@ -65,7 +63,7 @@ func fingerprint(ctx context.Context, run *pipeline.Run) (m marks, err error) {
 		return hex.EncodeToString(digest.Sum(nil)), nil
 	}
 	first, later := run.FilesByRelease()
-	if m.first, err = add(first, firstSettings(run.Settings.Record()), conditions, run.Inputs.Mask != "", run.Inputs.Confounds != ""); err != nil {
+	if m.first, err = add(first, firstSettings(run.Settings), conditions, run.Inputs.Mask != "", run.Inputs.Confounds != ""); err != nil {
 		return m, err
 	}
 	options := run.Settings.LaterOptions()

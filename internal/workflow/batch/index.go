@@ -19,6 +19,7 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 const tableFile = "runs.tsv"
@@ -57,7 +58,7 @@ func (p *Plan) WriteIndex(ctx context.Context) error {
 		counts[rank(r)]++
 	}
 	text, err := page.Index(page.About{
-		Title: "Runs of " + filepath.Base(p.Input), Warnings: p.Warnings, Command: p.Command, Settings: p.Settings.Record(),
+		Title: "Runs of " + filepath.Base(p.Input), Warnings: p.Warnings, Command: p.Command, Settings: p.Settings.Record(pipeline.ForRun),
 		Facts: []string{
 			fmt.Sprint("runs: ", len(rows)), fmt.Sprint("failed: ", counts[0]), fmt.Sprint("unfinished: ", counts[1]), fmt.Sprint("outliers: ", counts[2]),
 		},

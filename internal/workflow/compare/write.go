@@ -4,18 +4,19 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 var cellColumns = []string{"method", "basis", "alpha", "relative_alpha", "kappa"}
@@ -35,18 +36,6 @@ func (c *Comparison) cell(i int) []any {
 	}
 }
 
-// settings is a comparison's, as summary.json has them.
-type settings struct {
-	result.RunSettings
-	Methods       []decomposition.Method `json:"method"`
-	Bases         []decomposition.Basis  `json:"basis"`
-	Alphas        []string               `json:"alpha"`
-	Kappas        []float64              `json:"kappa"`
-	Penalty       float64                `json:"penalty"`
-	Decorrelation float64                `json:"decorrelation"`
-	Seeds         int                    `json:"seeds"`
-}
-
 // Write writes the tables, the page and the summary, and commits them.
 func (c *Comparison) Write(ctx context.Context, stage *folder.Stage, g Grid, command string) error {
 	d := c.Data
@@ -63,8 +52,11 @@ func (c *Comparison) Write(ctx context.Context, stage *folder.Stage, g Grid, com
 	for _, a := range g.Alphas {
 		alphas = append(alphas, a.String())
 	}
-	settings := settings{d.Settings.Record().RunSettings, g.Methods, g.Bases, alphas, g.Kappas, d.Settings.Fit.Penalty, d.Settings.Fit.Decorrelation, g.Seeds}
-	settings.Components = c.components
+	settings := d.Settings.Record(pipeline.ForCompare)
+	maps.Copy(settings, map[string]any{
+		"components": c.components, "method": g.Methods, "basis": g.Bases, "alpha": alphas, "kappa": g.Kappas,
+		"penalty": d.Settings.Fit.Penalty, "decorrelation": d.Settings.Fit.Decorrelation, "seeds": g.Seeds,
+	})
 	record := result.NewCommon(command, d.InputRecord(), settings, d.Warnings, d.Timings)
 
 	err := cmp.Or(c.writeFits(filepath.Join(stage.Dir(), "compare.tsv")), c.writeTests(filepath.Join(stage.Dir(), "ttests.tsv")))
@@ -112,7 +104,7 @@ func (c *Comparison) writeTests(path string) error {
 	return table.Write(path, slices.Concat(cellColumns, []string{"condition", "rank", "mean_r", "fastica_mean_r", "t", "df", "p", "seeds_agree"}), rows)
 }
 
-func (c *Comparison) writePage(path string, record *result.Common[result.Inputs, settings]) error {
+func (c *Comparison) writePage(path string, record *result.Common[result.Inputs, map[string]any]) error {
 	d := c.Data
 	p := page.Comparison{Main: c.MainCondition()}
 	for _, condition := range d.Design.Conditions {

@@ -12,9 +12,9 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/pinv"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
@@ -61,7 +61,7 @@ func (r *Removal) Fit(ctx context.Context, progress func(done, total int)) (*spa
 	if r.Aggressive {
 		model = rowsOf(courses, r.Noise)
 	}
-	inverse, _, err := stats.PseudoInverse(model)
+	inverse, _, err := pinv.OfRows(model, pinv.Float32)
 	if err != nil {
 		return nil, err
 	}

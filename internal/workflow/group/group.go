@@ -239,7 +239,7 @@ func (g *Group) regress(ctx context.Context, run *pipeline.Run, i int, stage *fo
 	if err != nil {
 		return err
 	}
-	out.Title, out.Settings = entry.ID+", by dual regression", run.Settings.Resolved(g.Result.Fit)
+	out.Title, out.Settings = entry.ID+", by dual regression", run.Settings.Resolved(pipeline.ForGroup, g.Result.Fit)
 	out.Methods, out.References = g.methods()
 	g.Result.Group.Members[i] = result.Member{ID: entry.ID, Subject: entry.Subject, Folder: name, Bold: entry.Inputs.Bold[0], Correlations: out.Correlations}
 	g.collect(i, out)

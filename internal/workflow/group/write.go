@@ -18,7 +18,7 @@ func (g *Group) Write(ctx context.Context, stage *folder.Stage) error {
 	r := &g.Result
 	r.Provenance = result.Provenance{
 		Title: fmt.Sprintf("Maps common to %d runs", len(g.Runs)), Command: g.Command,
-		Settings: g.Settings.Resolved(r.Fit), Timings: g.Timings,
+		Settings: g.Settings.Resolved(pipeline.ForGroup, r.Fit), Timings: g.Timings,
 	}
 	for _, m := range r.Group.Members {
 		r.Inputs.Bold = append(r.Inputs.Bold, m.Bold)

@@ -44,7 +44,7 @@ func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, dir, com
 	d.zeroCensored(fit.TimeCourses)
 	out := &result.Result{
 		Provenance: result.Provenance{
-			Title: filepath.Base(d.Name()), Command: command, Inputs: d.InputRecord(), Settings: d.Settings.Resolved(fit),
+			Title: filepath.Base(d.Name()), Command: command, Inputs: d.InputRecord(), Settings: d.Settings.Resolved(ForRun, fit),
 			Source: result.NewSource(dir, d.keep, d.overview.Signature), Timings: d.Timings,
 		},
 		Space: d.Used, Mean: d.overview.Mean, Fit: fit, Volumes: d.Volumes, TR: d.TR, Unit: d.Cleaned.Unit,

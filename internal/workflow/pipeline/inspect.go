@@ -125,7 +125,7 @@ func (r *Run) readDesign() (err error) {
 	for _, c := range r.paradigm.Sample(0) {
 		whole.Conditions = append(whole.Conditions, design.Condition(c))
 	}
-	if r.keep, err = r.Settings.Record().Choose(r.Volumes, whole.Chunks); err != nil {
+	if r.keep, err = r.Settings.Choose(r.Volumes, whole.Chunks); err != nil {
 		return r.errorf("%w", err)
 	}
 	r.Volumes = len(marked(r.keep, r.keep))

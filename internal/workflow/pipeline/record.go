@@ -2,7 +2,8 @@ package pipeline
 
 import (
 	"cmp"
-	"fmt"
+	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/fmrica/fmrica/decomposition"
@@ -10,148 +11,118 @@ import (
 	"github.com/fmrica/fmrica/internal/system/shell"
 )
 
-// Record is the settings as they were asked for.
-func (s Settings) Record() result.Settings {
-	f := s.Fit
-	r := result.Settings{
-		RunSettings: result.RunSettings{
-			Components: max(cmp.Or(s.Components, DefaultComponents), 0), AutoComponents: s.Components == Auto, Seed: f.Seed,
-			HRF: string(s.HRF), TR: result.Optional(s.TR), Chunk: s.Chunk, Volumes: result.Optional(s.Volumes), Skip: s.Skip,
-			HighPass: s.HighPass, Scale: string(s.Scale), Smooth: s.Smooth,
-			ConfoundColumns: s.ConfoundColumns, ResampleMask: s.ResampleMask, NoReport: s.NoPage,
-			ConditionColumn: result.Optional(s.Reading.ConditionColumn), OnsetUnits: result.Optional(s.Reading.OnsetUnits),
-			Overlap: result.Optional(s.Reading.Overlap), SliceTimeRef: s.SliceTimeRef,
-		},
-		Method: string(f.Method), Restarts: f.Restarts, Threshold: s.Threshold, Melodic: s.Melodic,
-		Significance: s.Significance.String(), Contrasts: s.Contrasts, MelodicMaps: s.MelodicMaps,
-		MotionFormat: result.Optional(s.MotionFormat), Denoise: s.Denoise, Decorrelation: used(f, "decorrelation", f.Decorrelation),
-		Alpha: used(f, "alpha", f.Alpha), Kappa: used(f, "kappa", f.Kappa), Basis: used(f, "basis", string(f.Basis)), Penalty: used(f, "penalty", f.Penalty),
+// Record is a command's settings as they were asked for, under their keys in summary.json.
+// One that the method does not use is nil.
+func (s Settings) Record(command Commands) map[string]any {
+	record := map[string]any{}
+	for _, d := range Declared {
+		if d.For&command != 0 || command == ForGroup {
+			record[strings.ReplaceAll(d.Flag, "-", "_")] = d.recorded(s)
+		}
 	}
-	if f.RelativeAlpha {
-		r.RelativeAlpha = &f.Alpha
+	record["auto_components"] = s.Components == Auto
+	if command == ForCompare {
+		return record
 	}
-	return r
+	record["relative_alpha"] = nil
+	if s.Fit.RelativeAlpha {
+		record["relative_alpha"] = s.Fit.Alpha
+	}
+	return record
 }
 
-// used is nil for a setting that the method does not read.
-func used[T any](f decomposition.Settings, name string, value T) *T {
-	if f.Method.Uses(name) {
-		return &value
+func (d Setting) recorded(s Settings) any {
+	unused := slices.Contains(MethodSettings, d.Flag) && !s.Fit.Method.Uses(d.Flag)
+	if unused || d.Texts(s) == nil {
+		return nil
 	}
-	return nil
+	switch field := d.field(&s).(type) {
+	case *order:
+		return max(cmp.Or(s.Components, DefaultComponents), 0)
+	case *alphaOf:
+		return field.Alpha
+	case *significance:
+		return field.String()
+	default:
+		return reflect.ValueOf(field).Elem().Interface()
+	}
 }
 
 // Resolved is Record with what the data decided: the number of components and the absolute α.
-func (s Settings) Resolved(fit *decomposition.Result) result.Settings {
-	r := s.Record()
-	if r.Components = len(fit.Components); s.Fit.RelativeAlpha {
-		r.Alpha = new(fit.Alpha)
+func (s Settings) Resolved(command Commands, fit *decomposition.Result) result.Settings {
+	record := s.Record(command)
+	record["components"] = len(fit.Components)
+	if s.Fit.RelativeAlpha {
+		record["alpha"] = fit.Alpha
 	}
-	return r
+	return result.NewSettings(record)
+}
+
+// Options returns the flags, of the settings that are wanted, that differ from their defaults.
+func (s Settings) Options(wanted func(Setting) bool) (words []string) {
+	for _, d := range Declared {
+		texts := d.Texts(s)
+		switch {
+		case !wanted(d) || slices.Equal(texts, d.Texts(Defaults())):
+		case d.Toggle():
+			words = append(words, "--"+d.Flag)
+		default:
+			words = appendFlag(words, d.Flag, texts...)
+		}
+	}
+	return words
+}
+
+// LaterOptions is the Options that release 0.1.0 lacked.
+func (s Settings) LaterOptions() []string {
+	return s.Options(func(d Setting) bool { return d.later })
+}
+
+// appendFlag adds a flag once for each value that is not empty.
+func appendFlag(words []string, flag string, values ...string) []string {
+	for _, value := range values {
+		if value != "" {
+			words = append(words, "--"+flag, value)
+		}
+	}
+	return words
 }
 
 // InputRecord is the run's files.
 func (r *Run) InputRecord() result.Inputs {
+	in := r.Inputs
 	return result.Inputs{
-		Bold: r.series.Header().Images, Mask: result.Optional(r.Inputs.Mask), Design: append([]string{}, r.Inputs.Designs...),
-		Confounds: result.Optional(r.Inputs.Confounds), ConfoundNames: append([]string{}, r.confounds...), Sidecars: r.sidecars,
-		Motion: result.Optional(r.motionFile), Censor: result.Optional(r.Inputs.Censor), TightMask: r.Inputs.TightMask, Surfaces: r.Inputs.Surfaces,
-	}
-}
-
-// call is the words of a command.
-type call []string
-
-// option adds a flag whose value is not the usual one.
-func option[T comparable](c *call, flag string, value, usual T) {
-	switch {
-	case value == usual:
-	case any(value) == true:
-		*c = append(*c, "--"+flag)
-	default:
-		*c = append(*c, "--"+flag, fmt.Sprint(value))
-	}
-}
-
-func (c *call) each(flag string, values ...string) {
-	for _, value := range values {
-		option(c, flag, value, "")
+		Bold: r.series.Header().Images, Mask: result.Optional(in.Mask), TightMask: in.TightMask,
+		Design: append([]string{}, in.Designs...), Sidecars: r.sidecars, Surfaces: in.Surfaces,
+		Confounds: result.Optional(in.Confounds), ConfoundNames: append([]string{}, r.confounds...),
+		Motion: result.Optional(r.motionFile), Censor: result.Optional(in.Censor),
 	}
 }
 
 // Command is the call of decompose that makes the same result.
 func (r *Run) Command() string {
-	in, s, usual := r.Inputs, r.Settings, Defaults()
-	c := call{"fmrica", "decompose"}
+	in := r.Inputs
+	words := []string{"fmrica", "decompose"}
 	for _, path := range in.Bold {
 		if strings.HasPrefix(path, "-") {
 			path = "./" + path
 		}
-		c = append(c, path)
+		words = append(words, path)
 	}
 	if in.Mask == ComputedMask || in.Mask == TightMask {
 		in.Mask = "./" + in.Mask
 	} else if in.TightMask {
 		in.Mask = TightMask
 	}
-	c.each("mask", in.Mask)
-	c.each("surface", in.Surfaces...)
-	c.each("sidecar", in.Sidecars...)
-	c.each("censor", in.Censor)
-	c.each("design", in.Designs...)
-	c.each("confounds", in.Confounds)
-	c.each("confound-columns", strings.Join(s.ConfoundColumns, ","))
+	words = appendFlag(words, "mask", in.Mask)
+	words = appendFlag(words, "surface", in.Surfaces...)
+	words = appendFlag(words, "sidecar", in.Sidecars...)
+	words = appendFlag(words, "censor", in.Censor)
+	words = appendFlag(words, "design", in.Designs...)
+	words = appendFlag(words, "confounds", in.Confounds)
 	if r.motionFile != in.Confounds {
-		c.each("motion", r.motionFile)
+		words = appendFlag(words, "motion", r.motionFile)
 	}
-	option(&c, "resample-mask", s.ResampleMask, false)
-	option(&c, "hrf", s.HRF, usual.HRF)
-	option(&c, "tr", s.TR, 0)
-	if s.Chunk != nil {
-		c.each("chunk", fmt.Sprint(*s.Chunk))
-	}
-	c.each("volumes", s.Volumes)
-	option(&c, "skip", s.Skip, 0)
-	option(&c, "high-pass", s.HighPass, usual.HighPass)
-	option(&c, "scale", s.Scale, usual.Scale)
-	option(&c, "smooth", s.Smooth, 0)
-	if s.Components == Auto {
-		c.each("components", "auto")
-	} else {
-		option(&c, "components", s.Components, Unset)
-	}
-	option(&c, "method", s.Fit.Method, usual.Fit.Method)
-	if s.Fit.RelativeAlpha {
-		c.each("alpha", fmt.Sprint("rel:", s.Fit.Alpha))
-	} else {
-		option(&c, "alpha", s.Fit.Alpha, usual.Fit.Alpha)
-	}
-	option(&c, "kappa", s.Fit.Kappa, usual.Fit.Kappa)
-	option(&c, "basis", s.Fit.Basis, usual.Fit.Basis)
-	option(&c, "penalty", s.Fit.Penalty, usual.Fit.Penalty)
-	option(&c, "seed", s.Fit.Seed, 0)
-	option(&c, "restarts", s.Fit.Restarts, usual.Fit.Restarts)
-	option(&c, "threshold", s.Threshold, usual.Threshold)
-	option(&c, "melodic", s.Melodic, false)
-	option(&c, "no-report", s.NoPage, false)
-	return shell.Join(append(c, s.LaterOptions()...)...)
-}
-
-// LaterOptions returns the flags, of those that release 0.1.0 lacked, that differ from their defaults.
-func (s Settings) LaterOptions() []string {
-	var c call
-	usual := Defaults()
-	option(&c, "decorrelation", s.Fit.Decorrelation, usual.Fit.Decorrelation)
-	option(&c, "significance", s.Significance, usual.Significance)
-	c.each("contrast", s.Contrasts...)
-	option(&c, "melodic-maps", s.MelodicMaps, usual.MelodicMaps)
-	c.each("condition-column", s.Reading.ConditionColumn)
-	c.each("onset-units", s.Reading.OnsetUnits)
-	c.each("overlap", s.Reading.Overlap)
-	if s.SliceTimeRef != nil {
-		c.each("slice-time-ref", fmt.Sprint(*s.SliceTimeRef))
-	}
-	c.each("motion-format", s.MotionFormat)
-	option(&c, "denoise", s.Denoise, false)
-	return c
+	options := r.Settings.Options(func(d Setting) bool { return d.For&ForRun != 0 })
+	return shell.Join(append(words, options...)...)
 }

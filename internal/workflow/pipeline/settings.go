@@ -29,32 +29,35 @@ const (
 )
 
 // Settings is everything, other than its files, that decides a run's result.
+// Each field has an entry in Declared.
 type Settings struct {
 	Components int
 	Fit        decomposition.Settings
 
-	Threshold    float64
-	Significance stats.Rule
-	Contrasts    []string // NAME=EXPRESSION
-	MotionFormat string   // empty to tell it from the file
-	Denoise      bool
-	MelodicMaps  string
-	Melodic      bool
-	NoPage       bool
+	Threshold     float64
+	Significance  stats.Rule
+	Contrasts     []string // NAME=EXPRESSION
+	MotionFormat  string   // empty to tell it from the file
+	HeadRadius    float64  // mm; 0 to tell it from the image
+	Denoise       bool
+	KeepConfounds bool   // in the denoised run
+	Band          string // of the denoised run: LOW:HIGH, or empty
+	MelodicMaps   string
+	Melodic       bool
+	NoPage        bool
 
 	TR           float64 // 0 if not given
 	HRF          design.HRF
 	Reading      events.Options
 	SliceTimeRef *float64 // nil if not given
-	Chunk        *int
-	Volumes      string // A:B, or empty
-	Skip         int
+	result.Selection
 
 	HighPass        float64
 	Scale           clean.Scale
 	Smooth          float64
 	ConfoundColumns []string
 	ResampleMask    bool
+	CensorFD        float64 // mm; 0 for none
 }
 
 // Defaults collects the defaults of the steps.
