@@ -40,6 +40,9 @@ type Component struct {
 	Sparsity float64
 	// Stability runs from 0 to 1. It is NaN without restarts.
 	Stability float64
+	// Amplitude is the SD of the time course that the given map has in the data, with that map
+	// at unit SD. It is 0 unless DualRegression or GuidedICA made the component.
+	Amplitude float64
 	// Converged is false if the solver stopped at its limit of steps.
 	Converged bool
 }

@@ -3,6 +3,7 @@ package mask
 import (
 	"fmt"
 
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/space/lattice"
 )
@@ -19,7 +20,7 @@ func (m *Mask) Smooth(x *Matrix, fwhm float64) {
 	if voxels != m.Len() {
 		panic(fmt.Sprintf("mask: a matrix of %d voxels does not fit a mask of %d", voxels, m.Len()))
 	}
-	takesPart := lattice.Usable(x)
+	takesPart := lattice.Usable(kernel.Matrix(*x))
 
 	// Only the box around the usable voxels is filtered.
 	var usable []int

@@ -19,6 +19,8 @@ type Grid struct {
 
 	// origin is SPM's origin in an Analyze header, counted from 1, or zeros.
 	origin [3]int
+	// longRow means that Shape[0] is past what NIfTI-1 holds, and is stored as FreeSurfer does it.
+	longRow bool
 }
 
 // Affine maps voxel indices (i, j, k, 1) to x, y and z, which grow toward the

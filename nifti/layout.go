@@ -13,6 +13,9 @@ const (
 	size2 = 540
 )
 
+// glmin has the length of FreeSurfer's long rows, for which dim[1] is −1.
+var glmin = field{144, Int32}
+
 // field is a number, or the first of an array of numbers, in a header.
 type field struct {
 	offset int

@@ -95,7 +95,7 @@ func foreign(start []byte) error {
 	case begins("BZh", "\xfd7zXZ", "\x28\xb5\x2f\xfd", "PK\x03\x04"), len(start) >= 262 && string(start[257:262]) == "ustar":
 		return errors.New("is an archive (bzip2, xz, zstd, zip or tar); unpack it, since only gzip is read directly")
 	case bytes.Contains(start, []byte("GIFTI")):
-		return errors.New("is GIFTI where a volume is needed, or gzipped GIFTI; give a NIfTI volume, or unpack it")
+		return errors.New("is GIFTI where a volume is needed; give a NIfTI volume")
 	case bytes.Contains(bytes.ToLower(start), []byte("<html")):
 		return errors.New("is a web page, not an image; the download probably failed")
 	default:
@@ -125,6 +125,9 @@ func (p *parsed) readShape(b block, lay *layout) error {
 	dims := [7]int{1, 1, 1, 1, 1, 1, 1}
 	for i := range rank {
 		dims[i] = b.whole(lay.dim, i+1)
+		if i == 0 && dims[0] == -1 && p.Format == NIfTI1 && b.whole(glmin, 0) > 0 {
+			dims[0], p.longRow = b.whole(glmin, 0), true
+		}
 		if dims[i] == 0 && i >= 3 && p.Format == Analyze {
 			dims[i] = 1 // old programs leave unused dimensions at 0
 		}

@@ -83,7 +83,11 @@ func encode(w io.Writer, h Header, fill func(int, []float32) error) error {
 
 func headerBytes(h Header) []byte {
 	lay, magic := &layout1, "n+1\x00"
-	if h.Format == NIfTI2 || max(h.Shape[0], h.Shape[1], h.Shape[2], h.Volumes) > math.MaxInt16 {
+	first := h.Shape[0]
+	if h.longRow && h.Format == NIfTI1 && h.Volumes <= math.MaxInt16 && h.Shape[1]*h.Shape[2] == 1 {
+		first = -1
+	}
+	if h.Format == NIfTI2 || max(first, h.Shape[1], h.Shape[2], h.Volumes) > math.MaxInt16 {
 		lay, magic = &layout2, "n+2\x00"+lineEndCheck
 	}
 	if h.origin != [3]int{} {
@@ -102,7 +106,10 @@ func headerBytes(h Header) []byte {
 	if h.Volumes == 1 && h.TimeStep == 0 {
 		rank = 3
 	}
-	b.put(lay.dim, rank, float64(h.Shape[0]), float64(h.Shape[1]), float64(h.Shape[2]), float64(h.Volumes), 1, 1, 1)
+	b.put(lay.dim, rank, float64(first), float64(h.Shape[1]), float64(h.Shape[2]), float64(h.Volumes), 1, 1, 1)
+	if first < 0 {
+		b.put(glmin, float64(h.Shape[0]))
+	}
 	b.put(lay.pixdim, h.Qfac, h.Spacing[0], h.Spacing[1], h.Spacing[2], h.TimeStep, 1, 1, 1)
 	b.put(lay.datatype, float64(h.Datatype))
 	b.put(lay.bitpix, float64(8*h.Datatype.size()))

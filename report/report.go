@@ -107,24 +107,25 @@ func (f *Folder) Write(ctx context.Context, run Run, s Settings) ([]string, erro
 	if err := errors.Join(s.Validate(), run.validate()); err != nil {
 		return nil, err
 	}
-	r := &result.Result{
+	r := &result.Run{Conditions: run.conditions(), Unit: run.Unit}
+	r.Components = result.Components{
 		Provenance: result.Provenance{
 			Title: run.Title, Command: run.Command, Timings: run.Timings, Methods: run.Methods, References: run.References,
 			Settings: result.Settings{NoReport: s.NoPage, Melodic: s.Melodic},
 			Own:      &result.OwnRecord{Inputs: map[string]any{}, Settings: map[string]any{"threshold": s.Threshold}},
 		},
 		Space: space.FromMask(run.Mask), Mean: run.Mean, Fit: run.Result, Volumes: run.Result.TimeCourses.RawMatrix().Cols, TR: run.TR,
-		Conditions: run.conditions(), Correlations: run.Correlations, Spectrum: run.Spectrum, Unit: run.Unit,
+		Correlations: run.Correlations, Spectrum: run.Spectrum,
 	}
 	maps.Copy(r.Own.Inputs, run.Inputs)
 	maps.Copy(r.Own.Settings, run.Settings)
 	if method, ok := run.Settings["method"]; ok {
 		r.Settings.Method, r.Settings.AutoComponents = fmt.Sprint(method), run.Settings["auto_components"] == true
 	}
-	r.Z = result.ZScored(r.Space, r.Fit.Maps, s.Threshold)
+	r.Z = result.ZScored(r.Space, r.Fit.Maps, s.Threshold, nil)
 	added := r.ComponentWarnings()
 	r.Warnings = slices.Concat(run.Warnings, added)
-	if err := r.Write(ctx, (*folder.Stage)(f), page.Report); err != nil {
+	if err := r.Write(ctx, (*folder.Stage)(f), page.Run); err != nil {
 		return nil, err
 	}
 	return added, nil

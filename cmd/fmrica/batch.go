@@ -3,10 +3,9 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -14,16 +13,13 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/bids"
 	"github.com/fmrica/fmrica/internal/system/machine"
-	"github.com/fmrica/fmrica/internal/system/slurm"
 	"github.com/fmrica/fmrica/internal/workflow/batch"
+	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
-const (
-	studyHeading = "0. Study"
-	slurmTask    = "slurm-task"
-)
+const studyHeading = "0. Study"
 
 func batchCommand() *cli.Command {
 	return &cli.Command{
@@ -35,12 +31,7 @@ changed or did not finish; with --overwrite it does everything again.
 Examples:
   fmrica batch derivatives/fmriprep --raw . --out derivatives/fmrica --confound-columns 'trans_?,rot_?'
   fmrica batch runs.tsv --out results --slurm --slurm-arg=--time=10`,
-		Flags: slices.Concat(studyFlags(), []cli.Flag{
-			toggle(studyHeading, "dry-run", "print the plan and do nothing"),
-			whole(machineHeading, "jobs", 0, "one a processor", "process `N` runs at a time, within --max-memory"),
-			toggle(machineHeading, "slurm", "submit the runs as a job array"),
-			texts(machineHeading, "slurm-arg", "pass `ARG` to sbatch, as in --slurm-arg=--partition=short; may be repeated"),
-		}, decomposeFlags("")),
+		Flags:  slices.Concat(studyFlags(), jobFlags(), decomposeFlags("")),
 		Action: runBatch,
 	}
 }
@@ -83,8 +74,14 @@ func asBIDSApp(c *cli.Context) error {
 
 func runBatch(c *cli.Context) error {
 	s, err := settings(c, pipeline.ForRun)
-	limit, badMachine := useMachine(c)
-	if err := cmp.Or(err, badMachine, asBIDSApp(c)); err != nil {
+	if err != nil {
+		return err
+	}
+	limit, err := useJobs(c)
+	if err != nil {
+		return err
+	}
+	if err := asBIDSApp(c); err != nil {
 		return err
 	}
 	switch err := needsOut(c); {
@@ -92,10 +89,6 @@ func runBatch(c *cli.Context) error {
 		return err
 	case c.NArg() != 1 && c.Args().Get(2) != participantLevel:
 		return usagef(c, "batch takes one folder or manifest, not %d; put commas between the labels of a filter", c.NArg())
-	case c.IsSet("jobs") && c.Int("jobs") < 1:
-		return usagef(c, "--jobs must be 1 or more")
-	case c.IsSet("slurm-arg") && !c.Bool("slurm"):
-		return usagef(c, "--slurm-arg needs --slurm")
 	}
 	watcher, done := watch(c)
 	defer done()
@@ -106,50 +99,72 @@ func runBatch(c *cli.Context) error {
 	}
 	plan := &batch.Plan{
 		Input: c.Args().First(), Dir: c.String("out"), Runs: runs, Settings: s,
-		Command: commandLine(c), Warnings: log.Warnings, Redo: c.Bool("overwrite"), Partial: options.Filtered(),
+		Command: commandLine(c), Warnings: log.Warnings, Redo: c.Bool("overwrite"), Partial: options.Filtered(), Limit: limit,
 	}
 	if c.Bool("dry-run") {
 		printPlan(c.Context, plan)
 		return plan.Check()
 	}
 	if c.Bool("slurm") {
-		return submit(c, plan, limit)
+		return submitBatch(c, plan)
 	}
 	if err := plan.Prepare(c.Context); err != nil {
 		return err
 	}
-	outcomes := plan.ProcessAll(c.Context, cmp.Or(c.Int("jobs"), runtime.GOMAXPROCS(0)), limit, watcher.Step("runs"))
-	if err := cmp.Or(plan.WriteIndex(c.Context), c.Err()); err != nil {
+	var failures *jobs.Failures
+	if err := pool(c, limit, watcher).Run(c.Context, plan); err != nil && !errors.As(err, &failures) {
 		return err
 	}
 	done()
-	count := func(test func(batch.Outcome) bool) int {
-		return len(slices.DeleteFunc(slices.Clone(outcomes), func(o batch.Outcome) bool { return !test(o) }))
-	}
-	if n := count(func(o batch.Outcome) bool { return o.Warnings > 0 }); n > 0 {
-		log.Warnf("there are warnings in %d of %d runs; each run's report and summary.json list them", n, len(runs))
-	}
-	if n := count(func(o batch.Outcome) bool { return o.Old }); n > 0 {
-		log.Warnf("%d of the unchanged results are from fmrica 0.1.0, and have no significant maps, effects or labels; give --overwrite to add them", n)
-	}
-	fmt.Printf("%d runs: %d decomposed, %d skipped as unchanged, %d failed\nResult: %s\nReport: %s\n", len(runs),
-		count(func(o batch.Outcome) bool { return o.Err == nil && !o.Skipped }), count(func(o batch.Outcome) bool { return o.Err == nil && o.Skipped }),
-		count(func(o batch.Outcome) bool { return o.Err != nil }), printable(plan.Dir), printable(filepath.Join(plan.Dir, "index.html")))
-	return nameFailures(plan, outcomes)
+	printBatch(plan, &log)
+	return plan.Failures()
 }
 
-func nameFailures(plan *batch.Plan, outcomes []batch.Outcome) error {
-	failures := 0
-	for i, o := range outcomes {
-		if o.Err != nil {
-			failures++
-			fmt.Fprintln(os.Stderr, printable(fmt.Sprintf("failed: %s: %v", plan.Runs[i].ID, o.Err)))
+func printBatch(plan *batch.Plan, log *pipeline.Log) {
+	var decomposed, skipped, failed, old int
+	for _, o := range plan.Outcomes {
+		switch {
+		case o.Err != nil:
+			failed++
+		case o.Skipped:
+			skipped++
+		default:
+			decomposed++
+		}
+		if o.Old {
+			old++
 		}
 	}
-	if failures > 0 {
-		return fmt.Errorf("%d of %d runs failed; mend them and give the same command again", failures, len(outcomes))
+	warnings, notices := plan.Remarks()
+	log.Add(warnings...)
+	if old > 0 {
+		log.Warnf("%d of the unchanged results are from fmrica 0.1.0, and have no significant maps, effects or labels; give --overwrite to add them", old)
 	}
-	return nil
+	fmt.Printf("%d runs: %d decomposed, %d skipped as unchanged, %d failed\n", len(plan.Runs), decomposed, skipped, failed)
+	printLines(notices)
+	fmt.Printf("Result: %s\nReport: %s\n", printable(plan.Dir), printable(filepath.Join(plan.Dir, "index.html")))
+}
+
+func submitBatch(c *cli.Context, plan *batch.Plan) error {
+	slurm, err := cluster(c)
+	if err != nil {
+		return err
+	}
+	if err := plan.Prepare(c.Context); err != nil {
+		return err
+	}
+	sound, err := plan.Sound(c.Context)
+	if err != nil {
+		return err
+	}
+	s, err := slurm.Submit(c.Context, plan, [][]int{sound, {0}}, plan.Dir)
+	if err != nil {
+		return err
+	}
+	last := len(s.Jobs) - 1
+	fmt.Printf("Submitted %d runs, with %v each, as job array %s\nJob %s then writes %s\nLogs: %s\n", len(sound), s.Memory,
+		cmp.Or(strings.Join(s.Jobs[:last], ", "), "(none)"), s.Jobs[last], printable(filepath.Join(plan.Dir, "index.html")), printable(s.Logs))
+	return plan.Failures()
 }
 
 func printPlan(ctx context.Context, plan *batch.Plan) {
@@ -171,35 +186,4 @@ func printPlan(ctx context.Context, plan *batch.Plan) {
 		printTable(rows...)
 	}
 	fmt.Printf("%d runs; nothing was written\n", len(plan.Runs))
-}
-
-func submit(c *cli.Context, plan *batch.Plan, limit machine.Bytes) error {
-	self, err := os.Executable()
-	if err := cmp.Or(err, slurm.Available()); err != nil {
-		return err
-	}
-	if err := plan.Prepare(c.Context); err != nil {
-		return err
-	}
-	if !c.IsSet("max-memory") { // this machine's memory says nothing of the nodes'
-		limit = machine.Unlimited
-	}
-	s, err := plan.Submit(c.Context, slurm.Work{
-		Command: []string{self, slurmTask}, CPUs: max(1, c.Int("threads")), AtOnce: c.Int("jobs"), Args: c.StringSlice("slurm-arg"),
-	}, limit)
-	if err != nil {
-		return err
-	}
-	last := len(s.Jobs) - 1
-	fmt.Printf("Submitted %d runs, with %v each, as job array %s\nJob %s then writes %s\nLogs: %s\n", s.Tasks, s.Memory,
-		cmp.Or(strings.Join(s.Jobs[:last], ", "), "(none)"), s.Jobs[last], printable(filepath.Join(plan.Dir, "index.html")), printable(s.Logs))
-	return nameFailures(plan, s.Outcomes)
-}
-
-// slurmTaskCommand is what the submitted scripts call. It is not for users.
-func slurmTaskCommand() *cli.Command {
-	return &cli.Command{
-		Name: slurmTask, Hidden: true,
-		Action: func(c *cli.Context) error { return batch.RunTask(c.Context, c.Args().Get(0), c.Args().Get(1)) },
-	}
 }

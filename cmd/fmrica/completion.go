@@ -20,6 +20,7 @@ var choices = map[string]string{
 	"method": strings.ReplaceAll(joined(decomposition.Methods()), ",", ""),
 	"basis":  "sparse pca", "hrf": "auto none spm glover", "scale": "noise variance none", "components": "auto",
 	"significance": "fdr:0.05 mixture:0.5 none", "melodic-maps": "z stat",
+	"subject-maps": "dual guided", "run-files": "all maps", "shuffle": "auto permute flip", "statistic": "tfce voxel",
 	"onset-units": "seconds ms scans", "overlap": "merge add", "motion-format": strings.Join(confounds.MotionFormats(), " "),
 }
 

@@ -50,7 +50,7 @@ func (con *console) progress(step string, done, total int) {
 		con.erase()
 		con.step, con.bar = step, progressbar.NewOptions(total,
 			progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(fmt.Sprintf("%-10s", step)),
-			progressbar.OptionSetWidth(30), progressbar.OptionThrottle(50*time.Millisecond),
+			progressbar.OptionSetPredictTime(true), progressbar.OptionSetWidth(30), progressbar.OptionThrottle(50*time.Millisecond),
 			progressbar.OptionSetRenderBlankState(true), progressbar.OptionClearOnFinish())
 	}
 	_ = con.bar.Set(done) // a bar that cannot be drawn must not stop the work

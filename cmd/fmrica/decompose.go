@@ -11,13 +11,14 @@ import (
 
 func decomposeCommand() *cli.Command {
 	return &cli.Command{
-		Name: "decompose", Usage: "find the components of one run", UsageText: "fmrica decompose BOLD... [flags]",
+		Name: "decompose", Usage: "find the networks of one run, at rest or in a task", UsageText: "fmrica decompose BOLD... [flags]",
 		Description: `BOLD is a 4D image, or a run's 3D images, which are taken in natural order.
 
 Examples:
   fmrica decompose bold.nii.gz --mask mask.nii.gz --design events.tsv
   fmrica decompose bold.nii.gz -m mask.nii.gz -d labels.txt --chunk 0
-  fmrica decompose swf*.img --tr 2 --confounds rp.txt -k auto --restarts 5`,
+  fmrica decompose swf*.img --tr 2 --confounds rp.txt -k auto --restarts 5
+  fmrica decompose rest.nii.gz --maps smith10.nii.gz --underlay mni.nii.gz`,
 		Flags: decomposeFlags("<stem>.fmrica"),
 		Action: func(c *cli.Context) error {
 			s, err := settings(c, pipeline.ForRun)
@@ -36,7 +37,7 @@ Examples:
 				return err
 			}
 			done()
-			printResult(c, out, dir)
+			printRun(c, run, out, dir)
 			return nil
 		},
 	}

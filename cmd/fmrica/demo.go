@@ -66,6 +66,6 @@ func demo(c *cli.Context) error {
 		return err
 	}
 	done()
-	printResult(c, out, dir)
+	printRun(c, run, out, dir)
 	return nil
 }

@@ -11,16 +11,79 @@ import (
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
-func printResult(c *cli.Context, out *result.Result, dir string) {
-	printSize(out, fmt.Sprint(out.Volumes, " volumes"))
-	printDesign(out)
-	printLabels(out)
+func printRun(c *cli.Context, run *pipeline.Run, out *result.Run, dir string) {
+	printSize(&out.Components, fmt.Sprint(out.Volumes, " volumes"))
+	printLines(out.Notices)
+	printDesign(&out.Components)
+	if t := out.Timing; t != nil {
+		fmt.Printf("Timing: %s follows the design best at a shift of %+.1f s\n", result.Name(t.Component), math.Round(10*t.Shift)/10+0)
+	}
+	printNetworks(&out.Components)
+	if m := out.Motion; m != nil {
+		fmt.Printf("Motion: read as %s; mean displacement %.2f mm\n", confounds.DescribeFormat(m.Format), m.MeanFD)
+	}
+	printLabels(&out.Components)
+	if run.Removal != nil {
+		printRemoved(run.Removal)
+	}
 	printWhere(c, dir, result.PageFile)
 }
 
-func printSize(r *result.Result, length string) {
+func printGroup(c *cli.Context, out *result.Group, dir string) {
+	printSize(&out.Components, fmt.Sprint(len(out.Members), " runs"))
+	printLines(out.Notices)
+	printDesign(&out.Components)
+	printNetworks(&out.Components)
+	if !math.IsNaN(out.Reproducibility[0]) {
+		replicated := slices.DeleteFunc(slices.Clone(out.Reproducibility), func(r float64) bool { return r < stats.LeastReproducibility })
+		fmt.Printf("Replicated in two halves of the subjects: %d of %d\n", len(replicated), out.Len())
+	}
+	printLabels(&out.Components)
+	var outliers []string
+	for _, m := range out.Members {
+		if m.Outlier != "" {
+			outliers = append(outliers, m.ID)
+		}
+	}
+	if outliers != nil {
+		fmt.Printf("Runs that stand out, as runs.tsv says: %s\n", printable(prose.Few(outliers, 3)))
+	}
+	printWhere(c, dir, result.PageFile)
+}
+
+func printLines(lines []string) {
+	for _, line := range lines {
+		fmt.Println(printable(line))
+	}
+}
+
+// printNetworks lists the components that have a name.
+func printNetworks(r *result.Components) {
+	const most = 20
+	var named []string
+	for i, network := range r.Networks {
+		if network.Name == "" {
+			continue
+		}
+		line := result.Name(i) + ", " + network.Name
+		if !math.IsNaN(network.R) {
+			line += strings.Replace(fmt.Sprintf(" (r = %.2f)", network.R), "0.", ".", 1)
+		}
+		named = append(named, line)
+	}
+	printLines(named[:min(len(named), most)])
+	if len(named) > most {
+		fmt.Printf("and %d more, in components.tsv\n", len(named)-most)
+	} else if named == nil && r.Networks != nil {
+		fmt.Println("No component is like any of the networks")
+	}
+}
+
+func printSize(r *result.Components, length string) {
 	rows, _, _ := strings.Cut(r.Space.Domain.Count(r.Space.Len()), " of ")
 	fmt.Printf("%d components from %s and %s\n", r.Len(), rows, length)
 	if lacks := r.Space.Domain.Lacks(); lacks != "" {
@@ -28,10 +91,7 @@ func printSize(r *result.Result, length string) {
 	}
 }
 
-func printLabels(r *result.Result) {
-	if m := r.Motion; m != nil {
-		fmt.Printf("Motion: read as %s; mean displacement %.2f mm\n", confounds.DescribeFormat(m.Format), m.MeanFD)
-	}
+func printLabels(r *result.Components) {
 	counts, whose := map[stats.Label]int{}, "by rule"
 	for _, label := range r.Labels() {
 		counts[label]++
@@ -43,7 +103,7 @@ func printLabels(r *result.Result) {
 }
 
 // printDesign prints the best components for each condition, contrast and the whole design.
-func printDesign(r *result.Result) {
+func printDesign(r *result.Components) {
 	rows, others := [][]string{{"condition", "best", "r", "p", "next best", "strongest effect"}}, slices.Clone(r.Effects)
 	for _, c := range r.Correlations {
 		best := c.Best()
@@ -67,9 +127,6 @@ func printDesign(r *result.Result) {
 		} else if len(r.Effects)-len(others) > 1 { // of one condition, it is the same test
 			fmt.Println("All conditions:", strongest(e))
 		}
-	}
-	if t := r.Timing; t != nil {
-		fmt.Printf("Timing: %s follows the design best at a shift of %+.1f s\n", result.Name(t.Component), math.Round(10*t.Shift)/10+0)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
@@ -21,8 +22,9 @@ const (
 	inputHeading    = "1. Input"
 	cleaningHeading = "2. Cleaning"
 	methodHeading   = "3. Method"
-	outputHeading   = "4. Output"
-	machineHeading  = "5. Machine"
+	templateHeading = "4. Known networks"
+	outputHeading   = "5. Output"
+	machineHeading  = "6. Machine"
 )
 
 func text(heading, name, value, usage string, aliases ...string) *cli.StringFlag {
@@ -92,9 +94,25 @@ func runFlags(out string) []cli.Flag {
 // resultFlags name the further files of the commands that write maps.
 func resultFlags() []cli.Flag {
 	return []cli.Flag{
-		surfaceFlag(),
+		surfaceFlag(), atlasFlag(), underlayFlag(),
+		texts(templateHeading, "maps", "take the maps in `FILE` instead of finding any: a 4D image, a label image or a result's folder; FILE,NAMES gives their names"),
+		texts(templateHeading, "networks", "name each component after the maps or labels in `FILE`, or FILE,NAMES"),
 		texts(inputHeading, "motion", "label components by the six motion parameters in `FILE`, without regressing them out"),
 	}
+}
+
+func atlasFlag() cli.Flag {
+	return texts(templateHeading, "atlas", "name each cluster after the label image in `FILE`, or FILE,NAMES")
+}
+
+func underlayFlag() cli.Flag {
+	return text(templateHeading, "underlay", "", "draw the report's maps over the anatomy in `FILE`, on any grid")
+}
+
+// givenTemplates reads the flags that name templates.
+func givenTemplates(c *cli.Context) result.Templates {
+	each := func(name string) []string { return append([]string(nil), c.StringSlice(name)...) }
+	return result.Templates{Maps: each("maps"), Networks: each("networks"), Atlas: each("atlas"), Underlay: c.String("underlay")}
 }
 
 func surfaceFlag() cli.Flag {
@@ -112,7 +130,7 @@ func perRunFiles(in *pipeline.Inputs) map[string]*string {
 
 // givenInputs reads the flags that name files.
 func givenInputs(c *cli.Context) pipeline.Inputs {
-	in := pipeline.Inputs{Sidecars: append([]string(nil), c.StringSlice("sidecar")...)}
+	in := pipeline.Inputs{Sidecars: append([]string(nil), c.StringSlice("sidecar")...), Templates: givenTemplates(c)}
 	for name, file := range perRunFiles(&in) {
 		*file = cmp.Or(c.StringSlice(name)...)
 	}

@@ -1,4 +1,4 @@
-// Command fmrica finds brain networks in task fMRI.
+// Command fmrica finds brain networks in resting and task fMRI.
 package main
 
 import (
@@ -15,6 +15,7 @@ import (
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/slurm"
 	"github.com/fmrica/fmrica/internal/system/version"
+	"github.com/fmrica/fmrica/internal/workflow/jobs"
 )
 
 // patience is how long the work gets to stop by itself after a signal. A step
@@ -60,6 +61,12 @@ func main() {
 
 func exit(err error) {
 	var wrong usageError
+	var failures *jobs.Failures
+	if errors.As(err, &failures) {
+		for _, f := range failures.List {
+			fmt.Fprintln(os.Stderr, printable(fmt.Sprintf("failed: %s: %v", f.Task, f.Err)))
+		}
+	}
 	switch {
 	case errors.As(err, &wrong):
 		fmt.Fprintf(os.Stderr, "fmrica: %s\nSee `%s --help`.\n", printable(err.Error()), wrong.command)
@@ -87,10 +94,12 @@ func run(ctx context.Context, args []string) error {
 func newApp() *cli.App {
 	app := &cli.App{
 		Name: "fmrica", HelpName: "fmrica", Version: version.String(),
-		Usage: "find brain networks in task fMRI",
+		Usage: "find brain networks in resting and task fMRI, and how they differ between people",
 		Description: `Examples:
   fmrica demo
-  fmrica decompose bold.nii.gz --mask mask.nii.gz --design events.tsv`,
+  fmrica decompose bold.nii.gz --mask mask.nii.gz --design events.tsv
+  fmrica group derivatives/fmriprep --task rest --method infomax --out rest
+  fmrica glm rest --model 'group + age + sex' --out rest-by-group`,
 		Commands: []*cli.Command{
 			decomposeCommand(), denoiseCommand(), demoCommand(), simulateCommand(), infoCommand(),
 			compareCommand(), batchCommand(), groupCommand(), completionCommand(), slurmTaskCommand(),

@@ -18,10 +18,16 @@ import (
 func readsBack(t *testing.T, dir string) {
 	t.Helper()
 	again := filepath.Join(t.TempDir(), "again")
-	r, err := result.Read(t.Context(), dir)
-	OK(t, err)
-	r.Settings.Melodic = false // its percent signal change needs the run
-	OK(t, r.Write(t.Context(), Must(folder.Begin(again, folder.Options{Kind: "decompose"})), page.Report))
+	stage := Must(folder.Begin(again, folder.Options{Kind: "decompose"}))
+	if summaryOf(t, dir).Runs > 0 {
+		g := Must(result.ReadGroup(t.Context(), dir))
+		g.Settings.Melodic = false // which needs the runs
+		OK(t, g.Write(t.Context(), stage, func(g *result.Group) ([]byte, error) { return page.Group(g, nil) }))
+	} else {
+		r := Must(result.ReadRun(t.Context(), dir))
+		r.Settings.Melodic = false // its percent signal change needs the run
+		OK(t, r.Write(t.Context(), stage, page.Run))
+	}
 	before := snapshot(dir)
 	for name, content := range snapshot(again) {
 		switch {
@@ -32,7 +38,7 @@ func readsBack(t *testing.T, dir string) {
 		}
 	}
 	for _, name := range summaryOf(t, dir).Files {
-		if !exists(filepath.Join(again, name)) && !strings.Contains(name, "/") && !strings.HasPrefix(name, "melodic") && !strings.HasPrefix(name, "filtered") {
+		if !exists(filepath.Join(again, name)) && !strings.Contains(name, "/") && !strings.HasPrefix(name, "melodic") && !strings.HasPrefix(name, "filtered") && !strings.HasPrefix(name, "dr_") {
 			t.Errorf("%s is not read", name)
 		}
 	}
@@ -49,8 +55,8 @@ func TestAResultIsReadBackWhole(t *testing.T) {
 	readsBack(t, p.dir+"/group")
 
 	File(t, out, "timecourses.tsv", "ic01\n1\n")
-	_, err := result.Read(t.Context(), out)
+	_, err := result.ReadRun(t.Context(), out)
 	Mentions(t, err, "timecourses.tsv: does not fit")
-	_, err = result.Read(t.Context(), p.dir)
+	_, err = result.ReadRun(t.Context(), p.dir)
 	Mentions(t, err, "has no components")
 }

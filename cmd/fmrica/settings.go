@@ -8,6 +8,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/shell"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
@@ -67,7 +69,18 @@ func settings(c *cli.Context, command pipeline.Commands) (pipeline.Settings, err
 	if command == pipeline.ForCompare {
 		return s, nil
 	}
-	return s, checkApplies(c, s.Fit.Method)
+	if command == pipeline.ForRun && s.SubjectMaps != result.Dual && !c.IsSet("maps") {
+		return s, usagef(c, "--subject-maps needs --maps, of which a run is to get its own version")
+	}
+	if !c.IsSet("maps") {
+		return s, checkApplies(c, s.Fit.Method)
+	}
+	if idle := s.Options(pipeline.Setting.FindsMaps); idle != nil {
+		watcher, _ := watch(c)
+		(&pipeline.Log{Watcher: watcher}).Warnf("--maps gives the maps, so this is not used: %s", shell.Join(idle...))
+	}
+	s.Components, s.Fit = defaults.Components, defaults.Fit
+	return s, nil
 }
 
 // checkApplies refuses a flag that none of the methods would read.

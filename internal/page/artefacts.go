@@ -9,26 +9,20 @@ import (
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
-	"github.com/fmrica/fmrica/internal/system/shell"
 )
 
-// labelling is what the page needs to write a label file, and the call that uses it.
+// labelling is what the page needs to write a label file, and the call that uses a run's.
 type labelling struct {
-	FirstLine string                 `json:"firstLine"`
-	Names     map[stats.Label]string `json:"names"`
-	Command   string                 `json:"command"`
+	FirstLine string               `json:"firstLine"`
+	Names     map[fix.Label]string `json:"names"`
+	Command   string               `json:"command"`
 }
 
-func newLabelling(r *result.Result) *labelling {
-	if r.Verdicts == nil {
+func newLabelling(c *result.Components) *labelling {
+	if c.Verdicts == nil {
 		return nil
 	}
-	dir := "."
-	if r.Source != nil {
-		dir = r.Source.Folder
-	}
-	return &labelling{fix.FirstLine(r.ID()), fix.Names, shell.Join("fmrica", "denoise", dir, "--out", r.Space.Domain.File("clean", true))}
+	return &labelling{FirstLine: fix.FirstLine(c.ID()), Names: fix.Names}
 }
 
 // quality is result.Quality.
@@ -40,7 +34,7 @@ type quality struct {
 	Note         string   `json:"note"`
 }
 
-func newQuality(r *result.Result) *quality {
+func newQuality(r *result.Run) *quality {
 	if r.Quality == nil {
 		return nil
 	}

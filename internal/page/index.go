@@ -37,7 +37,7 @@ func Index(about About, rows []IndexRow) ([]byte, error) { return render("index"
 
 // Thumbnail returns a PNG of the slice through a thresholded map's peak, over
 // the mean image, with true proportions and the subject's left on the left; or of its meshes.
-func Thumbnail(r *result.Result, component int) ([]byte, error) {
+func Thumbnail(r *result.Components, component int) ([]byte, error) {
 	column, z := make([]float32, r.Space.Len()), make([]float32, r.Space.Domain.Len())
 	r.Z.Thresholded(component, column)
 	r.Space.Scatter(z, column)

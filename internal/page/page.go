@@ -22,6 +22,7 @@ type About struct {
 	Title    string
 	Facts    []string // short, shown under the title
 	Warnings []string
+	Notices  []string
 	Command  string
 	Settings any // anything that is an object in JSON
 	// Methods is a paragraph for a paper, and References are what it cites.
@@ -52,7 +53,7 @@ func Numbers(values []float64) []Number {
 // render fills the layout with the page called name, which uses its own script and the others given.
 func render(name string, about About, data any, scripts ...string) ([]byte, error) {
 	t, err := template.New("layout.html").Funcs(template.FuncMap{"setting": setting}).
-		ParseFS(assets, "assets/layout.html", "assets/"+name+".html")
+		ParseFS(assets, "assets/layout.html", "assets/viewer.html", "assets/"+name+".html")
 	if err != nil {
 		return nil, err
 	}

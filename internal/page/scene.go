@@ -16,6 +16,9 @@ type scene struct {
 	Shares []structure  `json:"shares"` // where meshes are lacking
 	Volume *slicesScene `json:"volume"`
 	Lacks  string       `json:"lacks"` // see space.Domain
+	// Regions has, for each row in the scene's order, what space.Atlas has, as for packInts. It is nil without an atlas.
+	Regions     []byte   `json:"regions"`
+	RegionNames []string `json:"regionNames"`
 }
 
 // structure is a run of rows.
@@ -25,19 +28,39 @@ type structure struct {
 	To   int    `json:"to"`
 }
 
-// newScene returns what a result's maps are drawn on, and the order in which it takes their rows.
-func newScene(r *result.Result) (s scene, order []int32) {
-	rows := r.Space.Rows()
-	g, ok := r.Space.Domain.(*space.Grayordinates)
-	if !ok {
-		s.Volume, order = newSlices(r.Space.Domain.(*space.Grid).Grid, r.Mean, rows)
-		return s, order
+// newScene returns what a space's maps are drawn on, and the order in which it takes their rows.
+func newScene(rows *space.Space, mean []float32, b result.Backdrop) (s scene, order []int32) {
+	switch d := rows.Domain.(type) {
+	case *space.Grayordinates:
+		s, order = surfaceScene(d, rows.Rows(), mean, b.Underlay)
+	case *space.Grid:
+		if b.Underlay == nil {
+			s.Volume, order = newSlices(d.Grid, mean, rows.Rows())
+			break
+		}
+		s.Volume = indexedSlices(d.Grid, mean, rows.Rows(), b.Underlay)
+		for row := range rows.Len() {
+			order = append(order, int32(row))
+		}
 	}
+	if b.Atlas != nil {
+		regions := make([]int32, len(order))
+		for n, row := range order {
+			regions[n] = b.Atlas.Regions[rows.Position(int(row))]
+		}
+		s.Regions, s.RegionNames = packInts(regions), b.Atlas.Names
+	}
+	return s, order
+}
+
+// surfaceScene takes each position's row, or -1.
+func surfaceScene(g *space.Grayordinates, rows []int32, mean []float32, underlay *space.Underlay) (s scene, order []int32) {
 	for i, m := range g.Meshes {
 		if m != nil {
 			s.Cortex = append(s.Cortex, newSide(cmp.Or(g.Surfaces[i].Structure, "surface"), m, through(g.Surfaces[i].Row, rows)))
 		}
 	}
+	s.Lacks = g.Lacks()
 	for _, p := range g.Parts {
 		from := len(order)
 		for _, row := range rows[p.From:p.To] {
@@ -45,20 +68,35 @@ func newScene(r *result.Result) (s scene, order []int32) {
 				order = append(order, row)
 			}
 		}
-		if s.Lacks = g.Lacks(); s.Lacks != "" || len(g.Surfaces)+len(g.Voxels) == 0 {
+		if s.Lacks != "" || len(g.Surfaces)+len(g.Voxels) == 0 {
 			s.Shares = append(s.Shares, structure{p.Name, from, len(order)})
 		}
 	}
-	positions := g.VoxelRows()
-	if voxelRows := through(positions, rows); slices.ContainsFunc(voxelRows, func(row int32) bool { return row >= 0 }) {
-		mean := make([]float32, len(positions))
-		for _, v := range g.Voxels {
-			mean[v.Position] = r.Mean[v.Row]
-		}
-		s.Volume, voxelRows = newSlices(g.Grid, mean, voxelRows)
-		s.Volume.Rows = packInts(voxelRows)
+	voxelRows := through(g.VoxelRows(), rows)
+	if !slices.ContainsFunc(voxelRows, func(row int32) bool { return row >= 0 }) {
+		return s, order
 	}
+	// The mean of a series that was demeaned is only rounding, and a plain grey shows the brain better.
+	plain := slices.Min(mean) < 0
+	grey := make([]float32, len(voxelRows))
+	for _, v := range g.Voxels {
+		grey[v.Position] = mean[v.Row]
+		if plain {
+			grey[v.Position] = 1
+		}
+	}
+	s.Volume = indexedSlices(g.Grid, grey, voxelRows, underlay)
 	return s, order
+}
+
+// indexedSlices is newSlices for rows that stay in their own order. With an underlay, they are drawn on its grid.
+func indexedSlices(g nifti.Grid, mean []float32, rows []int32, underlay *space.Underlay) *slicesScene {
+	if underlay != nil {
+		g, mean, rows = underlay.Grid, underlay.Values, through(underlay.Voxels, rows)
+	}
+	s, order := newSlices(g, mean, rows)
+	s.Rows = packInts(order)
+	return s
 }
 
 // slicesScene is a volume, in the frame's order and gzipped.

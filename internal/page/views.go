@@ -11,6 +11,9 @@ import (
 	"github.com/fmrica/fmrica/internal/stats"
 )
 
+// shownClusters is how many of a component's clusters the page lists.
+const shownClusters = 8
+
 // view is a set of maps with the rule that cut them.
 type view struct {
 	Name     string     `json:"name"`
@@ -42,11 +45,12 @@ type cluster struct {
 	Volume    Number   `json:"volume"`
 	Area      Number   `json:"area"`
 	Structure string   `json:"structure"`
+	Region    string   `json:"region"`
 	Z         Number   `json:"z"`
 	MM        []Number `json:"mm"`
 }
 
-func views(r *result.Result, order []int32) []view {
+func views(r *result.Components, order []int32) []view {
 	var all []view
 	if r.Stat != nil {
 		all = append(all, newView(view{Name: "significant", Value: "z", Clusters: "clusters_sig.tsv"}, r.Stat, order))
@@ -62,7 +66,7 @@ func newView(v view, maps *result.Maps, order []int32) view {
 			Step: finestStep, Rule: m.Rule.Phrase(), Cut: [2]Number{Number(m.Below), Number(m.Above)}, Voxels: m.Voxels, Peak: Number(m.Peak.Z), Count: len(m.Clusters), Clusters: []cluster{},
 		}
 		for _, c := range m.Clusters[:min(len(m.Clusters), shownClusters)] {
-			shown.Clusters = append(shown.Clusters, cluster{c.Voxels, Number(math.Round(c.Volume)), Number(math.Round(c.Area)), c.Structure, Number(c.Peak.Z), Numbers(c.Peak.MM[:])})
+			shown.Clusters = append(shown.Clusters, cluster{c.Voxels, Number(math.Round(c.Volume)), Number(math.Round(c.Area)), c.Structure, c.Region, Number(c.Peak.Z), Numbers(c.Peak.MM[:])})
 		}
 		if m.Model != nil {
 			shown.Background, shown.Tails = curves(m.Model)
@@ -71,7 +75,7 @@ func newView(v view, maps *result.Maps, order []int32) view {
 		if widest := math.Abs(m.Peak.Z) / (math.MaxInt16 - 1); widest > shown.Step {
 			shown.Step = widest
 		}
-		column := make([]float32, len(order))
+		column := make([]float32, len(order)) // every row is in it once
 		maps.Fill(i, column)
 		shown.Values = pack(column, order, shown.Step, m.Cut)
 		v.Maps[i] = shown

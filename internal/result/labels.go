@@ -8,8 +8,10 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"time"
 
 	"github.com/fmrica/fmrica/internal/format/fix"
+	"github.com/fmrica/fmrica/internal/format/stored"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/folder"
@@ -21,21 +23,6 @@ const LabelsFile = "labels.txt"
 // DenoisedStem begins the names of the files of --denoise.
 const DenoisedStem = "denoised"
 
-// Quality is what a run shows of its artefacts, with a value for each volume used.
-type Quality struct {
-	DVARS        []float64
-	Displacement []float64 // nil without motion parameters
-	// Carpet has a few hundred rows of the cleaned data, in SDs, for the page.
-	Carpet [][]float32
-}
-
-// Motion says which motion parameters were used.
-type Motion struct {
-	File   string  `json:"file"`
-	Format string  `json:"format"`
-	MeanFD float64 `json:"mean_fd"` // mm
-}
-
 // LabelSummary is the rule's labels in summary.json.
 type LabelSummary struct {
 	ID    string   `json:"id"` // of the components
@@ -44,31 +31,39 @@ type LabelSummary struct {
 	NoiseVariance float64 `json:"noise_variance"`
 	// Checksum is that of the labels.txt that the rule makes. Any other content is a user's.
 	Checksum string `json:"checksum"`
+	// Since is when these components came into a folder that has been overwritten.
+	Since time.Time `json:"since,omitzero"`
 }
 
-// ID names the components, by the digest of their time courses as timecourses.tsv has them.
-func (r *Result) ID() string {
+// ID names the components, by the digest of their time courses as timecourses.tsv has them, or else of their maps.
+func (c *Components) ID() string {
 	digest := sha256.New()
-	for _, v := range r.Fit.TimeCourses.RawMatrix().Data {
-		digest.Write([]byte(table.Format(v) + "\t"))
+	if c.Fit.TimeCourses == nil {
+		for i := range c.Len() {
+			_ = stored.WriteFloats(digest, c.Fit.Maps.Column(i)) // a digest takes everything
+		}
+	} else {
+		for _, v := range c.Fit.TimeCourses.RawMatrix().Data {
+			digest.Write([]byte(table.Format(v) + "\t"))
+		}
 	}
 	return fmt.Sprintf("%.8x", digest.Sum(nil))
 }
 
 // RuleLabels returns the labels that the rule gave.
-func (r *Result) RuleLabels() (labels []stats.Label) {
-	for _, v := range r.Verdicts {
+func (c *Components) RuleLabels() (labels []stats.Label) {
+	for _, v := range c.Verdicts {
 		labels = append(labels, v.Label)
 	}
 	return labels
 }
 
 // Labels returns the labels in force: the user's, else the rule's.
-func (r *Result) Labels() []stats.Label {
-	if r.Edited != nil {
-		return r.Edited.Labels
+func (c *Components) Labels() []stats.Label {
+	if c.Edited != nil {
+		return c.Edited.Labels
 	}
-	return r.RuleLabels()
+	return c.RuleLabels()
 }
 
 // Noise lists the components that are labelled so.
@@ -82,28 +77,46 @@ func Noise(labels []stats.Label) (components []int) {
 }
 
 // VarianceOf is the share of the cleaned data's variance that some components explain.
-func (r *Result) VarianceOf(components []int) (share float64) {
+func (c *Components) VarianceOf(components []int) (share float64) {
 	for _, i := range components {
-		share += r.Fit.Components[i].VarianceExplained
+		share += c.Fit.Components[i].VarianceExplained
 	}
 	return math.Min(share, 1) // correlated components need not add up
 }
 
-func (r *Result) labelSummary() *LabelSummary {
-	if r.Verdicts == nil {
+func (w writer) labelSummary() *LabelSummary {
+	if w.Verdicts == nil {
 		return nil
 	}
-	noise := Noise(r.RuleLabels())
-	s := &LabelSummary{ID: r.ID(), Noise: NamesOf(noise), NoiseVariance: r.VarianceOf(noise)}
-	s.Checksum = folder.Checksum(fix.Encode(s.ID, r.RuleLabels()))
+	noise := Noise(w.RuleLabels())
+	s := &LabelSummary{ID: w.ID(), Noise: NamesOf(noise), NoiseVariance: w.VarianceOf(noise)}
+	s.Checksum = folder.Checksum(w.encodeLabels())
+	if earlier, err := ReadSummary(w.to.Target()); err == nil {
+		s.Since = time.Now().UTC()
+		if earlier.Labels != nil && earlier.Labels.ID == s.ID {
+			s.Since = earlier.componentsSince(w.to.Target())
+		}
+	}
 	return s
+}
+
+func (c *Components) encodeLabels() []byte {
+	return fix.Encode(c.ID(), convertLabels[fix.Label](c.RuleLabels()))
+}
+
+func convertLabels[To, From ~string](labels []From) []To {
+	converted := make([]To, len(labels))
+	for i, label := range labels {
+		converted[i] = To(label)
+	}
+	return converted
 }
 
 func (w writer) writeLabels() error {
 	if w.Verdicts == nil {
 		return nil
 	}
-	text := fix.Encode(w.ID(), w.RuleLabels())
+	text := w.encodeLabels()
 	if w.Edited != nil {
 		text = w.Edited.text
 	}
@@ -116,8 +129,8 @@ type Edit struct {
 	text   []byte
 }
 
-// editIn returns the labels.txt in dir if that is not the rule's, and the ID of the components there.
-func editIn(dir string) (text []byte, id string) {
+// EditIn returns the labels.txt in dir if that is not the rule's, and the ID of the components there.
+func EditIn(dir string) (text []byte, id string) {
 	s, err := ReadSummary(dir)
 	if err != nil || s.Labels == nil {
 		return nil, ""
@@ -133,21 +146,6 @@ func editError(dir string) error {
 		filepath.Join(dir, LabelsFile))
 }
 
-// KeepEdits takes over the labels that a user edited in the result that this
-// one will replace. It fails if they are labels of other components.
-func (r *Result) KeepEdits(dir string) error {
-	text, id := editIn(dir)
-	if text == nil {
-		return nil
-	}
-	if id != r.ID() {
-		return editError(dir)
-	}
-	labels, err := r.ReadLabels(dir, filepath.Join(dir, LabelsFile))
-	r.Edited = &Edit{labels, text}
-	return err
-}
-
 // checkEdits makes sure that no edited labels anywhere in the earlier result
 // are missing from the new one, which they would be if their run has left a group.
 func checkEdits(earlier, staged string) error {
@@ -158,7 +156,7 @@ func checkEdits(earlier, staged string) error {
 	for _, name := range s.Files {
 		if dir := filepath.Join(earlier, path.Dir(name)); path.Base(name) == LabelsFile {
 			now, _ := os.ReadFile(filepath.Join(staged, name))
-			if text, _ := editIn(dir); text != nil && !bytes.Equal(text, now) {
+			if text, _ := EditIn(dir); text != nil && !bytes.Equal(text, now) {
 				return editError(dir)
 			}
 		}
@@ -166,27 +164,17 @@ func checkEdits(earlier, staged string) error {
 	return nil
 }
 
-// ReadLabels reads a label file for this result, which is in dir. It refuses one that is for other components.
-func (r *Result) ReadLabels(dir, file string) ([]stats.Label, error) {
-	f, err := fix.Read(file, r.Len())
-	if err != nil {
-		return nil, err
+// KeepEdits takes over the labels that a user edited in the result that this
+// one will replace. It fails if they are labels of other components.
+func (c *Components) KeepEdits(dir string) error {
+	text, id := EditIn(dir)
+	if text == nil {
+		return nil
 	}
-	id := f.ID
-	if f.Folder != "" { // FSLeyes names the result instead
-		named := f.Folder
-		if !filepath.IsAbs(named) {
-			named = filepath.Join(filepath.Dir(file), named)
-		}
-		if s, err := ReadSummary(named); err == nil && s.Labels != nil {
-			id = s.Labels.ID
-		}
+	if id != c.ID() {
+		return editError(dir)
 	}
-	if id != "" && id != r.ID() {
-		return nil, fmt.Errorf("%s: labels the components of another result than %s; label these again, or give --remove", file, dir)
-	}
-	if id == "" && f.Listed > 0 && f.Listed == f.Last && f.Last < r.Len() { // a whole file of fewer components
-		return nil, fmt.Errorf("%s: labels %d components, and %s has %d; give the labels of this result, with a line for each", file, f.Listed, dir, r.Len())
-	}
-	return f.Labels, nil
+	labels, _, err := c.ReadLabels(dir, "")
+	c.Edited = &Edit{labels, text}
+	return err
 }

@@ -40,12 +40,13 @@ type Peak struct {
 type Cluster struct {
 	Voxels int
 	space.Extent
-	Peak Peak
+	Peak   Peak
+	Region string // empty without an atlas, or outside its regions
 }
 
 // ZScored returns raw maps z-scored across their voxels and cut at |z| = level.
-// It works the scores out when asked, instead of holding them.
-func ZScored(s *space.Space, raw *mask.Matrix, level float64) *Maps {
+// It works the scores out when asked, instead of holding them. atlas may be nil.
+func ZScored(s *space.Space, raw *mask.Matrix, level float64, atlas *space.Atlas) *Maps {
 	_, k := raw.Dims()
 	mean, scale := make([]float64, k), make([]float64, k)
 	parallel.Each(k, func(i int) {
@@ -59,7 +60,7 @@ func ZScored(s *space.Space, raw *mask.Matrix, level float64) *Maps {
 			scale[i] = math.Sqrt(float64(s.Len()) / squares)
 		}
 	})
-	return measure(s, k, stats.Rule{Kind: stats.Sigma, Level: level}, func(i int, dst []float32) {
+	return measure(s, atlas, k, stats.Rule{Kind: stats.Sigma, Level: level}, func(i int, dst []float32) {
 		mean, scale := mean[i], scale[i]
 		for voxel, v := range raw.Column(i) {
 			dst[voxel] = float32((float64(v) - mean) * scale)
@@ -68,8 +69,8 @@ func ZScored(s *space.Space, raw *mask.Matrix, level float64) *Maps {
 }
 
 // Significant returns maps of a statistic, which have been divided by their backgroundSD, with what a rule leaves of them.
-func Significant(s *space.Space, z *mask.Matrix, backgroundSD []float64, rule stats.Rule) *Maps {
-	m := measure(s, len(backgroundSD), rule, func(i int, dst []float32) { copy(dst, z.Column(i)) })
+func Significant(s *space.Space, z *mask.Matrix, backgroundSD []float64, rule stats.Rule, atlas *space.Atlas) *Maps {
+	m := measure(s, atlas, len(backgroundSD), rule, func(i int, dst []float32) { copy(dst, z.Column(i)) })
 	m.BackgroundSD = backgroundSD
 	return m
 }
@@ -81,13 +82,13 @@ func (m *Maps) Thresholded(i int, dst []float32) {
 }
 
 // measure applies a rule to k maps, and finds their peaks and clusters.
-func measure(s *space.Space, k int, rule stats.Rule, fill func(int, []float32)) *Maps {
+func measure(s *space.Space, atlas *space.Atlas, k int, rule stats.Rule, fill func(int, []float32)) *Maps {
 	m := &Maps{Rule: rule, Each: make([]Map, k), Fill: fill}
 	workers := min(parallel.Workers(k), 4) // each needs two frames
 	scratch := make([]*measurer, workers)
 	parallel.For(workers, k, func(worker, i int) {
 		if scratch[worker] == nil {
-			scratch[worker] = &measurer{s, make([]float32, s.Len()), make([]float32, s.Domain.Len()), make([]bool, s.Domain.Len())}
+			scratch[worker] = &measurer{s, atlas, make([]float32, s.Len()), make([]float32, s.Domain.Len()), make([]bool, s.Domain.Len())}
 		}
 		fill(i, scratch[worker].column)
 		m.Each[i] = scratch[worker].measure(rule)
@@ -98,6 +99,7 @@ func measure(s *space.Space, k int, rule stats.Rule, fill func(int, []float32)) 
 // measurer is the room in which a map is measured.
 type measurer struct {
 	*space.Space
+	atlas         *space.Atlas
 	column, frame []float32
 	set           []bool
 }
@@ -143,7 +145,11 @@ func (s *measurer) clusters(positions []int32) []Cluster {
 			return cmp.Or(cmp.Compare(math.Abs(float64(s.frame[a])), math.Abs(float64(s.frame[b]))), int(b-a))
 		})
 		members[slices.Index(members, top)], members[0] = members[0], top
-		found = append(found, Cluster{len(members), s.Domain.Extent(members), Peak{float64(s.frame[top]), s.Domain.Locate(int(top))}})
+		c := Cluster{Voxels: len(members), Extent: s.Domain.Extent(members), Peak: Peak{float64(s.frame[top]), s.Domain.Locate(int(top))}}
+		if s.atlas != nil {
+			c.Region = s.atlas.Region(members)
+		}
+		found = append(found, c)
 	}
 	return found
 }

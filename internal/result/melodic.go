@@ -2,7 +2,7 @@ package result
 
 import (
 	"bytes"
-	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -19,8 +19,16 @@ import (
 	"github.com/fmrica/fmrica/nifti"
 )
 
-// writeMelodic adds the files of a MELODIC folder. earlier is where the result will go.
-func (w writer) writeMelodic(earlier string) error {
+// melodic writes the files of a MELODIC folder.
+type melodic struct {
+	writer
+	courses    *mat.Dense // components × volumes
+	unit       []float32  // see Run; nil for a group
+	run        string     // to link to, or empty
+	forViewers bool
+}
+
+func (w melodic) write() error {
 	if err := os.Mkdir(w.path("stats"), 0o777); err != nil {
 		return err
 	}
@@ -34,34 +42,104 @@ func (w writer) writeMelodic(earlier string) error {
 		}
 		return w.Space.Write(w.ctx, w.path("stats"), m.cutImage(files, fmt.Sprint("thresh_zstat", i), nil), func(_ int, dst []float32) { m.Thresholded(i-1, dst) })
 	})
-	if err := cmp.Or(err, w.writeData(earlier)); err != nil {
+	if err != nil {
 		return err
 	}
-	for name, m := range map[string]mat.Matrix{
-		"melodic_mix": w.Fit.TimeCourses.T(), "melodic_FTmix": w.PowerSpectra().T(), "melodic_ICstats": w.melodicStats(),
-	} {
-		var text bytes.Buffer
-		rows, cols := m.Dims()
-		for i := range rows {
-			for j := range cols {
-				text.WriteString(table.Format(m.At(i, j)) + "  ")
-			}
-			text.WriteByte('\n')
+	err = errors.Join(
+		w.writeData(w.to.Target()),
+		writeMatrix(w.path("melodic_mix"), w.courses.T()),
+		writeMatrix(w.path("melodic_FTmix"), PowerSpectra(w.courses).T()),
+		writeMatrix(w.path("melodic_ICstats"), w.melodicStats()))
+	if err != nil || !w.forViewers {
+		return err
+	}
+	return w.writeViewerFolder()
+}
+
+// writeMatrix writes numbers as FSL does, without a header.
+func writeMatrix(path string, m mat.Matrix) error {
+	var text bytes.Buffer
+	rows, cols := m.Dims()
+	for i := range rows {
+		for j := range cols {
+			text.WriteString(table.Format(m.At(i, j)) + "  ")
 		}
-		if err := os.WriteFile(w.path(name), text.Bytes(), 0o666); err != nil {
-			return err
+		text.WriteByte('\n')
+	}
+	return os.WriteFile(path, text.Bytes(), 0o666)
+}
+
+// ViewerFolder is a MELODIC folder within a result whose own name does not end in .ica.
+// fslpy looks for the run, and so for the TR, only in one that does.
+const ViewerFolder = "melodic.ica"
+
+// writeViewerFolder links to the result's own files. Where no link can be made, there is no such folder.
+func (w melodic) writeViewerFolder() error {
+	if err := os.Mkdir(w.path(ViewerFolder), 0o777); err != nil {
+		return err
+	}
+	domain := w.Space.Domain
+	names := []string{"melodic_mix", "melodic_FTmix", "melodic_ICstats"}
+	for _, stem := range []string{"melodic_IC", meanStem, maskStem} {
+		names = append(names, domain.File(stem, false))
+	}
+	for _, name := range []string{dataStem + ".nii", dataStem + ".nii.gz"} {
+		if _, err := os.Lstat(w.path(name)); err == nil {
+			names = append(names, name)
+		}
+	}
+	for _, name := range names {
+		if os.Symlink(filepath.Join("..", name), filepath.Join(w.path(ViewerFolder), name)) != nil {
+			return os.RemoveAll(w.path(ViewerFolder))
 		}
 	}
 	return nil
 }
 
+// joinInTime puts runs' time courses one after another, as MELODIC's own temporal concatenation has them.
+func joinInTime(runs []*mat.Dense) *mat.Dense {
+	k, _ := runs[0].Dims()
+	var values []float64
+	for i := range k {
+		for _, courses := range runs {
+			values = append(values, courses.RawRowView(i)...)
+		}
+	}
+	return mat.NewDense(k, len(values)/k, values)
+}
+
+// dualRegressionFiles returns the tasks that write what FSL's dual_regression does: each run's
+// time courses, and for each component an image with every run's map, in the order of runs.tsv.
+func (g *Group) dualRegressionFiles(w writer) (tasks []func() error) {
+	var ids []string
+	for n, m := range g.Members {
+		ids = append(ids, m.ID)
+		tasks = append(tasks, func() error {
+			return writeMatrix(w.path(fmt.Sprintf("dr_stage1_subject%05d.txt", n)), g.Courses[n].T())
+		})
+	}
+	for i := range g.Len() {
+		image := space.Image{Stem: fmt.Sprintf("dr_stage2_ic%04d", i), Description: "each run's map of " + Name(i), Names: ids}
+		tasks = append(tasks, func() error {
+			var unread error
+			err := g.Space.Write(w.ctx, w.dir, image, func(member int, dst []float32) {
+				if unread == nil {
+					unread = g.OwnMap(member, i, dst)
+				}
+			})
+			return errors.Join(unread, err)
+		})
+	}
+	return tasks
+}
+
 // PowerSpectra returns each time course's squared Fourier magnitudes without the zero
 // frequency. One of odd length is padded with one 0.
-func (r *Result) PowerSpectra() *mat.Dense {
-	k, n := r.Fit.TimeCourses.Dims()
+func PowerSpectra(courses *mat.Dense) *mat.Dense {
+	k, n := courses.Dims()
 	transform, power := spectrum.New(n+n%2), mat.NewDense(k, (n+1)/2, nil)
 	for i := range k {
-		power.SetRow(i, transform.Power(r.Fit.TimeCourses.RawRowView(i)))
+		power.SetRow(i, transform.Power(courses.RawRowView(i)))
 	}
 	return power
 }
@@ -71,8 +149,8 @@ const dataStem = "filtered_func_data"
 
 // writeData links to the run. If there is none to link to, or no link can be made,
 // an image of one voxel carries the TR. A user's own file of that name stays.
-func (w writer) writeData(earlier string) error {
-	if _, volume := w.Space.Domain.(*space.Grid); !volume || w.TR == 0 {
+func (w melodic) writeData(earlier string) error {
+	if !strings.HasSuffix(w.Space.Domain.File("", false), ".nii.gz") || w.TR == 0 {
 		return nil
 	}
 	old, _ := ReadSummary(earlier)
@@ -81,7 +159,7 @@ func (w writer) writeData(earlier string) error {
 			return nil
 		}
 	}
-	if run := w.Linkable; run != "" && w.Source != nil {
+	if run := w.run; run != "" && w.Source != nil {
 		if target, err := filepath.Rel(resolved(w.Source.Folder), resolved(run)); err == nil && os.Symlink(target, w.path(dataStem+run[strings.LastIndex(run, ".nii"):])) == nil {
 			return nil
 		}
@@ -105,7 +183,7 @@ func resolved(path string) string {
 // melodicStats has a row a component: its percentages of the explained and of
 // the total variance, and the percent signal change that one SD of its time
 // course makes at its highest and at its lowest voxel.
-func (w writer) melodicStats() *mat.Dense {
+func (w melodic) melodicStats() *mat.Dense {
 	explained := 0.0
 	for _, c := range w.Fit.Components {
 		explained += c.VarianceExplained
@@ -115,10 +193,10 @@ func (w writer) melodicStats() *mat.Dense {
 		raw := w.Fit.Maps.Column(i)
 		change := func(value float32) float64 {
 			voxel := slices.Index(raw, value)
-			if w.Unit == nil || voxel < 0 || w.Mean[w.Space.Position(voxel)] == 0 {
+			if w.unit == nil || voxel < 0 || w.Mean[w.Space.Position(voxel)] == 0 {
 				return 0
 			}
-			return 100 * float64(value*w.Unit[voxel]) / math.Abs(float64(w.Mean[w.Space.Position(voxel)]))
+			return 100 * float64(value*w.unit[voxel]) / math.Abs(float64(w.Mean[w.Space.Position(voxel)]))
 		}
 		stats.SetRow(i, []float64{
 			100 * c.VarianceExplained / max(explained, math.SmallestNonzeroFloat64), 100 * c.VarianceExplained,

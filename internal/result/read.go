@@ -6,12 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
@@ -46,44 +43,44 @@ func ReadSummary(dir string) (*Summary, error) {
 	return s, nil
 }
 
-// Read reads a result back. What only the page shows is not kept, and so not
-// read. Nor is labels.txt, which may be in the middle of an edit: see ReadLabels.
-func Read(ctx context.Context, dir string) (*Result, error) {
-	s, err := ReadSummary(dir)
-	if err != nil {
-		return nil, err
-	}
-	r := reader{ctx: ctx, dir: dir, summary: s, Result: &Result{
-		Provenance: Provenance{
-			Title: filepath.Base(dir), Command: s.Command, Inputs: s.Inputs, Settings: s.Settings, Source: s.Source,
-			Warnings: s.Warnings, Timings: s.Timings, Methods: s.Methods, References: s.References,
-		},
-		Fit: &decomposition.Result{}, Volumes: s.Volumes, TR: s.TR, Motion: s.Motion,
-	}}
-	if m := s.Metrics; m != nil {
-		r.Fit = &decomposition.Result{Sparsity: m.Sparsity, MAK: m.MAK, RMSE: m.RMSE, Cost: m.Cost, Negentropy: m.Negentropy, Penalty: m.Penalty}
-	}
-	if t := s.Timing; t != nil {
-		r.Timing = &stats.Timing{Component: max(slices.Index(Names(s.Components), t.Component), 0), Shift: t.Shift, Clear: t.Clear, Shifts: t.Shifts, R: t.R}
-	}
-	steps := []func() error{r.readImages, r.readComponents, r.readSeries, r.readEffects, r.readQuality}
-	if s.Runs > 0 {
-		r.Group, steps[2] = &Group{}, r.readMembers
-	}
-	for _, step := range steps {
-		if err := step(); err != nil {
-			return nil, err
-		}
-	}
-	return r.Result, nil
+// reader reads the files that a run's and a group's result have in common.
+type reader struct {
+	*Components
+	dir        string
+	summary    *Summary
+	components *table.Written
 }
 
-// reader reads a result's files from dir.
-type reader struct {
-	*Result
-	ctx     context.Context
-	dir     string
-	summary *Summary
+// newReader reads the summary and the common tables into c.
+func newReader(dir string, c *Components) (r reader, err error) {
+	s, err := ReadSummary(dir)
+	if err != nil {
+		return r, err
+	}
+	*c = Components{
+		Provenance: Provenance{
+			Title: filepath.Base(dir), Command: s.Command, Inputs: s.Inputs, Settings: s.Settings, Source: s.Source,
+			Warnings: s.Warnings, Notices: s.Notices, Timings: s.Timings, Methods: s.Methods, References: s.References,
+		},
+		Fit: &decomposition.Result{}, Volumes: s.Volumes, TR: s.TR,
+	}
+	r = reader{Components: c, dir: dir, summary: s}
+	if r.components, err = r.readTable(componentsFile, s.Components); err != nil {
+		return r, err
+	}
+	r.readComponents()
+	if err := r.readEffects(); err != nil {
+		return r, err
+	}
+	return r, r.readConnectivity()
+}
+
+// column is one of components.tsv, or nil if that lacks it.
+func (r reader) column(name string) []float64 {
+	if !slices.Contains(r.components.Header, name) {
+		return nil
+	}
+	return r.components.Numbers(name)
 }
 
 func (r reader) damaged(name string) error {
@@ -92,28 +89,71 @@ func (r reader) damaged(name string) error {
 
 func (r reader) has(name string) bool { return slices.Contains(r.summary.Files, name) }
 
-func (r reader) readImages() (err error) {
-	domain, inside, err := space.ReadFrame(r.ctx, filepath.Join(r.dir, r.summary.maskFile()))
+// ReadMaps reads the mask and the raw maps of a run's or a group's result.
+func ReadMaps(ctx context.Context, dir string) (*space.Space, *mask.Matrix, error) {
+	s, err := ReadSummary(dir)
+	if err != nil {
+		return nil, nil, err
+	}
+	r := reader{Components: &Components{}, dir: dir, summary: s}
+	domain, inside, err := space.ReadFrame(ctx, filepath.Join(dir, s.maskFile()))
+	if err != nil {
+		return nil, nil, err
+	}
+	r.Space = space.New(domain, func(position int) bool { return inside[position] != 0 })
+	if r.Space.Len() != s.Voxels {
+		return nil, nil, r.damaged(s.maskFile())
+	}
+	maps, err := r.readMaps(ctx, rawStem)
+	return r.Space, maps, err
+}
+
+// MapsFile is the path of a result's raw maps.
+func (s *Summary) MapsFile(dir string) string {
+	return filepath.Join(dir, rawStem+strings.TrimPrefix(s.maskFile(), maskStem))
+}
+
+// ReadNetworks returns the names of a result's components, or nil if they have none.
+func ReadNetworks(dir string) ([]Network, error) {
+	r, err := newReader(dir, &Components{})
+	if err != nil {
+		return nil, err
+	}
+	return r.Networks, nil
+}
+
+func (r reader) readImages(ctx context.Context) (err error) {
+	if r.Space, r.Fit.Maps, err = ReadMaps(ctx, r.dir); err != nil {
+		return err
+	}
+	r.Z = ZScored(r.Space, r.Fit.Maps, r.Settings.Threshold, nil)
+	domain := r.Space.Domain
+	if name := domain.File(meanStem, false); r.has(name) {
+		if _, r.Mean, err = space.ReadFrame(ctx, filepath.Join(r.dir, name)); err != nil {
+			return err
+		}
+		if len(r.Mean) != domain.Len() {
+			return r.damaged(name)
+		}
+	}
+	if !r.has(domain.File(statFiles.whole, false)) {
+		return nil
+	}
+	rule, err := stats.ParseSignificance(r.Settings.Significance)
+	if err != nil {
+		return r.damaged("summary.json")
+	}
+	z, err := r.readMaps(ctx, statFiles.whole)
 	if err != nil {
 		return err
 	}
-	r.Space = space.New(domain, func(position int) bool { return inside[position] != 0 })
-	if _, r.Mean, err = space.ReadFrame(r.ctx, filepath.Join(r.dir, domain.File(meanStem, false))); err != nil {
-		return err
-	}
-	if r.Space.Len() != r.summary.Voxels || len(r.Mean) != domain.Len() {
-		return r.damaged(r.summary.maskFile())
-	}
-	if r.Fit.Maps, err = r.readMaps(rawStem); err != nil {
-		return err
-	}
-	r.Z = ZScored(r.Space, r.Fit.Maps, r.Settings.Threshold)
+	r.Stat = Significant(r.Space, z, r.components.Numbers("background_sd"), rule, nil)
 	return nil
 }
 
-func (r reader) readMaps(stem string) (*mask.Matrix, error) {
+func (r reader) readMaps(ctx context.Context, stem string) (*mask.Matrix, error) {
 	name := r.Space.Domain.File(stem, false)
-	maps, err := r.Space.ReadMaps(r.ctx, filepath.Join(r.dir, name))
+	maps, err := r.Space.ReadMaps(ctx, filepath.Join(r.dir, name))
 	if err != nil {
 		return nil, err
 	}
@@ -132,11 +172,8 @@ func (r reader) readTable(name string, rows int) (*table.Written, error) {
 	return t, err
 }
 
-func (r reader) readComponents() error {
-	t, err := r.readTable(componentsFile, r.summary.Components)
-	if err != nil {
-		return err
-	}
+func (r reader) readComponents() {
+	t := r.components
 	variance, kurtosis, sparsity, stability := t.Numbers("variance_explained"), t.Numbers("kurtosis"), t.Numbers("sparsity"), t.Numbers("stability")
 	for i := range t.Rows {
 		r.Fit.Components = append(r.Fit.Components, decomposition.Component{
@@ -146,9 +183,6 @@ func (r reader) readComponents() error {
 	for _, column := range t.Header {
 		if name, ok := strings.CutPrefix(column, "r_"); ok {
 			r.Correlations = append(r.Correlations, design.Correlation{Condition: name, R: t.Numbers(column), P: t.Numbers("p_" + name)})
-			if r.Group != nil {
-				r.Group.T, r.Group.Subjects = append(r.Group.T, t.Numbers("t_"+name)), append(r.Group.Subjects, int(t.Numbers("n_" + name)[0]))
-			}
 		}
 	}
 	if slices.Contains(t.Header, "label") {
@@ -160,31 +194,20 @@ func (r reader) readComponents() error {
 			}
 		}
 	}
-	if !r.has(r.Space.Domain.File(statFiles.whole, false)) {
-		return nil
+	for i, likeness := range r.column("network_r") {
+		r.Networks = append(r.Networks, Network{t.Text("network", i), likeness})
 	}
-	rule, err := stats.ParseSignificance(r.Settings.Significance)
-	if err != nil {
-		return r.damaged("summary.json")
-	}
-	z, err := r.readMaps(statFiles.whole)
-	if err == nil {
-		r.Stat = Significant(r.Space, z, t.Numbers("background_sd"), rule)
-	}
-	return err
 }
 
-func (r reader) readQuality() error {
-	if !r.has(qualityFile) {
+func (r reader) readConnectivity() error {
+	if !r.has(connectivityFile) {
 		return nil
 	}
-	t, err := r.readTable(qualityFile, r.Volumes)
+	t, err := r.readTable(connectivityFile, len(stats.Pairs(r.Len())))
 	if err != nil {
 		return err
 	}
-	if r.Quality = (&Quality{DVARS: t.Numbers("dvars")}); slices.Contains(t.Header, "framewise_displacement") {
-		r.Quality.Displacement = t.Numbers("framewise_displacement")
-	}
+	r.Connectivity = &stats.Connectivity{R: t.Numbers("r"), PartialR: t.Numbers("partial_r")}
 	return nil
 }
 
@@ -204,55 +227,6 @@ func (r reader) readEffects() error {
 		for row, v := range t.Numbers(name)[:terms*r.Len()] {
 			measuresOf(r.Effects[row%terms])[column][row/terms] = v
 		}
-	}
-	return nil
-}
-
-func (r reader) readSeries() error {
-	t, err := r.readTable(timeCoursesFile, r.Volumes)
-	if err != nil {
-		return err
-	}
-	var courses []float64
-	for _, name := range Names(r.Len()) {
-		courses = append(courses, t.Numbers(name)...)
-	}
-	if len(courses) == 0 || slices.ContainsFunc(courses, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
-		return r.damaged(timeCoursesFile)
-	}
-	if r.Fit.TimeCourses = mat.NewDense(r.Len(), r.Volumes, courses); !r.has(designFile) {
-		return nil
-	}
-	if t, err = r.readTable(designFile, r.Volumes); err != nil {
-		return err
-	}
-	for _, c := range r.Correlations {
-		r.Conditions = append(r.Conditions, design.Condition{Name: c.Condition, Regressor: t.Numbers(c.Condition)})
-	}
-	return nil
-}
-
-func (r reader) readMembers() error {
-	t, err := r.readTable(membersFile, r.summary.Runs)
-	if err != nil {
-		return err
-	}
-	each, err := r.readTable(correlationsFile, -1)
-	if err != nil {
-		return err
-	}
-	if each.Rows%r.Len() != 0 {
-		return r.damaged(correlationsFile)
-	}
-	byRun, values := map[string][]design.Correlation{}, each.Numbers("r")
-	for row := 0; row < each.Rows; row += r.Len() {
-		id := each.Text("id", row)
-		byRun[id] = append(byRun[id], design.Correlation{Condition: each.Text("condition", row), R: values[row : row+r.Len()]})
-	}
-	for row := range t.Rows {
-		m := Member{ID: t.Text("id", row), Subject: t.Text("subject", row), Folder: t.Text("folder", row), Bold: t.Text("bold", row)}
-		m.Correlations = byRun[m.ID]
-		r.Group.Members = append(r.Group.Members, m)
 	}
 	return nil
 }

@@ -1,5 +1,5 @@
-// Package result is the one model of what fmrica finds, in a run or in a group,
-// and of the folder that holds it.
+// Package result models what fmrica finds, and the folders that hold it. A Run and
+// a Group share their Components; Tests is what fmrica glm finds between people.
 package result
 
 import (
@@ -13,50 +13,42 @@ import (
 	"github.com/fmrica/fmrica/internal/stats"
 )
 
-// Result is a set of components, with all that is known of them.
-type Result struct {
+// Components is a set of maps, with all that is known of them in a run and in a group alike.
+type Components struct {
 	Provenance
-
 	Space *space.Space // the rows of the maps
 	Mean  []float32    // over the space's whole domain
-	// Fit has the raw maps and the time courses. A group's time courses are its runs' one after another, and only for MELODIC's files.
+	// Fit has the raw maps and, for a run, the time courses.
 	Fit     *decomposition.Result
 	Volumes int     // used, in all runs
 	TR      float64 // seconds, or 0 if unknown
 
 	Z    *Maps // z-scored across voxels
-	Stat *Maps // z against the noise, or across a group's subjects; nil if there is none
+	Stat *Maps // z against the noise, or against a group's background; nil if there is none
 
-	Conditions   []design.Condition   // a group has none
 	Correlations []design.Correlation // for each condition; a group's R is the mean
 	Effects      []stats.Effect       // of each condition but rest, each contrast and, in a run, the whole design
-	Timing       *stats.Timing        // nil without a design
-	Group        *Group               // nil for a run
+	Connectivity *stats.Connectivity  // nil for the components that a run found by itself
 
-	Verdicts []stats.Verdict // the rule's; nil for a group, and for a result of version 0.1.0
+	Verdicts []stats.Verdict // the rule's; nil in a result of a release that made none
 	Edited   *Edit           // the user's labels, if they differ
-	Motion   *Motion         // nil without motion parameters
-	Quality  *Quality        // nil where Verdicts is
+	Networks []Network       // nil unless the components were named
 
-	// These are shown or used in writing, but not kept.
-	Spectrum []float64   // the share of the variance on each principal axis
-	Onsets   [][]float64 // of each of Conditions, in volumes from the first that is used
-	Linkable string      // the run, if it is one NIfTI file of just these volumes with the right TR
-	Unit     []float32   // the image intensity that 1 stands for in each row
+	// These are shown, but not kept.
+	Spectrum []float64 // the share of the variance on each principal axis
+	Backdrop
 }
 
-// Group is what a group's result has beside a run's.
-type Group struct {
-	Members []Member
-	// For each of the result's Correlations: the test across subjects, and their number.
-	T        [][]float64
-	Subjects []int
+// Backdrop is what maps are drawn over and clusters are named after. Either may be nil.
+type Backdrop struct {
+	Atlas    *space.Atlas
+	Underlay *space.Underlay
 }
 
-// Member is a run of a group.
-type Member struct {
-	ID, Subject, Folder, Bold string
-	Correlations              []design.Correlation
+// Network is the known network that a component is taken for.
+type Network struct {
+	Name string  // empty if none is like it
+	R    float64 // with the likest; NaN if the name came with a given map
 }
 
 // Provenance says how a result was made.
@@ -70,6 +62,7 @@ type Provenance struct {
 	Own *OwnRecord
 
 	Warnings   []string
+	Notices    []string           // what was found out about sound input, and allowed for
 	Timings    map[string]float64 // seconds for each step
 	Methods    string             // a paragraph for a paper
 	References []string           // what Methods cites
@@ -85,6 +78,9 @@ func (p *Provenance) Recorded() (inputs, settings any) {
 	}
 	return p.Inputs, p.Settings
 }
+
+// Given reports whether the maps came from a file, so that their return is no evidence of a network.
+func (p *Provenance) Given() bool { return len(p.Inputs.Maps) > 0 }
 
 // Name is what tables call component i, counted from 0.
 func Name(i int) string { return fmt.Sprintf("ic%02d", i+1) }
@@ -108,15 +104,23 @@ func NamesOf(components []int) []string {
 }
 
 // Len is the number of components.
-func (r *Result) Len() int { return len(r.Fit.Components) }
+func (c *Components) Len() int { return len(c.Fit.Components) }
+
+// NetworkOf is the name of a component's network, or empty.
+func (c *Components) NetworkOf(i int) string {
+	if c.Networks == nil {
+		return ""
+	}
+	return c.Networks[i].Name
+}
 
 // HasStability reports whether the components' stability was measured.
-func (r *Result) HasStability() bool { return !math.IsNaN(r.Fit.Components[0].Stability) }
+func (c *Components) HasStability() bool { return !math.IsNaN(c.Fit.Components[0].Stability) }
 
 // namesWhere names the components that pass a test.
-func (r *Result) namesWhere(test func(i int) bool) string {
+func (c *Components) namesWhere(test func(i int) bool) string {
 	var names []string
-	for i := range r.Len() {
+	for i := range c.Len() {
 		if test(i) {
 			names = append(names, Name(i))
 		}
@@ -124,25 +128,28 @@ func (r *Result) namesWhere(test func(i int) bool) string {
 	return strings.Join(names, ", ")
 }
 
-func (r *Result) stalled() string {
-	return r.namesWhere(func(i int) bool { return !r.Fit.Components[i].Converged })
+func (c *Components) stalled() string {
+	return c.namesWhere(func(i int) bool { return !c.Fit.Components[i].Converged })
 }
 
 // ComponentWarnings names the components that did not converge, the z-scored maps in which
 // nothing passes, and the maps for which the rule of significance failed.
-func (r *Result) ComponentWarnings() []string {
+func (c *Components) ComponentWarnings() []string {
 	var warnings []string
-	if stalled := r.stalled(); stalled != "" {
+	if stalled := c.stalled(); stalled != "" {
 		warnings = append(warnings, stalled+" did not converge; try another --seed, or fewer components")
 	}
-	if empty := r.namesWhere(func(i int) bool { return r.Z.Each[i].Voxels == 0 }); empty != "" {
+	// A given map was not made to be sparse, and among a few hundred parcels none need stand out by 3 SDs.
+	surface, _ := c.Space.Domain.(*space.Grayordinates)
+	expected := c.Given() || surface != nil && surface.Parcels
+	if empty := c.namesWhere(func(i int) bool { return c.Z.Each[i].Voxels == 0 }); empty != "" && !expected {
 		warnings = append(warnings, fmt.Sprintf("the thresholded map of %s is empty: no voxel has %s; see %s, or lower --threshold",
-			empty, r.Z.Rule.Phrase(), r.Space.Domain.File(zFiles.whole, false)))
+			empty, c.Z.Rule.Phrase(), c.Space.Domain.File(zFiles.whole, false)))
 	}
-	if r.Stat == nil {
+	if c.Stat == nil {
 		return warnings
 	}
-	if failed := r.namesWhere(func(i int) bool { return r.Stat.Each[i].Rule != r.Stat.Rule }); failed != "" {
+	if failed := c.namesWhere(func(i int) bool { return c.Stat.Each[i].Rule != c.Stat.Rule }); failed != "" {
 		warnings = append(warnings, fmt.Sprintf("the mixture finds no background or no tail in the map of %s, so %v is used there", failed, stats.DefaultSignificance))
 	}
 	return warnings

@@ -3,6 +3,7 @@ package result
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
 
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
@@ -21,6 +22,8 @@ type Inputs struct {
 	Censor        *string  `json:"censor"`
 	Surfaces      []string `json:"surfaces,omitempty"`
 	TightMask     bool     `json:"mask_brain"`
+	Templates
+	Participants string `json:"participants,omitempty"` // a group's study's own table
 	// Fingerprint is batch's digest of the files and the settings.
 	Fingerprint string `json:"fingerprint,omitempty"`
 }
@@ -37,6 +40,8 @@ type Settings struct {
 	Melodic         bool     `json:"melodic"`
 	MelodicMaps     string   `json:"melodic_maps"`
 	NoReport        bool     `json:"no_report"`
+	SubjectMaps     string   `json:"subject_maps"`
+	RunFiles        string   `json:"run_files"`
 
 	record json.RawMessage
 }
@@ -64,6 +69,33 @@ func (s *Settings) UnmarshalJSON(text []byte) error {
 	return nil
 }
 
+// Named lists every file that is named.
+func (in Inputs) Named() []string {
+	names := slices.Concat(in.Bold, in.Design, in.Sidecars, in.Surfaces, in.Maps, in.Networks, in.Atlas)
+	for _, name := range []*string{in.Mask, in.Confounds, in.Motion, in.Censor, Optional(in.Underlay)} {
+		if name != nil {
+			names = append(names, *name)
+		}
+	}
+	return names
+}
+
+// Templates names the files of known maps and anatomy, as FILE or FILE,NAMES, perhaps one for each side.
+type Templates struct {
+	Maps     []string `json:"maps,omitempty"`
+	Networks []string `json:"networks,omitempty"`
+	Atlas    []string `json:"atlas,omitempty"`
+	Underlay string   `json:"underlay,omitempty"`
+}
+
+// The values of SubjectMaps and of RunFiles.
+const (
+	Dual     = "dual"
+	Guided   = "guided"
+	AllFiles = "all"
+	MapsOnly = "maps"
+)
+
 // The values of MelodicMaps.
 const (
 	MelodicZ    = "z"
@@ -77,4 +109,9 @@ func Optional[T comparable](value T) *T {
 		return nil
 	}
 	return &value
+}
+
+// IsZero reports whether none is named.
+func (t Templates) IsZero() bool {
+	return len(t.Maps)+len(t.Networks)+len(t.Atlas)+len(t.Underlay) == 0
 }

@@ -38,6 +38,7 @@ type Findings struct {
 	Labels     *LabelSummary   `json:"labels,omitempty"`
 	Motion     *Motion         `json:"motion,omitempty"`
 	Source     *Source         `json:"source,omitempty"`
+	Notices    []string        `json:"notices,omitempty"`
 	Methods    string          `json:"methods,omitempty"`
 	References []string        `json:"references,omitempty"`
 }
@@ -75,7 +76,7 @@ type Timing struct {
 }
 
 // NamedTiming returns the result's Timing with its component's name, or nil.
-func (r *Result) NamedTiming() *Timing {
+func (r *Run) NamedTiming() *Timing {
 	if t := r.Timing; t != nil {
 		return &Timing{Name(t.Component), t.Shift, t.Clear, t.Shifts, t.R}
 	}
@@ -90,18 +91,14 @@ func known(v float64) *float64 {
 	return &v
 }
 
-func (r *Result) findings() Findings {
+// findings has what a run and a group have in common.
+func (w writer) findings() Findings {
 	f := Findings{
-		Voxels: r.Space.Len(), Volumes: r.Volumes, Components: r.Len(), TR: r.TR, Converged: r.stalled() == "",
-		Best: map[string]Best{}, Timing: r.NamedTiming(), Labels: r.labelSummary(), Motion: r.Motion,
-		Source: r.Source, Methods: r.Methods, References: r.References,
+		Voxels: w.Space.Len(), Volumes: w.Volumes, Components: w.Len(), TR: w.TR, Converged: w.stalled() == "",
+		Best: map[string]Best{}, Labels: w.labelSummary(),
+		Source: w.Source, Notices: w.Notices, Methods: w.Methods, References: w.References,
 	}
-	if fit := r.Fit; r.Group == nil {
-		f.Metrics = &Metrics{fit.Sparsity, fit.MAK, fit.RMSE, fit.Cost, fit.Negentropy, fit.Penalty}
-	} else {
-		f.Runs = len(r.Group.Members)
-	}
-	for _, c := range r.Correlations {
+	for _, c := range w.Correlations {
 		i := c.Best()[0]
 		f.Best[c.Condition] = Best{Component: Name(i), R: c.R[i], P: known(c.P[i])}
 	}

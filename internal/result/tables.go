@@ -3,8 +3,6 @@ package result
 import (
 	"cmp"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
@@ -19,27 +17,10 @@ const (
 	qualityFile      = "quality.tsv"
 	membersFile      = "runs.tsv"
 	correlationsFile = "correlations.tsv"
+	connectivityFile = "connectivity.tsv"
 )
 
-func (w writer) writeTables() error {
-	if err := cmp.Or(w.writeComponents(), w.writeEffects(), w.writeQuality()); err != nil {
-		return err
-	}
-	if w.Group != nil {
-		return w.writeMembers()
-	}
-	if err := table.WriteSeries(w.path(timeCoursesFile), Names(w.Len()), w.Fit.TimeCourses); err != nil || len(w.Conditions) == 0 {
-		return err
-	}
-	var names []string
-	var values []float64
-	for _, c := range w.Conditions {
-		names, values = append(names, c.Name), append(values, c.Regressor...)
-	}
-	return table.WriteSeries(w.path(designFile), names, mat.NewDense(len(names), w.Volumes, values))
-}
-
-// columns builds a table a column at a time.
+// columns builds a table a column at a time. A new column goes last, since a script may count them.
 type columns struct {
 	header []string
 	rows   [][]any
@@ -59,57 +40,67 @@ func (c *columns) addPeaks(peak func(row int) Peak) {
 	}
 }
 
-// writeComponents puts new columns last, since a script may count them.
-func (w writer) writeComponents() error {
-	t, each := columns{rows: make([][]any, w.Len())}, w.Fit.Components
-	t.add("component", func(i int) any { return Name(i) })
-	t.add("variance_explained", func(i int) any { return each[i].VarianceExplained })
-	if w.Group == nil {
-		t.add("kurtosis", func(i int) any { return each[i].Kurtosis })
+// addNumbers adds a column, unless it is nil.
+func (c *columns) addNumbers(name string, values []float64) {
+	if values != nil {
+		c.add(name, func(i int) any { return values[i] })
 	}
-	t.add("sparsity", func(i int) any { return each[i].Sparsity })
-	t.add("voxels", func(i int) any { return w.Z.Each[i].Voxels })
-	t.addPeaks(func(i int) Peak { return w.Z.Each[i].Peak })
-	for n, c := range w.Correlations {
-		if t.add("r_"+c.Condition, func(i int) any { return c.R[i] }); w.Group != nil {
-			t.add("t_"+c.Condition, func(i int) any { return w.Group.T[n][i] })
-			t.add("p_"+c.Condition, func(i int) any { return c.P[i] })
-			t.add("n_"+c.Condition, func(int) any { return w.Group.Subjects[n] })
-		}
-	}
-	for _, c := range w.Correlations {
-		if w.Group == nil {
-			t.add("p_"+c.Condition, func(i int) any { return c.P[i] })
-		}
-	}
-	if w.HasStability() {
-		t.add("stability", func(i int) any { return each[i].Stability })
-	}
-	if w.Stat != nil {
-		t.add("significant_voxels", func(i int) any { return w.Stat.Each[i].Voxels })
-		t.add("background_sd", func(i int) any { return w.Stat.BackgroundSD[i] })
-		t.add("significance", func(i int) any { return w.Stat.Each[i].Rule.String() })
-	}
-	if w.Verdicts != nil {
-		t.add("label", func(i int) any { return string(w.Verdicts[i].Label) })
-		t.add("reason", func(i int) any { return w.Verdicts[i].Reason })
-		for n, name := range stats.FeatureNames {
-			t.add(name, func(i int) any { return *w.Verdicts[i].Fields()[n] })
-		}
-	}
-	return table.Write(w.path(componentsFile), t.header, t.rows)
 }
 
-func (w writer) writeQuality() error {
-	if w.Quality == nil {
+func (c *columns) write(path string) error { return table.Write(path, c.header, c.rows) }
+
+func orMissing(text string) string { return cmp.Or(text, "n/a") }
+
+func (c *Components) addVariance(t *columns) {
+	t.add("component", func(i int) any { return Name(i) })
+	t.add("variance_explained", func(i int) any { return c.Fit.Components[i].VarianceExplained })
+}
+
+func (c *Components) addMaps(t *columns) {
+	t.add("sparsity", func(i int) any { return c.Fit.Components[i].Sparsity })
+	t.add("voxels", func(i int) any { return c.Z.Each[i].Voxels })
+	t.addPeaks(func(i int) Peak { return c.Z.Each[i].Peak })
+}
+
+func (c *Components) addSignificance(t *columns) {
+	if c.Stat == nil {
+		return
+	}
+	t.add("significant_voxels", func(i int) any { return c.Stat.Each[i].Voxels })
+	t.addNumbers("background_sd", c.Stat.BackgroundSD)
+	t.add("significance", func(i int) any { return c.Stat.Each[i].Rule.String() })
+}
+
+func (c *Components) addVerdicts(t *columns) {
+	if c.Verdicts == nil {
+		return
+	}
+	t.add("label", func(i int) any { return string(c.Verdicts[i].Label) })
+	t.add("reason", func(i int) any { return c.Verdicts[i].Reason })
+	for n, name := range stats.FeatureNames {
+		t.add(name, func(i int) any { return *c.Verdicts[i].Fields()[n] })
+	}
+}
+
+func (c *Components) addNetworks(t *columns) {
+	if c.Networks == nil {
+		return
+	}
+	t.add("network", func(i int) any { return orMissing(c.Networks[i].Name) })
+	t.add("network_r", func(i int) any { return c.Networks[i].R })
+}
+
+func (w writer) writeConnectivity() error {
+	if w.Connectivity == nil {
 		return nil
 	}
-	t := columns{rows: make([][]any, w.Volumes)}
-	t.add("dvars", func(i int) any { return w.Quality.DVARS[i] })
-	if w.Quality.Displacement != nil {
-		t.add("framewise_displacement", func(i int) any { return w.Quality.Displacement[i] })
-	}
-	return table.Write(w.path(qualityFile), t.header, t.rows)
+	pairs := stats.Pairs(w.Len())
+	t := columns{rows: make([][]any, len(pairs))}
+	t.add("a", func(i int) any { return Name(pairs[i][0]) })
+	t.add("b", func(i int) any { return Name(pairs[i][1]) })
+	t.add("r", func(i int) any { return w.Connectivity.R[i] })
+	t.add("partial_r", func(i int) any { return w.Connectivity.PartialR[i] })
+	return t.write(w.path(connectivityFile))
 }
 
 // effectColumns names the measures of an effect.
@@ -151,21 +142,8 @@ func (w writer) writeClusters(m *Maps, name string) error {
 		t.add("area_mm2", func(i int) any { return all[i].Area })
 		t.add("structure", func(i int) any { return all[i].Structure })
 	}
-	return table.Write(w.path(name), t.header, t.rows)
-}
-
-func (w writer) writeMembers() error {
-	var members, correlations [][]any
-	for _, m := range w.Group.Members {
-		subject := cmp.Or(m.Subject, "n/a")
-		members = append(members, []any{m.ID, subject, m.Folder, m.Bold})
-		for _, c := range m.Correlations {
-			for i, value := range c.R {
-				correlations = append(correlations, []any{m.ID, subject, c.Condition, Name(i), value})
-			}
-		}
+	if w.Atlas != nil {
+		t.add("region", func(i int) any { return orMissing(all[i].Region) })
 	}
-	return cmp.Or(
-		table.Write(w.path(membersFile), []string{"id", "subject", "folder", "bold"}, members),
-		table.Write(w.path(correlationsFile), []string{"id", "subject", "condition", "component", "r"}, correlations))
+	return t.write(w.path(name))
 }

@@ -31,57 +31,74 @@ var (
 	statFiles = mapFiles{"maps_stat", "maps_sig", "clusters_sig.tsv", "z statistics"}
 )
 
-// Write writes the result into a stage, and commits it. page draws it, unless the settings ask for none.
-func (r *Result) Write(ctx context.Context, stage *folder.Stage, page func(*Result) ([]byte, error)) error {
-	began, w := time.Now(), writer{r, ctx, stage.Dir()}
-	var tasks []func() error // the longest first
-	if !r.Settings.NoReport {
-		tasks = append(tasks, func() error {
-			text, err := page(r)
-			if err != nil {
-				return err
-			}
-			return os.WriteFile(w.path(PageFile), text, 0o666)
-		})
-	}
-	tasks = slices.Concat(tasks, w.mapTasks(r.Stat, statFiles), w.mapTasks(r.Z, zFiles), []func() error{
-		func() error {
-			im := space.Image{Stem: rawStem, Description: "raw maps: cleaned data = maps x time courses", Names: Names(r.Len())}
-			return r.Space.Write(ctx, w.dir, im, func(i int, dst []float32) { copy(dst, r.Fit.Maps.Column(i)) })
-		},
-		func() error {
-			return space.WriteFrame(r.Space.Domain, w.dir, space.Image{Stem: meanStem, Description: "mean image"}, r.Mean)
-		},
-		func() error { return r.Space.WriteMask(ctx, w.dir, maskStem) },
-		w.writeTables, w.writeLabels,
-	})
-	err := parallel.Try(ctx, len(tasks), func(i int) error { return tasks[i]() })
-	if err == nil && r.Settings.Melodic {
-		err = w.writeMelodic(stage.Target())
-	}
-	if err == nil {
-		err = checkEdits(stage.Target(), w.dir)
-	}
-	if err != nil {
-		return stage.Explain(err)
-	}
-	inputs, settings := r.Recorded()
-	summary := struct {
-		*Common[any, any]
-		Findings
-	}{NewCommon(r.Command, inputs, settings, r.Warnings, r.Timings), r.findings()}
-	summary.Timings["write"] = time.Since(began).Seconds()
-	return stage.Commit(ctx, summary)
+// writer writes the files that a run's and a group's result have in common into dir.
+type writer struct {
+	*Components
+	ctx   context.Context
+	to    folder.Destination
+	dir   string
+	began time.Time
 }
 
-// writer writes a result's files into dir.
-type writer struct {
-	*Result
-	ctx context.Context
-	dir string
+func newWriter(ctx context.Context, c *Components, to folder.Destination) writer {
+	return writer{c, ctx, to, to.Dir(), time.Now()}
 }
 
 func (w writer) path(name string) string { return filepath.Join(w.dir, name) }
+
+// essentials returns the tasks that write what no result is without.
+func (w writer) essentials() []func() error {
+	raw := space.Image{Stem: rawStem, Description: "raw maps: cleaned data = maps x time courses", Names: Names(w.Len())}
+	if w.Settings.SubjectMaps == Guided || w.Given() && w.Fit.TimeCourses == nil {
+		raw.Description = "raw maps"
+	}
+	return []func() error{
+		func() error {
+			return w.Space.Write(w.ctx, w.dir, raw, func(i int, dst []float32) { copy(dst, w.Fit.Maps.Column(i)) })
+		},
+		func() error { return w.Space.WriteMask(w.ctx, w.dir, maskStem) },
+		w.writeEffects, w.writeConnectivity,
+	}
+}
+
+// illustrations returns the tasks that write what is there to be looked at, the longest first.
+func (w writer) illustrations(page func() ([]byte, error)) []func() error {
+	mean := func() error {
+		return space.WriteFrame(w.Space.Domain, w.dir, space.Image{Stem: meanStem, Description: "mean image"}, w.Mean)
+	}
+	return slices.Concat(pageTask(w.dir, w.Settings, page), w.mapTasks(w.Stat, statFiles), w.mapTasks(w.Z, zFiles), []func() error{mean})
+}
+
+// pageTask is the task that writes the page, unless the settings ask for none.
+func pageTask(dir string, s Settings, page func() ([]byte, error)) []func() error {
+	if s.NoReport {
+		return nil
+	}
+	return []func() error{func() error {
+		text, err := page()
+		if err != nil {
+			return err
+		}
+		return os.WriteFile(filepath.Join(dir, PageFile), text, 0o666)
+	}}
+}
+
+// commit carries out the tasks, and puts the result in place with its summary.
+func (w writer) commit(tasks []func() error, f Findings) error {
+	if err := parallel.Try(w.ctx, len(tasks), func(i int) error { return tasks[i]() }); err != nil {
+		return w.to.Explain(err)
+	}
+	if err := checkEdits(w.to.Target(), w.dir); err != nil {
+		return err
+	}
+	inputs, settings := w.Recorded()
+	summary := struct {
+		*Common[any, any]
+		Findings
+	}{NewCommon(w.Command, inputs, settings, w.Warnings, w.Timings), f}
+	summary.Timings["write"] = time.Since(w.began).Seconds()
+	return w.to.Commit(w.ctx, summary)
+}
 
 func (w writer) mapTasks(m *Maps, files mapFiles) []func() error {
 	if m == nil {

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	edgeDepth    = 6   // mm
+	edgeDepth    = 6   // mm, in a person
 	fewestSlices = 8   // along an axis, for one of them to stand out
 	brightShare  = 0.1 // of the voxels, which are taken for fluid: it is the brightest tissue in a T2* image
 	// A mask that ends in a slice with this share of its largest one's area was cut off by the field of view.
@@ -48,7 +48,9 @@ func (s *Space) Anatomy(mean []float32) *stats.Anatomy {
 		c := lattice.Coordinates(g.Shape, position)
 		outside[position] = row < 0 && min(c[0]-low[0], c[1]-low[1], c[2]-low[2], high[0]-c[0], high[1]-c[1], high[2]-c[2]) >= 0
 	}
-	near := lattice.Dilate(g.Shape, g.VoxelSize(), outside, edgeDepth)
+	depth := edgeDepth * Scale(g, s)
+	a.Coarse = math.Cbrt(g.volume) > 1.1*depth
+	near := lattice.Dilate(g.Shape, g.VoxelSize(), outside, depth)
 	for _, position := range s.positions {
 		a.Edge = append(a.Edge, near[position])
 	}

@@ -52,9 +52,10 @@ func ifFinite(v float32) float32 {
 func (g *Grid) stripScalp(head *Space, mean []float32) *Space {
 	const (
 		coreLevel = 0.55 // of the head's median; the skull is darker
-		opening   = 6    // mm
-		closing   = 6
+		ball      = 6    // mm, in a person
 	)
+	opening := ball * Scale(g, head)
+	closing := opening
 	values, rows := make([]float32, head.Len()), head.Rows()
 	head.Gather(values, mean)
 	slices.Sort(values)

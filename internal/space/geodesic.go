@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/space/lattice"
 	"github.com/fmrica/fmrica/internal/space/mesh"
@@ -38,7 +39,7 @@ func (g *Grayordinates) CheckSmooth(fwhm float64) error {
 }
 
 func (g *Grayordinates) smooth(ctx context.Context, s *Space, x *mask.Matrix, fwhm float64) error {
-	rows, usable := s.Rows(), lattice.Usable(x)
+	rows, usable := s.Rows(), lattice.Usable(kernel.Matrix(*x))
 	rowOf := func(position int32) int32 {
 		if position < 0 || rows[position] < 0 || !usable[rows[position]] {
 			return -1

@@ -24,9 +24,10 @@ type Grayordinates struct {
 	*cifti.Axis
 	Meshes []*mesh.Mesh // for each of Surfaces; nil where none was given
 
-	gifti bool
-	once  sync.Once
-	sites []site
+	gifti   bool  // it is the vertices of one surface
+	storage *Grid // if those are stored as NIfTI
+	once    sync.Once
+	sites   []site
 }
 
 // site is what is known of a position.
@@ -55,6 +56,11 @@ func newHemisphere(h gifti.Header) *Grayordinates {
 
 // structureKey is the same for CORTEX_LEFT and CortexLeft.
 func structureKey(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
+
+// SurfaceOf returns the place among Surfaces of a structure in either spelling, or -1.
+func (g *Grayordinates) SurfaceOf(structure string) int {
+	return slices.IndexFunc(g.Surfaces, func(s cifti.Surface) bool { return structureKey(s.Structure) == structureKey(structure) })
+}
 
 // IsLeft reports whether a structure's name puts it on the left.
 func IsLeft(structure string) bool { return strings.HasSuffix(structureKey(structure), "left") }
@@ -95,6 +101,9 @@ func (g *Grayordinates) Equal(other Domain) bool {
 
 // File implements Domain.
 func (g *Grayordinates) File(stem string, series bool) string {
+	if g.storage != nil {
+		return g.storage.File(stem, series)
+	}
 	if g.gifti {
 		return stem + ".func.gii"
 	}
@@ -121,7 +130,7 @@ func UseMeshes(d Domain, paths []string) (warnings []string, err error) {
 	}
 	for i, path := range paths {
 		m := read[i]
-		at := slices.IndexFunc(g.Surfaces, func(s cifti.Surface) bool { return structureKey(s.Structure) == structureKey(m.Structure) })
+		at := g.SurfaceOf(m.Structure)
 		if len(g.Surfaces) == 1 && len(paths) == 1 && (m.Structure == "" || g.Surfaces[0].Structure == "") {
 			at = 0
 		}
@@ -282,6 +291,9 @@ func (g *Grayordinates) LoadMask(path string, _ bool) (*Space, []string, error) 
 }
 
 func (g *Grayordinates) write(path string, im Image, fill func(int, []float32) error) error {
+	if g.storage != nil {
+		return g.storage.write(path, im, fill)
+	}
 	names := im.Names
 	if names == nil {
 		names = []string{im.Stem}

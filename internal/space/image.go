@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/fmrica/fmrica/internal/format/gifti"
 	"github.com/fmrica/fmrica/internal/system/version"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -92,3 +93,29 @@ func ReadFrame(ctx context.Context, path string) (Domain, []float32, error) {
 var ErrOtherDomain = mask.ErrOtherGrid
 
 var errNoFrames = errors.New("no volume is chosen")
+
+// MapNames returns what a CIFTI or GIFTI file calls its maps, or nil.
+func MapNames(series Series) ([]string, error) {
+	s, ok := series.(*surfaces)
+	switch {
+	case !ok:
+		return nil, nil
+	case s.domain.gifti:
+		return gifti.MapNames(s.header.Images[0])
+	}
+	return s.cifti.Names, nil
+}
+
+// EachFrame visits an image's frames in turn. A frame may be changed, and is valid only during its visit.
+// Only a file that holds one position's frames after another's is held whole.
+func EachFrame(ctx context.Context, series Series, visit func(index int, frame []float32)) error {
+	keep := slices.Repeat([]bool{true}, series.Header().Frames)
+	if s, ok := series.(*surfaces); !ok || !s.byPlace {
+		return series.Scan(ctx, keep, 1, func(tile Tile) { visit(tile.Frame, tile.Values.Row(0)) })
+	}
+	x, _, err := Extract(ctx, series, keep, Whole(series.Domain()), nil)
+	for i := 0; err == nil && i < len(keep); i++ {
+		visit(i, x.Column(i))
+	}
+	return err
+}

@@ -49,6 +49,8 @@ type Header struct {
 	Frames      int
 	Description string
 	Facts       [][]string // of a CIFTI or GIFTI file: names and values for a user to read
+	// Labels is the label table of a CIFTI or GIFTI file whose values are labels, and else nil.
+	Labels map[int]string
 	// Buffer is the memory that Rewrite takes besides a few frames.
 	Buffer machine.Bytes
 	// TR is in seconds. TRUnset means that it looks as if nobody set it.

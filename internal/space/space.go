@@ -6,8 +6,11 @@ package space
 import (
 	"context"
 	"fmt"
+	"slices"
 
+	"github.com/fmrica/fmrica/internal/space/lattice"
 	"github.com/fmrica/fmrica/mask"
+	"github.com/fmrica/fmrica/nifti"
 )
 
 // Domain is every place for which an image holds a value. A frame is those
@@ -124,9 +127,12 @@ func (s *Space) Subset(keep []bool) *Space {
 
 // Within marks the rows that another space of the same domain has too.
 func (s *Space) Within(other *Space) []bool {
-	rows, shared := other.Rows(), make([]bool, s.Len())
+	shared, left := make([]bool, s.Len()), other.positions
 	for row, position := range s.positions {
-		shared[row] = rows[position] >= 0
+		for len(left) > 0 && left[0] < position {
+			left = left[1:]
+		}
+		shared[row] = len(left) > 0 && left[0] == position
 	}
 	return shared
 }
@@ -138,4 +144,59 @@ func (s *Space) Smooth(ctx context.Context, x *mask.Matrix, fwhm float64) error 
 		return nil
 	}
 	return s.Domain.smooth(ctx, s, x, fwhm)
+}
+
+// Voxels returns the grid that the space has voxels in, and those voxels. It has none on a surface.
+func (s *Space) Voxels() (grid nifti.Grid, voxels []int32) {
+	g, surface := s.Domain.(*Grayordinates)
+	if !surface {
+		return s.Domain.(*Grid).Grid, s.positions
+	}
+	rows := s.Rows()
+	for _, v := range g.Voxels {
+		if rows[v.Row] >= 0 {
+			voxels = append(voxels, v.Position)
+		}
+	}
+	return g.Grid, voxels
+}
+
+// Bits has a bit for each position of the domain, set for those of the space.
+func (s *Space) Bits() []byte {
+	bits := make([]byte, (s.Domain.Len()+7)/8)
+	for _, position := range s.positions {
+		bits[position/8] |= 1 << (position % 8)
+	}
+	return bits
+}
+
+// HasBit reports whether a position is among some Bits.
+func HasBit(bits []byte, position int) bool {
+	return position/8 < len(bits) && bits[position/8]>>(position%8)&1 != 0
+}
+
+// FromBits undoes Bits.
+func FromBits(d Domain, bits []byte) *Space {
+	return New(d, func(position int) bool { return HasBit(bits, position) })
+}
+
+// Without returns the positions that another space of the same domain does not have.
+func (s *Space) Without(other *Space) *Space { return s.Subset(lattice.Complement(s.Within(other))) }
+
+// Intersect returns the positions that another space of the same domain has too.
+func (s *Space) Intersect(other *Space) *Space { return s.Subset(s.Within(other)) }
+
+// Move returns values on this space's rows as values on another's, with 0 where this one lacks a position.
+// It returns x itself if the two are the same.
+func (s *Space) Move(x *mask.Matrix, to *Space) *mask.Matrix {
+	if slices.Equal(s.positions, to.positions) {
+		return x
+	}
+	_, columns := x.Dims()
+	moved, frame := mask.NewMatrix(to.Len(), columns), make([]float32, s.Domain.Len())
+	for i := range columns {
+		s.Scatter(frame, x.Column(i))
+		to.Gather(moved.Column(i), frame)
+	}
+	return moved
 }

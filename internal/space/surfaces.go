@@ -15,10 +15,11 @@ import (
 
 // surfaces is a CIFTI or GIFTI file.
 type surfaces struct {
-	header  Header
-	domain  *Grayordinates
-	cifti   cifti.Header
-	byPlace bool // the file holds one position's frames after another's
+	header         Header
+	domain         *Grayordinates
+	cifti          cifti.Header
+	inMilliseconds bool // is a GIFTI file's TimeStep
+	byPlace        bool // the file holds one position's frames after another's
 }
 
 // values is an open file's values, in its own order.
@@ -44,6 +45,7 @@ func openSurfaces(path string) (*surfaces, error) {
 		}
 		defer r.Close()
 		s.cifti, s.domain, s.byPlace, h.Frames, h.Description = r.Header, newGrayordinates(r.Axis), true, r.Frames, r.Description
+		h.Labels = r.Labels
 		if r.Unit == "SECOND" {
 			h.TR, h.Start = r.Step, r.Start
 		} else if r.Unit != "" {
@@ -63,6 +65,7 @@ func openSurfaces(path string) (*surfaces, error) {
 		if h.Facts = [][]string{{"format", "GIFTI, " + r.Encoding}, {"datatype", r.Datatype}}; r.External != "" {
 			h.Files = append(h.Files, r.External)
 		}
+		h.Labels, s.inMilliseconds = r.Labels, r.Milliseconds
 		if r.ByVertex {
 			h.Buffer = machine.Bytes(4 * r.Vertices * r.Frames)
 		}
@@ -138,6 +141,7 @@ func (s *surfaces) Rewrite(ctx context.Context, path string, how Rewrite) error 
 		})
 	}
 	h := gifti.Header{Structure: s.domain.Surfaces[0].Structure, Vertices: s.domain.Len(), Frames: frames, TR: cmp.Or(how.TR, s.header.TR), Description: describe(how.Description)}
+	h.Milliseconds = s.inMilliseconds
 	if byFrame, ok := tiles.(*frameTiles); ok {
 		return gifti.Write(path, h, nil, byFrame.filler(ctx, how.Edit))
 	}

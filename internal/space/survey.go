@@ -1,9 +1,12 @@
 package space
 
 import (
+	"errors"
 	"fmt"
+	"hash/crc32"
 	"math"
 
+	"github.com/fmrica/fmrica/internal/format/stored"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 )
 
@@ -56,4 +59,14 @@ func (s *Survey) Overview() *Overview {
 		o.Mean[i] = float32(total / float64(s.frames))
 	}
 	return o
+}
+
+// ErrChanged is wrapped by the error for a run whose two passes did not give the same Digest.
+var ErrChanged = errors.New("has changed while it was being used; call again once nothing else writes to it")
+
+// Digest is the same for two passes over the same values, and as good as never for others.
+func (o *Overview) Digest() string {
+	digest := crc32.New(crc32.MakeTable(crc32.Castagnoli))
+	_ = stored.WriteFloats(digest, o.Mean) // a digest takes everything
+	return fmt.Sprintf("%s%08x", o.Signature, digest.Sum32())
 }

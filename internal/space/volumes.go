@@ -20,7 +20,7 @@ import (
 type volumes struct {
 	header Header
 	first  nifti.Header
-	grid   *Grid
+	grid   Domain
 }
 
 func openVolumes(paths []string) (*volumes, error) {
@@ -51,6 +51,9 @@ func openVolumes(paths []string) (*volumes, error) {
 			s.Frames++
 		}
 		s.Images, s.Files, seen[files[0]] = append(s.Images, path), append(s.Files, files...), true
+	}
+	if holdsVertices(v.first.Grid) {
+		v.grid, s.Warnings = newStoredVertices(v.first.Grid, s.Images[0]), nil // it needs no orientation
 	}
 	s.Description = v.first.Description
 	if s.Start = v.first.TimeOffset * map[string]float64{"": 1, "s": 1, "ms": 1e-3, "us": 1e-6}[v.first.TimeUnit]; !finite(float32(s.Start)) {

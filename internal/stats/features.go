@@ -33,6 +33,14 @@ func (f *Features) Fields() []*float64 {
 	return []*float64{&f.HighFrequency, &f.Motion, &f.Edge, &f.Spikes, &f.DVARS, &f.Slice, &f.Fluid, &f.Scatter, &f.Negative}
 }
 
+// Unmeasured returns features that are all NaN.
+func Unmeasured() (f Features) {
+	for _, field := range f.Fields() {
+		*field = math.NaN()
+	}
+	return f
+}
+
 // Acquisition is what the features of time courses are measured against.
 type Acquisition struct {
 	TR     float64 // 0 if unknown
@@ -68,10 +76,7 @@ func unit(v []float64) []float64 {
 
 // Measure returns the features of a time course, given its power from the first frequency to Nyquist.
 func (a *Acquisition) Measure(course, power []float64) Features {
-	var f Features
-	for _, field := range f.Fields() {
-		*field = math.NaN()
-	}
+	f := Unmeasured()
 	steps := differences(course)
 	f.Spikes = stat.Moment(4, steps, nil)/math.Pow(stat.Moment(2, steps, nil), 2) - 3
 	for t, v := range steps {
@@ -119,6 +124,8 @@ type Anatomy struct {
 	// Areas has the number of voxels in each of those slices, and EdgeShare the share of all that are at the edge.
 	Areas     [][]int
 	EdgeShare float64
+	// Coarse means that a voxel is thicker than the edge, so that the rim cannot be told from the cortex.
+	Coarse bool
 }
 
 // Measure sets the features of a map that need an anatomy, from what passes its cut.
@@ -144,6 +151,7 @@ func (a *Anatomy) Measure(z []float32, cut Cut, f *Evidence) {
 			bySlice[axis][slice[voxel]] += size
 		}
 	}
+	f.Coarse = a.Coarse
 	f.Negative = negative / total
 	if f.Edge, f.EdgeShare = edge/total, a.EdgeShare; a.Fluid != nil {
 		f.Fluid = fluid / total

@@ -3,7 +3,8 @@ package stats
 import (
 	"math"
 	"slices"
-	"strings"
+
+	"github.com/fmrica/fmrica/internal/system/prose"
 )
 
 // Label is what a component is taken for.
@@ -33,6 +34,41 @@ type Evidence struct {
 	Significant, Voxels int
 	// What Edge and Slice would be for a map that filled the mask evenly.
 	EdgeShare, SliceShare float64
+	Coarse                bool // see Anatomy
+
+	Peak  float64 // a run's: the largest |z| of the significant map
+	Given bool    // the map was given, and would have come back from noise too
+	// Group marks a group's component, and Reproducibility is then its own, or NaN.
+	Group           bool
+	Reproducibility float64
+}
+
+const (
+	// leastPeak is past what ICA carves out of one run of smooth noise, which peaks at 4 to 6.
+	leastPeak = 6
+	// LeastReproducibility is past what it carves out of a whole-brain group of such runs, at most a third.
+	LeastReproducibility = 0.4
+)
+
+// lacks says why a component without any sign is still not shown to be a network, or is empty.
+func (e Evidence) lacks() string {
+	switch {
+	case e.Significant < 0:
+		return "has no sign of an artefact in time, and no significant map to judge"
+	case e.Given:
+		return "was given, so its return is no evidence of a network"
+	case math.IsNaN(e.HighFrequency):
+		return "cannot be checked for artefacts without a TR"
+	case e.Group && math.IsNaN(e.Reproducibility):
+		return "could not be replicated, with so few subjects"
+	case e.Group:
+		return ""
+	case math.IsNaN(e.Scatter):
+		return "cannot be checked for artefacts without a mesh"
+	case !(e.Peak >= leastPeak):
+		return "has a map no stronger than smooth noise can give"
+	}
+	return ""
 }
 
 // sign is a mark of an artefact, in words that follow "it".
@@ -62,7 +98,7 @@ func (e Evidence) signs() (found []sign) {
 		}
 	}
 	// AROMA's bound, but never one below 0.08 Hz, where brisk designs have their power.
-	mark(fast, e.TR <= 3 && e.HighFrequency > 0.35 && 0.01+e.HighFrequency*(0.5/e.TR-0.01) > 0.08)
+	mark(fast, 0 < e.TR && e.TR <= 3 && e.HighFrequency > 0.35 && 0.01+e.HighFrequency*(0.5/e.TR-0.01) > 0.08)
 	// The best of 72 regressors reaches about 4/√n by chance.
 	chance := 5 / math.Sqrt(float64(e.Volumes))
 	mark(locked, e.Motion > max(0.85, chance))
@@ -71,7 +107,7 @@ func (e Evidence) signs() (found []sign) {
 	mark(jumpy, e.DVARS > 0.6)
 	// Cortex is at the edge too, and a mask of grey matter is little else.
 	excess, roomy := (e.Edge-e.EdgeShare)/(1-e.EdgeShare), e.EdgeShare < 0.75
-	mark(rim, roomy && excess > 0.9 && e.Slice < 0.2)
+	mark(rim, roomy && !e.Coarse && excess > 0.9 && e.Slice < 0.2)
 	mark(edge, roomy && excess > 0.35 && !slices.Contains(found, rim))
 	mark(bipolar, slices.Contains(found, rim) && e.Negative > 0.2)
 	mark(sliced, e.Slice > max(0.35, 5*e.SliceShare))
@@ -102,21 +138,25 @@ func Judge(e Evidence) Verdict {
 		damned = damned || slices.ContainsFunc(damning[s], func(other sign) bool { return slices.Contains(signs, other) })
 		words = append(words, string(s))
 	}
-	shows := strings.Join(words, ", ")
-	if last := len(words) - 1; last > 0 {
-		shows = strings.Join(words[:last], ", ") + " and " + words[last]
-	}
+	shows := prose.List(words)
+	unreplicated := e.Group && e.Reproducibility < LeastReproducibility
 	switch {
 	case e.Follows != "" && damned:
 		return Verdict{e.Features, Unknown, "follows " + e.Follows + ", but " + shows}
+	case e.Follows != "" && unreplicated:
+		return Verdict{e.Features, Unknown, "follows " + e.Follows + ", but did not replicate"}
 	case e.Follows != "":
 		return Verdict{e.Features, Signal, "follows " + e.Follows}
 	case damned:
 		return Verdict{e.Features, Noise, shows}
+	case unreplicated:
+		return Verdict{e.Features, Unknown, "did not replicate between two halves of the subjects"}
 	case signs != nil && !slices.Equal(signs, []sign{bright}): // cortex near a coil is bright too
 		return Verdict{e.Features, Unknown, shows + ", which is not enough to call it noise"}
-	case e.Significant < 0:
-		return Verdict{e.Features, Unknown, "has no sign of an artefact in time, and no significant map to judge"}
+	case e.lacks() != "":
+		return Verdict{e.Features, Unknown, e.lacks()}
+	case e.Group:
+		return Verdict{e.Features, Signal, "replicates, and has a significant map and no sign of an artefact"}
 	}
 	return Verdict{e.Features, Signal, "has a significant map and no sign of an artefact"}
 }

@@ -8,7 +8,7 @@ import (
 func TestOneSignIsNeverNoiseAndTheTaskNeverIs(t *testing.T) {
 	network := Evidence{
 		Features: Features{HighFrequency: 0.1, Motion: math.NaN(), Edge: 0.3, Slice: 0.1, Fluid: 0.1, Scatter: 0.1},
-		TR:       2, Volumes: 200, Significant: 2000, Voxels: 50000, EdgeShare: 0.3, SliceShare: 0.03,
+		TR:       2, Volumes: 200, Significant: 2000, Voxels: 50000, EdgeShare: 0.3, SliceShare: 0.03, Peak: 10,
 	}
 	fast, edgy := func(e *Evidence) { e.HighFrequency = 0.7 }, func(e *Evidence) { e.Edge = 0.7 }
 	for name, c := range map[string]struct {
@@ -27,7 +27,20 @@ func TestOneSignIsNeverNoiseAndTheTaskNeverIs(t *testing.T) {
 		"the same, all edge": {[]func(*Evidence){fast, func(e *Evidence) { e.Edge, e.EdgeShare = 0.99, 0.9 }}, Unknown},
 		"a spike in a slice": {[]func(*Evidence){func(e *Evidence) { e.Spikes, e.Slice = 50, 0.9 }}, Noise},
 		"ventricles":         {[]func(*Evidence){func(e *Evidence) { e.Fluid, e.Edge = 0.5, 0 }}, Noise},
-		"no maps":            {[]func(*Evidence){func(e *Evidence) { e.Significant = -1 }}, Unknown},
+		"a weak peak":        {[]func(*Evidence){func(e *Evidence) { e.Peak = 5.9 }}, Unknown},
+		"weak, the task":     {[]func(*Evidence){func(e *Evidence) { e.Peak, e.Follows = 4, "go" }}, Signal},
+		"given":              {[]func(*Evidence){func(e *Evidence) { e.Given = true }}, Unknown},
+		"no TR":              {[]func(*Evidence){func(e *Evidence) { e.TR, e.HighFrequency = 0, math.NaN() }}, Unknown},
+		"no mesh":            {[]func(*Evidence){func(e *Evidence) { e.Scatter = math.NaN() }}, Unknown},
+		"a shifted rim":      {[]func(*Evidence){func(e *Evidence) { e.Edge, e.Negative = 0.99, 0.5 }}, Noise},
+		"the same, coarse":   {[]func(*Evidence){func(e *Evidence) { e.Edge, e.Negative, e.Coarse = 0.99, 0.5, true }}, Unknown},
+		"replicated":         {[]func(*Evidence){func(e *Evidence) { e.Group, e.Reproducibility, e.Peak = true, 0.41, 0 }}, Signal},
+		"not replicated":     {[]func(*Evidence){func(e *Evidence) { e.Group, e.Reproducibility, e.Follows = true, 0.39, "go" }}, Unknown},
+		"few subjects":       {[]func(*Evidence){func(e *Evidence) { e.Group, e.Reproducibility = true, math.NaN() }}, Unknown},
+		// At this TR, 0.4 of the way to Nyquist is 0.073 Hz, where a brisk design has its power; and at 2 s, 0.106 Hz.
+		"brisk at the edge": {[]func(*Evidence){edgy, func(e *Evidence) { e.TR, e.HighFrequency = 3, 0.4 }}, Unknown},
+		"the same, TR 2":    {[]func(*Evidence){edgy, func(e *Evidence) { e.HighFrequency = 0.4 }}, Noise},
+		"no maps":           {[]func(*Evidence){func(e *Evidence) { e.Significant = -1 }}, Unknown},
 	} {
 		e := network
 		for _, change := range c.changes {

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	. "github.com/fmrica/fmrica/internal/testkit"
@@ -95,24 +94,6 @@ func TestTBecomesTheZOfItsP(t *testing.T) {
 	}
 }
 
-func TestVoxelwiseAveragesWithinSubject(t *testing.T) {
-	var v Voxelwise
-	means, seed := make([]float64, 3), uint64(0)
-	for subject, runs := range []int{3, 1, 2} {
-		for range runs {
-			seed++
-			maps := Matrix(Random(5, 2, seed))
-			v.Add(maps)
-			means[subject] += maps.At(4, 1) / float64(runs)
-		}
-		v.EndSubject()
-	}
-	tValue := stat.Mean(means, nil) / stat.StdErr(stat.StdDev(means, nil), 3)
-	if got, want := v.Z().At(4, 1), distuv.UnitNormal.Quantile(0.5+tValue/2/math.Sqrt(2+tValue*tValue)); math.Abs(got-want) > 1e-4 {
-		t.Errorf("z = %v, want %v", got, want)
-	}
-}
-
 func TestRulesAreReadStrictly(t *testing.T) {
 	for text, want := range map[string]Rule{"fdr": {FDR, 0.05}, "fdr:0.01": {FDR, 0.01}, "mixture:.9": {Mixture, 0.9}, "none": {Kind: None}} {
 		if got := Must(ParseSignificance(text)); got != want || Must(ParseSignificance(got.String())) != want {
@@ -121,6 +102,6 @@ func TestRulesAreReadStrictly(t *testing.T) {
 	}
 	for _, text := range []string{"", "fdr:5", "fdr:0", "fdr:", "mixture:1", "fdr:NaN", "none:1", "sigma:3"} {
 		_, err := ParseSignificance(text)
-		Mentions(t, err, "--significance must be")
+		Mentions(t, err, "fdr:Q or mixture:P")
 	}
 }

@@ -34,8 +34,12 @@ func (all images) values(of func(Name) string) []string {
 	return slices.Sorted(maps.Keys(seen))
 }
 
-func (n Name) isVolume() bool { return n.Extension == ".nii" || n.Extension == ".nii.gz" }
-func (n Name) desc() string   { return cmp.Or(n.Entities["desc"], noDesc) }
+func (n Name) isVolume() bool  { return n.Extension == ".nii" || n.Extension == ".nii.gz" }
+func (n Name) isParcels() bool { return n.Extension == ".ptseries.nii" }
+func (n Name) isDense() bool {
+	return slices.Contains([]string{".dtseries.nii", ".func.gii", ".func.gii.gz"}, n.Extension)
+}
+func (n Name) desc() string { return cmp.Or(n.Entities["desc"], noDesc) }
 
 // versionEntities tell apart the files that are made from one acquisition.
 var versionEntities = []string{"desc", "echo", "part", "rec", "space", "cohort", "res", "den", "hemi"}
@@ -53,14 +57,14 @@ func (n Name) without(ignored ...string) string {
 	return strings.Join(parts, "_")
 }
 
-// boldImages returns the magnitude BOLD series: volumes, unless the filter names a space that only surfaces have.
+// boldImages returns the magnitude BOLD series: in the filter's space, the volumes, else the surfaces, else the parcels.
 func boldImages(root string, f Filter) (images, error) {
 	all := images{}
 	for _, pattern := range []string{"sub-*/func/*", "sub-*/ses-*/func/*"} {
 		paths, _ := fs.Glob(os.DirFS(root), pattern) // the pattern is valid
 		for _, path := range paths {
 			n, ok := Parse(path)
-			if ok && n.Suffix == "bold" && (n.isVolume() || n.Extension == ".dtseries.nii" || n.Extension == ".func.gii") &&
+			if ok && n.Suffix == "bold" && (n.isVolume() || n.isParcels() || n.isDense()) &&
 				n.Entities["sub"] != "" && cmp.Or(n.Entities["part"], "mag") == "mag" {
 				all[filepath.FromSlash(path)] = n
 			}
@@ -72,13 +76,15 @@ func boldImages(root string, f Filter) (images, error) {
 		}
 		return nil, fmt.Errorf("%s: has no sub-*/[ses-*/]func/*_bold.nii[.gz]; give the folder that holds the sub-* folders, or a manifest table", root)
 	}
-	pool, wanted := all.only(Name.isVolume), func(n Name) bool { return n.inSpace(f.Space) }
-	if f.Space != "" && len(pool.only(wanted)) == 0 {
-		pool = all.only(wanted)
+	wanted := func(n Name) bool { return n.inSpace(f.Space) }
+	pool := all.only(Name.isVolume)
+	for _, kind := range []func(Name) bool{Name.isDense, Name.isParcels} {
+		if len(pool.only(wanted)) == 0 {
+			pool = all.only(kind).only(wanted)
+		}
 	}
 	if len(pool) == 0 {
-		return nil, fmt.Errorf("%s: has no run in %s; give --space from: %s",
-			root, cmp.Or(strings.TrimSuffix("the space "+f.Space, "the space "), "a volume"), strings.Join(all.values(Name.space), ", "))
+		return nil, fmt.Errorf("%s: has no run in the space %s; give --space from: %s", root, f.Space, strings.Join(all.values(Name.space), ", "))
 	}
 	return chooseDesc(root, pool, f)
 }
@@ -106,7 +112,7 @@ func chooseDesc(root string, all images, f Filter) (images, error) {
 // space names an image's grid as fMRIPrep's --output-spaces does.
 func (n Name) space() string {
 	s := cmp.Or(n.Entities["space"], native)
-	for _, entity := range []string{"cohort", "res", "den"} {
+	for _, entity := range []string{"cohort", "res", "den", "seg", "atlas"} {
 		if value := n.Entities[entity]; value != "" {
 			s += ":" + entity + "-" + value
 		}

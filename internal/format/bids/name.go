@@ -137,3 +137,33 @@ func locate(path string, n Name) (root, dir string) {
 	}
 	return filepath.Dir(path), ""
 }
+
+// IsRest reports whether a file's task is one of rest, which BIDS lets go without events.
+func IsRest(path string) bool {
+	n, _ := Parse(path)
+	return strings.Contains(strings.ToLower(n.Entities["task"]), "rest")
+}
+
+// ownSpaces are those of one person or one scan, in lower case.
+var ownSpaces = strings.Fields("t1w t2w anat fsnative native individual subject orig original acpc scanner session run func bold boldref sbref")
+
+// OwnSpace returns the space in a file's name if that is one person's own, where no template lies, and else "".
+func OwnSpace(path string) string {
+	for part := range strings.FieldsFuncSeq(filepath.Base(path), func(r rune) bool { return r == '_' || r == '.' }) {
+		if space, ok := strings.CutPrefix(part, "space-"); ok && slices.Contains(ownSpaces, strings.ToLower(space)) {
+			return space
+		}
+	}
+	return ""
+}
+
+// Participants returns the participants.tsv of the data set that a file is in, or "".
+func Participants(path string) string {
+	n, _ := Parse(path)
+	root, _ := locate(path, n)
+	table := filepath.Join(root, "participants.tsv")
+	if _, err := os.Lstat(table); err != nil {
+		return ""
+	}
+	return table
+}

@@ -60,7 +60,13 @@ type indexMap struct {
 	Unit       string  `xml:"SeriesUnit,attr"`
 	Content    string  `xml:",innerxml"`
 
-	Names  []string `xml:"NamedMap>MapName"`
+	Maps []struct {
+		Name   string `xml:"MapName"`
+		Labels []struct {
+			Key  int    `xml:"Key,attr"`
+			Name string `xml:",chardata"`
+		} `xml:"LabelTable>Label"`
+	} `xml:"NamedMap"`
 	Volume *struct {
 		Dimensions string `xml:"VolumeDimensions,attr"`
 		Matrix     struct {
@@ -105,14 +111,13 @@ func (b *axisBuilder) require(ok bool, format string, args ...any) bool {
 	return b.err == nil
 }
 
-func newAxis(m *indexMap, rows int) (*Axis, error) {
+func newAxis(m *indexMap) (*Axis, error) {
 	b := &axisBuilder{Axis: Axis{Parcels: m.Type == typePrefix+"PARCELS", xml: m.Content}}
 	if b.readVolume(m); b.Parcels {
 		b.readParcels(m)
 	} else {
 		b.readModels(m.Models)
 	}
-	b.require(b.Rows == rows, "its XML describes %d rows, and its header has %d", b.Rows, rows)
 	return &b.Axis, b.err
 }
 

@@ -10,8 +10,6 @@ import (
 	"io"
 	"math"
 	"os"
-	"strconv"
-	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/stored"
 	"github.com/fmrica/fmrica/internal/system/inputs"
@@ -50,6 +48,7 @@ type Header struct {
 	Unit        string
 	Start, Step float64
 	Names       []string
+	Labels      map[int]string // of the first map, if the maps are labels
 	Description string
 }
 
@@ -131,7 +130,10 @@ func (r *Reader) parse(size int64) error {
 	if err != nil {
 		return err
 	}
-	maps, err := r.parseXML(text)
+	described, err := describe(text)
+	if err == nil {
+		r.Header = described
+	}
 	switch {
 	case err != nil:
 		return err
@@ -148,8 +150,10 @@ func (r *Reader) parse(size int64) error {
 			r.Stored.Intercept = h.Intercept
 		}
 	}
-	r.Axis, err = newAxis(maps, int(rows))
-	return err
+	if r.Rows != int(rows) {
+		return damaged("its XML describes %d rows, and its header has %d", r.Rows, rows)
+	}
+	return nil
 }
 
 // findXML returns the content of CIFTI's header extension.
@@ -174,51 +178,4 @@ func (r *Reader) findXML(order binary.ByteOrder, end int64) ([]byte, error) {
 		}
 	}
 	return nil, damaged("it has no XML")
-}
-
-// parseXML reads the axis of time or maps, and returns that of the brain.
-func (r *Reader) parseXML(text []byte) (*indexMap, error) {
-	var document struct {
-		Version  string          `xml:"Version,attr"`
-		Metadata stored.Metadata `xml:"Matrix>MetaData>MD"`
-		Maps     []indexMap      `xml:"Matrix>MatrixIndicesMap"`
-	}
-	if bytes.Count(text, []byte("<")) > maxTags || bytes.Count(text, []byte("=")) > 4*maxTags {
-		return nil, fmt.Errorf("its XML is too large: at most %d tags are read; check that it is the right file", maxTags)
-	}
-	if err := stored.NewXMLDecoder(bytes.NewReader(text)).Decode(&document); err != nil {
-		return nil, damaged("its XML cannot be read (%.200v)", err)
-	}
-	if document.Version != "2" && document.Version != "2.0" {
-		return nil, fmt.Errorf("is CIFTI version %.10q; convert it with `wb_command -cifti-convert -version-convert IN 2 OUT`", document.Version)
-	}
-	var along [3]*indexMap
-	var kinds [3]string
-	for i, m := range document.Maps {
-		for word := range strings.SplitSeq(m.Dimensions, ",") {
-			d, err := strconv.Atoi(strings.TrimSpace(word))
-			if err != nil || d < 0 || d > 2 || along[d] != nil {
-				return nil, damaged("a map applies to the dimension %.10q", word)
-			}
-			along[d], kinds[d] = &document.Maps[i], strings.TrimPrefix(m.Type, typePrefix)
-		}
-	}
-	if kinds[0] != "SERIES" && kinds[0] != "SCALARS" || kinds[1] != "BRAIN_MODELS" && kinds[1] != "PARCELS" || along[2] != nil {
-		kind := strings.ReplaceAll(strings.ToLower(strings.TrimSuffix(strings.Join(kinds[:], " × "), " × ")), "_", " ")
-		return nil, fmt.Errorf("is CIFTI of another kind (%.80s); give a .dtseries.nii or .ptseries.nii as a run, and a .dscalar.nii or .pscalar.nii as a mask", kind)
-	}
-	r.Description, r.Names, r.Frames = document.Metadata.Get("Description"), along[0].Names, len(along[0].Names)
-	if m := along[0]; kinds[0] == "SERIES" {
-		r.Frames, r.Unit, r.Start, r.Step = m.Points, strings.ToUpper(m.Unit), scaled(m.Start, m.Exponent), scaled(m.Step, m.Exponent)
-		if r.Unit == "" || !(math.Abs(r.Start)+math.Abs(r.Step) < 1e30) {
-			return nil, damaged("its series has the start %g, step %g and unit %.20q", r.Start, r.Step, r.Unit)
-		}
-	}
-	return along[1], nil
-}
-
-// scaled is v × 10^exponent to the digits of float32, in which Workbench holds a step: 0.72, not 0.7200000286.
-func scaled(v float64, exponent int) float64 {
-	v, _ = strconv.ParseFloat(strconv.FormatFloat(v*math.Pow10(exponent), 'g', -1, 32), 64)
-	return v
 }

@@ -2,42 +2,99 @@ package confounds
 
 import (
 	"fmt"
+	"path/filepath"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/table"
 )
 
-// ReadCensor reads a 1 or a 0 for each volume, down a column or along one line, and marks the volumes that have 0.
+// Headers under which a 1 marks a volume to leave out, and one to keep.
+var (
+	outlierName = regexp.MustCompile(`outlier|framewise_displacement|^fd|spike|scrub|exclu|reject|^bad|^drop|censored|non_steady_state`)
+	keeperName  = regexp.MustCompile(`keep|kept|includ|retain|valid|good|tmask|sample_mask|^not_|^non_?outlier|uncensored`)
+)
+
+func marksOutliers(name string) bool {
+	key := table.Key(name)
+	return outlierName.MatchString(key) && !keeperName.MatchString(key)
+}
+
+// ReadCensor marks the volumes that a file leaves out. It has a 1 or a 0 for each, down a column or along one line,
+// and the 0 censors, as in AFNI. The 1 does under a header that names outliers, and where each outlier has a column of its own.
 func ReadCensor(path string, volumes int) (censored []bool, warnings []string, err error) {
-	t, err := table.Read(path)
+	text, guessed, err := readText(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	t, err := table.Parse(path, text, guessed)
 	if err != nil {
 		return nil, nil, err
 	}
 	if len(t.Rows) > 1 && t.Width > 1 {
-		return nil, nil, fmt.Errorf("%s: has %d columns, and a censor file has one; give a column for each outlier to --confounds instead", path, t.Width)
+		censored, err = readOutlierColumns(t)
+	} else {
+		censored, err = readMarks(t)
 	}
-	if n := len(t.Rows) * t.Width; n != volumes {
-		return nil, nil, fmt.Errorf("%s: has %d values, but the run has %d volumes; give a 1 or a 0 for each volume of the whole file", path, n, volumes)
+	if err != nil {
+		return nil, nil, err
 	}
-	zeros := 0
+	if len(censored) != volumes {
+		return nil, nil, fmt.Errorf("%s: has %d values, but the run has %d volumes; give a 1 or a 0 for each volume of the whole file", path, len(censored), volumes)
+	}
+	count := len(slices.DeleteFunc(slices.Clone(censored), func(is bool) bool { return !is }))
+	told := len(t.Rows) > 1 && (t.Width > 1 || marksOutliers(t.Name(0)) || keeperName.MatchString(table.Key(t.Name(0))))
+	misnamed := strings.Contains(strings.ToLower(filepath.Base(path)), "outlier")
+	if !told && (2*count > volumes || misnamed) {
+		t.Warnings = append(t.Warnings, fmt.Sprintf("%s: censors %d of %d volumes; it is a 0 that censors one, so check that the file is not the other way round, "+
+			"and if it is, give it the header `outlier`", path, count, volumes))
+	}
+	return censored, t.Warnings, nil
+}
+
+// readMarks reads a single column or line.
+func readMarks(t *table.Table) (censored []bool, err error) {
+	if err := t.Use(); err != nil {
+		return nil, err
+	}
+	mark := 0.0
+	if t.Width == 1 && marksOutliers(t.Name(0)) {
+		mark = 1
+	}
 	for column := range t.Width {
 		values, err := t.Numbers(column)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		for row, v := range values {
 			if v != 0 && v != 1 {
-				return nil, nil, t.Errorf(t.Rows[row], "%.20q is neither 1, which keeps a volume, nor 0, which censors it", t.Rows[row].Cells[column])
+				return nil, t.Errorf(t.Rows[row], "%.20q is neither 1, which keeps a volume, nor 0, which censors it; to censor by displacement, give --censor-fd", t.Rows[row].Cells[column])
 			}
-			if censored = append(censored, v == 0); v == 0 {
-				zeros++
-			}
+			censored = append(censored, v == mark)
 		}
 	}
-	if warnings = t.Warnings; 2*zeros > volumes {
-		warnings = append(warnings, fmt.Sprintf("%s: censors %d of %d volumes; it is a 0 that censors one, so check that the file is not the other way round", path, zeros, volumes))
+	return censored, nil
+}
+
+// readOutlierColumns joins the columns of 0 and 1 that are named for outliers, or else all if each has a single 1, as fsl_motion_outliers writes them.
+func readOutlierColumns(t *table.Table) ([]bool, error) {
+	censored, used := make([]bool, len(t.Rows)), 0
+	for column := range t.Width {
+		values, err := t.Numbers(column)
+		binary := err == nil && !slices.ContainsFunc(values, func(v float64) bool { return v != 0 && v != 1 })
+		if !binary || !marksOutliers(t.Name(column)) && (t.Header != nil || !isSpike(values)) {
+			continue
+		}
+		used++
+		for row, v := range values {
+			censored[row] = censored[row] || v == 1
+		}
 	}
-	return censored, warnings, nil
+	if used == 0 || t.Header == nil && used < t.Width {
+		return nil, fmt.Errorf("%s: has %d columns, and a censor file has one, or one for each outlier; give other columns to --confounds instead", t.Path, t.Width)
+	}
+	return censored, nil
 }
 
 // looksCensoring reports whether a column is mostly 1, with several 0s. As a confound it would remove only their mean.

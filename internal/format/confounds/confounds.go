@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/internal/format/table"
 )
@@ -22,6 +22,17 @@ type Table struct {
 	Names    []string
 	Values   *mat.Dense // volumes × Names
 	Warnings []string
+}
+
+// Select drops the volumes that keep does not mark.
+func (t *Table) Select(keep []bool) {
+	var values []float64
+	for volume, kept := range keep {
+		if kept {
+			values = append(values, t.Values.RawRowView(volume)...)
+		}
+	}
+	t.Values = mat.NewDense(len(values)/len(t.Names), len(t.Names), values)
 }
 
 // Read reads the columns that match patterns (names with * and ?, or numbers
@@ -58,7 +69,7 @@ func Read(file string, patterns []string, volumes int) (*Table, error) {
 				"column %s has no value; fill it in, or choose other columns with --confound-columns", t.Name(column))
 		}
 		for i := range first {
-			v[i] = stat.Mean(v[first:], nil) // which regresses nothing out of that volume
+			v[i] = floats.Sum(v[first:]) / float64(len(v)-first) // which regresses nothing out of that volume
 		}
 		if looksCensoring(v) {
 			c.Warnings = append(c.Warnings, fmt.Sprintf("%s: column %s looks like a list of volumes to keep, which removes little as a confound; give it to --censor", file, t.Name(column)))
@@ -101,7 +112,7 @@ func choose(t *table.Table, patterns []string) ([]int, error) {
 
 // readVolumes reads a table that has a row for each volume.
 func readVolumes(file string, volumes int, known ...string) (*table.Table, error) {
-	text, guessed, err := table.ReadText(file)
+	text, guessed, err := readText(file)
 	if err != nil {
 		return nil, err
 	}

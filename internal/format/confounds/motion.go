@@ -3,9 +3,9 @@ package confounds
 import (
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
-	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fmrica/fmrica/internal/format/table"
 )
@@ -16,6 +16,9 @@ type Motion struct {
 	Parameters [6][]float64
 	Format     string // the convention that was assumed
 	Warnings   []string
+
+	path   string
+	radius float64
 }
 
 // convention is how a package writes the parameters.
@@ -33,17 +36,6 @@ var (
 
 	conventions = []convention{fmriprep, fsl, spm, afni, hcp}
 )
-
-// named lists the headers that say what their columns are, in the order of their convention.
-var named = []struct {
-	convention
-	columns string
-}{
-	{fmriprep, "trans_x trans_y trans_z rot_x rot_y rot_z"},
-	{fmriprep, "x y z rotx roty rotz"}, // before version 1.2
-	{afni, "roll pitch yaw ds dl dp"},
-	{hcp, "trans_x_mm trans_y_mm trans_z_mm rot_x_degrees rot_y_degrees rot_z_degrees"},
-}
 
 // MotionFormats names the conventions.
 func MotionFormats() (names []string) {
@@ -66,122 +58,6 @@ func DescribeFormat(name string) string {
 	return name
 }
 
-// ReadMotion reads a file of motion parameters. format is one of MotionFormats, or
-// empty to tell it from the header, else from the file's name, else from the values' sizes.
-// With certain, a file whose header, name and sizes do not show that it is motion gives nil.
-func ReadMotion(path, format string, volumes int, certain bool) (*Motion, error) {
-	t, err := readVolumes(path, volumes, "trans_x", "rotx", "roll", "trans_x_mm")
-	if err != nil {
-		return nil, err
-	}
-	c, columns := findColumns(t)
-	if columns == nil && certain {
-		return nil, nil
-	} else if columns == nil {
-		return nil, fmt.Errorf("%s: has %d columns, and none called trans_x to rot_z; give the six motion parameters of fMRIPrep, FSL, SPM, AFNI or HCP", path, t.Width)
-	}
-	if err := t.Use(columns...); err != nil {
-		return nil, err
-	}
-	m := &Motion{Warnings: t.Warnings}
-	for i, column := range columns {
-		if m.Parameters[i], err = t.Numbers(column); err != nil {
-			return nil, err
-		}
-		if at := slices.IndexFunc(m.Parameters[i], func(v float64) bool { return !(math.Abs(v) < 1e6) }); at >= 0 {
-			return nil, t.Errorf(t.Rows[at], "column %s has no usable value; give the motion of every volume", t.Name(column))
-		}
-	}
-	bySize, evident := m.conventionBySize()
-	switch byName, hinted := conventionByName(path, t.Width); {
-	case format != "":
-		c = conventions[slices.Index(MotionFormats(), format)]
-	case c.name != "":
-	case hinted && evident && (byName.inDegrees || byName.rotationsFirst != bySize.rotationsFirst):
-		c = bySize
-		m.Warnings = append(m.Warnings, fmt.Sprintf("%s: is named like %s motion, but its sizes are those of %s, which is assumed; give --motion-format if that is wrong",
-			path, byName.label, DescribeFormat(c.name)))
-	case hinted:
-		c = byName
-	case certain && !evident:
-		return nil, nil
-	case !evident:
-		c = bySize
-		m.Warnings = append(m.Warnings, fmt.Sprintf("%s: does not show its order and units, so %s are assumed; give --motion-format", path, DescribeFormat(c.name)))
-	default:
-		c = bySize
-	}
-	m.convert(c)
-	return m, nil
-}
-
-// findColumns returns the six columns, and their convention if the header tells it.
-func findColumns(t *table.Table) (convention, []int) {
-	for _, set := range named {
-		var columns []int
-		for name := range strings.FieldsSeq(set.columns) {
-			if at, _ := t.Column(name); at >= 0 {
-				columns = append(columns, at)
-			}
-		}
-		if len(columns) == 6 {
-			return set.convention, columns
-		}
-	}
-	switch t.Width {
-	case 6, 12: // HCP adds the differences
-		return convention{}, []int{0, 1, 2, 3, 4, 5}
-	case 9: // 3dvolreg's -dfile has the volume's number before them, and two errors after
-		if numbers, _ := t.Numbers(0); len(numbers) > 1 && numbers[len(numbers)-1]-numbers[0] == float64(len(numbers)-1) {
-			return afni, []int{1, 2, 3, 4, 5, 6}
-		}
-	}
-	return convention{}, nil
-}
-
-func conventionByName(path string, width int) (convention, bool) {
-	switch name := strings.ToLower(filepath.Base(path)); {
-	case strings.Contains(name, "movement_regressors"):
-		return hcp, true
-	case strings.HasSuffix(name, ".par"):
-		return fsl, true
-	case strings.HasPrefix(name, "rp_"):
-		return spm, true
-	case strings.HasSuffix(name, ".1d") && width == 6:
-		return afni, true
-	}
-	return convention{}, false
-}
-
-// conventionBySize compares the two halves. A head's rotations in radians are
-// about a fiftieth of its translations in millimetres; in degrees they are alike.
-func (m *Motion) conventionBySize() (c convention, evident bool) {
-	const apart = 10
-	first, second := 0.0, 0.0
-	for t := 1; t < len(m.Parameters[0]); t++ {
-		first, second = first+m.step(t, 0), second+m.step(t, 3)
-	}
-	switch {
-	case first > 0 && apart*first < second:
-		return fsl, true
-	case second > 0 && apart*second < first:
-		return spm, true
-	}
-	return hcp, false // the other order in degrees gives nearly the same displacement
-}
-
-func (m *Motion) convert(c convention) {
-	p := &m.Parameters
-	if m.Format = c.name; c.rotationsFirst {
-		*p = [6][]float64{p[3], p[4], p[5], p[0], p[1], p[2]}
-	}
-	for _, rotation := range p[3:] {
-		for t := 0; t < len(rotation) && c.inDegrees; t++ {
-			rotation[t] *= math.Pi / 180
-		}
-	}
-}
-
 // step is the summed change into volume t of three parameters.
 func (m *Motion) step(t, from int) (sum float64) {
 	for _, p := range m.Parameters[from : from+3] {
@@ -190,13 +66,110 @@ func (m *Motion) step(t, from int) (sum float64) {
 	return sum
 }
 
-// Displacement returns the framewise displacement of Power et al. (2012) in
-// millimetres, with rotations as arcs on a sphere of 50 mm. The first volume's is NaN.
+// PersonsRadius is the head's radius in the framewise displacement of Power et al. (2012), in millimetres.
+const PersonsRadius = 50
+
+// MotionOptions say how to read motion.
+type MotionOptions struct {
+	Volumes int
+	Format  string  // one of MotionFormats, or empty to tell it from the file
+	Radius  float64 // of the head, which decides how large rotations are beside translations
+	// Certain asks for nil if the file's header, name and sizes do not show that it is motion.
+	Certain bool
+}
+
+// ReadMotion reads a file of motion parameters, which may have their derivatives and other columns too.
+// Their order and units come from the header, else from Format, else from the file's name, else from their sizes.
+func ReadMotion(path string, o MotionOptions) (*Motion, error) {
+	t, err := readVolumes(path, o.Volumes, headerNames...)
+	if err != nil {
+		return nil, err
+	}
+	h := readHeader(t)
+	columns, sure := h.columns, true
+	byName := conventionByName(path, t.Width)
+	switch {
+	case columns != nil:
+	case isDfile(t):
+		columns, byName = []int{1, 2, 3, 4, 5, 6}, afni
+	default:
+		columns, sure = unnamedColumns(t)
+	}
+	if columns == nil || !sure && (o.Certain || o.Format == "" && byName.name == "") {
+		if o.Certain {
+			return nil, nil
+		}
+		return nil, fmt.Errorf("%s: has %d columns, and none called trans_x to rot_z; give the six motion parameters of fMRIPrep, FSL, SPM, AFNI or HCP, "+
+			"or --motion-format if they come first", path, t.Width)
+	}
+	m := &Motion{Warnings: t.Warnings, path: path, radius: o.Radius}
+	if err := m.read(t, columns); err != nil {
+		return nil, err
+	}
+	if !sure {
+		m.warnf("has %d columns that are not all made from six, so the first six are taken for the motion", t.Width)
+	}
+	given := conventionCalled(o.Format)
+	switch {
+	case h.columns != nil:
+		m.convert(m.byHeader(h, given), false)
+	case given.name != "":
+		m.convert(given, given.rotationsFirst)
+	default:
+		c, evident := m.guess(byName)
+		if o.Certain && !evident {
+			return nil, nil
+		}
+		m.convert(c, c.rotationsFirst)
+	}
+	return m, nil
+}
+
+func (m *Motion) read(t *table.Table, columns []int) (err error) {
+	if err := t.Use(columns...); err != nil {
+		return err
+	}
+	for i, column := range columns {
+		if m.Parameters[i], err = t.Numbers(column); err != nil {
+			return err
+		}
+		if at := slices.IndexFunc(m.Parameters[i], func(v float64) bool { return !(math.Abs(v) < 1e6) }); at >= 0 {
+			return t.Errorf(t.Rows[at], "column %s has no usable value; give the motion of every volume", t.Name(column))
+		}
+	}
+	return nil
+}
+
+func (m *Motion) warnf(format string, args ...any) {
+	m.Warnings = append(m.Warnings, m.path+": "+fmt.Sprintf(format, args...))
+}
+
+// convert takes the parameters to millimetres and then radians.
+func (m *Motion) convert(c convention, swap bool) {
+	p := &m.Parameters
+	m.Format = c.name
+	if swap {
+		*p = [6][]float64{p[3], p[4], p[5], p[0], p[1], p[2]}
+	}
+	for _, rotation := range p[3:] {
+		if c.inDegrees {
+			floats.Scale(math.Pi/180, rotation)
+		}
+	}
+}
+
+// Displacement returns the framewise displacement of Power et al. (2012) in millimetres,
+// with rotations as arcs on a sphere of the head's radius. The first volume's is NaN.
 func (m *Motion) Displacement() []float64 {
-	const radius = 50
 	fd := []float64{math.NaN()}
 	for t := 1; t < len(m.Parameters[0]); t++ {
-		fd = append(fd, m.step(t, 0)+radius*m.step(t, 3))
+		fd = append(fd, m.step(t, 0)+m.radius*m.step(t, 3))
 	}
 	return fd
+}
+
+// Turning is the rotations' part in the mean displacement.
+func (m *Motion) Turning() float64 {
+	steps := m.meanSteps(3)
+	return m.radius * floats.Sum(steps[:])
 }

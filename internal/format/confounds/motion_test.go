@@ -27,16 +27,16 @@ func TestEveryPackagesMotionGivesOneDisplacement(t *testing.T) {
 		{"d.txt", still + "\n" + mm + " " + degrees, "", "hcp", "give --motion-format"},
 		{"spm.par", still + "\n" + mm + " " + radians, "", "spm", "named like FSL's"},
 	} {
-		m := Must(confounds.ReadMotion(File(t, t.TempDir(), c.name, c.text), c.given, 2, false))
+		m := Must(confounds.ReadMotion(File(t, t.TempDir(), c.name, c.text), confounds.MotionOptions{Volumes: 2, Format: c.given, Radius: 50}))
 		if Mentions(t, m.Warnings, c.warning); m.Format != c.format || math.Abs(m.Displacement()[1]-0.9) > 1e-9 || (m.Warnings == nil) != (c.warning == "") {
 			t.Errorf("%s: %+v, %v", c.name, m, m.Displacement())
 		}
 	}
-	if m := Must(confounds.ReadMotion(File(t, t.TempDir(), "compcor.txt", still+"\n1 2 3 3 2 1"), "", 2, true)); m != nil {
+	if m := Must(confounds.ReadMotion(File(t, t.TempDir(), "compcor.txt", still+"\n1 2 3 3 2 1"), confounds.MotionOptions{Volumes: 2, Radius: 50, Certain: true})); m != nil {
 		t.Error("six confounds were taken for motion")
 	}
 	for text, cause := range map[string]string{"1 2 3\n1 2 3": "has 3 columns", still: "has 1 rows", still + "\n0 n/a 0 0 0 0": "line 2"} {
-		_, err := confounds.ReadMotion(File(t, t.TempDir(), "m.par", text), "", 2, false)
+		_, err := confounds.ReadMotion(File(t, t.TempDir(), "m.par", text), confounds.MotionOptions{Volumes: 2, Radius: 50})
 		Mentions(t, err, "m.par", cause)
 	}
 }

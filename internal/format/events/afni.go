@@ -6,17 +6,18 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"sort"
 	"strconv"
 	"strings"
-
-	"github.com/fmrica/fmrica/internal/format/table"
 )
 
 const afniNumber = `[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?`
 
-// afniEvent is time*weights:duration, of which the last two may be left out.
-var afniEvent = regexp.MustCompile(`^(` + afniNumber + `)(?:\*(` + afniNumber + `)((?:,` + afniNumber + `)*))?(?::(` + afniNumber + `))?$`)
+// afniEvent is time*weights:duration, of which the last two may be left out or change places. Weights have , or * between them.
+var afniEvent = regexp.MustCompile(`^(?:(\d{1,4})@)?(` + afniNumber + `)(?::(` + afniNumber + `))?` +
+	`(?:\*(` + afniNumber + `)((?:[,*]` + afniNumber + `)*))?(?::(` + afniNumber + `))?$`)
+
+// afniFiller fills a row that has no event, or fewer than the others.
+var afniFiller = regexp.MustCompile(`^\*+$`)
 
 // timing is a text taken as AFNI's -stim_times would take it.
 type timing struct {
@@ -31,38 +32,64 @@ type timing struct {
 // parseTiming returns nil if the text cannot be a timing file.
 func parseTiming(text, name string) *timing {
 	t, number, all := &timing{rising: true}, 0, []float64{}
-	for line := range strings.Lines(text) {
+	for line := range strings.Lines(afniContinued.ReplaceAllString(text, " ")) {
 		number++
 		line, _, _ = strings.Cut(line, "#")
+		line, _, _ = strings.Cut(line, "//")
 		if strings.TrimSpace(line) == "" {
 			continue
 		}
-		row := []Trial{}
-		for word := range strings.FieldsSeq(line) {
-			m := afniEvent.FindStringSubmatch(word)
-			if t.marked = t.marked || strings.ContainsAny(word, "*:"); word == "*" {
-				t.starred = true
-				continue
-			} else if m == nil || len(all) > maxTimes {
-				return nil
-			}
-			trial := Trial{Condition: name, line: number}
-			trial.Onset, _ = strconv.ParseFloat(m[1], 64) // infinite if too large, which is refused later
-			trial.Weight, _ = strconv.ParseFloat(cmp.Or(m[2], "1"), 64)
-			trial.Duration, _ = strconv.ParseFloat(cmp.Or(m[4], "0"), 64)
-			t.rising, t.several = t.rising && (len(row) == 0 || trial.Onset > row[len(row)-1].Onset), t.several || m[3] != ""
-			row, all = append(row, trial), append(all, trial.Onset)
+		row, ok := t.parseRow(line, Trial{Condition: name, line: number})
+		if !ok || len(all) > maxTimes {
+			return nil
 		}
-		if t.rows = append(t.rows, row); len(t.rows) == 1 {
+		for _, trial := range row {
+			all = append(all, trial.Onset)
+		}
+		t.rows = append(t.rows, row)
+		if len(t.rows) == 1 {
 			t.width = len(row)
 		} else if len(row) != t.width {
 			t.width = 0
 		}
 	}
 	if t.width == 1 {
-		t.rising = slices.IsSorted(all) && len(slices.Compact(all)) == len(t.rows)
+		all = slices.DeleteFunc(all, isPlaceholder)
+		t.rising = slices.IsSorted(all) && len(slices.Compact(slices.Clone(all))) == len(all) && 2*len(all) > len(t.rows)
 	}
 	return t
+}
+
+var afniContinued = regexp.MustCompile(`\\[ \t]*\n`)
+
+// isPlaceholder reports whether a time stands for no event. AFNI passes over any that is below 0.
+func isPlaceholder(time float64) bool { return time < 0 }
+
+// parseRow returns a line's events, each a copy of like with its own numbers.
+func (t *timing) parseRow(line string, like Trial) (row []Trial, ok bool) {
+	last := math.Inf(-1)
+	for word := range strings.FieldsSeq(line) {
+		t.marked = t.marked || strings.ContainsAny(word, "*:")
+		if afniFiller.MatchString(word) {
+			t.starred = true
+			continue
+		}
+		m := afniEvent.FindStringSubmatch(word)
+		if m == nil || len(row) > maxTimes {
+			return nil, false
+		}
+		repeats, _ := strconv.Atoi(cmp.Or(m[1], "1"))
+		like.Onset, _ = strconv.ParseFloat(m[2], 64) // infinite if too large, which is refused later
+		like.Weight, _ = strconv.ParseFloat(cmp.Or(m[4], "1"), 64)
+		like.Duration, _ = strconv.ParseFloat(cmp.Or(m[3], m[6], "0"), 64)
+		t.several = t.several || m[5] != ""
+		if like.Onset != -1 || len(row) == 0 { // that one may fill the end of a row
+			t.rising = t.rising && like.Onset > last
+			last = like.Onset
+		}
+		row = append(row, slices.Repeat([]Trial{like}, repeats)...)
+	}
+	return row, true
 }
 
 // maxTimes is more events than any condition has. A text with more numbers is a table.
@@ -75,6 +102,8 @@ func (f *file) takeAsTiming(t *timing) bool {
 	case t == nil:
 		return false
 	case t.marked || f.row >= 0:
+		return true
+	case named && t.width == 1 && t.rising && len(t.rows) != f.Volumes && t.spansRun(f): // global times, however many
 		return true
 	case len(t.rows) == f.Volumes || t.width == 1 && len(t.rows) > f.Volumes/2 || !t.rising && (!named || t.width != 0 && (len(t.rows) > 1 || t.width <= 3 || t.width == f.Volumes)):
 		return false
@@ -93,10 +122,22 @@ func (f *file) takeAsTiming(t *timing) bool {
 	return true
 }
 
+// spansRun reports whether a single column reaches past a count of its rows, as times do and a ramp or an index does not.
+func (t *timing) spansRun(f *file) bool {
+	last := t.rows[len(t.rows)-1][0].Onset
+	return last > float64(len(t.rows)) || last*f.unit() > f.TR*float64(f.Volumes)/2
+}
+
 // readTiming reads a timing file. One with a row for each run waits for placeRuns.
 func (f *file) readTiming(t *timing) error {
 	if t.several {
 		f.warnf("its events have several weights, and only the first is used")
+	}
+	for n, row := range t.rows {
+		if slices.ContainsFunc(row, func(trial Trial) bool { return isPlaceholder(trial.Onset) && trial.Onset != -1 }) {
+			f.warnf("line %d: a negative time is no event in AFNI, and is left out", row[0].line)
+		}
+		t.rows[n] = slices.DeleteFunc(row, func(trial Trial) bool { return isPlaceholder(trial.Onset) })
 	}
 	switch {
 	case f.row >= len(t.rows):
@@ -135,90 +176,4 @@ func (f *file) placeRuns(chunks []int) error {
 		}
 	}
 	return f.addTrials(trials)
-}
-
-var (
-	afniMatrix    = regexp.MustCompile(`^\s*#?\s*<matrix\b`)
-	afniHeaderEnd = regexp.MustCompile(`(?m)(^#?\s*|"\s*)>\s*$`)
-	afniAttribute = regexp.MustCompile(`(\w+)\s*=\s*"([^"]*)"`)
-)
-
-// readXMatrix reads the stimuli of 3dDeconvolve's X matrix. Its drifts have the
-// group −1, and its motion and other baseline columns 0.
-func (f *file) readXMatrix(text string) error {
-	end := afniHeaderEnd.FindStringIndex(text)
-	if end == nil {
-		return f.errorf("the header of this AFNI matrix does not end; write it again")
-	}
-	header := map[string]string{}
-	for _, m := range afniAttribute.FindAllStringSubmatch(text[:end[1]], 1000) {
-		header[m[1]] = m[2]
-	}
-	labels, groups := strings.Split(header["ColumnLabels"], ";"), afniList(header["ColumnGroups"], table.MaxColumns)
-	if len(groups) != len(labels) {
-		return f.errorf("this AFNI matrix lacks a label and a group for each column; give the X.xmat.1D that 3dDeconvolve wrote")
-	}
-	columns, err := f.readMatrix(text[end[1]:], 1+strings.Count(text[:end[1]], "\n"), len(groups))
-	if err != nil {
-		return err
-	}
-	rows := len(columns[0])
-	good := afniList(cmp.Or(header["GoodList"], "0.."+strconv.Itoa(rows-1)), f.Volumes)
-	if all := cmp.Or(header["NRowFull"], strconv.Itoa(rows)); all != strconv.Itoa(f.Volumes) {
-		return f.errorf("is a matrix for %.20s volumes, but the run has %d; give the run, or the joined runs, that 3dDeconvolve was given", all, f.Volumes)
-	}
-	if rows == 0 || len(good) != rows || !slices.IsSorted(good) || good[0] < 0 || good[rows-1] >= f.Volumes {
-		return f.errorf("its GoodList does not fit its %d rows; write it again", rows)
-	}
-	if rows < f.Volumes {
-		f.censored = slices.Repeat([]bool{true}, f.Volumes)
-		for _, t := range good {
-			f.censored[t] = false
-		}
-		f.warnf("lacks the %d volumes that AFNI censored, which are censored here too", f.Volumes-rows)
-	}
-	if tr, err := strconv.ParseFloat(header["RowTR"], 64); err == nil && f.TR > 0 && math.Abs(tr-f.TR) > 1e-3*f.TR {
-		f.warnf("was made for a TR of %g s, and the run's is %g s", tr, f.TR)
-	}
-	if starts := afniList(header["RunStart"], f.Volumes); len(starts) > 1 {
-		for t := range f.Volumes {
-			f.chunks = append(f.chunks, sort.SearchInts(starts, t+1)-1)
-		}
-	}
-	for i, values := range columns {
-		if groups[i] <= 0 {
-			continue
-		}
-		name := strings.TrimSpace(labels[i])
-		if alone := slices.Index(groups, groups[i]) == i && !slices.Contains(groups[i+1:], groups[i]); alone {
-			name = strings.TrimSuffix(name, "#0")
-		}
-		full := make([]float64, f.Volumes)
-		for t := range full {
-			full[t] = values[min(sort.SearchInts(good, t), rows-1)] // a censored volume repeats the next
-		}
-		f.addRegressor(strings.ReplaceAll(name, "#", "_"), full)
-	}
-	return nil
-}
-
-// afniList reads whole numbers with commas, where 2@-1 is −1 twice and 3..5 a range. It is nil if it is wrong, or longer than most.
-func afniList(text string, most int) (list []int) {
-	for part := range strings.SplitSeq(text, ",") {
-		times, span, repeated := strings.Cut(strings.TrimSpace(part), "@")
-		if !repeated {
-			times, span = "1", times
-		}
-		a, b, _ := strings.Cut(span, "..")
-		n, badTimes := strconv.ParseInt(times, 10, 32)
-		from, badFrom := strconv.ParseInt(a, 10, 32)
-		to, badTo := strconv.ParseInt(cmp.Or(b, a), 10, 32)
-		if cmp.Or(badTimes, badFrom, badTo) != nil || n < 1 || to < from || n*(to-from+1) > int64(most-len(list)) {
-			return nil
-		}
-		for i := range n * (to - from + 1) {
-			list = append(list, int(from+i/n))
-		}
-	}
-	return list
 }

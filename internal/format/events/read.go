@@ -98,6 +98,9 @@ func readFile(source Source, s Settings) (*file, error) {
 	if matlab.Is(content) {
 		return f, f.readSPM(content)
 	}
+	if kind := matlab.Lookalike(f.Path, content); kind != "" {
+		return nil, f.errorf("is %s; give FEAT's design.mat, or SPM's multiple conditions or regressors in a MAT-file of version 5 to 7", kind)
+	}
 	text, guessed, err := table.Decode(f.Path, content)
 	if err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package events
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -9,12 +10,15 @@ import (
 
 // readSPM reads SPM's file of multiple conditions: the cell arrays names, onsets and durations.
 func (f *file) readSPM(content []byte) error {
-	variables, err := matlab.Read(content, "names", "onsets", "durations", "tmod")
+	variables, err := matlab.Read(content, "names", "onsets", "durations", "tmod", "R")
 	if err != nil {
 		return f.errorf("%v", err)
 	}
 	if _, whole := variables["SPM"]; whole {
 		return f.errorf("is an SPM.mat, which holds a whole analysis and is not read; give the multiple-conditions file, with names, onsets and durations")
+	}
+	if _, has := variables["onsets"]; !has {
+		return f.readSPMRegressors(variables)
 	}
 	cells := func(name string) []matlab.Value {
 		v := variables[name]
@@ -58,4 +62,29 @@ func (f *file) readSPM(content []byte) error {
 	}
 	f.counted = "trial"
 	return f.addTrials(trials)
+}
+
+// readSPMRegressors reads SPM's file of multiple regressors, which it does not convolve.
+func (f *file) readSPMRegressors(variables map[string]matlab.Value) error {
+	columns, names, err := matlab.Regressors(variables)
+	if err != nil {
+		return f.errorf("%v, nor the names, onsets and durations of its multiple-conditions file", err)
+	}
+	if rows := len(columns[0]); rows != f.Volumes {
+		return f.errorf("its matrix R has %d rows, but the run has %d volumes; give a row for each volume of the whole file", rows, f.Volumes)
+	}
+	if err := f.checkCount(len(columns)); err != nil {
+		return err
+	}
+	for i, values := range columns {
+		name := f.numbered(i, len(columns))
+		if names != nil {
+			name = cmp.Or(tidyName(names[i]), name)
+		}
+		if slices.ContainsFunc(values, func(v float64) bool { return !(math.Abs(v) < 1e100) }) {
+			return f.errorf("column %d of its matrix R is not all finite", i+1)
+		}
+		f.addRegressor(name, values)
+	}
+	return nil
 }

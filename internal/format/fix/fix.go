@@ -1,24 +1,28 @@
-// Package fix reads and writes the label files of FIX, FSLeyes and ICA-AROMA.
+// Package fix reads and writes the label files of FIX and FSLeyes, and reads those of
+// ICA-AROMA, tedana and people.
 package fix
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/table"
-	"github.com/fmrica/fmrica/internal/stats"
 )
 
 // File is what a label file says.
 type File struct {
-	// Folder is the result that the file says it belongs to, or empty. ID names its components, if fmrica wrote the file.
+	// Folder is the result that the file says it belongs to, from the current one, or empty.
+	// ID names its components, if fmrica wrote the file.
 	Folder, ID string
 	// Labels has one for each component. Those that the file does not mention are unknown.
-	Labels []stats.Label
+	Labels []Label
 	// Listed is the number of components that have a line, and 0 for a bare list of the noise. Last is the highest of them.
 	Listed, Last int
 }
@@ -32,17 +36,14 @@ var ownID = regexp.MustCompile(`fmrica-([0-9a-f]+)[/\\]\.\.[/\\]?$`)
 // FirstLine is the line that ties a file to the components with that ID.
 func FirstLine(id string) string { return fmt.Sprintf(ownFolder, id) }
 
-// Names is what FSLeyes calls each label.
-var Names = map[stats.Label]string{stats.Signal: "Signal", stats.Noise: "Unclassified noise", stats.Unknown: "Unknown"}
-
 // Encode returns the file of the components with that ID.
-func Encode(id string, labels []stats.Label) []byte {
+func Encode(id string, labels []Label) []byte {
 	var text bytes.Buffer
 	var noise []string
 	text.WriteString(FirstLine(id) + "\n")
 	for i, label := range labels {
 		bad := "False"
-		if label == stats.Noise {
+		if label == Noise {
 			bad, noise = "True", append(noise, strconv.Itoa(i+1))
 		}
 		fmt.Fprintf(&text, "%d, %s, %s\n", i+1, Names[label], bad)
@@ -52,14 +53,15 @@ func Encode(id string, labels []stats.Label) []byte {
 }
 
 var (
-	list      = regexp.MustCompile(`^\[?[\d\s,]*\]?$`)
-	component = regexp.MustCompile(`^(\d+)\s*,(.*[^\d\s,].*)$`)
+	list      = regexp.MustCompile(`^[\[(]?((?i:ica?)[ _]?\d|[\d\s,;-])*[\])]?$`)
+	component = regexp.MustCompile(`^"?(?i:ica?)?[ _]?(\d+)"?\s*[,;:\s]\s*(.*[^\d\s,;].*)$`)
 )
 
-// Read reads the labels of k components. A file that contradicts itself, as a
-// half-done edit does, is an error. Every error begins with the path.
+// Read reads the labels of k components. A file that contradicts itself, as a half-done edit
+// does, is an error, and so is a word on which a removal would hang and which is not understood.
+// Every error begins with the path.
 func Read(path string, k int) (*File, error) {
-	f := &File{Labels: slices.Repeat([]stats.Label{stats.Unknown}, k)}
+	f := &File{Labels: slices.Repeat([]Label{Unknown}, k)}
 	if table.Blank(path) { // ICA-AROMA found nothing
 		return f, nil
 	}
@@ -67,80 +69,127 @@ func Read(path string, k int) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	lineOf, number, first := make([]int, k), 0, true
-	var noise []int
+	if hasHeader(text) {
+		return f, f.readTable(path, text)
+	}
+	r := lineReader{File: f, lineOf: make([]int, k), doubts: make([]string, k)}
 	for line := range strings.Lines(text) {
-		number++
-		line = strings.TrimSpace(line)
-		switch m := component.FindStringSubmatch(line); {
-		case line == "" || line[0] == '#':
-			continue
-		case noise != nil:
-			err = fmt.Errorf("%.40q follows the list of the noise, which must come last", line)
-		case list.MatchString(line):
-			noise, err = Components(strings.Trim(line, "[]"), k)
-		case m != nil:
-			err = f.readComponent(m[1], m[2], lineOf, number)
-		case first:
-			if f.Folder = line; ownID.MatchString(line) {
-				f.Folder, f.ID = "", ownID.FindStringSubmatch(line)[1]
-			}
-		default:
-			err = fmt.Errorf("%.40q is not a component's line, such as `2, Unclassified noise, True`", line)
-		}
-		if first = false; err != nil {
-			return nil, fmt.Errorf("%s: line %d: %w", path, number, err)
+		r.line++
+		if err := r.read(strings.TrimSpace(line)); err != nil {
+			return nil, fmt.Errorf("%s: line %d: %w", path, r.line, err)
 		}
 	}
-	if noise == nil && f.Listed == 0 {
-		return nil, fmt.Errorf("%s: has neither a line for a component nor a list of the noise, such as [2, 5]", path)
+	if err := r.finish(); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	for i := 0; i < k && noise != nil; i++ {
-		switch listed := slices.Contains(noise, i); {
-		case lineOf[i] > 0 && listed != (f.Labels[i] == stats.Noise):
-			return nil, fmt.Errorf("%s: line %d labels component %d as %s, and the list in the last line disagrees; make them agree", path, lineOf[i], i+1, f.Labels[i])
-		case listed:
-			f.Labels[i] = stats.Noise
-		}
+	if f.Folder != "" && !filepath.IsAbs(f.Folder) {
+		f.Folder = filepath.Join(filepath.Dir(path), f.Folder)
 	}
 	return f, nil
 }
 
-// readComponent reads "Signal, False", which may have more labels and FIX's probability.
-// As for FSLeyes, whatever is neither signal nor unknown is noise.
-func (f *File) readComponent(number, rest string, lineOf []int, line int) error {
-	at, err := Components(number, len(f.Labels))
-	if err != nil {
-		return err
+func (f *File) set(i int, label Label) {
+	f.Labels[i] = label
+	f.Listed++
+	f.Last = max(f.Last, i+1)
+}
+
+// lineReader reads a folder, a line for each component and a list of the noise, of which any may be absent.
+type lineReader struct {
+	*File
+	line   int
+	begun  bool
+	lineOf []int    // of each component, or 0
+	doubts []string // the word that leaves a component's label open, if any
+	noise  []int    // nil until the list begins
+}
+
+func (r *lineReader) read(line string) error {
+	if line == "" || line[0] == '#' {
+		return nil
 	}
-	i, label, flag := at[0], stats.Noise, ""
-	if lineOf[i] > 0 {
-		return fmt.Errorf("component %s has a line already", number)
-	}
-	for word := range strings.SplitSeq(strings.ToLower(rest), ",") {
-		switch word = strings.TrimSpace(word); {
-		case word == "true" || word == "false":
-			flag = word
-		case word == "signal" || word == "unknown" && label != stats.Signal:
-			label = stats.Label(word)
+	first := !r.begun
+	r.begun = true
+	switch m := component.FindStringSubmatch(line); {
+	case list.MatchString(line):
+		more, err := Components(strings.Trim(line, "[]()"), len(r.Labels))
+		if r.noise != nil && r.Listed == 0 && len(more) > 1 && !strings.ContainsAny(line, "[]()") {
+			return errors.New("has numbers in several rows and columns, which could be a list or a table; write one list, or add the header `component noise`")
 		}
+		r.noise = append(more, r.noise...)
+		return err
+	case r.noise != nil:
+		return fmt.Errorf("%.40q follows the list of the noise, which must come last", line)
+	case m != nil && !(first && strings.ContainsAny(line, `/\`)):
+		return r.readComponent(m[1], m[2])
+	case !first:
+		return fmt.Errorf("%.40q is not a component's line, such as `2, Unclassified noise, True`", line)
+	case ownID.MatchString(line):
+		r.ID = ownID.FindStringSubmatch(line)[1]
+	case meaning(strings.TrimSuffix(line, ":")) == Signal:
+		return fmt.Errorf("%.40q heads a list of components to keep; list those to remove instead", line)
+	default:
+		r.Folder = line
 	}
-	if flag != "" && (flag == "true") != (label == stats.Noise) {
-		return fmt.Errorf("%.60q contradicts itself: True goes with noise, and False with Signal and Unknown", strings.TrimSpace(rest))
-	}
-	f.Labels[i], lineOf[i], f.Listed, f.Last = label, line, f.Listed+1, max(f.Last, i+1)
 	return nil
 }
 
-// Components reads a list such as "2, 5" or "ic02,ic05" of k components, and counts them from 0. It is never nil.
-func Components(text string, k int) ([]int, error) {
-	found := []int{}
-	for word := range strings.FieldsSeq(strings.ReplaceAll(text, ",", " ")) {
-		n, err := strconv.Atoi(strings.TrimPrefix(word, "ic"))
-		if err != nil || n < 1 || n > k {
-			return nil, fmt.Errorf("there is no component %.20q; they are numbered from 1 to %d", word, k)
-		}
-		found = append(found, n-1)
+// readComponent reads "Signal, False", which may have more labels and FIX's probability.
+func (r *lineReader) readComponent(number, rest string) error {
+	at, err := Components(number, len(r.Labels))
+	if err != nil {
+		return err
 	}
-	return found, nil
+	i := at[0]
+	if r.lineOf[i] > 0 {
+		return fmt.Errorf("component %s has a line already", number)
+	}
+	said, flag, strange := map[Label]bool{}, "", ""
+	for word := range strings.FieldsFuncSeq(rest, func(c rune) bool { return strings.ContainsRune(",;\t", c) }) {
+		word = strings.Trim(word, `" `)
+		_, notNumber := strconv.ParseFloat(word, 64)
+		switch lower := strings.ToLower(word); {
+		case lower == "true" || lower == "false":
+			flag = lower
+		case meaning(word) != "":
+			said[meaning(word)] = true
+		case word != "" && notNumber != nil:
+			strange = word
+		}
+	}
+	label := Unknown
+	switch {
+	case said[Signal]: // as in FSLeyes, it outweighs any other
+		label = Signal
+	case said[Unknown]:
+	case said[Noise] || flag == "true":
+		label = Noise
+	case flag == "":
+		r.doubts[i] = cmp.Or(strange, rest)
+	}
+	if flag != "" && (flag == "true") != (label == Noise) {
+		return fmt.Errorf("%.60q contradicts itself: True goes with noise, and False with Signal and Unknown", strings.TrimSpace(rest))
+	}
+	r.set(i, label)
+	r.lineOf[i] = r.line
+	return nil
+}
+
+// finish holds the lines against the list, which also settles the words that were not understood.
+func (r *lineReader) finish() error {
+	if r.noise == nil && r.Listed == 0 {
+		return errors.New("has neither a line for a component nor a list of the noise, such as [2, 5]")
+	}
+	for i, line := range r.lineOf {
+		listed := slices.Contains(r.noise, i)
+		switch {
+		case r.noise == nil && r.doubts[i] != "":
+			return fmt.Errorf("line %d: %w", line, errUnknownWord(r.doubts[i]))
+		case r.noise != nil && line > 0 && r.doubts[i] == "" && listed != (r.Labels[i] == Noise):
+			return fmt.Errorf("line %d labels component %d as %s, and the list in the last line disagrees; make them agree", line, i+1, r.Labels[i])
+		case listed:
+			r.Labels[i] = Noise
+		}
+	}
+	return nil
 }

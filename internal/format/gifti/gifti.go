@@ -11,10 +11,15 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/klauspost/compress/gzip"
 )
 
-// Is reports whether a file that starts with these bytes is GIFTI.
+// Is reports whether a file that starts with these bytes is GIFTI, gzipped or not.
 func Is(start []byte) bool {
+	if unpacked, err := gzip.NewReader(bytes.NewReader(start)); err == nil {
+		start, _ = io.ReadAll(io.LimitReader(unpacked, 1024)) // the stream is cut off, of course
+	}
 	return bytes.HasPrefix(bytes.TrimLeft(start, "\ufeff \t\r\n"), []byte("<")) && bytes.Contains(start, []byte("GIFTI"))
 }
 
@@ -23,6 +28,7 @@ type Header struct {
 	Structure        string // such as CortexLeft, or "" if unknown
 	Vertices, Frames int
 	TR               float64 // seconds, or 0
+	Milliseconds     bool    // the unit of its TimeStep
 	Description      string
 }
 
@@ -31,7 +37,8 @@ type Reader struct {
 	Header
 	ByVertex           bool
 	Encoding, Datatype string
-	External           string // the path of its data file, if it has one
+	Labels             map[int]string // nil unless the values are labels
+	External           string         // the path of its data file, if it has one
 
 	stream *stream
 	left   int // arrays after the current one
@@ -53,9 +60,14 @@ func (s *stream) structure() string {
 	if name := cmp.Or(s.metadata.Get(structureKey), s.array.metadata.Get(structureKey)); name != "" && name != "Invalid" {
 		return name
 	}
+	return SideIn(s.file.Name())
+}
+
+// SideIn returns the hemisphere that a file's name gives, or "".
+func SideIn(path string) string {
 	found := ""
 	for side, pattern := range sides {
-		if pattern.MatchString(filepath.Base(s.file.Name())) {
+		if pattern.MatchString(filepath.Base(path)) {
 			if found != "" {
 				return ""
 			}
@@ -95,12 +107,15 @@ func (r *Reader) parse() error {
 	}
 	r.Header = Header{Structure: s.structure(), Vertices: a.rows, Frames: s.arrays * a.columns, Description: s.metadata.Get("Description")}
 	r.ByVertex, r.left, r.Encoding, r.Datatype = a.columns > 1 && a.rowMajor(), s.arrays-1, a.attributes["Encoding"], s.values.Codec.Name
+	if a.attributes["Intent"] == "NIFTI_INTENT_LABEL" {
+		r.Labels = s.labels
+	}
 	if s.external != nil {
 		r.External = s.external.Name()
 	}
 	// The format names no unit. FreeSurfer writes milliseconds, and no TR lies between 40 ms and 40 s both ways.
 	if step, _ := strconv.ParseFloat(cmp.Or(a.metadata.Get("TimeStep"), s.metadata.Get("TimeStep")), 64); step > 40 && step < 1e9 {
-		r.TR = step / 1000
+		r.TR, r.Milliseconds = step/1000, true
 	} else if step > 0 && step <= 40 {
 		r.TR = step
 	}
@@ -142,6 +157,30 @@ func (r *Reader) Read(dst []float32) (err error) {
 		return s.explain(err)
 	}
 	return nil
+}
+
+// MapNames returns the Name of each of a file's arrays.
+func MapNames(path string) (names []string, err error) {
+	r, err := Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	frame := make([]float32, r.Vertices)
+	for i := 0; i < r.Frames && r.stream.array.columns == 1; i++ {
+		names = append(names, "")
+		if r.stream.left == 0 {
+			r.left--
+			if err := r.nextArray(); err != nil {
+				return nil, r.stream.explain(err)
+			}
+		}
+		names[i] = r.stream.array.metadata.Get("Name")
+		if err := r.Read(frame[:min(len(frame), r.stream.left)]); err != nil {
+			return nil, err
+		}
+	}
+	return names, nil
 }
 
 // Mesh is a surface's shape.

@@ -29,6 +29,8 @@ const (
 	bestRatio   = 1032 // of deflate
 )
 
+const gzipMagic = "\x1f\x8b"
+
 var (
 	errCutOff   = errors.New("the file is cut off (truncated); copy or download it again")
 	errTooLarge = fmt.Errorf("its XML is too large: at most %d MiB besides the data are read; check that it is the right file", maxXML>>20)
@@ -47,6 +49,7 @@ type stream struct {
 	spent    int // bytes of XML
 	arrays   int // as the file claims
 	metadata stored.Metadata
+	labels   map[int]string
 
 	array    array
 	left     int // of its values
@@ -71,6 +74,14 @@ func openStream(path string) (*stream, error) {
 		return nil, err
 	}
 	s := &stream{Reader: bufio.NewReaderSize(file, 64<<10), file: file, size: size}
+	if magic, _ := s.Peek(len(gzipMagic)); string(magic) == gzipMagic {
+		unpacked, err := gzip.NewReader(s.Reader)
+		if err != nil {
+			s.close()
+			return nil, s.explain(s.dataError(err))
+		}
+		s.Reader, s.size = bufio.NewReaderSize(unpacked, 64<<10), size*bestRatio
+	}
 	s.decoder = stored.NewXMLDecoder(s)
 	return s, nil
 }
@@ -90,6 +101,9 @@ func (s *stream) close() {
 // explain names the file in an error.
 func (s *stream) explain(err error) error {
 	var syntax *xml.SyntaxError
+	if errors.Is(err, io.ErrUnexpectedEOF) { // of a gzipped file
+		err = errCutOff
+	}
 	if errors.As(err, &syntax) {
 		if err = damaged("its XML cannot be read (%.200s)", syntax.Msg); strings.Contains(syntax.Msg, "EOF") {
 			err = errCutOff
@@ -114,7 +128,7 @@ func (s *stream) next() error {
 		s.spent += tagCost
 		attributes := map[string]string{}
 		for _, a := range start.Attr {
-			attributes[a.Name.Local] = strings.TrimSpace(a.Value)
+			attributes[a.Name.Local] = standard(a.Name.Local, strings.TrimSpace(a.Value))
 		}
 		switch name, metadata := start.Name.Local, &s.metadata; name {
 		case "GIFTI":
@@ -131,6 +145,10 @@ func (s *stream) next() error {
 			if err := s.readEntry(name, metadata); err != nil {
 				return err
 			}
+		case "Label":
+			if err := s.readLabel(cmp.Or(attributes["Key"], attributes["Index"])); err != nil {
+				return err
+			}
 		case "Data":
 			return s.begin()
 		}
@@ -138,24 +156,41 @@ func (s *stream) next() error {
 }
 
 // readEntry starts an entry of metadata, or reads the text of its name or value.
-func (s *stream) readEntry(element string, m *stored.Metadata) error {
+func (s *stream) readEntry(element string, m *stored.Metadata) (err error) {
 	if element == "MD" || len(*m) == 0 {
 		*m = append(*m, make(stored.Metadata, 1)...)
 		return nil
 	}
+	if entry := &(*m)[len(*m)-1]; element == "Name" {
+		entry.Name, err = s.readText()
+	} else {
+		entry.Value, err = s.readText()
+	}
+	return err
+}
+
+// readLabel reads an entry of the label table.
+func (s *stream) readLabel(key string) error {
+	name, err := s.readText()
+	if value, bad := strconv.Atoi(key); bad == nil {
+		if s.labels == nil {
+			s.labels = map[int]string{}
+		}
+		s.labels[value] = strings.TrimSpace(name)
+	}
+	return err
+}
+
+// readText reads an element's text and its end.
+func (s *stream) readText() (string, error) {
 	var text []byte
 	for {
 		token, err := s.decoder.Token()
-		if part, ok := token.(xml.CharData); ok {
-			text = append(text, part...)
-			continue
+		part, ok := token.(xml.CharData)
+		if !ok {
+			return string(text), err
 		}
-		if entry := &(*m)[len(*m)-1]; element == "Name" {
-			entry.Name = string(text)
-		} else {
-			entry.Value = string(text)
-		}
-		return err
+		text = append(text, part...)
 	}
 }
 
@@ -193,7 +228,7 @@ func (s *stream) begin() (err error) {
 		s.values.From = base64.NewDecoder(base64.StdEncoding, s.text)
 	case "GZipBase64Binary": // zlib, in spite of its name, though some programs write gzip
 		packed := bufio.NewReader(base64.NewDecoder(base64.StdEncoding, s.text))
-		if magic, _ := packed.Peek(2); string(magic) == "\x1f\x8b" {
+		if magic, _ := packed.Peek(2); string(magic) == gzipMagic {
 			s.values.From, err = gzip.NewReader(packed)
 		} else {
 			s.values.From, err = zlib.NewReader(packed)

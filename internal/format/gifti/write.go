@@ -27,6 +27,8 @@ func Write(path string, h Header, names []string, fill func(index int, frame []f
 			intent, name, step := "TIME_SERIES", "", ""
 			if names != nil {
 				intent, name = "NONE", names[i]
+			} else if h.TR > 0 && h.Milliseconds {
+				step = fmt.Sprint(float32(1000 * h.TR))
 			} else if h.TR > 0 {
 				step = fmt.Sprint(h.TR)
 			}

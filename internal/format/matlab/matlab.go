@@ -40,8 +40,9 @@ var errDamaged = errors.New("is cut off or damaged; save it again")
 // Value is a variable, or a cell of one. One of a class that is not read has only its Size.
 type Value struct {
 	Size    int // the number of elements
-	Numbers []float64
-	Text    []string // each row of a character array
+	Rows    int
+	Numbers []float64 // column by column
+	Text    []string  // each row of a character array
 	Cells   []Value
 }
 
@@ -154,6 +155,7 @@ func (d *decoder) matrix(left []byte, wanted []string, depth int) (name string, 
 		}
 		rows = int(min(dimensions[0], math.MaxInt32))
 	}
+	v.Rows = rows
 	_, raw, err := d.next(&left)
 	if name, v.Size = string(raw), int(min(size, math.MaxInt32)); err != nil || depth == 0 && !slices.Contains(wanted, name) || !(size > 0) {
 		return name, v, err

@@ -137,3 +137,11 @@ func WriteFloats(w io.Writer, values []float32) error {
 	_, err := w.Write(raw)
 	return err
 }
+
+// ReadFloats undoes WriteFloats.
+func ReadFloats(r io.Reader, values []float32) error {
+	raw := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 4*len(values))
+	_, err := io.ReadFull(r, raw)
+	SwapIfForeign(raw, 4, false)
+	return err
+}

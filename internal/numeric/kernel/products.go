@@ -72,12 +72,17 @@ func Product(w mat.Matrix, src Matrix) Matrix {
 }
 
 // Transform sets m = w·m for a square w, on all processors.
-func Transform(w mat.Matrix, m Matrix) {
+func Transform(w mat.Matrix, m Matrix) { Premultiply(w, m) }
+
+// Premultiply stores w·m in the first rows of m, on all processors, and returns those. w has no more rows than m.
+func Premultiply(w mat.Matrix, m Matrix) Matrix {
 	weights := NewWeights(w)
-	NewSweep(m.cols, m.rows, 0).Run(func(b Block) {
+	first := m.RowRange(0, weights.rows)
+	NewSweep(m.cols, weights.rows, 0).Run(func(b Block) {
 		Combine(b.Scratch, weights, m.Span(b))
-		m.Span(b).CopyFrom(b.Scratch)
+		first.Span(b).CopyFrom(b.Scratch)
 	})
+	return first
 }
 
 // AddDots adds a·bᵀ to the row-major sum, on one processor. It is meant for

@@ -3,6 +3,8 @@
 const palette = ["#e69f00", "#56b4e9", "#009e73", "#cc79a7", "#f0e442", "#0072b2", "#d55e00", "#999999"];
 const [ink, blue, red] = ["#1c2330", palette[5], palette[6]];
 
+const diverging = [[33, 102, 172], [146, 197, 222], [250, 250, 250], [244, 165, 130], [178, 24, 43]];
+
 // mix returns the colour at share (0 to 1) of the way along a list of [r, g, b].
 function mix(stops, share) {
   const at = Math.max(0, Math.min(1, share)) * (stops.length - 1), i = Math.min(Math.floor(at), stops.length - 2);
@@ -69,8 +71,7 @@ class Chart {
 
 // heatMap draws correlations. cell(row, column) gives {r, mark, hint, selected}.
 function heatMap(box, rows, columns, cell, choose) {
-  const stops = [[33, 102, 172], [146, 197, 222], [250, 250, 250], [244, 165, 130], [178, 24, 43]];
-  const colour = r => `rgb(${mix(stops, (r + 1) / 2)})`;
+  const colour = r => `rgb(${mix(diverging, (r + 1) / 2)})`;
   const left = 14 + 6.5 * Math.max(...rows.map(name => shorten(name, 20).length)), tall = 24;
   const wide = Math.min(60, (box.clientWidth - left - 2) / columns.length), base = 18 + tall * rows.length;
   const root = svg("svg", {width: box.clientWidth, height: base + 34});

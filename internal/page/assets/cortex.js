@@ -92,7 +92,7 @@ class CortexPane {
     }
     if (!cursor) return;
     const row = cursor.side.rows[cursor.vertex], mm = cursor.side.places.map(place => fixed(1)(place[cursor.vertex] / 10));
-    $("cortex-position").value = `${cursor.side.name}, vertex ${cursor.vertex} · (${mm.join(", ")}) mm · ${row < 0 ? "no data" : overlay.describe(overlay.z[row])}`;
+    $("cortex-position").value = `${cursor.side.name}, vertex ${cursor.vertex} · (${mm.join(", ")}) mm · ${row < 0 ? "no data" : overlay.describe(row)}`;
   }
 
   thumbnail(overlay, pixels) {

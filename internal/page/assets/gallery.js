@@ -8,9 +8,11 @@ class Gallery {
     components.forEach((c, i) => {
       const card = {picture: html("div", {class: "dark"}), traces: html("div", {class: "traces"}), reason: html("p", {class: "note"})};
       card.buttons = Object.keys(labelling.names).sort().map(label =>
-        html("button", {class: label, title: `key: ${label[0]}`, onclick: () => this.set(i, label)}, label));
+        html("button", {class: label, title: `key: ${label[0]}`, onclick: event => this.press(event, i, label)}, label));
       card.box = html("div", {class: "card", "data-component": c.name, onclick: () => choose(i)},
-        html("div", {class: "bar"}, html("b", {}, `${c.name} · ${percent(c.variance)}`), html("span", {}, ...card.buttons)), card.picture, card.traces, card.reason);
+        html("div", {class: "bar"}, html("b", {}, `${c.name} · ${percent(c.variance)}`), html("span", {}, ...card.buttons)),
+        html("p", {class: "network"}, [networkOf(c), c.reproducibility !== null && `reproducibility ${fixed(2)(c.reproducibility)}`].filter(Boolean).join(" · ")),
+        card.picture, c.course ? card.traces : "", card.reason);
       this.cards.push(card);
     });
     $("gallery").replaceChildren(...this.cards.map(card => card.box));
@@ -25,6 +27,12 @@ class Gallery {
     this.labels[i] = label;
     this.drawLabels();
     this.onchange?.();
+  }
+
+  // press labels a component. In a group's gallery the card's own click would scroll away from it.
+  press(event, i, label) {
+    if (!this.labelling.command) event.stopPropagation();
+    this.set(i, label);
   }
 
   reason(i) {
@@ -46,6 +54,11 @@ class Gallery {
     const changed = this.labels.some((label, i) => label !== this.components[i].label);
     $("label-state").textContent = `${noise.length} labelled noise, with ${percent(share)} of the variance.` + (this.unsaved() ? " Your changes are not saved." : "");
     $("label-state").classList.toggle("alert", this.unsaved());
+    if (!this.labelling.command) { // a group's
+      $("denoise-command").hidden = true;
+      $("label-use").textContent = "Put the saved file in the group's folder, in place of its own: fmrica glm leaves out what it labels noise.";
+      return;
+    }
     $("denoise-command").textContent = this.labelling.command + (changed ? " --labels labels.txt" : "");
     $("denoise-note").textContent = changed ? "Save the labels, and give the saved file's path after --labels. Or put it in the result's folder, in place of its own." : "";
   }
@@ -66,11 +79,14 @@ class Gallery {
       const overlay = await Overlay.load(view, i), c = this.components[i];
       if (turn !== this.turn) return;
       card.picture.replaceChildren(viewer.thumbnail(overlay, width - 6));
-      card.traces.replaceChildren(trace(c.course, 0.66 * width, ink, "time course"), trace(c.power, 0.3 * width, blue, "power spectrum"));
+      if (c.course) card.traces.replaceChildren(trace(c.course, 0.66 * width, ink, "time course"), trace(c.power, 0.3 * width, blue, "power spectrum"));
     }
     document.body.dataset.gallery = view.name;
   }
 }
+
+// networkOf names a component's network, with how like it the map is.
+const networkOf = c => !c.network || c.networkR === null ? c.network : `${c.network} (r = ${fixed(2)(c.networkR).replace("0.", ".")})`;
 
 // trace is a line without axes.
 function trace(values, width, stroke, hint) {

@@ -3,7 +3,7 @@
 const {components, views} = data, conditions = data.conditions ?? [], isGroup = !!data.runs;
 const chosen = {component: 0, condition: conditions[0]};
 const effects = data.effects ?? [], wholeDesign = effects.find(e => e.f.some(v => v !== null));
-const hasStability = components[0].stability !== null;
+const hasStability = components[0].stability !== null, hasReproducibility = components[0].reproducibility !== null;
 let viewer, table, gallery, view = views[0];
 
 // The page opens on the component that best follows a condition. In a tie, such
@@ -13,6 +13,8 @@ for (const c of conditions) {
     if (Math.abs(r) > Math.abs(chosen.condition.r[chosen.component]) + 1e-5) Object.assign(chosen, {component: i, condition: c});
   });
 }
+// Without a design, it opens on the first network.
+if (!conditions.length) chosen.component = Math.max(0, components.findIndex(c => c.label === "signal"));
 // A component can answer to many conditions, and follow none of them alone.
 if (wholeDesign && effects.length > 2) {
   const best = wholeDesign.partialR.indexOf(Math.max(...wholeDesign.partialR));
@@ -22,6 +24,7 @@ if (wholeDesign && effects.length > 2) {
 function columns() {
   return [
     {label: "name", text: true, value: i => components[i].name, show: (name, i) => name + (components[i].converged ? "" : "†")},
+    components.some(c => c.network) && {label: "network", text: true, value: i => components[i].network || null, show: name => html("span", {title: name ?? ""}, name ?? "")},
     chosen.condition && {label: "r", hint: "correlation with the condition; sorts by size", value: i => chosen.condition.r[i], key: Math.abs, show: fixed(2)},
     chosen.condition?.t && {label: "t", hint: "across subjects", value: i => chosen.condition.t[i], key: Math.abs, show: fixed(1)},
     chosen.condition && {label: "p", hint: "corrected for the number of components", rising: true, value: i => chosen.condition.p[i], show: pValue},
@@ -30,6 +33,7 @@ function columns() {
     {label: "voxels", hint: "past the threshold", value: i => view.maps[i].voxels, show: whole},
     {label: "peak", hint: "z-score of the largest size", value: i => view.maps[i].peak, key: Math.abs, show: fixed(1)},
     hasStability && {label: "stab.", hint: "stability over restarts, from 0 to 1", value: i => components[i].stability, show: fixed(2)},
+    hasReproducibility && {label: "repr.", hint: "reproducibility between halves of the subjects", value: i => components[i].reproducibility, show: fixed(2)},
     gallery && {label: "label", text: true, value: i => gallery.labels[i], show: label => html("span", {class: label}, label)},
   ].filter(Boolean);
 }
@@ -38,13 +42,14 @@ function drawFigures() {
   const i = chosen.component, c = chosen.condition, one = components[i];
   const p = c && c.p[i] !== null ? `, p ${c.p[i] < 0.001 ? "< 0.001" : "= " + pValue(c.p[i])}` : "";
   const t = c?.t && c.t[i] !== null ? `, t = ${fixed(1)(c.t[i])}` : "";
-  $("name").textContent = components[i].name;
+  $("name").textContent = [one.name, networkOf(one)].filter(Boolean).join(", ");
   if (gallery) $("verdict").replaceChildren(html("b", {class: gallery.labels[i]}, gallery.labels[i]), " · ", gallery.reason(i));
   $("figures").textContent = [
     c && `${isGroup ? "mean " : ""}r = ${fixed(2)(c.r[i])} with ${shorten(c.name, 40)}${t}${p}`,
     `${percent(one.variance)} of the variance`,
     one.kurtosis !== null && `kurtosis ${fixed(1)(one.kurtosis)}`,
     hasStability && `stability ${fixed(2)(one.stability)}`,
+    hasReproducibility && `reproducibility ${fixed(2)(one.reproducibility)}`,
     !one.converged && "did not converge",
   ].filter(Boolean).join(" · ");
 }
@@ -97,7 +102,7 @@ function drawRuns() {
     {domain: [-1, 1], label: "r with " + shorten(c.name, 16)});
   chart.line([[0.5, 0], [n + 0.5, 0]], "#8b94a3", {"stroke-width": 1});
   chart.line([[0.5, mean], [n + 0.5, mean]], red, {"stroke-dasharray": "4 3"});
-  values.forEach((r, i) => r !== null && chart.dot(i + 1, r, blue, `${data.runs[i]}: r = ${fixed(2)(r)}`, {r: 4}));
+  values.forEach((r, i) => r !== null && chart.dot(i + 1, r, blue, `${data.runs[i].id}: r = ${fixed(2)(r)}`, {r: 4}));
   chart.legend([["a run", `background:${blue};width:9px;border-radius:50%`], ["mean over subjects", `height:5px;border-top:2px dashed ${red}`]]);
 }
 
@@ -127,6 +132,7 @@ function drawClusters() {
     ] : [{label: "voxels", value: c => c.voxels, show: whole}, {label: "mm³", value: c => c.volume, show: whole}],
     {label: "peak z", value: c => c.z, key: Math.abs, show: fixed(1)},
     ...[..."xyz"].map((axis, a) => ({label: axis + " mm", value: c => c.mm[a], show: fixed(0)})),
+    ...data.scene.regions ? [{label: "region", text: true, value: c => c.region || null, show: region => region ?? "–"}] : [],
   ], c => {
     viewer.moveTo(c.mm);
     $("slices").parentElement.scrollIntoView({block: "nearest"});
@@ -190,6 +196,7 @@ function writeNotes() {
     : "All conditions are fitted together, cleaned as the data were. Rest is the baseline.";
   $("timing-section").hidden = !data.timing;
   $("power-section").hidden = isGroup;
+  Object.assign($("evidence"), {hidden: !evidenceNote(), textContent: evidenceNote()});
   $("eigen-section").hidden = !data.spectrum.length;
 }
 
@@ -197,9 +204,11 @@ async function start() {
   writeNotes();
   viewer = await Viewer.load(data.scene);
   if (data.labelling) {
-    gallery = new Gallery(data.labelling, components, i => choose(i));
+    gallery = new Gallery(data.labelling, components, isGroup ? reveal : i => choose(i));
+    if (isGroup) document.querySelector("main").prepend($("gallery-section"));
     gallery.onchange = () => { table.draw(); drawFigures(); };
   }
+  if (isGroup) drawMembers(data.runs);
   table = new Table($("components"), range(components.length), columns(), i => choose(i));
   fill($("condition"), {onchange: event => {
     const c = conditions[event.target.value];
@@ -229,6 +238,7 @@ async function start() {
     if (data.timing) drawTiming(data.timing);
     drawChosen();
     drawMapHistogram();
+    if (data.connectivity) drawConnectivity(data.connectivity);
     if (data.quality) drawQuality(data.quality, data.tr);
     gallery?.draw(viewer, view);
   });

@@ -36,6 +36,13 @@ class Brain {
     return this.voxel(best);
   }
 
+  // rowAt is the row of a voxel of the mask.
+  rowAt(index) {
+    let n = 0;
+    for (let i = 0; i < index; i++) n += this.mask[i];
+    return this.rows ? this.rows[n] : n;
+  }
+
   // spread puts a map's values on the grid, and finds their peak's voxel.
   spread(values) {
     const z = new Float32Array(this.mask.length);
@@ -45,7 +52,16 @@ class Brain {
       z[i] = values[this.rows ? this.rows[n++] : n++];
       if (peak < 0 || Math.abs(z[i]) > Math.abs(z[peak])) peak = i;
     }
+    if (this.rows && z[peak]) peak = this.middleOf(z, z[peak]);
     return {z, peak: z[peak] ? this.voxel(peak) : this.low.map((v, a) => (v + this.high[a]) >> 1)};
+  }
+
+  // middleOf returns, of the voxels that have a value, as a parcel's or a coarse voxel's do, the one nearest their centre.
+  middleOf(z, value) {
+    const same = [];
+    for (let i = z.indexOf(value); i >= 0; i = z.indexOf(value, i + 1)) same.push(this.voxel(i));
+    const centre = range(3).map(a => same.reduce((sum, v) => sum + v[a], 0) / same.length), away = v => Math.hypot(...v.map((x, a) => x - centre[a]));
+    return this.index(same.reduce((best, v) => away(v) < away(best) ? v : best));
   }
 
   // planes lists the axes across which a slice is more than a line.

@@ -16,6 +16,9 @@ function surface(canvas, width, height) {
 
 const brief = v => String(+v.toFixed(2)).replace("-", "−");
 
+// regionOf names the place of a row, once an atlas is loaded.
+let regionOf = () => "";
+
 // Overlay is a map's values, in the order of the scene's rows, with the cut that the result made.
 class Overlay {
   static async load(view, component) {
@@ -47,7 +50,7 @@ class Overlay {
     return mix(stops, (Math.abs(z) - this.level()) / (this.top() - this.level()));
   }
 
-  describe(z) { return `${this.view.value} ${fixed(2)(z)}`; }
+  describe(row) { return [`${this.view.value} ${fixed(2)(this.z[row])}`, regionOf(row)].filter(Boolean).join(" · "); }
 }
 
 // paneKinds has a loader for each part that a scene can have. A pane has layout(), show(overlay),
@@ -57,6 +60,10 @@ const paneKinds = {};
 class Viewer {
   static async load(scene) {
     const panes = await Promise.all(Object.keys(paneKinds).filter(kind => scene[kind]).map(kind => paneKinds[kind](scene[kind])));
+    if (scene.regions) {
+      const regions = await unpackInts(scene.regions);
+      regionOf = row => scene.regionNames[regions[row] - 1];
+    }
     Object.assign($("lacks"), {hidden: !scene.lacks, textContent: `For pictures, clusters and millimetres on the surface, give ${scene.lacks} with --surface.`});
     return Object.assign(new Viewer(), {panes, overlay: null});
   }

@@ -65,7 +65,7 @@ class VolumePane {
       slice.crosshair(cursor);
     }
     const place = brain.images.oriented ? `(${brain.mm(cursor).map(fixed(1)).join(", ")}) mm` : `voxel (${cursor.join(", ")})`;
-    $("position").value = `${place} · ${brain.mask[i] ? this.overlay.describe(this.z[i]) : "outside the mask"}`;
+    $("position").value = `${place} · ${brain.mask[i] ? this.overlay.describe(brain.rowAt(i)) : "outside the mask"}`;
   }
 
   // thumbnail shows the planes through the map's peak, side by side in about that many pixels.

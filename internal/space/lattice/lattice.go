@@ -2,7 +2,11 @@
 // runs fastest.
 package lattice
 
-import "math"
+import (
+	"math"
+
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+)
 
 // Coordinates splits a position in a volume into its indices.
 func Coordinates(shape [3]int, position int) [3]int {
@@ -131,23 +135,20 @@ func addScaled(dst []float32, w float32, src []float32) {
 	}
 }
 
-// Usable marks the rows that take part in smoothing: those that vary and are always finite.
-func Usable(x interface {
-	Dims() (rows, columns int)
-	Column(int) []float32
-},
-) []bool {
-	rows, columns := x.Dims()
-	varies, broken := make([]bool, rows), make([]bool, rows)
-	for t := range columns {
-		first := x.Column(0)
-		for i, v := range x.Column(t) {
-			varies[i] = varies[i] || v != first[i]
-			broken[i] = broken[i] || !(math.Abs(float64(v)) <= math.MaxFloat32)
+// Usable marks the rows of a run that vary and are always finite.
+func Usable(x kernel.Matrix) []bool {
+	usable := make([]bool, x.Cols())
+	kernel.NewSweep(x.Cols(), 2, 0).Run(func(b kernel.Block) {
+		block, change, largest := x.Span(b), b.Scratch.Lanes(0), b.Scratch.Lanes(1)
+		clear(largest)
+		for t := range x.Rows() {
+			copy(change, block.Lanes(t))
+			kernel.Sub(change, block.Lanes(0))
+			kernel.MaxAbs(largest, change)
 		}
-	}
-	for i := range varies {
-		varies[i] = varies[i] && !broken[i]
-	}
-	return varies
+		for j, size := range largest[:b.Hi-b.Lo] {
+			usable[b.Lo+j] = 0 < size && size <= math.MaxFloat32
+		}
+	})
+	return usable
 }

@@ -30,13 +30,16 @@ func (s *Stage) Commit(ctx context.Context, summary Summary) error {
 		return fmt.Errorf("%s: the claim on this folder has ended", s.shown)
 	}
 	err := s.commit(ctx, summary)
+	if err == nil {
+		_ = os.RemoveAll(s.Scratch()) // the result is whole even if some of it stays
+	}
 	s.Close()
 	return s.Explain(err)
 }
 
 func (s *Stage) commit(ctx context.Context, summary Summary) (err error) {
 	var c change
-	if c.New, err = s.writeSummary(summary); err != nil {
+	if c.New, err = writeSummary(s.Dir(), s.options.Kind, summary); err != nil {
 		return err
 	}
 	if err := s.flush(c.New); err != nil {
@@ -98,16 +101,25 @@ func Sync(path string) error {
 
 // checkCollisions refuses to put a new file where the user has one.
 func (s *Stage) checkCollisions(c change) error {
+	old := setOf(c.Old)
 	for _, name := range c.New {
 		for at := name; at != "."; at = path.Dir(at) {
 			info, err := os.Lstat(filepath.Join(s.target, at))
-			if err == nil && (at == name && (info.IsDir() || !slices.Contains(c.Old, at)) || at != name && !info.IsDir()) {
+			if err == nil && (at == name && (info.IsDir() || !old[at]) || at != name && !info.IsDir()) {
 				return fmt.Errorf("%s: is not part of the earlier result, and the new one has that name too; move it, or give another --out",
 					filepath.Join(s.shown, at))
 			}
 		}
 	}
 	return nil
+}
+
+func setOf(names []string) map[string]bool {
+	set := map[string]bool{}
+	for _, name := range names {
+		set[name] = true
+	}
+	return set
 }
 
 // swap exchanges the target for the new folder in one step, with the user's
@@ -118,7 +130,7 @@ func (s *Stage) swap(c change) bool {
 	if link(s.Dir(), s.spare(), nil) != nil {
 		return false
 	}
-	if link(s.target, s.Dir(), c.Old) != nil || exchange(s.Dir(), s.target) != nil {
+	if link(s.target, s.Dir(), setOf(c.Old)) != nil || exchange(s.Dir(), s.target) != nil {
 		return false
 	}
 	checkpoint()
@@ -130,11 +142,11 @@ func (s *Stage) swap(c change) bool {
 }
 
 // link gives each file under from, but those in skip, a second name under to.
-func link(from, to string, skip []string) error {
+func link(from, to string, skip map[string]bool) error {
 	return fs.WalkDir(os.DirFS(from), ".", func(name string, entry fs.DirEntry, err error) error {
 		source, copied := filepath.Join(from, name), filepath.Join(to, name)
 		switch {
-		case err != nil || slices.Contains(skip, name) && !entry.IsDir():
+		case err != nil || skip[name] && !entry.IsDir():
 			return err
 		case entry.IsDir():
 			return os.MkdirAll(copied, 0o777)
@@ -162,8 +174,9 @@ func install(from, to string, c change) error {
 		_, err := os.Lstat(filepath.Join(from, name))
 		return err == nil
 	}
+	renewed := setOf(c.New)
 	for _, name := range slices.Backward(c.Old) {
-		if info, err := root.Lstat(name); err != nil || info.IsDir() || slices.Contains(c.New, name) && !waiting(name) {
+		if info, err := root.Lstat(name); err != nil || info.IsDir() || renewed[name] && !waiting(name) {
 			continue
 		}
 		if err := root.Remove(name); err != nil {

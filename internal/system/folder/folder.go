@@ -127,20 +127,40 @@ func (s *Stage) acquire() error {
 // Dir is the folder to write the result into.
 func (s *Stage) Dir() string { return filepath.Join(s.work, "new") }
 
+// Scratch is a folder, not yet made, for work that outlives a failure or a kill. It goes once a result is committed.
+func (s *Stage) Scratch() string { return s.work + scratchEnding }
+
+const scratchEnding = "-scratch"
+
+// Adopt gives the stage the files of a folder, which it leaves whole if the system has hard links.
+func (s *Stage) Adopt(from, name string) error {
+	to := filepath.Join(s.Dir(), filepath.FromSlash(name))
+	if link(from, to, nil) == nil {
+		return nil
+	}
+	if err := errors.Join(os.RemoveAll(to), os.MkdirAll(filepath.Dir(to), 0o777)); err != nil {
+		return s.Explain(err)
+	}
+	return s.Explain(os.Rename(from, to))
+}
+
 // Target is where the result goes, as the user named it.
 func (s *Stage) Target() string { return s.shown }
 
 // Explain rewrites an error from writing into Dir, with paths as the user knows them.
-func (s *Stage) Explain(err error) error {
+func (s *Stage) Explain(err error) error { return explain(err, s.work, s.Dir(), s.shown) }
+
+// explain rewrites an error that names a path in work, with shown in place of dir.
+func explain(err error, work, dir, shown string) error {
 	var pathErr *fs.PathError
 	if errors.As(err, &pathErr) {
 		err = inputs.Explain(pathErr.Path, err)
 	}
-	if err == nil || !strings.Contains(err.Error(), s.work) {
+	if err == nil || !strings.Contains(err.Error(), work) {
 		return err
 	}
 	return fmt.Errorf("%s; the result was not written, so make room or give another --out",
-		strings.ReplaceAll(err.Error(), s.Dir(), filepath.Clean(s.shown)))
+		strings.ReplaceAll(err.Error(), dir, filepath.Clean(shown)))
 }
 
 // Close gives up the lock, and discards a result that was not committed.
@@ -171,7 +191,7 @@ func (s *Stage) earlier() ([]string, error) {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, s.unwritable(err)
 	}
-	if !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() != innerWork }) {
+	if !slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), innerWork) }) {
 		return nil, nil
 	}
 	var m Manifest
@@ -202,11 +222,13 @@ func (s *Stage) ownerOf(path string, owned []string) string {
 		return ""
 	}
 	dir, _ := os.Stat(filepath.Dir(resolved))
+	base := filepath.Base(resolved)
 	for _, name := range owned {
-		if own := filepath.Join(s.target, name); strings.EqualFold(filepath.Base(own), filepath.Base(resolved)) {
-			if ownDir, err := os.Stat(filepath.Dir(own)); err == nil && os.SameFile(dir, ownDir) {
-				return name
-			}
+		if !strings.EqualFold(name[strings.LastIndexByte(name, '/')+1:], base) {
+			continue
+		}
+		if ownDir, err := os.Stat(filepath.Dir(filepath.Join(s.target, name))); err == nil && os.SameFile(dir, ownDir) {
+			return name
 		}
 	}
 	return ""
@@ -222,4 +244,10 @@ func Tidy(target string) {
 		_ = s.recover() // what is left is tried again by the next writer
 		s.Close()
 	}
+}
+
+// Check says, without touching anything, what Begin would say of a target's content.
+func Check(target string, o Options) error {
+	_, err := (&Stage{options: o, shown: target, target: target}).earlier()
+	return err
 }

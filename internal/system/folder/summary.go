@@ -74,7 +74,8 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // Checksum is the checksum of a file with that content.
 func Checksum(content []byte) string { return fmt.Sprintf("%08x", crc32.Checksum(content, castagnoli)) }
 
-func checksumOf(path string) (string, error) {
+// ChecksumOf is the checksum of a file, or the target of a link.
+func ChecksumOf(path string) (string, error) {
 	if target, err := os.Readlink(path); err == nil {
 		return target, nil
 	}
@@ -90,7 +91,7 @@ func checksumOf(path string) (string, error) {
 // Intact reports whether every file that has a checksum, but those that may be edited, still has its content.
 func (m *Manifest) Intact(dir string, editable ...string) bool {
 	for name, want := range m.Checksums {
-		if got, _ := checksumOf(filepath.Join(dir, name)); got != want && !slices.Contains(editable, name) {
+		if got, _ := ChecksumOf(filepath.Join(dir, name)); got != want && !slices.Contains(editable, name) {
 			return false
 		}
 	}
@@ -108,13 +109,13 @@ func JSON(v any) ([]byte, error) {
 }
 
 // writeSummary fills in the manifest and returns all the files, the summary last.
-func (s *Stage) writeSummary(summary Summary) ([]string, error) {
+func writeSummary(dir, kind string, summary Summary) ([]string, error) {
 	m := summary.manifest()
-	*m = Manifest{Format: format, Program: program, Version: version.String(), Kind: s.options.Kind, Checksums: map[string]string{}}
-	err := fs.WalkDir(os.DirFS(s.Dir()), ".", func(name string, entry fs.DirEntry, err error) error {
+	*m = Manifest{Format: format, Program: program, Version: version.String(), Kind: kind, Checksums: map[string]string{}}
+	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
 			m.Files = append(m.Files, name)
-			m.Checksums[name], err = checksumOf(filepath.Join(s.Dir(), name))
+			m.Checksums[name], err = ChecksumOf(filepath.Join(dir, name))
 		}
 		return err
 	})
@@ -125,7 +126,7 @@ func (s *Stage) writeSummary(summary Summary) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return append(m.Files[:len(m.Files):len(m.Files)], summaryName), os.WriteFile(filepath.Join(s.Dir(), summaryName), text, 0o666)
+	return append(m.Files[:len(m.Files):len(m.Files)], summaryName), os.WriteFile(filepath.Join(dir, summaryName), text, 0o666)
 }
 
 // WriteFile replaces a single file in one step.

@@ -1,4 +1,4 @@
-// Package slurm submits work through sbatch: arrays of tasks, and a job that follows them.
+// Package slurm submits work through sbatch: steps of tasks, each waiting for the one before.
 package slurm
 
 import (
@@ -20,22 +20,29 @@ import (
 	"github.com/fmrica/fmrica/internal/system/shell"
 )
 
-// Final is the last word of the command in the job that follows the arrays.
-const Final = "final"
-
-// Work is a command to run once for each task, with the task's number from 0 as
-// its last word, and then once with Final, whatever became of the tasks.
+// Work is a command to run once for each task, with the step's name and the task's number from 0 as its last words.
 type Work struct {
 	Command []string
-	Tasks   int
 	Dir     string // for the scripts and the logs; an absolute path
-	Memory  machine.Bytes
 	CPUs    int
 	AtOnce  int      // tasks of one array; 0 for no limit
 	Args    []string // for sbatch; they override what is worked out
 
 	cluster string // that took the first job, if sbatch named one
 }
+
+// Step is tasks that run side by side.
+type Step struct {
+	Name   string // of letters
+	Tasks  int
+	Single bool // its one task is a plain job, not an array
+	Memory machine.Bytes
+	// Regardless runs it whatever became of the step before. Otherwise a failure there cancels it.
+	Regardless bool
+}
+
+// Cluster is the one that took the jobs, if sbatch named one.
+func (w *Work) Cluster() string { return w.cluster }
 
 // Available says why nothing can be submitted from here, if so.
 func Available() error {
@@ -50,9 +57,9 @@ var cancelling atomic.Bool
 // Cancelling reports whether jobs are being taken back, which is worth waiting for.
 func Cancelling() bool { return cancelling.Load() }
 
-// Submit returns the jobs' numbers, the final one last. If any cannot be
+// Submit returns the jobs' numbers, the last one last. If any cannot be
 // submitted, it cancels the others.
-func (w *Work) Submit(ctx context.Context) (jobs []string, err error) {
+func (w *Work) Submit(ctx context.Context, steps []Step) (jobs []string, err error) {
 	defer func() {
 		if err != nil && jobs != nil {
 			cancelling.Store(true)
@@ -62,36 +69,60 @@ func (w *Work) Submit(ctx context.Context) (jobs []string, err error) {
 		}
 	}()
 	size := arraySize(ctx, w.askedCluster())
-	for first := 0; first < w.Tasks; first += size {
-		// MaxArraySize limits the indices themselves, so each array counts from 0.
-		array := fmt.Sprintf("--array=0-%d", min(size, w.Tasks-first)-1)
-		if w.AtOnce > 0 {
-			array += fmt.Sprintf("%%%d", w.AtOnce)
+	var before []string
+	for _, step := range steps {
+		var after []string
+		if before != nil && step.Regardless {
+			after = []string{"--dependency=afterany:" + strings.Join(before, ":")}
+		} else if before != nil {
+			after = []string{"--dependency=afterok:" + strings.Join(before, ":"), "--kill-on-invalid-dep=yes"}
 		}
-		job, err := w.submit(ctx, fmt.Sprint("tasks-", first), fmt.Sprintf(`"$((SLURM_ARRAY_TASK_ID + %d))"`, first), "%A_%a", array)
-		if err != nil {
-			return jobs, err
+		begun := len(jobs)
+		for first := 0; first < step.Tasks; first += size {
+			job, err := w.submitPart(ctx, step, first, min(size, step.Tasks-first), after)
+			if err != nil {
+				return jobs, err
+			}
+			jobs = append(jobs, job)
 		}
-		jobs = append(jobs, job)
+		if len(jobs) > begun {
+			before = jobs[begun:]
+		}
 	}
-	var after []string
-	if jobs != nil {
-		after = []string{"--dependency=afterany:" + strings.Join(jobs, ":")}
+	return jobs, nil
+}
+
+// submitPart submits some of a step's tasks. MaxArraySize limits the indices themselves, so each array counts from 0.
+func (w *Work) submitPart(ctx context.Context, step Step, first, count int, after []string) (string, error) {
+	if step.Single {
+		return w.submit(ctx, step, step.Name, "0", "%j", after...)
 	}
-	job, err := w.submit(ctx, Final, Final, "%j", after...)
-	if err != nil {
-		return jobs, err
+	array := fmt.Sprintf("--array=0-%d", count-1)
+	if w.AtOnce > 0 {
+		array += fmt.Sprintf("%%%d", w.AtOnce)
 	}
-	return append(jobs, job), nil
+	number := fmt.Sprintf(`"$((SLURM_ARRAY_TASK_ID + %d))"`, first)
+	return w.submit(ctx, step, fmt.Sprint(step.Name, "-", first), number, "%A_%a", slices.Concat(after, []string{array})...)
+}
+
+// Unfinished returns those of some jobs that are waiting or running. Where Slurm cannot be asked, there are none.
+func Unfinished(ctx context.Context, cluster string, jobs []string) (left []string) {
+	queue, _ := call(ctx, "squeue", append(on(cluster), "--noheader", "--states=PENDING,RUNNING,SUSPENDED", "--format=%F")...)
+	for _, job := range jobs {
+		if slices.Contains(strings.Fields(queue), job) {
+			left = append(left, job)
+		}
+	}
+	return left
 }
 
 var jobNumber = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?\s*$`)
 
 // submit writes a script that runs the command with lastWord, which is shell
 // text, and submits it. No user's text goes into an #SBATCH line.
-func (w *Work) submit(ctx context.Context, name, lastWord, logPattern string, fixed ...string) (string, error) {
+func (w *Work) submit(ctx context.Context, step Step, name, lastWord, logPattern string, fixed ...string) (string, error) {
 	script := filepath.Join(w.Dir, name+".sh")
-	if err := os.WriteFile(script, []byte("#!/bin/sh\nexec "+shell.Join(w.Command...)+" "+lastWord+"\n"), 0o777); err != nil {
+	if err := os.WriteFile(script, []byte("#!/bin/sh\nexec "+shell.Join(w.Command...)+" "+step.Name+" "+lastWord+"\n"), 0o777); err != nil {
 		return "", err
 	}
 	// In a log's path % starts a pattern, and a backslash turns all patterns off.
@@ -101,7 +132,7 @@ func (w *Work) submit(ctx context.Context, name, lastWord, logPattern string, fi
 	}
 	usual := []string{"--parsable", "--job-name=fmrica", "--output=" + log, "--open-mode=append", fmt.Sprint("--cpus-per-task=", w.CPUs)}
 	if !slices.ContainsFunc(w.Args, func(arg string) bool { return strings.HasPrefix(arg, "--mem-per-") }) { // sbatch refuses both
-		usual = append(usual, fmt.Sprintf("--mem=%dM", (w.Memory+1<<20-1)>>20))
+		usual = append(usual, fmt.Sprintf("--mem=%dM", (step.Memory+1<<20-1)>>20))
 	}
 	out, err := call(ctx, "sbatch", slices.Concat(usual, w.Args, on(w.cluster), fixed, []string{script})...)
 	if err != nil {

@@ -11,12 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync/atomic"
 
-	"golang.org/x/sync/semaphore"
-
-	"github.com/fmrica/fmrica/internal/numeric/parallel"
-	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/machine"
@@ -35,16 +30,20 @@ type Plan struct {
 	Settings pipeline.Settings
 	Command  string
 	Warnings []string
-	Redo     bool // even the runs that are unchanged
-	Partial  bool // Runs is only a part of the study
+	Redo     bool          // even the runs that are unchanged
+	Partial  bool          // Runs is only a part of the study
+	Limit    machine.Bytes // for one run
+
+	Outcomes []Outcome     `json:"-"` // of each run
+	largest  machine.Bytes // that a run needs, if that has been worked out
 }
 
 // Outcome is what became of a run.
 type Outcome struct {
-	Skipped  bool
-	Old      bool // skipped, and written by a release that had fewer outputs
-	Warnings int
-	Err      error
+	Skipped           bool
+	Old               bool // skipped, and written by a release that had fewer outputs
+	Warnings, Notices []string
+	Err               error
 }
 
 type description struct {
@@ -97,64 +96,6 @@ func (p *Plan) Prepare(ctx context.Context) error {
 
 // notBIDS is the .bidsignore: no name in a study's folder is BIDS's.
 const notBIDS = "*.fmrica\n*.fmrica/\nindex.html\nruns.tsv\nslurm/\nthumbnails/\n"
-
-// ProcessAll processes the runs, jobs at a time as far as limit allows.
-func (p *Plan) ProcessAll(ctx context.Context, jobs int, limit machine.Bytes, progress func(done, total int)) []Outcome {
-	outcomes, memory := make([]Outcome, len(p.Runs)), semaphore.NewWeighted(int64(limit))
-	var done atomic.Int64
-	progress(0, len(p.Runs))
-	parallel.For(min(jobs, len(p.Runs)), len(p.Runs), func(_, i int) {
-		if outcomes[i].Err = ctx.Err(); outcomes[i].Err == nil {
-			outcomes[i] = p.Process(ctx, i, limit, memory)
-			progress(int(done.Add(1)), len(p.Runs))
-		}
-	})
-	return outcomes
-}
-
-// Process decomposes one run, unless its result is up to date, and records the
-// outcome. memory, if not nil, is shared with the runs beside it.
-func (p *Plan) Process(ctx context.Context, i int, limit machine.Bytes, memory *semaphore.Weighted) (o Outcome) {
-	o.Err = p.decompose(ctx, p.Runs[i], limit, memory, &o)
-	if ctx.Err() == nil || o.Err == nil { // an interrupted run stays unfinished
-		o.Err = errors.Join(o.Err, p.Record(i, o.Err))
-	}
-	return o
-}
-
-func (p *Plan) decompose(ctx context.Context, r study.Entry, limit machine.Bytes, memory *semaphore.Weighted, o *Outcome) error {
-	dir, err := p.resultDir(r)
-	if err != nil {
-		return err
-	}
-	run, err := r.Inspect(ctx, p.Settings, limit, pipeline.Watcher{})
-	if err != nil {
-		return err
-	}
-	mark, err := fingerprint(ctx, run)
-	if err != nil {
-		return err
-	}
-	if !p.Redo {
-		o.Skipped, o.Old = upToDate(ctx, dir, run, mark)
-	}
-	if o.Skipped {
-		folder.Tidy(dir)
-		return nil
-	}
-	if need := int64(min(run.Memory(), limit)); memory != nil {
-		if err := memory.Acquire(ctx, need); err != nil {
-			return err
-		}
-		defer memory.Release(need)
-	}
-	_ = os.Remove(filepath.Join(p.Dir, thumbnailOf(r.Folder))) // there may be none
-	_, err = run.Save(ctx, dir, true, run.Command(), func(record *result.Provenance) {
-		record.Title, record.Inputs.Fingerprint = r.ID, mark.now
-	})
-	o.Warnings = len(run.Warnings)
-	return err
-}
 
 // resultDir refuses a path on which a link could lead out of the study's folder.
 func (p *Plan) resultDir(r study.Entry) (string, error) {

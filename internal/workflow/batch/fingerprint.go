@@ -2,13 +2,6 @@ package batch
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"encoding/json"
-	"errors"
-	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -18,7 +11,8 @@ import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/system/version"
+	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
@@ -37,8 +31,7 @@ func firstSettings(s pipeline.Settings) map[string]any {
 	return first
 }
 
-// marks are digests of a run's settings and the content of its files, so a copy
-// or a touch changes nothing, and an edit that keeps size and date is noticed.
+// marks are digests of a run's settings and the content of its files.
 type marks struct {
 	now string
 	// first is the digest that release 0.1.0 made of the same call, or empty if the call has something that it lacked.
@@ -50,47 +43,24 @@ func fingerprint(ctx context.Context, run *pipeline.Run) (m marks, err error) {
 	for _, c := range run.Design.Conditions {
 		conditions = append(conditions, c.Name)
 	}
-	digest := sha256.New()
-	add := func(files []string, facts ...any) (string, error) {
-		if err := json.NewEncoder(digest).Encode(facts); err != nil {
-			return "", err
-		}
-		for _, path := range files {
-			if err := digestFile(ctx, digest, path); err != nil {
-				return "", err
-			}
-		}
-		return hex.EncodeToString(digest.Sum(nil)), nil
-	}
+	digest := jobs.NewDigest()
 	first, later := run.FilesByRelease()
-	if m.first, err = add(first, firstSettings(run.Settings), conditions, run.Inputs.Mask != "", run.Inputs.Confounds != ""); err != nil {
+	if m.first, err = digest.Add(ctx, first, firstSettings(run.Settings), conditions, run.Inputs.Mask != "", run.Inputs.Confounds != ""); err != nil {
 		return m, err
 	}
 	options := run.Settings.LaterOptions()
 	if options != nil || run.Inputs.NamesLaterFiles() {
 		m.first = ""
 	}
-	m.now, err = add(later, options, run.Inputs.TightMask, run.Design.Conditions)
+	facts := []any{options, run.Inputs.TightMask, run.Design.Conditions}
+	if in := run.Inputs; !in.Templates.IsZero() {
+		facts = append(facts, len(in.Maps), len(in.Networks), len(in.Atlas), in.Underlay != "")
+	}
+	if run.DenoisesConfounds() { // which release 0.2.0 left in
+		facts = append(facts, "confounds removed")
+	}
+	m.now, err = digest.Add(ctx, later, facts...)
 	return m, err
-}
-
-func digestFile(ctx context.Context, digest io.Writer, path string) error {
-	const part = 16 << 20 // between two looks at ctx
-	f, err := os.Open(path)
-	if err != nil {
-		return inputs.Explain(path, err)
-	}
-	defer func() { _ = f.Close() }()
-	for size := int64(0); ctx.Err() == nil; {
-		n, err := io.CopyN(digest, f, part)
-		if size += n; errors.Is(err, io.EOF) {
-			_, err = fmt.Fprintln(digest, size)
-			return err
-		} else if err != nil {
-			return inputs.Explain(path, err)
-		}
-	}
-	return ctx.Err()
 }
 
 // upToDate reports whether dir holds the run's result, undamaged, and whether release 0.1.0 wrote it.
@@ -98,6 +68,8 @@ func upToDate(ctx context.Context, dir string, run *pipeline.Run, m marks) (curr
 	s, err := result.ReadSummary(dir)
 	switch {
 	case err != nil:
+		return false, false
+	case needsViewerFolder(run, dir) && s.Version != version.String() && !slices.Contains(s.Files, result.ViewerFolder+"/melodic_mix"):
 		return false, false
 	case s.Checksums != nil && run.Settings.Denoise: // edited labels then ask for another denoised run
 		return s.Inputs.Fingerprint == m.now && s.Intact(dir), false
@@ -107,7 +79,7 @@ func upToDate(ctx context.Context, dir string, run *pipeline.Run, m marks) (curr
 		return false, false
 	}
 	// It has no checksums, so it is read. And that release misread some designs.
-	r, err := result.Read(ctx, dir)
+	r, err := result.ReadRun(ctx, dir)
 	for _, name := range s.Files {
 		if err == nil && strings.HasSuffix(name, ".nii.gz") {
 			err = space.Check(ctx, filepath.Join(dir, name))

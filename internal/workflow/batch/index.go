@@ -19,6 +19,7 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
@@ -129,7 +130,7 @@ func (p *Plan) describe(ctx context.Context, rec record) row {
 	return r
 }
 
-func thumbnailOf(runFolder string) string { return "thumbnails/" + key(runFolder) + ".png" }
+func thumbnailOf(runFolder string) string { return "thumbnails/" + jobs.Key(runFolder) + ".png" }
 
 // drawThumbnail draws a component of a result, unless that has been done.
 func (p *Plan) drawThumbnail(ctx context.Context, runFolder string, component int) error {
@@ -140,14 +141,14 @@ func (p *Plan) drawThumbnail(ctx context.Context, runFolder string, component in
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	r, err := result.Read(ctx, filepath.Join(p.Dir, runFolder))
+	r, err := result.ReadRun(ctx, filepath.Join(p.Dir, runFolder))
 	if err != nil {
 		return err
 	}
 	if _, err := space.UseMeshes(r.Space.Domain, r.Inputs.Surfaces); err != nil {
 		return err
 	}
-	picture, err := page.Thumbnail(r, max(component, 0))
+	picture, err := page.Thumbnail(&r.Components, max(component, 0))
 	if err != nil {
 		return err
 	}

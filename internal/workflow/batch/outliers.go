@@ -3,8 +3,9 @@ package batch
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
+
+	"github.com/fmrica/fmrica/internal/stats"
 )
 
 // markOutliers notes the finished runs that stand apart from those with the same
@@ -24,10 +25,10 @@ func markOutliers(rows []row) {
 		voxels, voxelSpread := typical(group, func(r *row) float64 { return float64(r.Voxels) })
 		for _, run := range group {
 			var reasons []string
-			if r-math.Abs(float64(run.R)) > max(3.5*rSpread, 0.1) {
+			if r-math.Abs(float64(run.R)) > max(stats.OutlierSDs*rSpread, 0.1) {
 				reasons = append(reasons, fmt.Sprintf("its best |r| is far below the median of %.2f", r))
 			}
-			if math.Abs(float64(run.Voxels)-voxels) > max(3.5*voxelSpread, 0.2*voxels) {
+			if math.Abs(float64(run.Voxels)-voxels) > max(stats.OutlierSDs*voxelSpread, 0.2*voxels) {
 				reasons = append(reasons, fmt.Sprintf("its mask is far from the median of %.0f voxels", voxels))
 			}
 			run.Note = strings.Join(reasons, "; ")
@@ -35,16 +36,10 @@ func markOutliers(rows []row) {
 	}
 }
 
-// typical returns a measure's median, and its SD as the median absolute deviation estimates it.
 func typical(group []*row, measure func(*row) float64) (centre, spread float64) {
-	median := func(of func(*row) float64) float64 {
-		var values []float64
-		for _, r := range group {
-			values = append(values, of(r))
-		}
-		slices.Sort(values)
-		return (values[len(values)/2] + values[(len(values)-1)/2]) / 2
+	var values []float64
+	for _, r := range group {
+		values = append(values, measure(r))
 	}
-	centre = median(measure)
-	return centre, 1.4826 * median(func(r *row) float64 { return math.Abs(measure(r) - centre) })
+	return stats.Typical(values)
 }

@@ -1,14 +1,13 @@
 package batch
 
 import (
-	"crypto/sha256"
 	"encoding/json"
-	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/workflow/jobs"
 )
 
 // recordsFolder holds a small file for each run with how it ended. Jobs on
@@ -30,20 +29,18 @@ type record struct {
 	Error  string `json:"error"`
 }
 
-// key is a short file name for a run.
-func key(runFolder string) string { return fmt.Sprintf("%.10x", sha256.Sum256([]byte(runFolder))) }
-
 func (p *Plan) write(i int, status, problem string) error {
 	r := p.Runs[i]
 	text, err := folder.JSON(record{r.ID, r.Folder, r.Inputs.Bold[0], status, problem})
 	if err != nil {
 		return err
 	}
-	return folder.WriteFile(filepath.Join(p.Dir, recordsFolder, key(r.Folder)+".json"), text)
+	return folder.WriteFile(filepath.Join(p.Dir, recordsFolder, jobs.Key(r.Folder)+".json"), text)
 }
 
-// Record notes that run i has failed with err, or is done if that is nil.
-func (p *Plan) Record(i int, err error) error {
+// record notes that run i has failed with err, or is done if that is nil.
+func (p *Plan) record(i int, err error) error {
+	p.Outcomes[i].Err = err
 	if err != nil {
 		return p.write(i, failed, err.Error())
 	}
@@ -55,7 +52,7 @@ func (p *Plan) Record(i int, err error) error {
 func (p *Plan) startRecords() error {
 	planned := map[string]bool{}
 	for i, r := range p.Runs {
-		planned[key(r.Folder)+".json"] = true
+		planned[jobs.Key(r.Folder)+".json"] = true
 		if err := p.write(i, unfinished, ""); err != nil {
 			return err
 		}

@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
@@ -14,7 +13,7 @@ import (
 )
 
 // find returns the first place where an input of the result is.
-func (c Call) find(r *result.Result, input, advice string) (string, error) {
+func (c Call) find(r *result.Run, input, advice string) (string, error) {
 	for _, place := range r.Places(c.Dir, input) {
 		if _, err := os.Stat(place); err == nil {
 			return place, nil
@@ -24,7 +23,7 @@ func (c Call) find(r *result.Result, input, advice string) (string, error) {
 }
 
 // openRun opens the run, and marks the volumes that were decomposed.
-func (c Call) openRun(r *result.Result) (space.Series, []bool, error) {
+func (c Call) openRun(r *result.Run) (space.Series, []bool, error) {
 	paths := c.Bold
 	for _, input := range r.Inputs.Bold {
 		if len(c.Bold) == 0 {
@@ -63,7 +62,7 @@ func (c Call) openRun(r *result.Result) (space.Series, []bool, error) {
 }
 
 // volumesUsed works the volumes out from the settings if the result does not list them.
-func (c Call) volumesUsed(r *result.Result, frames int) ([]bool, error) {
+func (c Call) volumesUsed(r *result.Run, frames int) ([]bool, error) {
 	if r.Source != nil {
 		return r.Source.Keep(), nil
 	}
@@ -89,15 +88,19 @@ func (c Call) volumesUsed(r *result.Result, frames int) ([]bool, error) {
 	return keep, nil
 }
 
-// sameRun compares the mean image, and the signature if the result has one. Denoising keeps the mean.
-func sameRun(r *result.Result, series space.Series, o *space.Overview) bool {
-	if r.Source != nil && r.Source.Signature != o.Signature || r.Source == nil && strings.HasSuffix(series.Header().Description, description) && r.Inputs.Bold != nil &&
-		filepath.Base(r.Inputs.Bold[0]) != filepath.Base(series.Header().Images[0]) {
+// sameRun compares the signature and the mean image, as far as the result has them.
+func sameRun(r *result.Run, series space.Series, o *space.Overview) bool {
+	if r.Source != nil && r.Source.Signature != o.Signature {
 		return false
 	}
-	for row := range r.Space.Len() {
+	// Denoising keeps the mean, so without a signature only the header tells a run from its denoised copy.
+	renamed := r.Inputs.Bold != nil && filepath.Base(r.Inputs.Bold[0]) != filepath.Base(series.Header().Images[0])
+	if r.Source == nil && isDenoised(series) && renamed {
+		return false
+	}
+	for row := 0; row < r.Space.Len() && r.Mean != nil; row++ {
 		position := r.Space.Position(row)
-		if then, now := float64(r.Mean[position]), float64(o.Mean[position]); math.Abs(then-now) > 1e-6*float64(o.Peak[position]) {
+		if math.Abs(float64(r.Mean[position])-float64(o.Mean[position])) > 1e-6*float64(o.Peak[position]) {
 			return false
 		}
 	}

@@ -20,7 +20,8 @@ func bySubject(runs []study.Entry) (subjects [][]int, alone bool) {
 	for i, r := range runs {
 		key := cmp.Or(r.Subject, "/"+r.ID)
 		if _, seen := place[key]; !seen {
-			place[key], subjects = len(subjects), append(subjects, nil)
+			place[key] = len(subjects)
+			subjects = append(subjects, nil)
 		}
 		subjects[place[key]] = append(subjects[place[key]], i)
 	}
@@ -30,42 +31,39 @@ func bySubject(runs []study.Entry) (subjects [][]int, alone bool) {
 	return slices.Collect(slices.Chunk(subjects[0], 1)), true
 }
 
-// acrossSubjects is a one-sample t-test of one of k components.
-type acrossSubjects struct {
-	stats.TTest // P is Bonferroni-corrected for k
-	Mean        float64
-	Subjects    int
-}
-
-// testAcross averages a value within each subject and tests it against zero. It is NaN for a run that has none.
-func testAcross(subjects [][]int, k int, value func(run int) float64) acrossSubjects {
-	var means []float64
+// subjectMeans averages a value within each subject that has it. It is NaN for a run that has none.
+func subjectMeans(subjects [][]int, value func(run int) float64) (means []float64) {
 	for _, runs := range subjects {
-		var own []float64
+		var sum, count float64
 		for _, run := range runs {
 			if v := value(run); !math.IsNaN(v) {
-				own = append(own, v)
+				sum += v
+				count++
 			}
 		}
-		if own != nil {
-			means = append(means, stat.Mean(own, nil))
+		if count > 0 {
+			means = append(means, sum/count)
 		}
 	}
-	test := stats.OneSample(means, 0)
-	test.P = min(1, float64(k)*test.P)
-	return acrossSubjects{test, stat.Mean(means, nil), len(means)}
+	return means
 }
 
-func fisher(r float64) float64 {
-	const largest = 0.999999 // keeps it finite
-	return math.Atanh(max(-largest, min(r, largest)))
+// meanCorrelation averages correlations as Fisher's z.
+func meanCorrelation(subjects [][]int, r func(run int) float64) float64 {
+	return math.Tanh(stat.Mean(subjectMeans(subjects, func(run int) float64 { return stats.Fisher(r(run)) }), nil))
+}
+
+// testMean tests subjects' means against zero, with Bonferroni's correction for k components.
+func testMean(means []float64, k int) stats.TTest {
+	test := stats.OneSample(means, 0)
+	test.P = min(1, float64(k)*test.P)
+	return test
 }
 
 // testCorrelations asks of each component and condition whether the Fisher-transformed correlations differ from zero.
-func (g *Group) testCorrelations() {
-	r := &g.Result
+func testCorrelations(out *result.Group, subjects [][]int) {
 	var conditions []string
-	for _, m := range r.Group.Members {
+	for _, m := range out.Members {
 		for _, c := range m.Correlations {
 			if !slices.Contains(conditions, c.Condition) {
 				conditions = append(conditions, c.Condition)
@@ -73,71 +71,56 @@ func (g *Group) testCorrelations() {
 		}
 	}
 	for _, name := range conditions {
-		mean, t, subjects := design.Correlation{Condition: name}, []float64{}, 0
-		for component := range r.Len() {
-			test := testAcross(g.subjects, r.Len(), func(run int) float64 {
-				own := r.Group.Members[run].Correlations
-				if at := slices.IndexFunc(own, func(c design.Correlation) bool { return c.Condition == name }); at >= 0 {
-					return fisher(own[at].R[component])
-				}
-				return math.NaN()
-			})
-			mean.R, mean.P, t, subjects = append(mean.R, math.Tanh(test.Mean)), append(mean.P, test.P), append(t, test.T), test.Subjects
+		mean := design.Correlation{Condition: name}
+		var t, means []float64
+		for i := range out.Len() {
+			means = subjectMeans(subjects, func(run int) float64 { return stats.Fisher(out.Members[run].R(name, i)) })
+			test := testMean(means, out.Len())
+			mean.R = append(mean.R, math.Tanh(stat.Mean(means, nil)))
+			mean.P = append(mean.P, test.P)
+			t = append(t, test.T)
 		}
-		r.Correlations, r.Group.T, r.Group.Subjects = append(r.Correlations, mean), append(r.Group.T, t), append(r.Group.Subjects, subjects)
-	}
-}
-
-// collect takes what the tests need from a run's own result. A subject's runs must come together.
-func (g *Group) collect(run int, own *result.Result) {
-	if g.effects[run] = own.Effects; g.Settings.Melodic {
-		g.courses[run] = own.Fit.TimeCourses
-	}
-	if t := own.Timing; t != nil && t.Clear {
-		g.Warnf("%s: the timing looks off by %+.1f s; see its own report", g.Runs[run].ID, t.Shift)
-	}
-	if g.Settings.Significance.Kind == stats.None {
-		return
-	}
-	g.voxelwise.Add(own.Fit.Maps)
-	if slices.ContainsFunc(g.subjects, func(runs []int) bool { return runs[len(runs)-1] == run }) {
-		g.voxelwise.EndSubject()
+		out.Correlations = append(out.Correlations, mean)
+		out.T = append(out.T, t)
+		out.Subjects = append(out.Subjects, len(means))
 	}
 }
 
 // testEffects tests the β of each condition and contrast across subjects.
-func (g *Group) testEffects() {
-	r := &g.Result
-	isTerm := func(name string) func(stats.Effect) bool { return func(e stats.Effect) bool { return e.Term == name } }
-	for _, own := range g.effects {
-		for _, e := range own[:max(len(own)-1, 0)] { // the last is the F test
-			if !slices.ContainsFunc(r.Effects, isTerm(e.Term)) {
-				r.Effects = append(r.Effects, stats.NewEffect(e.Term, r.Len()))
+func testEffects(out *result.Group, members []member, subjects [][]int) {
+	find := func(effects []stats.Effect, term string) int {
+		return slices.IndexFunc(effects, func(e stats.Effect) bool { return e.Term == term })
+	}
+	for _, m := range members {
+		for _, e := range m.Effects[:max(len(m.Effects)-1, 0)] { // the last is the F test
+			if find(out.Effects, e.Term) < 0 {
+				out.Effects = append(out.Effects, stats.NewEffect(e.Term, out.Len()))
 			}
 		}
 	}
-	for _, e := range r.Effects {
-		for i := range r.Len() {
-			across := func(measure func(stats.Effect) float64) acrossSubjects {
-				return testAcross(g.subjects, r.Len(), func(run int) float64 {
-					if at := slices.IndexFunc(g.effects[run], isTerm(e.Term)); at >= 0 {
-						return measure(g.effects[run][at])
-					}
-					return math.NaN()
-				})
+	for _, e := range out.Effects {
+		absent := stats.NewEffect(e.Term, out.Len())
+		own := func(run int) stats.Effect {
+			if at := find(members[run].Effects, e.Term); at >= 0 {
+				return members[run].Effects[at]
 			}
-			test := across(func(own stats.Effect) float64 { return own.Beta[i] })
-			e.Beta[i], e.T[i], e.Freedom[i], e.P[i] = test.Mean, test.T, test.Freedom, test.P
-			e.PartialR[i] = math.Tanh(across(func(own stats.Effect) float64 { return fisher(own.PartialR[i]) }).Mean)
+			return absent
+		}
+		for i := range out.Len() {
+			betas := subjectMeans(subjects, func(run int) float64 { return own(run).Beta[i] })
+			test := testMean(betas, out.Len())
+			e.Beta[i] = stat.Mean(betas, nil)
+			e.T[i], e.Freedom[i], e.P[i] = test.T, test.Freedom, test.P
+			e.PartialR[i] = meanCorrelation(subjects, func(run int) float64 { return own(run).PartialR[i] })
 		}
 	}
 }
 
-// testMaps tests each voxel of the subjects' own maps. The group's maps were
-// fitted to these very subjects, which widens the background as in a single run.
-func (g *Group) testMaps() {
-	if g.Settings.Significance.Kind != stats.None {
-		z := g.voxelwise.Z()
-		g.Result.Stat = result.Significant(g.Result.Space, z, stats.ScaleToBackground(z), g.Settings.Significance)
+func meanConnectivity(members []member, subjects [][]int) *stats.Connectivity {
+	mean := &stats.Connectivity{}
+	for pair := range members[0].Connectivity.R {
+		mean.R = append(mean.R, meanCorrelation(subjects, func(run int) float64 { return members[run].Connectivity.R[pair] }))
+		mean.PartialR = append(mean.PartialR, meanCorrelation(subjects, func(run int) float64 { return members[run].Connectivity.PartialR[pair] }))
 	}
+	return mean
 }

@@ -2,68 +2,68 @@ package group
 
 import (
 	"context"
+	"fmt"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+	"time"
 
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/pca"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
-	"github.com/fmrica/fmrica/mask"
 )
 
-// kept is how many principal components are carried along to find k. The more
-// there are, the less the order of the runs matters.
-func kept(k int) int { return 3*k + 40 }
-
-// reducer is an incremental PCA (MIGP): it holds the leading spatial components of all
-// runs so far, as if they were joined in time with equal weights.
-type reducer struct {
-	stack       kernel.Matrix // the components so far, and room for a run's
-	rows        int           // in use
-	runs        int
-	held, total float64 // the sums of squares of those rows and of the runs
+// reduction is a run's leading spatial principal components, as the rows of its matrix, scaled so that every run weighs the same.
+type reduction struct {
+	Space   []byte
+	Total   float64 // the sum of squares of the whole run, on that scale
+	Seconds float64
 }
 
-func (r *reducer) add(ctx context.Context, data *pipeline.Data, most int) error {
-	x := kernel.Matrix(*data.X)
-	if r.runs == 0 {
-		r.stack = kernel.NewMatrix(2*most, x.Cols())
-	} else if x.Cols() < r.stack.Cols() { // the run has unusable voxels
-		r.stack.Compact(data.Cleaned.Kept)
-	}
-	own, err := pca.Leading(ctx, x, most, nil)
-	if err != nil {
-		return err
-	}
-	n := float64(x.Rows())
-	own.Vectors.Scale(1/math.Sqrt(n), own.Vectors)
-	both := r.stack.RowRange(0, r.rows+len(own.Values))
-	both.RowRange(r.rows, both.Rows()).CopyFrom(kernel.Product(own.Vectors, x))
-
-	joint, err := pca.Leading(ctx, both, most, nil)
-	if err != nil {
-		return err
-	}
-	rotation := mat.NewDense(both.Rows(), both.Rows(), nil)
-	rotation.Copy(joint.Vectors)
-	kernel.Transform(rotation, both)
-	r.rows, r.runs, r.held, r.total = len(joint.Values), r.runs+1, floats.Sum(joint.Values), r.total+own.Total/n
-	return nil
+func (p *Plan) reductionFingerprint(r reading, within *space.Space) string {
+	return jobs.Fingerprint(r.Fingerprint, r.Values, within.Bits(), p.Components, p.Settings.Components)
 }
 
-// finish returns the components as if they were volumes, scaled so that maps
-// come out in a run's units, and their share of the runs' variance.
-func (r *reducer) finish() (*mask.Matrix, float64) {
-	x := r.stack.RowRange(0, r.rows)
-	r.stack = kernel.Matrix{}
-	factor := float32(math.Sqrt(float64(r.rows) / float64(r.runs)))
-	for i := range r.rows {
-		row := x.Row(i)
-		for voxel := range row {
-			row[voxel] *= factor
+func (p *Plan) prepareReduce(ctx context.Context, i int) (jobs.Task, error) {
+	r, own, _, err := p.placeOf(ctx, i)
+	if err != nil {
+		return jobs.Task{}, err
+	}
+	return p.Scratch.Task(p.output("reduce", i), p.reductionFingerprint(r, own), func(ctx context.Context) error {
+		data, err := p.reload(ctx, i, r, own.Bits())
+		if err != nil {
+			return err
 		}
+		return p.reduce(ctx, i, data)
+	}), nil
+}
+
+// placeOf returns a run's reading, and its voxels as layout.of has them.
+func (p *Plan) placeOf(ctx context.Context, i int) (r reading, own, folded *space.Space, err error) {
+	d, err := p.domain(ctx)
+	if err != nil {
+		return r, nil, nil, err
 	}
-	return (*mask.Matrix)(&x), r.held / r.total
+	l, err := p.layout()
+	if err != nil {
+		return r, nil, nil, err
+	}
+	if r, err = p.reading(i); err != nil {
+		return r, nil, nil, err
+	}
+	own, folded = l.of(d, i, r)
+	return r, own, folded, nil
+}
+
+func (p *Plan) reduce(ctx context.Context, i int, data *pipeline.Data) error {
+	began, x := time.Now(), kernel.Matrix(*data.X)
+	axes, err := pca.Leading(ctx, x, reducedRank(p.Components), nil)
+	if err != nil {
+		return fmt.Errorf("%s: %w", data.Name(), err)
+	}
+	volumes := float64(x.Rows())
+	axes.Vectors.Scale(1/math.Sqrt(volumes), axes.Vectors)
+	rows := kernel.Premultiply(axes.Vectors, x)
+	r := reduction{Space: data.Used.Bits(), Total: axes.Total / volumes, Seconds: time.Since(began).Seconds()}
+	return p.Scratch.Save(p.output("reduce", i), r, rows)
 }

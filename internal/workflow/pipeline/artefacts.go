@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/result"
@@ -15,30 +14,8 @@ import (
 	"github.com/fmrica/fmrica/mask"
 )
 
-// readMotion reads the motion parameters that were given, else those of the confounds, if they have any.
-func (r *Run) readMotion() (err error) {
-	in, frames := r.Inputs, len(r.keep)
-	switch r.motionFile = cmp.Or(in.Motion, in.Confounds, in.OfferedMotion); {
-	case in.Motion != "":
-		r.motion, err = confounds.ReadMotion(in.Motion, r.Settings.MotionFormat, frames, false)
-	case r.motionFile != "":
-		for _, file := range []string{in.Confounds, in.OfferedMotion} {
-			if r.motion == nil && file != "" { // nobody asked for these, so a table that will not do is passed over
-				r.motionFile = file
-				r.motion, _ = confounds.ReadMotion(file, r.Settings.MotionFormat, frames, r.Settings.MotionFormat == "")
-			}
-		}
-	}
-	if r.motion == nil {
-		r.motionFile = ""
-	} else {
-		r.Add(r.motion.Warnings...)
-	}
-	return err
-}
-
 // label adds the run's quality, and each component's features and label.
-func (d *Data) label(out *result.Result) {
+func (d *Data) label(out *result.Run) {
 	q := &result.Quality{DVARS: d.betweenNeighbours(stats.DVARS(d.X, d.Cleaned.Unit))}
 	acquisition := &stats.Acquisition{TR: d.TR, DVARS: q.DVARS}
 	if d.motion != nil {
@@ -49,29 +26,47 @@ func (d *Data) label(out *result.Result) {
 		acquisition.SetMotion(parameters)
 		q.Displacement = d.betweenNeighbours(marked(d.motion.Displacement(), d.keep))
 		if known := slices.DeleteFunc(slices.Clone(q.Displacement), math.IsNaN); len(known) > 0 {
-			out.Motion = &result.Motion{File: d.motionFile, Format: d.motion.Format, MeanFD: stat.Mean(known, nil)}
+			out.Motion = &result.Motion{File: d.motionFile, Format: d.motion.Format, MeanFD: stat.Mean(known, nil), HeadRadius: d.headRadius}
 		}
 	}
-	if out.Quality = q; !d.Settings.NoPage {
+	if out.Quality = q; !d.Settings.NoPage && d.Settings.RunFiles == result.AllFiles {
 		q.Carpet = carpet(d.X)
 	}
+	independent := d.Volumes
+	if d.passband != nil {
+		independent = d.noiseFreedom()
+	}
+	power := result.PowerSpectra(out.Fit.TimeCourses)
+	Judge(&out.Components, func(i int) stats.Evidence {
+		e := stats.Evidence{
+			Features: acquisition.Measure(out.Fit.TimeCourses.RawRowView(i), power.RawRowView(i)),
+			TR:       d.TR, Volumes: independent, Follows: Followed(&out.Components, i),
+		}
+		if t := out.Timing; t != nil && t.Clear && t.Component == i {
+			e.Follows = cmp.Or(e.Follows, "the shifted design")
+		}
+		return e
+	})
+}
+
+// Judge sets the verdicts. inTime gives what a component shows apart from its map.
+func Judge(out *result.Components, inTime func(i int) stats.Evidence) {
 	var anatomy *stats.Anatomy
 	if out.Stat != nil {
-		anatomy = d.Used.Anatomy(out.Mean)
+		anatomy = out.Space.Anatomy(out.Mean)
 	}
-	power := out.PowerSpectra()
+	voxels := out.Space.Len()
 	out.Verdicts = make([]stats.Verdict, out.Len())
 	columns := make([][]float32, parallel.Workers(out.Len()))
 	parallel.For(len(columns), out.Len(), func(worker, i int) {
-		e := stats.Evidence{
-			Features: acquisition.Measure(out.Fit.TimeCourses.RawRowView(i), power.RawRowView(i)),
-			TR:       d.TR, Volumes: d.Volumes, Follows: followed(out, i), Significant: -1, Voxels: d.Used.Len(),
-		}
+		e := inTime(i)
+		e.Significant, e.Voxels, e.Given = -1, voxels, out.Given()
 		if out.Stat != nil {
-			e.Significant, e.Scatter = out.Stat.Each[i].Voxels, out.Stat.Each[i].Scatter()
+			m := out.Stat.Each[i]
+			e.Significant, e.Scatter, e.Peak = m.Voxels, m.Scatter(), math.Abs(m.Peak.Z)
 		}
 		if anatomy != nil {
-			columns[worker] = slices.Grow(columns[worker][:0], d.Used.Len())[:d.Used.Len()]
+			columns[worker] = slices.Grow(columns[worker][:0], voxels)[:voxels]
 			out.Stat.Fill(i, columns[worker])
 			anatomy.Measure(columns[worker], out.Stat.Each[i].Cut, &e)
 		}
@@ -91,8 +86,8 @@ func (d *Data) betweenNeighbours(change []float64) []float64 {
 	return change
 }
 
-// followed names what a component follows significantly, if anything.
-func followed(out *result.Result, i int) string {
+// Followed names what a component follows significantly, if anything.
+func Followed(out *result.Components, i int) string {
 	const level = 0.05
 	name, least := "", level
 	for _, e := range out.Effects {
@@ -106,9 +101,6 @@ func followed(out *result.Result, i int) string {
 		if c.P[i] < level {
 			name = cmp.Or(name, c.Condition)
 		}
-	}
-	if t := out.Timing; t != nil && t.Clear && t.Component == i {
-		name = cmp.Or(name, "the shifted design")
 	}
 	return name
 }

@@ -72,17 +72,19 @@ func quoted(conditions []string) string {
 
 // readCensor adds a confound for each censored volume, which takes that volume out of every fit.
 func (r *Run) readCensor() error {
-	all := r.paradigm.Censored
+	all, lists := r.displaced(), [][]bool{r.paradigm.Censored}
 	if file := r.Inputs.Censor; file != "" {
 		listed, warnings, err := confounds.ReadCensor(file, len(r.keep))
 		if err != nil {
 			return err
 		}
-		for t := range all {
-			listed[t] = listed[t] || all[t]
-		}
-		all = listed
+		lists = append(lists, listed)
 		r.Add(warnings...)
+	}
+	for _, list := range lists {
+		for t, censored := range list {
+			all[t] = all[t] || censored
+		}
 	}
 	for t, censored := range marked(all, r.keep) {
 		if censored {
@@ -94,8 +96,15 @@ func (r *Run) readCensor() error {
 	}
 	c, width := &r.Cleaning, len(r.confounds)
 	if r.Volumes-len(r.censored) < fewestVolumes || len(r.censored) >= r.Freedom {
-		return fmt.Errorf("%s: censors %d of the %d volumes, which leaves too few; a 1 keeps a volume, and a 0 censors it",
-			cmp.Or(r.Inputs.Censor, r.Name()), len(r.censored), r.Volumes)
+		advice := "a 1 keeps a volume, and a 0 censors it, unless the file's header is `outlier`"
+		if r.Settings.CensorFD > 0 {
+			advice = "raise --censor-fd, or leave the run out"
+		}
+		return fmt.Errorf("%s: censors %d of the %d volumes, which leaves too few; %s",
+			cmp.Or(r.Inputs.Censor, r.Name()), len(r.censored), r.Volumes, advice)
+	}
+	if r.Settings.CensorFD > 0 {
+		r.Noticef("%d of the %d volumes are censored", len(r.censored), r.Volumes)
 	}
 	joined := mat.NewDense(r.Volumes, width+len(r.censored), nil)
 	if c.Confounds != nil {
@@ -138,15 +147,8 @@ func (r *Run) readConfounds() error {
 	if err != nil {
 		return err
 	}
-	r.confounds = t.Names
-	c.Confounds = mat.NewDense(r.Volumes, len(t.Names), nil)
-	row := 0
-	for volume, kept := range r.keep {
-		if kept {
-			c.Confounds.SetRow(row, t.Values.RawRowView(volume))
-			row++
-		}
-	}
+	t.Select(r.keep)
+	r.confounds, c.Confounds = t.Names, t.Values
 	r.Add(t.Warnings...)
 
 	before := r.Freedom

@@ -194,5 +194,17 @@ var Declared = []Setting{
 		Usage: "for framewise displacement, rotations count as arcs at `MM` from the centre",
 		Shown: "50; less for a small animal",
 		field: func(s *Settings) any { return (*positive)(&s.HeadRadius) },
+	}, {
+		Flag: "subject-maps", Step: MethodStep, For: forResults, later: true,
+		Usage: "`HOW` a run gets its own version of a group's or given maps: dual or guided",
+		field: func(s *Settings) any { return &s.SubjectMaps },
+	}, {
+		Flag: "coverage", Step: MethodStep, For: ForGroup, later: true,
+		Usage: "keep the voxels that at least this `SHARE` of the runs have",
+		field: func(s *Settings) any { return &s.Coverage },
+	}, {
+		Flag: "run-files", Step: OutputStep, For: ForGroup, later: true,
+		Usage: "`WHICH` files each run keeps: all, or maps for only its raw maps, mask and tables",
+		field: func(s *Settings) any { return &s.RunFiles },
 	},
 }

@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"cmp"
 	"context"
 	"path/filepath"
 
@@ -9,27 +8,53 @@ import (
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
-	"github.com/fmrica/fmrica/internal/workflow/denoise"
 )
 
-// Decompose reads and decomposes a run, and returns it ready to be written to dir.
-func (r *Run) Decompose(ctx context.Context, dir, command string) (*result.Result, error) {
+// Decompose reads a run and finds its components, or its own version of given ones.
+// It returns them ready to be written to dir.
+func (r *Run) Decompose(ctx context.Context, dir, command string) (*result.Run, error) {
 	d, err := r.Load(ctx)
 	if err != nil {
 		return nil, err
 	}
+	backdrop, err := r.templates.Backdrop(ctx, d.Used, !r.Settings.NoPage, &r.Log)
+	if err != nil {
+		return nil, err
+	}
+	if r.templates.Given() == 0 {
+		return d.find(ctx, backdrop, dir, command)
+	}
+	maps, err := r.templates.Maps(ctx, d.Used, &r.Log)
+	if err != nil {
+		return nil, err
+	}
+	out, err := d.OwnMaps(ctx, d.Used, maps, backdrop, dir, command)
+	if err != nil {
+		return nil, err
+	}
+	out.Networks, err = r.templates.Name(ctx, d.Used, maps, &r.Log)
+	return out, err
+}
+
+func (d *Data) find(ctx context.Context, b result.Backdrop, dir, command string) (*result.Run, error) {
 	w, err := d.Whiten(ctx)
 	if err != nil {
 		return nil, err
 	}
-	done := r.Time("decompose")
-	fit, err := w.Decompose(ctx, r.Settings.Fit, r.Step("decompose"))
+	done := d.Time("decompose")
+	fit, err := w.Decompose(ctx, d.Settings.Fit, d.Step("decompose"))
 	if err != nil {
-		return nil, r.explain(ctx, err)
+		return nil, d.explain(ctx, err)
 	}
 	done()
-	out, err := d.Describe(ctx, fit, dir, command)
-	if err == nil && !r.Settings.NoPage {
+	out, err := d.Describe(ctx, fit, b, dir, command)
+	if err != nil {
+		return nil, err
+	}
+	if out.Networks, err = d.templates.Name(ctx, d.Used, fit.Maps, &d.Log); err != nil {
+		return nil, err
+	}
+	if !d.Settings.NoPage {
 		out.Spectrum, err = w.Spectrum(ctx, SpectrumLength(w.Components()))
 	}
 	return out, err
@@ -39,21 +64,26 @@ func (r *Run) Decompose(ctx context.Context, dir, command string) (*result.Resul
 func SpectrumLength(k int) int { return k + 20 }
 
 // Describe thresholds and tests a fit to these data, and records how it was made. dir is where it will lie.
-func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, dir, command string) (*result.Result, error) {
+func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, b result.Backdrop, dir, command string) (*result.Run, error) {
 	defer d.Time("describe")()
 	d.zeroCensored(fit.TimeCourses)
-	out := &result.Result{
+	out := &result.Run{Conditions: d.Design.Conditions, Unit: d.Cleaned.Unit}
+	out.Components = result.Components{
 		Provenance: result.Provenance{
-			Title: filepath.Base(d.Name()), Command: command, Inputs: d.InputRecord(), Settings: d.Settings.Resolved(ForRun, fit),
-			Source: result.NewSource(dir, d.keep, d.overview.Signature), Timings: d.Timings,
+			Title: filepath.Base(d.Name()), Command: command, Inputs: d.InputRecord(),
+			Settings: d.Settings.Resolved(ForRun, fit, d.Inputs.Maps != nil),
+			Source:   result.NewSource(dir, d.keep, d.overview.Signature), Timings: d.Timings,
 		},
-		Space: d.Used, Mean: d.overview.Mean, Fit: fit, Volumes: d.Volumes, TR: d.TR, Unit: d.Cleaned.Unit,
-		Z: result.ZScored(d.Used, fit.Maps, d.Settings.Threshold), Conditions: d.Design.Conditions,
+		Space: d.Used, Mean: d.overview.Mean, Fit: fit, Volumes: d.Volumes, TR: d.TR, Backdrop: b,
+		Z: result.ZScored(d.Used, fit.Maps, d.Settings.Threshold, b.Atlas),
 	}
 	if h := d.series.Header(); h.Linkable && h.TR == d.TR && h.Frames == d.Volumes {
 		out.Linkable = d.Name()
 	}
-	if err := cmp.Or(d.testMaps(ctx, out), d.testDesign(ctx, out)); err != nil {
+	if err := d.testMaps(ctx, out); err != nil {
+		return nil, d.explain(ctx, err)
+	}
+	if err := d.testDesign(ctx, out); err != nil {
 		return nil, d.explain(ctx, err)
 	}
 	d.label(out)
@@ -64,33 +94,21 @@ func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, dir, com
 	return out, nil
 }
 
-// Write writes a result with the log's warnings and its own, and commits the stage.
-func (l *Log) Write(ctx context.Context, stage *folder.Stage, out *result.Result) error {
-	l.Add(out.ComponentWarnings()...)
-	l.Step("write")(0, 1)
-	out.Warnings = l.Warnings
-	return out.Write(ctx, stage, page.Report)
-}
-
-// Write is Log.Write, with the denoised run first if the settings ask for it.
-func (r *Run) Write(ctx context.Context, stage *folder.Stage, out *result.Result) error {
+// Write writes a result with the run's warnings and its own, and with the denoised run if the settings ask for it.
+func (r *Run) Write(ctx context.Context, to folder.Destination, out *result.Run) error {
 	if r.Settings.Denoise {
-		done, removal := r.Time("denoise"), &denoise.Removal{Result: out, Series: r.series, Keep: r.keep, Noise: result.Noise(out.Labels())}
-		if _, err := removal.Fit(ctx, r.Step("denoise")); err != nil {
-			return err
+		if err := r.denoise(ctx, to.Dir(), out); err != nil {
+			return to.Explain(err)
 		}
-		path := filepath.Join(stage.Dir(), r.Domain().File(result.DenoisedStem, true))
-		if err := cmp.Or(removal.Write(ctx, path, r.Step("write")), removal.WriteTable(denoise.TableOf(path))); err != nil {
-			return stage.Explain(err)
-		}
-		done()
 	}
-	return r.Log.Write(ctx, stage, out)
+	r.Add(out.ComponentWarnings()...)
+	r.Step("write")(0, 1)
+	out.Warnings, out.Notices = r.Warnings, r.Notices
+	return out.Write(ctx, to, page.Run)
 }
 
-// Save claims dir, decomposes the run and writes it there. amend, if not nil,
-// may add to the provenance first.
-func (r *Run) Save(ctx context.Context, dir string, overwrite bool, command string, amend func(*result.Provenance)) (*result.Result, error) {
+// Save claims dir, decomposes the run and writes it there. amend, if not nil, may add to the result first.
+func (r *Run) Save(ctx context.Context, dir string, overwrite bool, command string, amend func(*result.Run)) (*result.Run, error) {
 	stage, err := folder.Begin(dir, folder.Options{Kind: "decompose", Overwrite: overwrite, Inputs: r.Files()})
 	if err != nil {
 		return nil, err
@@ -101,7 +119,7 @@ func (r *Run) Save(ctx context.Context, dir string, overwrite bool, command stri
 		return nil, err
 	}
 	if amend != nil {
-		amend(&out.Provenance)
+		amend(out)
 	}
 	return out, r.Write(ctx, stage, out)
 }

@@ -32,23 +32,23 @@ func (r *Run) planModel(ctx context.Context) (err error) {
 }
 
 // testMaps adds the significant maps.
-func (d *Data) testMaps(ctx context.Context, out *result.Result) error {
+func (d *Data) testMaps(ctx context.Context, out *result.Run) error {
 	if d.Settings.Significance.Kind == stats.None {
 		return nil
 	}
-	z, err := stats.ZAgainstNoise(ctx, d.X, out.Fit.TimeCourses, d.Freedom)
+	z, err := stats.ZAgainstNoise(ctx, d.X, out.Fit.TimeCourses, d.noiseFreedom())
 	if errors.Is(err, stats.ErrNoResidual) {
 		d.Warnf("%s: %v, so there are no significant maps; give fewer --components", d.Name(), err)
 		return nil
 	}
 	if err == nil {
-		out.Stat = result.Significant(d.Used, z, stats.ScaleToBackground(z), d.Settings.Significance)
+		out.Stat = result.Significant(d.Used, z, stats.ScaleToBackground(z), d.Settings.Significance, out.Atlas)
 	}
 	return err
 }
 
 // testDesign adds the correlations, the effects and the check of the timing.
-func (d *Data) testDesign(ctx context.Context, out *result.Result) (err error) {
+func (d *Data) testDesign(ctx context.Context, out *result.Run) (err error) {
 	if out.Correlations, err = d.Design.Correlate(out.Fit.TimeCourses, d.Cleaning); err != nil {
 		return err
 	}
@@ -77,7 +77,7 @@ func (r *Run) amongKept(times []float64) (kept []float64) {
 	return kept
 }
 
-func (d *Data) checkTiming(ctx context.Context, out *result.Result) (err error) {
+func (d *Data) checkTiming(ctx context.Context, out *result.Run) (err error) {
 	names, _ := d.terms()
 	if d.TR == 0 || names == nil || 2*len(names) > d.Freedom { // so many terms fit anything at any shift
 		return nil

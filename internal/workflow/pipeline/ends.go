@@ -5,9 +5,8 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
 )
-
-func median(v []float64) float64 { return slices.Sorted(slices.Values(v))[len(v)/2] }
 
 // checkEnds warns of first volumes that are too bright, and of volumes at either end that hold no signal.
 func (d *Data) checkEnds() {
@@ -26,8 +25,8 @@ func (d *Data) checkEnds() {
 	if bright := brightStart(means[:min(volumes, 40)]); bright > 0 {
 		d.Warnf("%s: the first volumes are brighter than the rest, as before the signal has settled; consider --skip %d", d.Name(), from+bright)
 	}
-	dim := 0.4 * median(sizes)
-	if math.Abs(median(means)) < dim { // a demeaned volume is as small as its signal, so only one of zeros stands out
+	dim := 0.4 * stats.Median(sizes)
+	if math.Abs(stats.Median(means)) < dim { // a demeaned volume is as small as its signal, so only one of zeros stands out
 		dim /= 100
 	}
 	lit := func(size float64) bool { return size >= dim }
@@ -42,10 +41,10 @@ func (d *Data) checkEnds() {
 
 // brightStart counts the first volumes whose mean stands well above that of the volumes after them.
 func brightStart(means []float64) int {
-	level, deviations := median(means), make([]float64, len(means))
+	level, deviations := stats.Median(means), make([]float64, len(means))
 	for t, m := range means {
 		deviations[t] = math.Abs(m - level)
 	}
-	bar := level + max(0.02*math.Abs(level), 8*median(deviations))
+	bar := level + max(0.02*math.Abs(level), 8*stats.Median(deviations))
 	return slices.IndexFunc(means, func(m float64) bool { return m <= bar })
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/machine"
+	"github.com/fmrica/fmrica/internal/workflow/denoise"
 	"github.com/fmrica/fmrica/nifti"
 )
 
@@ -34,6 +35,9 @@ type Run struct {
 	Mask     *space.Space // nil until it is computed, if none was given
 	Volumes  int          // how many are used
 	Freedom  int          // the dimensions that cleaning leaves of them
+	// Digest is that of the run's values once it has been read. If it is set before, other values are an error.
+	Digest  string
+	Removal *denoise.Removal // what --denoise did, once the result is written
 
 	series     space.Series
 	paradigm   *events.Paradigm
@@ -47,6 +51,9 @@ type Run struct {
 	confounds  []string
 	motion     *confounds.Motion
 	motionFile string
+	headRadius float64
+	nuisance   denoise.Nuisance
+	templates  *Templates
 	limit      machine.Bytes
 }
 
@@ -62,13 +69,24 @@ func Inspect(ctx context.Context, in Inputs, s Settings, limit machine.Bytes, w 
 	}
 	r.Add(r.series.Header().Warnings...)
 	r.Volumes = r.series.Header().Frames
-	for _, step := range []func() error{r.checkVolumes, r.findTiming, r.readDesign, r.checkVolumes, r.readMeshes, r.readMask, r.planCleaning, r.readMotion} {
+	if r.templates, err = OpenTemplates(ctx, in.Templates); err != nil {
+		return nil, err
+	}
+	if given := r.templates.Given(); given > 0 {
+		r.Settings.Components = given
+	}
+	for _, step := range []func() error{
+		r.checkVolumes, r.findTiming, r.readDesign, r.checkVolumes, r.readMeshes, r.checkTemplates,
+		r.readMask, r.readMotion, r.planCleaning, r.planDenoising,
+	} {
 		if err := step(); err != nil {
 			return nil, err
 		}
 	}
 	return r, r.planModel(ctx)
 }
+
+func (r *Run) checkTemplates() error { return r.templates.Check(r.Name(), r.Domain()) }
 
 // Name is the run's first image.
 func (r *Run) Name() string { return r.series.Header().Images[0] }
@@ -82,6 +100,21 @@ func (r *Run) Files() []string {
 	return append(first, later...)
 }
 
+// Companions is Files without the run's own images.
+func (r *Run) Companions() []string { return r.Files()[len(r.series.Header().Files):] }
+
+// CheckWhole reads to its end a run that looks cut off, which is what its last bytes can tell at once.
+func (r *Run) CheckWhole(ctx context.Context) error {
+	for _, image := range r.series.Header().Images {
+		if !space.LooksWhole(image) {
+			if err := space.Check(ctx, image); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // FilesByRelease is Files in two parts: the kinds that release 0.1.0 read, in its order, and the later ones.
 func (r *Run) FilesByRelease() (first, later []string) {
 	first = slices.Clone(r.series.Header().Files)
@@ -93,7 +126,7 @@ func (r *Run) FilesByRelease() (first, later []string) {
 		first = append(first, space.FilesOf(r.Inputs.Mask)...)
 	}
 	none := func(path string) bool { return path == "" }
-	return slices.DeleteFunc(first, none), slices.DeleteFunc(append([]string{r.motionFile, r.Inputs.Censor}, r.Inputs.Surfaces...), none)
+	return slices.DeleteFunc(first, none), slices.DeleteFunc(slices.Concat([]string{r.motionFile, r.Inputs.Censor}, r.Inputs.Surfaces, r.templates.Files()), none)
 }
 
 func (r *Run) errorf(format string, args ...any) error {
@@ -179,7 +212,9 @@ func (r *Run) readMask() error {
 
 // CheckRank refuses a given number of components that is above rank.
 func (r *Run) CheckRank(rank int) error {
-	if k := r.Settings.Components; k > rank {
+	if k := r.Settings.Components; k > rank && r.Inputs.Maps != nil {
+		return r.tooManyMaps(k)
+	} else if k > rank {
 		return r.errorf("%d components are above the rank of the cleaned data, %d; give --components %d or fewer", k, rank, rank)
 	}
 	return nil

@@ -10,6 +10,8 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/space/lattice"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -22,19 +24,7 @@ type Data struct {
 
 	components int // how many to look for
 	overview   *space.Overview
-}
-
-// ComputeMask reads the run once to find its brain, unless it has a mask.
-func (r *Run) ComputeMask(ctx context.Context) error {
-	if r.Mask != nil {
-		return nil
-	}
-	defer r.Time("mask")()
-	_, overview, err := space.Extract(ctx, r.series, r.keep, &space.Space{Domain: r.Domain()}, r.Step("mask"))
-	if err != nil {
-		return err
-	}
-	return r.findMask(overview)
+	passband   *stats.Passband // of an earlier filter, or nil
 }
 
 func (r *Run) findMask(overview *space.Overview) (err error) {
@@ -49,6 +39,18 @@ func (r *Run) findMask(overview *space.Overview) (err error) {
 
 // Load reads, smooths, cleans and scales the run.
 func (r *Run) Load(ctx context.Context) (*Data, error) {
+	d, err := r.Read(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.Clean(ctx); err != nil {
+		return nil, err
+	}
+	return d, d.Scale(ctx)
+}
+
+// Read is the first step of Load. It computes the mask if there is none.
+func (r *Run) Read(ctx context.Context) (*Data, error) {
 	d := &Data{Run: r}
 	if r.Mask == nil {
 		if err := d.readAndMask(ctx); err != nil {
@@ -61,10 +63,65 @@ func (r *Run) Load(ctx context.Context) (*Data, error) {
 		}
 	}
 	d.Add(d.series.Header().Warnings...)
-	if err := d.clean(ctx); err != nil {
-		return nil, d.explain(ctx, err)
-	}
+	d.checkHistory()
+	d.blankCensored()
+	d.checkEnds()
 	return d, nil
+}
+
+// note keeps what a pass has shown, unless an earlier pass saw other values.
+func (d *Data) note(overview *space.Overview) error {
+	digest := overview.Digest()
+	if d.Digest != "" && d.Digest != digest {
+		return d.errorf("%w", space.ErrChanged)
+	}
+	d.overview, d.Digest = overview, digest
+	return nil
+}
+
+// Varying returns the voxels of the mask that vary and are always finite. It must come before Clean.
+func (d *Data) Varying() *space.Space { return d.Mask.Subset(lattice.Usable(kernel.Matrix(*d.X))) }
+
+// Restrict narrows the mask to a part of it. It must come before Clean.
+func (d *Data) Restrict(to *space.Space) {
+	if to.Len() < d.Mask.Len() {
+		(*kernel.Matrix)(d.X).Compact(d.Mask.Within(to))
+		d.Mask = d.Mask.Intersect(to)
+	}
+}
+
+// Clean is the second step of Load. It smooths, takes out drifts and confounds, and drops the voxels that are unusable.
+func (d *Data) Clean(ctx context.Context) (err error) {
+	defer d.Time("clean")()
+	if err := d.Mask.Smooth(ctx, d.X, d.Settings.Smooth); err != nil {
+		return d.explain(ctx, err)
+	}
+	if d.Cleaned, err = clean.Clean(ctx, d.X, d.Cleaning); err != nil {
+		return d.explain(ctx, err)
+	}
+	d.Used = d.Mask.Subset(d.Cleaned.Kept)
+	// A surface run is expected to be blank on the medial wall.
+	if c := d.Cleaned; c.NotFinite > 0 || c.Constant > 0 && (!d.needsNoMask() || 4*c.Constant > d.Mask.Len()) {
+		d.Warnf("%s: dropped %d of the mask's %d voxels: %d constant, %d with NaN or infinite values",
+			d.Name(), c.Constant+c.NotFinite, d.Mask.Len(), c.Constant, c.NotFinite)
+	}
+	return nil
+}
+
+// Scale is the last step of Load. It settles the number of components, on which scaling by the noise depends.
+func (d *Data) Scale(ctx context.Context) (err error) {
+	defer d.Time("clean")()
+	d.components = cmp.Or(d.Settings.Components, DefaultComponents)
+	if d.components == Auto {
+		d.components, err = d.estimateComponents(ctx)
+	}
+	if err == nil && d.Cleaning.Scale == clean.Noise {
+		_, err = d.Cleaned.ScaleByNoise(ctx, d.X, min(d.components, d.Freedom))
+	}
+	if err != nil {
+		return d.explain(ctx, err)
+	}
+	return nil
 }
 
 // Mean is the run's mean over its whole domain.
@@ -75,10 +132,14 @@ func (r *Run) explain(ctx context.Context, err error) error {
 	return cmp.Or(ctx.Err(), r.errorf("%w", err))
 }
 
-func (d *Data) read(ctx context.Context) (err error) {
+func (d *Data) read(ctx context.Context) error {
 	defer d.Time("read")()
-	d.X, d.overview, err = space.Extract(ctx, d.series, d.keep, d.Mask, d.Step("read"))
-	return err
+	x, overview, err := space.Extract(ctx, d.series, d.keep, d.Mask, d.Step("read"))
+	if err != nil {
+		return err
+	}
+	d.X = x
+	return d.note(overview)
 }
 
 // readAndMask computes the mask. So as to inflate the run only once, it keeps
@@ -96,43 +157,19 @@ func (d *Data) readAndMask(ctx context.Context) error {
 		return err
 	}
 	defer d.Time("mask")()
+	if err := d.note(overview); err != nil {
+		return err
+	}
 	if err := d.findMask(overview); err != nil {
 		return err
 	}
 	if !slices.Contains(d.Mask.Within(held), false) {
 		(*kernel.Matrix)(x).Compact(held.Within(d.Mask))
-		d.X, d.overview = x, overview
+		d.X = x
 	} else {
 		runtime.GC() // so that the next read takes x's place
 	}
 	return nil
-}
-
-func (d *Data) clean(ctx context.Context) (err error) {
-	defer d.Time("clean")()
-	d.blankCensored()
-	d.checkEnds()
-	if err := d.Mask.Smooth(ctx, d.X, d.Settings.Smooth); err != nil {
-		return err
-	}
-	if d.Cleaned, err = clean.Clean(ctx, d.X, d.Cleaning); err != nil {
-		return err
-	}
-	d.Used = d.Mask.Subset(d.Cleaned.Kept)
-	// A surface run is expected to be blank on the medial wall.
-	if c := d.Cleaned; c.NotFinite > 0 || c.Constant > 0 && (!d.needsNoMask() || 4*c.Constant > d.Mask.Len()) {
-		d.Warnf("%s: dropped %d of the mask's %d voxels: %d constant, %d with NaN or infinite values",
-			d.Name(), c.Constant+c.NotFinite, d.Mask.Len(), c.Constant, c.NotFinite)
-	}
-	if d.components = cmp.Or(d.Settings.Components, DefaultComponents); d.components == Auto {
-		if d.components, err = decomposition.EstimateComponents(ctx, d.X, d.Freedom); err != nil {
-			return err
-		}
-	}
-	if d.Cleaning.Scale == clean.Noise {
-		_, err = d.Cleaned.ScaleByNoise(ctx, d.X, min(d.components, d.Freedom))
-	}
-	return err
 }
 
 // Whiten reduces the data to the number of components that the settings ask for.

@@ -25,11 +25,17 @@ func (w Watcher) Step(name string) func(done, total int) {
 type Log struct {
 	Watcher
 	Warnings []string
+	Notices  []string // what was found out about sound input, and allowed for
 	Timings  map[string]float64
 }
 
 // Warnf adds a warning.
 func (l *Log) Warnf(format string, args ...any) { l.Add(fmt.Sprintf(format, args...)) }
+
+// Noticef adds a notice.
+func (l *Log) Noticef(format string, args ...any) {
+	l.Notices = append(l.Notices, fmt.Sprintf(format, args...))
+}
 
 // Add adds the warnings that are new.
 func (l *Log) Add(warnings ...string) {

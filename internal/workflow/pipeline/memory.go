@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/machine"
 )
@@ -30,9 +31,16 @@ func (r *Run) MemoryFor(voxels int) machine.Bytes {
 		data *= 1.5 // a copy of half of the volumes
 	}
 	if s.Denoise { // which starts when the data are no longer needed
-		data = max(data, 4*grid*float64(r.mostComponents()+8*space.TilesAtOnce))
+		rank := float64(r.mostComponents() + len(r.confounds) + len(r.censored))
+		if s.Band != "" {
+			rank += n / 2
+		}
+		data = max(data, 4*grid*(rank+8*space.TilesAtOnce))
 	}
 	gram := min(24*n*n, data/2+60<<20) // a larger one is not formed
+	if s.SubjectMaps == result.Guided {
+		gram = 32 * n * n
+	}
 	if s.Components == Auto {
 		gram = 64*n*min(n, p) + 4*n*min(p, 8192)
 	}

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/fmrica/fmrica/clean"
@@ -9,17 +10,25 @@ import (
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/system/version"
 )
 
 // methods writes the paragraph for a paper.
-func (d *Data) methods(out *result.Result) (string, []string) {
+func (d *Data) methods(out *result.Run) (string, []string) {
 	s := d.Settings
+	text := fmt.Sprintf("%d volumes of %d voxels were analysed with fmrica %s. %s", d.Volumes, d.Used.Len(), version.String(), d.CleaningSentences())
 	method, references := s.MethodPhrase(out.Fit)
-	text := fmt.Sprintf("%d volumes of %d voxels were analysed with fmrica %s. %s The data were decomposed into %s.",
-		d.Volumes, d.Used.Len(), version.String(), d.CleaningSentences(), method)
-	if s.Fit.Restarts > 1 {
-		text += fmt.Sprintf(" The best of %d starts was kept, and each component's stability was measured on %[1]d random splits of the volumes into halves.", s.Fit.Restarts)
+	switch {
+	case out.Given():
+		method, reference := s.OwnMapsPhrase()
+		text += fmt.Sprintf(" The run's own version of the %d maps of %s was found by %s.", out.Len(), filepath.Base(d.Inputs.Maps[0]), method)
+		references = []string{reference}
+	case s.Fit.Restarts > 1:
+		text += fmt.Sprintf(" The data were decomposed into %s. The best of %d starts was kept, and each component's stability was measured on %[2]d random splits of the volumes into halves.",
+			method, s.Fit.Restarts)
+	default:
+		text += fmt.Sprintf(" The data were decomposed into %s.", method)
 	}
 	text += fmt.Sprintf(" Each map was z-scored across voxels and thresholded at %s.", out.Z.Rule.Phrase())
 	if out.Stat != nil {
@@ -35,11 +44,7 @@ func (d *Data) methods(out *result.Result) (string, []string) {
 			"with a sandwich variance from the residual's spectrum."
 	}
 	if s.Denoise {
-		by := "a fixed rule on their spatial and temporal features"
-		if out.Edited != nil {
-			by += " and then corrected by the user"
-		}
-		text += fmt.Sprintf(" Components were labelled by %s, and the %d labelled noise were removed by partial (non-aggressive) regression.", by, len(result.Noise(out.Labels())))
+		text += d.denoisingSentence(out)
 	}
 	return text, references
 }
@@ -82,10 +87,10 @@ func (r *Run) CleaningSentences() string {
 	if r.censored != nil {
 		removed = append(removed, fmt.Sprintf("%d censored volumes", len(r.censored)))
 	}
-	if last := len(removed) - 1; last == 0 {
+	if len(removed) == 1 {
 		text += "The mean was"
 	} else {
-		text += strings.Join(removed[:last], ", ") + " and " + removed[last] + " were"
+		text += prose.List(removed) + " were"
 	}
 	text += " regressed out of each voxel"
 	if len(r.Cleaning.Runs) > 1 {

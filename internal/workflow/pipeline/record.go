@@ -49,11 +49,17 @@ func (d Setting) recorded(s Settings) any {
 }
 
 // Resolved is Record with what the data decided: the number of components and the absolute α.
-func (s Settings) Resolved(command Commands, fit *decomposition.Result) result.Settings {
+// Where the maps are given, no method is used.
+func (s Settings) Resolved(command Commands, fit *decomposition.Result, given bool) result.Settings {
 	record := s.Record(command)
 	record["components"] = len(fit.Components)
 	if s.Fit.RelativeAlpha {
 		record["alpha"] = fit.Alpha
+	}
+	for _, key := range append([]string{"method", "relative_alpha"}, MethodSettings...) {
+		if given {
+			record[key] = nil
+		}
 	}
 	return result.NewSettings(record)
 }
@@ -95,7 +101,7 @@ func (r *Run) InputRecord() result.Inputs {
 		Bold: r.series.Header().Images, Mask: result.Optional(in.Mask), TightMask: in.TightMask,
 		Design: append([]string{}, in.Designs...), Sidecars: r.sidecars, Surfaces: in.Surfaces,
 		Confounds: result.Optional(in.Confounds), ConfoundNames: append([]string{}, r.confounds...),
-		Motion: result.Optional(r.motionFile), Censor: result.Optional(in.Censor),
+		Motion: result.Optional(r.motionFile), Censor: result.Optional(in.Censor), Templates: in.Templates,
 	}
 }
 
@@ -120,9 +126,15 @@ func (r *Run) Command() string {
 	words = appendFlag(words, "censor", in.Censor)
 	words = appendFlag(words, "design", in.Designs...)
 	words = appendFlag(words, "confounds", in.Confounds)
+	words = appendFlag(words, "maps", in.Maps...)
+	words = appendFlag(words, "networks", in.Networks...)
+	words = appendFlag(words, "atlas", in.Atlas...)
+	words = appendFlag(words, "underlay", in.Underlay)
 	if r.motionFile != in.Confounds {
 		words = appendFlag(words, "motion", r.motionFile)
 	}
-	options := r.Settings.Options(func(d Setting) bool { return d.For&ForRun != 0 })
+	options := r.Settings.Options(func(d Setting) bool {
+		return d.For&ForRun != 0 && (in.Maps == nil || !d.FindsMaps())
+	})
 	return shell.Join(append(words, options...)...)
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/workflow/denoise"
 )
 
 // DefaultComponents is used, or the data's rank if that is lower, when no number is given.
@@ -33,6 +34,10 @@ const (
 type Settings struct {
 	Components int
 	Fit        decomposition.Settings
+
+	SubjectMaps string
+	Coverage    float64 // of a group
+	RunFiles    string  // of a group
 
 	Threshold     float64
 	Significance  stats.Rule
@@ -66,6 +71,7 @@ func Defaults() Settings {
 	return Settings{
 		Fit: decomposition.Defaults(), Threshold: stats.DefaultSigma, Significance: stats.DefaultSignificance, MelodicMaps: result.MelodicZ,
 		HRF: design.Auto, HighPass: c.HighPass, Scale: c.Scale,
+		SubjectMaps: result.Dual, Coverage: 1, RunFiles: result.AllFiles,
 	}
 }
 
@@ -85,6 +91,17 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("--melodic-maps must be z or stat, not %q", s.MelodicMaps)
 	case s.MelodicMaps == result.MelodicStat && s.Significance.Kind == stats.None:
 		return errors.New("--melodic-maps stat needs the maps that --significance none leaves out")
+	case !s.Denoise && (s.KeepConfounds || s.Band != ""):
+		return errors.New("--band and --keep-confounds are for the denoised run, so they need --denoise")
+	case s.SubjectMaps != result.Dual && s.SubjectMaps != result.Guided:
+		return fmt.Errorf("--subject-maps must be dual or guided, not %q", s.SubjectMaps)
+	case !(0 < s.Coverage && s.Coverage <= 1):
+		return fmt.Errorf("--coverage must be a share above 0 and at most 1, such as 0.9, not %g", s.Coverage)
+	case s.RunFiles != result.AllFiles && s.RunFiles != result.MapsOnly:
+		return fmt.Errorf("--run-files must be all or maps, not %q", s.RunFiles)
+	}
+	if _, err := denoise.ParseBand(s.Band); err != nil {
+		return err
 	}
 	for _, text := range s.Contrasts {
 		if _, _, err := stats.SplitContrast(text); err != nil {
@@ -113,10 +130,13 @@ type Inputs struct {
 	OfferedMotion string
 	// Sidecars are read before the image's own, which override them.
 	Sidecars []string
+	result.Templates
 }
 
 // NamesLaterFiles reports whether a file is given that release 0.1.0 had no flag for.
-func (in Inputs) NamesLaterFiles() bool { return in.Motion != "" || in.Censor != "" || in.TightMask }
+func (in Inputs) NamesLaterFiles() bool {
+	return in.Motion != "" || in.Censor != "" || in.TightMask || !in.Templates.IsZero()
+}
 
 // The masks that are computed, as --mask and a manifest name them.
 const (

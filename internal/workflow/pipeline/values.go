@@ -170,3 +170,8 @@ func (s *significance) parse(text string) error {
 	*s = significance(rule)
 	return err
 }
+
+// FindsMaps reports whether the setting is only for finding maps, and so idle where they are given.
+func (d Setting) FindsMaps() bool {
+	return d.Step == MethodStep && d.Flag != "subject-maps" && d.Flag != "coverage"
+}

@@ -128,7 +128,7 @@ func (o Options) adopt(found []bids.FileSet, log *pipeline.Log) []Entry {
 		}
 		if r.Inputs.Designs == nil && f.Events != "" {
 			r.Inputs.Designs = []string{f.Events}
-		} else if r.Inputs.Designs == nil && f.Subject != "" {
+		} else if r.Inputs.Designs == nil && f.Subject != "" && !bids.IsRest(f.Bold) {
 			noEvents++
 		}
 		if f.Err != nil {
@@ -198,4 +198,18 @@ func CheckDistinct(runs []Entry) error {
 		}
 	}
 	return nil
+}
+
+// Participants returns a study's participants.tsv, or "" if it has none. input is its folder, its manifest or its first run.
+func Participants(input, raw string, runs []Entry) string {
+	for _, dir := range []string{input, raw, filepath.Dir(input)} {
+		table := filepath.Join(dir, "participants.tsv")
+		if info, err := os.Stat(input); err != nil || dir == "" || info.IsDir() && dir != input && dir != raw {
+			continue
+		}
+		if _, err := os.Stat(table); err == nil {
+			return table
+		}
+	}
+	return bids.Participants(runs[0].Inputs.Bold[0])
 }

@@ -1,0 +1,106 @@
+// Package names reads the tables that name an atlas's labels or a set of maps: BIDS's dseg.tsv,
+// FSL's atlas XML, the lookup tables of FreeSurfer, FSLeyes, ITK-SNAP and Workbench, and plain lists.
+package names
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/system/prose"
+)
+
+// Table is a file's names, in its order.
+type Table struct {
+	Path  string
+	Names []string
+	// Labels has the value that each name has in a label image. It is nil for a plain list.
+	Labels []int
+}
+
+// Beside returns the table that has an image's stem, or "" if there is none.
+func Beside(image string) string {
+	stem := inputs.Stem(image)
+	stems := []string{stem}
+	for _, kind := range []string{".dlabel", ".dscalar", ".plabel", ".pscalar", ".label", ".shape"} {
+		if bare, ok := strings.CutSuffix(stem, kind); ok {
+			stems = append(stems, bare)
+		}
+	}
+	for _, stem := range stems {
+		for _, extension := range []string{".tsv", ".csv", ".txt", ".xml"} {
+			path := filepath.Join(filepath.Dir(image), stem+extension)
+			if _, err := os.Lstat(path); err == nil {
+				return path
+			}
+		}
+	}
+	return ""
+}
+
+// isBackground reports whether a name stands for no region.
+func isBackground(name string) bool {
+	return slices.Contains([]string{"background", "unknown", "none", "null", "???", "clear_label"}, table.Key(name))
+}
+
+func (t *Table) mismatch(count int, things, image string) error {
+	return fmt.Errorf("%s: has %s, and %s has %s; give a table with a name for each, as FILE,NAMES",
+		t.Path, prose.Count(len(t.Names), "name"), image, prose.Count(count, things))
+}
+
+// ForMaps names the k maps of an image.
+func (t *Table) ForMaps(k int, image string) ([]string, error) {
+	names := t.Names
+	if t.Labels != nil {
+		names = nil
+		for _, label := range slices.Sorted(slices.Values(t.Labels)) {
+			names = append(names, t.Names[slices.Index(t.Labels, label)])
+		}
+	}
+	if len(names) == k+1 && isBackground(names[0]) {
+		names = names[1:]
+	}
+	if len(names) != k {
+		return nil, t.mismatch(k, "map", image)
+	}
+	return names, nil
+}
+
+// ForLabels names the labels of an image, which rise and are above 0. A lookup table may have more.
+func (t *Table) ForLabels(labels []int, image string) ([]string, error) {
+	numbers := t.Labels
+	if numbers == nil {
+		listed := t.Names
+		if isBackground(listed[0]) {
+			listed = listed[1:]
+		}
+		switch len(listed) {
+		case len(labels):
+			return listed, nil
+		case slices.Max(labels): // the image lacks some
+			for n := range t.Names {
+				numbers = append(numbers, n+1+len(listed)-len(t.Names))
+			}
+		default:
+			return nil, t.mismatch(len(labels), "label", image)
+		}
+	}
+	var names, lacking []string
+	for _, label := range labels {
+		if at := slices.Index(numbers, label); at >= 0 {
+			names = append(names, t.Names[at])
+		} else {
+			lacking = append(lacking, strconv.Itoa(label))
+		}
+	}
+	if lacking != nil {
+		return nil, fmt.Errorf("%s: has %s, but none for the label %s of %s; give that image's own table, as FILE,NAMES",
+			t.Path, prose.Count(len(t.Names), "name"), prose.Few(lacking, 5), image)
+	}
+	return names, nil
+}

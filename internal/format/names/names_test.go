@@ -1,0 +1,56 @@
+package names_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/fmrica/fmrica/internal/format/names"
+	. "github.com/fmrica/fmrica/internal/testkit"
+)
+
+const fslAtlas = `<?xml version="1.0" encoding="ISO-8859-1"?><atlas><header><type>%s</type></header><data>
+<label index="0" x="1" y="2" z="3">zero</label><label index="1">one</label><label index="2">two &amp; more</label><label index="3">three</label></data></atlas>`
+
+func TestEveryKindOfTableNamesTheSameLabels(t *testing.T) {
+	for text, want := range map[string]string{
+		"index\tname\tcolor\n3\tc d\t#fff\n1\ta\t#000\n":                                      "a|c d",
+		"ROI Label,ROI Name,R\n1,a,5\n2,b,5\n3,\"c, d\",5\n":                                  "a|c, d",
+		"label;name\n1;a\n3;c\n":                                                              "a|c",
+		"0,null\n1,Frontal_Pole\n2,b\n3,\"c, d\"\n":                                           "Frontal_Pole|c, d",
+		"#No. Label Name: R G B A\n0  Unknown  0 0 0 0\n1  Left-A  70 130 180 0\n3 c 1 2 3 0": "Left-A|c",
+		"1 0.5 0.1 1.0 area 4\n3 0 0 1 c\n":                                                   "area 4|c",
+		"0 0 0 0 0 0 0 \"Clear Label\"\n1 255 0 0 1 1 1 \"a b\"\n3 0 9 0 1 1 1 \"c\"":         "a b|c",
+		"1 Precentral_L 2001\n3 Frontal_Sup_L 2101\n":                                         "Precentral_L|Frontal_Sup_L",
+		"1 area 4\n3 area 6\n":                                                                "area 4|area 6",
+		"a\n1 255 0 0 255\nc\n3 0 0 9 255\n":                                                  "a|c",
+		"a\nb\nc, d\n":                                                                        "a|c, d",
+		"Background\na\nb\nc\n":                                                               "a|c",
+		"name\na\nc\n":                                                                        "a|c",
+		strings.Replace(fslAtlas, "%s", "Label", 1):                                           "one|three",
+		strings.Replace(fslAtlas, "%s", "Probabalistic", 1):                                   "zero|two & more",
+	} {
+		table, err := names.Read(File(t, t.TempDir(), "n.txt", text))
+		OK(t, err)
+		if got, err := table.ForLabels([]int{1, 3}, "atlas.nii"); err != nil || strings.Join(got, "|") != want {
+			t.Errorf("%q: %q, %v", text, got, err)
+		}
+	}
+}
+
+func TestMapsAreNamedInOrderAndByCount(t *testing.T) {
+	read := func(text string) *names.Table { return Must(names.Read(File(t, t.TempDir(), "n.txt", text))) }
+	if got := Must(read(strings.Replace(fslAtlas, "%s", "Probabilistic", 1)).ForMaps(4, "m.nii")); got[0] != "zero" || got[3] != "three" {
+		t.Error(got)
+	}
+	if got := Must(read("2,b\n0,background\n1,a").ForMaps(2, "m.nii")); strings.Join(got, "") != "ab" {
+		t.Error(got)
+	}
+	_, err := read("a\nb\nc").ForMaps(2, "m.nii")
+	Mentions(t, err, "n.txt: has 3 names", "m.nii has 2 maps")
+	_, err = read("a\nb\nc\nd").ForLabels([]int{1, 2, 3}, "m.nii")
+	Mentions(t, err, "has 4 names", "3 labels")
+	_, err = read("1,a\n2,b").ForLabels([]int{1, 7}, "m.nii")
+	Mentions(t, err, "none for the label 7")
+	_, err = names.Read(File(t, t.TempDir(), "n.txt", "1,a\n1,b"))
+	Mentions(t, err, "label 1 twice")
+}

@@ -1,0 +1,108 @@
+package result
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fmrica/fmrica/internal/format/fix"
+	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/stats"
+)
+
+// ErrNoLabels is wrapped by the error for a result that has none.
+var ErrNoLabels = errors.New("has no " + LabelsFile)
+
+// ReadLabels reads a label file for these components, whose result is in dir; with no file named,
+// the result's own. It refuses a file that is for other components, and warns of one that may be.
+func (c *Components) ReadLabels(dir, file string) (labels []stats.Label, warnings []string, err error) {
+	own := file == ""
+	if own {
+		file = filepath.Join(dir, LabelsFile)
+		if _, err := os.Lstat(file); err != nil && c.Settings.RunFiles == MapsOnly && c.Verdicts != nil {
+			return c.RuleLabels(), nil, nil
+		} else if err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", dir, ErrNoLabels)
+		}
+	}
+	f, err := fix.Read(file, c.Len())
+	if err != nil {
+		return nil, nil, err
+	}
+	id := f.ID
+	if named, err := ReadSummary(cmp.Or(resultAround(f.Folder), os.DevNull)); err == nil && !own {
+		if named.Labels != nil {
+			id = named.Labels.ID
+		}
+		if warnings, err = named.checkAge(resultAround(f.Folder), file); err != nil {
+			return nil, nil, err
+		}
+	}
+	other := id != "" && id != c.ID() || id == "" && slices.ContainsFunc(f.MixingOf(file), c.differsFrom)
+	if other {
+		return nil, nil, fmt.Errorf("%s: labels the components of another result than %s; label these again, or give --remove", file, dir)
+	}
+	if id == "" && f.Listed > 0 && f.Listed == f.Last && f.Last < c.Len() { // a whole file of fewer components
+		return nil, nil, fmt.Errorf("%s: labels %d components, and %s has %d; give the labels of this result, with a line for each", file, f.Listed, dir, c.Len())
+	}
+	return convertLabels[stats.Label](f.Labels), warnings, nil
+}
+
+// resultAround is the result's folder for its ViewerFolder, and any other folder itself.
+func resultAround(dir string) string {
+	if filepath.Base(dir) == ViewerFolder {
+		return filepath.Dir(dir)
+	}
+	return dir
+}
+
+// componentsSince is when the components of the result in dir came to be there.
+func (s *Summary) componentsSince(dir string) time.Time {
+	if s.Labels != nil && !s.Labels.Since.IsZero() {
+		return s.Labels.Since
+	}
+	if info, err := os.Stat(filepath.Join(dir, "summary.json")); err == nil {
+		return info.ModTime().UTC()
+	}
+	return time.Time{}
+}
+
+// checkAge holds a label file that knows its result only by the folder against the age of the components there.
+func (s *Summary) checkAge(dir, file string) (warnings []string, err error) {
+	const granularity = time.Second // of a file's date
+	info, err := os.Stat(file)
+	if err != nil || !info.ModTime().Before(s.componentsSince(dir).Add(-granularity)) {
+		return nil, err
+	}
+	if s.Labels != nil && !s.Labels.Since.IsZero() {
+		return nil, fmt.Errorf("%s: was saved before the present components of %s were made, so it labels earlier ones; label these again, or give --remove", file, dir)
+	}
+	// The folder's own date is also that of a copy.
+	return []string{fmt.Sprintf("%s: is older than %s; check that it labels these components", file, dir)}, nil
+}
+
+// differsFrom reports whether a file has time courses, as columns, that are not these.
+func (c *Components) differsFrom(mixing string) bool {
+	const alike = 0.99
+	t, err := table.Read(mixing)
+	if err != nil || c.Fit.TimeCourses == nil {
+		return false
+	}
+	if t.Width != c.Len() || len(t.Rows) != c.Volumes {
+		return true
+	}
+	for i := range t.Width {
+		course, err := t.Numbers(i)
+		if err != nil || math.Abs(stat.Correlation(course, c.Fit.TimeCourses.RawRowView(i), nil)) < alike {
+			return true
+		}
+	}
+	return false
+}

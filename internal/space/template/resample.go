@@ -1,0 +1,285 @@
+package template
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/mask"
+	"github.com/fmrica/fmrica/nifti"
+)
+
+// sampler visits the positions of a file that make up a voxel or a vertex, with weights that add up to at most 1.
+type sampler func(point int32, visit func(position int32, weight float64))
+
+// sheet is the voxels of a domain, or the vertices of one of its surfaces, with the file that gives their values.
+type sheet struct {
+	positions []int32 // of each point in the domain, or -1; nil if they are the same
+	part      int     // -1 if no file has them
+	sample    sampler
+}
+
+// Check refuses a template that cannot be brought onto a domain.
+func (t *Template) Check(d space.Domain) error {
+	_, err := t.sheets(d)
+	return err
+}
+
+func (t *Template) sheets(d space.Domain) ([]sheet, error) {
+	if len(t.parts) == 1 && t.parts[0].series.Domain().Equal(d) {
+		return []sheet{{sample: func(point int32, visit func(int32, float64)) { visit(point, 1) }}}, nil
+	}
+	if grid, ok := d.(*space.Grid); ok {
+		if _, volume := t.parts[0].series.Domain().(*space.Grid); !volume || len(t.parts) > 1 {
+			return nil, fmt.Errorf("%s: the run is a volume, which takes a template in one NIfTI volume, and none on a surface", t.parts[len(t.parts)-1].path)
+		}
+		voxels, err := t.voxelSheet(grid.Grid, nil)
+		return []sheet{voxels}, err
+	}
+	g := d.(*space.Grayordinates)
+	var all []sheet
+	for i := range g.Surfaces {
+		vertices, err := t.vertexSheet(g, i)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, vertices)
+	}
+	if g.Voxels != nil {
+		voxels, err := t.voxelSheet(g.Grid, g.VoxelRows())
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, voxels)
+	}
+	if !slices.ContainsFunc(all, func(s sheet) bool { return s.part >= 0 }) {
+		return nil, fmt.Errorf("%s: its %v have nothing in common with the run's %v; give a template of the run's own kind and side",
+			t.Name(), t.parts[0].series.Domain(), d)
+	}
+	return all, nil
+}
+
+// volume returns a file's voxels, if it has any.
+func (p *part) volume() (grid nifti.Grid, positions []int32, ok bool) {
+	if g, is := p.series.Domain().(*space.Grid); is {
+		return g.Grid, nil, true
+	}
+	if g := p.series.Domain().(*space.Grayordinates); g.Voxels != nil {
+		return g.Grid, g.VoxelRows(), true
+	}
+	return grid, nil, false
+}
+
+func errUnoriented(path string) error {
+	return fmt.Errorf("%s: is on another grid than the run, and one of their headers gives no orientation, so left and right are unknown; "+
+		"mend that header, or resample the template onto the run's grid", path)
+}
+
+func (t *Template) voxelSheet(target nifti.Grid, positions []int32) (sheet, error) {
+	for n, p := range t.parts {
+		grid, own, ok := p.volume()
+		if !ok {
+			continue
+		}
+		if !grid.Oriented() || !target.Oriented() {
+			return sheet{}, errUnoriented(p.path)
+		}
+		return sheet{positions, n, newLookup(grid, own).voxelSampler(target, t.Labels)}, nil
+	}
+	return sheet{positions: positions, part: -1}, nil
+}
+
+func (t *Template) vertexSheet(g *space.Grayordinates, i int) (sheet, error) {
+	surface := g.Surfaces[i]
+	for n, p := range t.parts {
+		own, ok := p.series.Domain().(*space.Grayordinates)
+		if !ok {
+			continue
+		}
+		at := own.SurfaceOf(surface.Structure)
+		if at < 0 && len(own.Surfaces) == 1 && (own.Surfaces[0].Structure == "" || surface.Structure == "") {
+			if len(g.Surfaces) > 1 || len(t.parts) > 1 {
+				return sheet{}, fmt.Errorf("%s: it or the run does not say which side it is of; put .L. or .R. in the name", p.path)
+			}
+			at = 0
+		}
+		if at < 0 {
+			continue
+		}
+		rows := own.Surfaces[at].Row
+		if len(rows) != len(surface.Row) {
+			return sheet{}, fmt.Errorf("%s: is on a surface of %d vertices, and the run on one of %d; give the template on the run's own mesh",
+				p.path, len(rows), len(surface.Row))
+		}
+		return sheet{surface.Row, n, func(vertex int32, visit func(int32, float64)) {
+			if rows[vertex] >= 0 {
+				visit(rows[vertex], 1)
+			}
+		}}, nil
+	}
+	for n, p := range t.parts {
+		grid, ok := p.series.Domain().(*space.Grid)
+		switch {
+		case !ok:
+		case g.Meshes[i] == nil:
+			return sheet{}, fmt.Errorf("%s: is a volume, and the run's vertices have no places without %s; "+
+				"give the template as CIFTI or GIFTI, or the midthickness with --surface", p.path, g.Lacks())
+		case !grid.Oriented():
+			return sheet{}, errUnoriented(p.path)
+		default:
+			return sheet{surface.Row, n, newLookup(grid.Grid, nil).vertexSampler(g.Meshes[i], t.Labels)}, nil
+		}
+	}
+	return sheet{positions: surface.Row, part: -1}, nil
+}
+
+// share is the part that a position of a file has in a row.
+type share struct {
+	row, position int32
+	weight        float32
+}
+
+// shares lists, for each file, what it gives to the rows of a space. A parcel is the mean over its points.
+func (t *Template) shares(s *space.Space) ([][]share, error) {
+	sheets, err := t.sheets(s.Domain)
+	if err != nil {
+		return nil, err
+	}
+	rows := s.Rows()
+	eachPoint := func(sh sheet, visit func(point, row int32)) {
+		for point, position := range sh.positions {
+			if position >= 0 && rows[position] >= 0 {
+				visit(int32(point), rows[position])
+			}
+		}
+		for row := 0; sh.positions == nil && row < s.Len(); row++ {
+			visit(int32(s.Position(row)), int32(row))
+		}
+	}
+	points := make([]float64, s.Len())
+	for _, sh := range sheets {
+		eachPoint(sh, func(_, row int32) { points[row]++ })
+	}
+	all := make([][]share, len(t.parts))
+	for _, sh := range sheets {
+		if sh.part < 0 {
+			continue
+		}
+		sums, touched := make([]float32, t.parts[sh.part].series.Domain().Len()), []int32{}
+		eachPoint(sh, func(point, row int32) {
+			sh.sample(point, func(position int32, weight float64) {
+				if sums[position] == 0 {
+					touched = append(touched, position)
+				}
+				sums[position] += float32(weight / points[row])
+			})
+			for _, position := range touched {
+				all[sh.part] = append(all[sh.part], share{row, position, sums[position]})
+				sums[position] = 0
+			}
+			touched = touched[:0]
+		})
+	}
+	return all, nil
+}
+
+// Maps returns the template's maps on a space, and warnings if the two fit badly. It fails if they do not meet.
+func (t *Template) Maps(ctx context.Context, s *space.Space) (*mask.Matrix, []string, error) {
+	maps := mask.NewMatrix(s.Len(), len(t.Names))
+	if t.Labels {
+		regions, warnings, err := t.regions(s)
+		for row, region := range regions {
+			if region > 0 {
+				maps.Column(int(region) - 1)[row] = 1
+			}
+		}
+		return maps, warnings, err
+	}
+	shares, err := t.shares(s)
+	if err != nil {
+		return nil, nil, err
+	}
+	f := newFit(t, s)
+	for n, p := range t.parts {
+		err := space.EachFrame(ctx, p.series, func(i int, frame []float32) {
+			for position, v := range frame {
+				if !(math.Abs(float64(v)) <= math.MaxFloat32) {
+					frame[position] = 0
+				} else if v != 0 && n == 0 {
+					f.support[position] = true
+				}
+			}
+			column := maps.Column(i)
+			for _, sh := range shares[n] {
+				column[sh.row] += sh.weight * frame[sh.position]
+			}
+			for row, v := range column {
+				f.covered[row] = f.covered[row] || v != 0
+			}
+		})
+		if err != nil {
+			return nil, nil, err
+		}
+	}
+	warnings, err := f.judge()
+	return maps, warnings, err
+}
+
+// regions gives each row the label that has most of it, where no label counts as one. In a tie, a label wins over none and over later ones.
+func (t *Template) regions(s *space.Space) ([]int32, []string, error) {
+	const tie = 1e-4
+	shares, err := t.shares(s)
+	if err != nil {
+		return nil, nil, err
+	}
+	type vote struct {
+		region int32
+		weight float32
+	}
+	votes := make([][]vote, s.Len())
+	for n, p := range t.parts {
+		for _, sh := range shares[n] {
+			region := p.regions[sh.position]
+			if at := slices.IndexFunc(votes[sh.row], func(v vote) bool { return v.region == region }); at >= 0 {
+				votes[sh.row][at].weight += sh.weight
+			} else if region > 0 {
+				votes[sh.row] = append(votes[sh.row], vote{region, sh.weight})
+			}
+		}
+	}
+	regions, f := make([]int32, s.Len()), newFit(t, s)
+	for row, own := range votes {
+		slices.SortFunc(own, func(a, b vote) int { return int(a.region - b.region) })
+		best, unlabelled := vote{}, float32(1)
+		for _, v := range own {
+			unlabelled -= v.weight
+			if v.weight > best.weight+tie {
+				best = v
+			}
+		}
+		if best.weight+tie > unlabelled {
+			regions[row] = best.region
+		}
+		f.covered[row] = regions[row] > 0
+	}
+	for position, region := range t.parts[0].regions {
+		f.support[position] = region > 0
+	}
+	warnings, err := f.judge()
+	return regions, warnings, err
+}
+
+// Atlas is Maps for naming places. It needs a label image.
+func (t *Template) Atlas(s *space.Space) (*space.Atlas, []string, error) {
+	regions, warnings, err := t.regions(s)
+	if err != nil {
+		return nil, nil, err
+	}
+	a := &space.Atlas{Names: t.Names, Regions: make([]int32, s.Domain.Len())}
+	for row, region := range regions {
+		a.Regions[s.Position(row)] = region
+	}
+	return a, warnings, nil
+}

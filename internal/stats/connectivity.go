@@ -1,0 +1,81 @@
+package stats
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// ridge keeps partial correlations stable where volumes are few, as FSLNets' ridgep does.
+const ridge = 0.1
+
+// Connectivity has a value for each of the Pairs of some components. That of an empty one is NaN.
+type Connectivity struct{ R, PartialR []float64 }
+
+// Pairs lists the pairs of k components, each with the earlier one first.
+func Pairs(k int) (pairs [][2]int) {
+	for a := range k {
+		for b := a + 1; b < k; b++ {
+			pairs = append(pairs, [2]int{a, b})
+		}
+	}
+	return pairs
+}
+
+// Censored marks the volumes that are 0 in every time course (components × volumes).
+func Censored(courses *mat.Dense) []bool {
+	_, volumes := courses.Dims()
+	censored := make([]bool, volumes)
+	for t := range censored {
+		censored[t] = floats.Norm(mat.Col(nil, t, courses), 1) == 0
+	}
+	return censored
+}
+
+// Connect returns the Pearson correlations C of time courses over the volumes that are
+// not censored, and the partial ones, which come from the precision matrix (C + ridge·I)⁻¹.
+func Connect(courses *mat.Dense) *Connectivity {
+	k, _ := courses.Dims()
+	censored := Censored(courses)
+	units := make([][]float64, k)
+	for i := range units {
+		var kept []float64
+		for t, v := range courses.RawRowView(i) {
+			if !censored[t] {
+				kept = append(kept, v)
+			}
+		}
+		if len(kept) > 0 {
+			units[i] = unit(kept)
+		}
+	}
+	ridged := mat.NewSymDense(k, nil)
+	for a := range k {
+		ridged.SetSym(a, a, 1+ridge)
+		for b := range a {
+			ridged.SetSym(a, b, floats.Dot(units[a], units[b]))
+		}
+	}
+	var cholesky mat.Cholesky
+	var precision mat.SymDense
+	invertible := cholesky.Factorize(ridged) && cholesky.InverseTo(&precision) == nil
+	c := &Connectivity{}
+	for _, pair := range Pairs(k) {
+		a, b := pair[0], pair[1]
+		r, partial := math.NaN(), math.NaN()
+		if invertible && floats.Norm(units[a], 1) > 0 && floats.Norm(units[b], 1) > 0 {
+			r = ridged.At(a, b)
+			partial = -precision.At(a, b) / math.Sqrt(precision.At(a, a)*precision.At(b, b))
+		}
+		c.R = append(c.R, r)
+		c.PartialR = append(c.PartialR, partial)
+	}
+	return c
+}
+
+// Fisher is the z transform of a correlation, kept finite.
+func Fisher(r float64) float64 {
+	const largest = 0.999999
+	return math.Atanh(max(-largest, min(r, largest)))
+}

@@ -1,0 +1,141 @@
+package stats
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/fmrica/fmrica/internal/numeric/assign"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/mask"
+)
+
+// AgainstBackground centres each of a group's mean maps on its background, the mean of its shortest half,
+// and divides it by the robust SD of its narrower side. It returns those SDs. A map without spread becomes 0.
+func AgainstBackground(maps *mask.Matrix) []float64 {
+	_, k := maps.Dims()
+	sds := make([]float64, k)
+	parallel.Each(k, func(i int) {
+		values := maps.Column(i)
+		var centre float64
+		centre, sds[i] = background(values)
+		for voxel, v := range values {
+			values[voxel] = 0
+			if sds[i] > 0 {
+				values[voxel] = float32((float64(v) - centre) / sds[i])
+			}
+		}
+	})
+	return sds
+}
+
+func background(values []float32) (centre, sd float64) {
+	ranked := slices.Clone(values)
+	slices.Sort(ranked)
+	half, first := len(ranked)/2, 0
+	for from := range len(ranked) - half {
+		if ranked[from+half]-ranked[from] < ranked[first+half]-ranked[first] {
+			first = from
+		}
+	}
+	centre = kernel.Total(ranked[first:first+half+1]) / float64(half+1)
+	below := sort.Search(len(ranked), func(i int) bool { return float64(ranked[i]) >= centre })
+	above := sort.Search(len(ranked), func(i int) bool { return float64(ranked[i]) > centre })
+	narrowest := math.Inf(1)
+	for _, side := range [][]float32{ranked[:below], ranked[above:]} {
+		if n := len(side); n > 0 {
+			narrowest = min(narrowest, math.Abs((float64(side[n/2])+float64(side[(n-1)/2]))/2-centre))
+		}
+	}
+	if math.IsInf(narrowest, 1) {
+		return centre, 0
+	}
+	return centre, narrowest / distuv.UnitNormal.Quantile(0.75)
+}
+
+// ZScore returns maps at zero mean and unit SD over their voxels. One that is flat becomes 0.
+func ZScore(maps *mask.Matrix) *mask.Matrix {
+	voxels, k := maps.Dims()
+	z := mask.NewMatrix(voxels, k)
+	parallel.Each(k, func(i int) {
+		values, scores := maps.Column(i), z.Column(i)
+		mean, squares := kernel.Total(values)/float64(voxels), 0.0
+		for _, v := range values {
+			squares += (float64(v) - mean) * (float64(v) - mean)
+		}
+		if sd := math.Sqrt(squares / float64(voxels)); sd > 1e-6*math.Abs(mean) {
+			for voxel, v := range values {
+				scores[voxel] = float32((float64(v) - mean) / sd)
+			}
+		}
+	})
+	return z
+}
+
+// Likeness returns the correlation, over the voxels, of each of some maps (rows) with each of some others (columns). That of a flat map is 0.
+func Likeness(maps, others *mask.Matrix) *mat.Dense {
+	voxels, _ := maps.Dims()
+	r := kernel.Cross(kernel.Matrix(*ZScore(maps)), kernel.Matrix(*ZScore(others)))
+	r.Scale(1/float64(voxels), r)
+	return r
+}
+
+// Reproducibility matches the maps of two halves of a group to the whole group's, by the Hungarian
+// method on |r|, and returns the |r| between each map's two partners. It is 0 for a map that a half has no partner for.
+// A low value shows that a map did not replicate. A high one proves less, since smoothness replicates too.
+func Reproducibility(whole, first, second *mask.Matrix) []float64 {
+	partners := func(half *mask.Matrix) []int {
+		r := Likeness(whole, half)
+		r.Apply(func(_, _ int, v float64) float64 { return math.Abs(v) }, r)
+		return assign.Largest(r)
+	}
+	a, b, between := partners(first), partners(second), Likeness(first, second)
+	values := make([]float64, len(a))
+	for i := range values {
+		if a[i] >= 0 && b[i] >= 0 {
+			values[i] = min(math.Abs(between.At(a[i], b[i])), 1)
+		}
+	}
+	return values
+}
+
+// Collinear lists the maps that the others and a constant give all but exactly. Flat ones are not among them.
+func Collinear(maps *mask.Matrix) (found []int) {
+	const (
+		nearlyNone = 1e-4 // of an eigenvalue of the maps' correlations
+		takesPart  = 1e-3 // of a map's square in such directions
+	)
+	r := Likeness(maps, maps)
+	k := r.RawMatrix().Rows
+	var eigen mat.EigenSym
+	var vectors mat.Dense
+	if !eigen.Factorize(mat.NewSymDense(k, r.RawMatrix().Data), true) {
+		return nil
+	}
+	eigen.VectorsTo(&vectors)
+	null := sort.SearchFloat64s(eigen.Values(nil), nearlyNone)
+	for i := range k {
+		if part := vectors.RawRowView(i)[:null]; r.At(i, i) > 0 && floats.Dot(part, part) > takesPart {
+			found = append(found, i)
+		}
+	}
+	return found
+}
+
+// Typical returns the median of values, and their SD as the median absolute deviation estimates it.
+func Typical(values []float64) (centre, spread float64) {
+	centre = Median(values)
+	deviations := make([]float64, len(values))
+	for i, v := range values {
+		deviations[i] = math.Abs(v - centre)
+	}
+	return centre, Median(deviations) / distuv.UnitNormal.Quantile(0.75)
+}
+
+// OutlierSDs is how many of Typical's SDs make an outlier, after Iglewicz and Hoaglin.
+const OutlierSDs = 3.5

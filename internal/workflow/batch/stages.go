@@ -1,0 +1,104 @@
+package batch
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/machine"
+	"github.com/fmrica/fmrica/internal/workflow/jobs"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/study"
+)
+
+// Stages implements jobs.Work: every run, and then the index, whatever became of them.
+func (p *Plan) Stages() []jobs.Stage {
+	if p.Outcomes == nil {
+		p.Outcomes = make([]Outcome, len(p.Runs))
+	}
+	return []jobs.Stage{
+		{Name: "runs", Tasks: study.IDs(p.Runs), Memory: p.largest, Prepare: p.prepare, Ended: p.record},
+		{Name: "index", Memory: p.largest, Regardless: true, Prepare: jobs.Always(p.WriteIndex)},
+	}
+}
+
+// prepare finds out whether a run's result is up to date.
+func (p *Plan) prepare(ctx context.Context, i int) (jobs.Task, error) {
+	r, o := p.Runs[i], &p.Outcomes[i]
+	dir, err := p.resultDir(r)
+	if err != nil {
+		return jobs.Task{}, err
+	}
+	run, err := r.Inspect(ctx, p.Settings, min(p.Limit, machine.AddressSpace()), pipeline.Watcher{})
+	if err != nil {
+		return jobs.Task{}, err
+	}
+	mark, err := fingerprint(ctx, run)
+	if err != nil {
+		return jobs.Task{}, err
+	}
+	if !p.Redo {
+		o.Skipped, o.Old = upToDate(ctx, dir, run, mark)
+	}
+	if o.Skipped {
+		folder.Tidy(dir)
+		return jobs.Task{Done: true}, nil
+	}
+	return jobs.Task{Memory: run.Memory(), Run: func(ctx context.Context) error {
+		_ = os.Remove(filepath.Join(p.Dir, thumbnailOf(r.Folder))) // there may be none
+		_, err := run.Save(ctx, dir, true, run.Command(), func(out *result.Run) {
+			out.Title, out.Inputs.Fingerprint = r.ID, mark.now
+			out.ForViewers = needsViewerFolder(run, dir)
+		})
+		o.Warnings, o.Notices = run.Warnings, run.Notices
+		return err
+	}}, nil
+}
+
+// needsViewerFolder reports whether FSL's viewers would miss the TR in a folder of that name.
+func needsViewerFolder(run *pipeline.Run, dir string) bool {
+	_, volume := run.Domain().(*space.Grid)
+	return run.Settings.Melodic && volume && !strings.HasSuffix(dir, ".ica")
+}
+
+// Sound checks each run's headers before a submission, and returns the runs that pass. It records the others as failed.
+func (p *Plan) Sound(ctx context.Context) (runs []int, err error) {
+	p.Outcomes = make([]Outcome, len(p.Runs))
+	for i, r := range p.Runs {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		run, err := r.Inspect(ctx, p.Settings, p.Limit, pipeline.Watcher{})
+		if err == nil {
+			runs = append(runs, i)
+			p.largest = max(p.largest, min(run.Memory(), p.Limit))
+		} else if err := p.record(i, err); err != nil {
+			return nil, err
+		}
+	}
+	p.Limit = p.largest // which is all that a job will be given
+	return runs, nil
+}
+
+// Failures names the runs that have failed, or is nil.
+func (p *Plan) Failures() error {
+	errs := make([]error, len(p.Runs))
+	for i, o := range p.Outcomes {
+		errs[i] = o.Err
+	}
+	return jobs.Collect(study.IDs(p.Runs), errs)
+}
+
+// Remarks returns the warnings and the notices of the runs that were decomposed, each kind once.
+func (p *Plan) Remarks() (warnings, notices []string) {
+	var warned, noticed []study.Remarks
+	for i, o := range p.Outcomes {
+		warned = append(warned, study.Remarks{Run: p.Runs[i], Texts: o.Warnings})
+		noticed = append(noticed, study.Remarks{Run: p.Runs[i], Texts: o.Notices})
+	}
+	return study.Fold(warned), study.Fold(noticed)
+}

@@ -1,0 +1,178 @@
+package group
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/machine"
+	"github.com/fmrica/fmrica/internal/workflow/jobs"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/study"
+)
+
+// Checked is what the runs' headers, tables and masks tell.
+type Checked struct {
+	Files      []string // all that are read
+	Components int
+	Volumes    int     // of all runs
+	TR         float64 // 0 unless they share one
+	Voxels     int     // at most, or a guess where masks are to be computed
+	// LikelyMask is the Bits of the voxels that all masks share. It is the group's mask unless
+	// some turn out to be unusable, and is nil where the group's cannot be foreseen.
+	LikelyMask     []byte
+	TemplateDigest string
+
+	RunMemory, GroupMemory machine.Bytes // for a task on one run, and on all
+	ScratchSize, Size      machine.Bytes
+}
+
+// Check refuses, without reading any sound run's voxels, runs that cannot be analysed together. It names all that fail.
+func (p *Plan) Check(ctx context.Context) error {
+	if len(p.Runs) < 2 {
+		return fmt.Errorf("%s: a group needs at least two runs; for one, use `fmrica decompose`", p.Runs[0].Inputs.Bold[0])
+	}
+	if err := study.CheckDistinct(p.Runs); err != nil {
+		return err
+	}
+	templates, err := p.templates(ctx)
+	if err != nil {
+		return err
+	}
+	p.Components = cmp.Or(templates.Given(), p.Settings.Components, pipeline.DefaultComponents)
+	c := &checker{Plan: p, templates: templates, conditions: map[string]int{}, foreseeable: p.Settings.Coverage == 1}
+	errs := make([]error, len(p.Runs))
+	c.findGrid()
+	parallel.Each(len(p.Runs), func(i int) {
+		if errs[i] = ctx.Err(); errs[i] == nil {
+			errs[i] = c.check(ctx, i)
+		}
+	})
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if err := jobs.Collect(study.IDs(p.Runs), errs); err != nil {
+		return err
+	}
+	return c.finish(ctx)
+}
+
+// checker gathers what the runs have in common, in whatever order they come.
+type checker struct {
+	*Plan
+	templates *pipeline.Templates
+	grid      space.Domain // of the first run that opens
+	gridOf    string
+
+	mutex       sync.Mutex
+	trs         []float64
+	freedom     int            // the least
+	designed    int            // runs with a design
+	conditions  map[string]int // and with each condition
+	shared      *space.Space
+	foreseeable bool
+}
+
+func (c *checker) findGrid() {
+	for _, r := range c.Runs {
+		if series, err := space.Open(r.Inputs.Bold); err == nil {
+			c.grid, c.gridOf = series.Domain(), r.Inputs.Bold[0]
+			return
+		}
+	}
+}
+
+func (c *checker) check(ctx context.Context, i int) error {
+	// The grid comes first: a shared mask would otherwise take the blame.
+	bold := c.Runs[i].Inputs.Bold
+	if series, err := space.Open(bold); err == nil && c.grid != nil && !series.Domain().Equal(c.grid) {
+		return fmt.Errorf("%s (%v): not on the grid of %s (%v), or placed elsewhere; bring all runs into one space first",
+			bold[0], series.Domain(), c.gridOf, c.grid)
+	}
+	run, err := c.inspect(ctx, i)
+	if err != nil {
+		return err
+	}
+	if err := run.CheckWhole(ctx); err != nil {
+		return err
+	}
+	if err := c.templates.Check(run.Name(), run.Domain()); err != nil {
+		return err
+	}
+	if c.given() {
+		run.Inputs.Templates = c.Templates
+		if err := run.CheckRank(run.Freedom); err != nil {
+			return err
+		}
+	}
+	voxels := run.Domain().Len() / 10
+	if run.Mask != nil {
+		voxels = run.Mask.Len()
+	}
+	if need := max(c.runMemory(run, voxels), c.groupMemory(voxels, run.Domain())); need > c.Limit {
+		return fmt.Errorf("%s: with the group's reduced data it needs %v of memory, and --max-memory allows %v; raise it, or use fewer components",
+			run.Name(), need, c.Limit)
+	}
+	c.add(run)
+	return nil
+}
+
+func (c *checker) add(run *pipeline.Run) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.Files = append(c.Files, run.Files()...)
+	c.Volumes += run.Volumes
+	c.trs = append(c.trs, run.TR)
+	c.freedom = min(cmp.Or(c.freedom, run.Freedom), run.Freedom)
+	if len(run.Design.Conditions) > 0 {
+		c.designed++
+	}
+	for _, condition := range run.Design.Conditions {
+		if condition.Name != design.Rest {
+			c.conditions[condition.Name]++
+		}
+	}
+	if run.Mask == nil {
+		const brainShare = 0.3 // of a usual image
+		c.foreseeable = false
+		c.Voxels = max(c.Voxels, int(brainShare*float64(run.Domain().Len())))
+		c.RunMemory = max(c.RunMemory, c.runMemory(run, run.Domain().Len()))
+		return
+	}
+	c.Voxels = max(c.Voxels, run.Mask.Len())
+	c.RunMemory = max(c.RunMemory, c.runMemory(run, run.Mask.Len()))
+	c.shared = cmp.Or(c.shared, run.Mask).Intersect(run.Mask)
+}
+
+func (c *checker) finish(ctx context.Context) (err error) {
+	c.Components = min(c.Components, c.freedom)
+	if slices.Min(c.trs) == slices.Max(c.trs) {
+		c.TR = c.trs[0]
+	}
+	if c.foreseeable && c.shared.Len() > 0 {
+		c.LikelyMask = c.shared.Bits()
+	}
+	if len(c.conditions) > 0 && !slices.Contains(slices.Collect(maps.Values(c.conditions)), c.designed) {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("no condition is in all %d runs that have a design, so each is tested in only some; "+
+			"if files named after their subjects hold the same one, give --design NAME=FILE", c.designed))
+	}
+	if _, alone := bySubject(c.Runs); alone {
+		c.Warnings = append(c.Warnings, "all runs are of one subject, so the test is across its runs and says nothing of other subjects")
+	}
+	slices.Sort(c.Files)
+	c.Files = append(slices.Compact(c.Files), c.templates.Files()...)
+	c.estimate(c.grid)
+	if c.given() && c.LikelyMask != nil {
+		if _, err := c.earlyGuide(ctx); err != nil {
+			return err
+		}
+	}
+	c.TemplateDigest, err = jobs.NewDigest().Add(ctx, c.templates.Files(), c.Templates)
+	return err
+}

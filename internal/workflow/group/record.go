@@ -1,0 +1,122 @@
+package group
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/system/version"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/study"
+)
+
+// remarks is what the first two stages found.
+type remarks struct {
+	all     []string // a warning for each run that it holds for
+	folded  []string // each kind of warning once
+	notices []string // likewise
+	seconds float64
+}
+
+func (p *Plan) remarks() (out remarks, err error) {
+	l, err := p.layout()
+	if err != nil {
+		return out, err
+	}
+	var warned, noticed []study.Remarks
+	for i, run := range p.Runs {
+		r, err := p.reading(i)
+		if err != nil {
+			return out, err
+		}
+		warned = append(warned, study.Remarks{Run: run, Texts: r.Warnings})
+		noticed = append(noticed, study.Remarks{Run: run, Texts: r.Notices})
+		out.seconds += r.Seconds
+	}
+	out.add(nil, p.Warnings...)
+	out.add(warned, l.Warnings...)
+	out.notices = study.Fold(noticed)
+	return out, nil
+}
+
+// add adds the warnings of some runs, and then some of the group's.
+func (r *remarks) add(runs []study.Remarks, own ...string) {
+	seen := map[string]bool{}
+	for _, run := range runs {
+		for _, text := range run.Named() {
+			if !seen[text] {
+				r.all = append(r.all, text)
+			}
+			seen[text] = true
+		}
+	}
+	r.all = append(r.all, own...)
+	r.folded = slices.Concat(r.folded, study.Fold(runs), own)
+}
+
+// record adds to a result how it was made, and returns its warnings as they are shown.
+func (p *Plan) record(out *result.Group, g *guide, members []member) (shown []string, err error) {
+	r, err := p.remarks()
+	if err != nil {
+		return nil, err
+	}
+	l, err := p.layout()
+	if err != nil {
+		return nil, err
+	}
+	out.Timings = map[string]float64{"mask": r.seconds, "reduce": g.Reducing, "decompose": g.Decomposing}
+	var warned []study.Remarks
+	for i, m := range members {
+		warned = append(warned, study.Remarks{Run: p.Runs[i], Texts: m.Warnings})
+		out.Timings["regress"] += m.Seconds
+	}
+	r.add(warned, slices.Concat(g.Warnings, out.ComponentWarnings())...)
+	if p.Warn != nil {
+		p.Warn(r.folded...)
+	}
+	out.Title, out.Command = fmt.Sprintf("Maps common to %d runs", len(p.Runs)), p.Command
+	if p.given() {
+		out.Title = fmt.Sprintf("%s in %d runs", filepath.Base(p.Templates.Maps[0]), len(p.Runs))
+	}
+	out.Settings = p.Settings.Resolved(pipeline.ForGroup, g.fit, p.given())
+	out.Source = result.NewSource(p.Dir, nil, "")
+	out.Warnings, out.Notices = r.all, r.notices
+	out.Methods, out.References = p.methods(g, l.Cleaning)
+	return r.folded, nil
+}
+
+// methods writes the paragraph for a paper.
+func (p *Plan) methods(g *guide, cleaning string) (text string, references []string) {
+	s := p.Settings
+	having := "they share"
+	if s.Coverage < 1 {
+		having = fmt.Sprintf("at least %g%% of them have", float32(100*s.Coverage))
+	}
+	text = fmt.Sprintf("%d runs were analysed with fmrica %s, in the %d voxels that %s, and cleaned one by one. %s",
+		len(p.Runs), version.String(), g.space.Len(), having, cleaning)
+	if p.given() {
+		text += fmt.Sprintf(" The %d maps of %s were taken as the group's.", len(g.fit.Components), filepath.Base(p.Templates.Maps[0]))
+	} else {
+		var method string
+		method, references = s.MethodPhrase(g.fit)
+		text += fmt.Sprintf(" The runs were joined in time, reduced by incremental principal component analysis (MIGP), and decomposed into %s.", method)
+	}
+	if !p.given() && len(p.samples()) > 1 {
+		text += " The same was done in two halves of alternate subjects, whose maps were matched to the group's; a component's reproducibility is the |r| between its two partners."
+	}
+	own, reference := s.OwnMapsPhrase()
+	references = append(references, reference)
+	text += fmt.Sprintf(" Each run got its own time courses and maps by %s. Maps were z-scored across voxels and thresholded at |z| > %g."+
+		" Connectivity is the correlation of time courses, and their partial correlation with a ridge of 0.1, averaged as Fisher's z."+
+		" Where a run had a design, its time courses were correlated with it; the Fisher-transformed correlations were averaged within subject"+
+		" and tested against zero (one-sample t-test, Bonferroni-corrected for the number of components), and so were the effects of conditions and contrasts.",
+		own, s.Threshold)
+	if s.Significance.Kind != stats.None {
+		text += " For the group's significant maps, the runs' own maps were averaged within and then across subjects, and centred on their background."
+		text += pipeline.SignificanceSentence(s.Significance)
+		references = append(references, pipeline.SignificanceReference(s.Significance))
+	}
+	return text, references
+}

@@ -1,0 +1,202 @@
+package group
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fmrica/fmrica/internal/page"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/mask"
+)
+
+// summarise gathers the runs' own results, and puts the group's in place.
+func (p *Plan) summarise(ctx context.Context) error {
+	if p.stage == nil { // on a cluster, nobody has held the folder since the submission
+		if err := p.Claim(); err != nil {
+			return err
+		}
+		defer p.Release()
+	}
+	g, err := p.guide(ctx)
+	if err != nil {
+		return err
+	}
+	out, members, err := p.gather(ctx, g)
+	if err != nil {
+		return err
+	}
+	subjects, _ := bySubject(p.Runs)
+	testCorrelations(out, subjects)
+	testEffects(out, members, subjects)
+	out.Connectivity = meanConnectivity(members, subjects)
+	markOutliers(out.Members)
+	if out.Reproducibility, err = p.reproducibility(g); err != nil {
+		return err
+	}
+	label(out, members)
+	if err := out.KeepEdits(p.Dir); err != nil {
+		return err
+	}
+	shown, err := p.record(out, g, members)
+	if err != nil {
+		return err
+	}
+	for i := range p.Runs {
+		if err := p.stage.Adopt(p.Scratch.Path(p.output("regress", i)+memberFolder), p.folderOf(i)); err != nil {
+			return err
+		}
+	}
+	p.Result = out
+	return out.Write(ctx, p.stage, func(out *result.Group) ([]byte, error) { return page.Group(out, shown) })
+}
+
+// gather returns the group's maps and its members, with the significant maps.
+func (p *Plan) gather(ctx context.Context, g *guide) (*result.Group, []member, error) {
+	var l layout
+	images, err := p.Scratch.Load(layoutName, &l)
+	if err != nil {
+		return nil, nil, err
+	}
+	members, mean, err := p.average(ctx, g)
+	if err != nil {
+		return nil, nil, err
+	}
+	out := &result.Group{Coverage: images.Row(1)}
+	out.Components = result.Components{
+		Space: g.space, Mean: images.Row(0), Fit: g.fit, Volumes: p.Volumes, TR: p.TR,
+		Z:        result.ZScored(g.space, g.fit.Maps, p.Settings.Threshold, g.backdrop.Atlas),
+		Networks: g.networks, Spectrum: g.Spectrum, Backdrop: g.backdrop,
+	}
+	out.Inputs = result.Inputs{Surfaces: p.Runs[0].Inputs.Surfaces, Templates: p.Templates, Participants: p.Participants}
+	if rule := p.Settings.Significance; rule.Kind != stats.None {
+		out.Stat = result.Significant(g.space, mean, stats.AgainstBackground(mean), rule, g.backdrop.Atlas)
+	}
+	for i, m := range members {
+		run := p.Runs[i]
+		out.Inputs.Bold = append(out.Inputs.Bold, run.Inputs.Bold[0])
+		out.Members = append(out.Members, result.Member{
+			ID: run.ID, Subject: run.Subject, Folder: p.folderOf(i), Bold: run.Inputs.Bold[0], Correlations: m.Correlations,
+			MeanFD: m.MeanFD, Coverage: l.Coverage[i], Similarity: m.Similarity,
+		})
+		if p.Settings.Melodic {
+			out.Courses = append(out.Courses, mat.NewDense(out.Len(), len(m.Courses)/out.Len(), m.Courses))
+		}
+		for n := 0; p.given() && n < out.Len(); n++ {
+			out.Fit.Components[n].VarianceExplained += m.Components[n].VarianceExplained / float64(len(members))
+			out.Fit.Components[n].Sparsity += m.Components[n].Sparsity / float64(len(members))
+		}
+	}
+	out.OwnMap = func(i, component int, dst []float32) error {
+		return p.Scratch.LoadRow(p.output("regress", i)+memberFile, component, dst)
+	}
+	return out, members, nil
+}
+
+// average returns the members, and the mean over subjects of the mean of each one's runs. A voxel that a run lacks is left out of both.
+func (p *Plan) average(ctx context.Context, g *guide) ([]member, *mask.Matrix, error) {
+	voxels, k := g.fit.Maps.Dims()
+	members, sum := make([]member, len(p.Runs)), mask.NewMatrix(voxels, k)
+	subjectsAt := make([]float32, voxels)
+	subjects, _ := bySubject(p.Runs)
+	for _, runs := range subjects {
+		runsAt := make([]float32, voxels)
+		for _, i := range runs {
+			if err := p.Scratch.Facts(p.output("regress", i)+memberFile, &members[i]); err != nil {
+				return nil, nil, err
+			}
+			for row := range runsAt {
+				if space.HasBit(members[i].Space, g.space.Position(row)) {
+					runsAt[row]++
+				}
+			}
+			members[i].Space = nil
+		}
+		for row, count := range runsAt {
+			subjectsAt[row] += min(count, 1)
+		}
+		if err := p.addMaps(ctx, sum, runs, runsAt); err != nil {
+			return nil, nil, err
+		}
+	}
+	for i := range k {
+		for row, count := range subjectsAt {
+			sum.Column(i)[row] /= max(count, 1)
+		}
+	}
+	return members, sum, nil
+}
+
+// addMaps adds to sum the maps of some runs, each voxel divided by its count.
+func (p *Plan) addMaps(ctx context.Context, sum *mask.Matrix, runs []int, counts []float32) error {
+	_, k := sum.Dims()
+	values := make([]float32, len(counts))
+	for _, run := range runs {
+		saved, err := p.Scratch.Open(p.output("regress", run)+memberFile, nil)
+		if err != nil {
+			return err
+		}
+		for i := 0; i < k && err == nil; i++ {
+			err = saved.Row(i, values)
+			column := sum.Column(i)
+			for row, v := range values {
+				if counts[row] > 0 {
+					column[row] += v / counts[row]
+				}
+			}
+		}
+		saved.Close()
+		if err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// reproducibility is NaN for given maps, and for too few subjects.
+func (p *Plan) reproducibility(g *guide) ([]float64, error) {
+	if p.given() || len(p.samples()) == 1 {
+		return slices.Repeat([]float64{math.NaN()}, len(g.fit.Components)), nil
+	}
+	var halves [2]*mask.Matrix
+	for n := range halves {
+		maps, err := p.Scratch.Load(fitName(1+n), nil)
+		if err != nil {
+			return nil, err
+		}
+		halves[n] = (*mask.Matrix)(&maps)
+	}
+	return stats.Reproducibility(g.fit.Maps, halves[0], halves[1]), nil
+}
+
+// label judges each component by its significant map, its reproducibility, and the median over the runs of each feature of its time course.
+func label(out *result.Group, members []member) {
+	pipeline.Judge(&out.Components, func(i int) stats.Evidence {
+		median := func(feature func(stats.Features) float64) float64 {
+			var known []float64
+			for _, m := range members {
+				if v := feature(m.Features[i]); !math.IsNaN(v) {
+					known = append(known, v)
+				}
+			}
+			if known == nil {
+				return math.NaN()
+			}
+			return stats.Median(known)
+		}
+		f := stats.Unmeasured()
+		f.HighFrequency = median(func(own stats.Features) float64 { return own.HighFrequency })
+		f.Motion = median(func(own stats.Features) float64 { return own.Motion })
+		f.Spikes = median(func(own stats.Features) float64 { return own.Spikes })
+		f.DVARS = median(func(own stats.Features) float64 { return own.DVARS })
+		return stats.Evidence{
+			Features: f, TR: out.TR, Volumes: out.Volumes / len(members), Follows: pipeline.Followed(&out.Components, i),
+			Group: true, Reproducibility: out.Reproducibility[i],
+		}
+	})
+}

@@ -1,0 +1,101 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/numeric/nuisance"
+	"github.com/fmrica/fmrica/internal/stats"
+)
+
+// sampleSeries returns a few hundred voxels' series over one segment. It passes over those that are constant or not finite.
+func (d *Data) sampleSeries(segment nuisance.Segment) (sample [][]float64) {
+	const most = 256
+	voxels, _ := d.X.Dims()
+	// The golden ratio spreads any first few over the brain, and keeps to no plane of it.
+	order := make([]int, min(voxels, most))
+	for n := range order {
+		order[n] = n
+		if voxels > most {
+			_, share := math.Modf(float64(n) * math.Phi)
+			order[n] = int(share * float64(voxels))
+		}
+	}
+	for _, voxel := range order {
+		series := make([]float64, segment.Length)
+		for t := range series {
+			series[t] = float64(d.X.Column(segment.Start + t)[voxel])
+		}
+		if floats.Norm(series, 1) <= math.MaxFloat64 && floats.Max(series) > floats.Min(series) {
+			sample = append(sample, series)
+		}
+	}
+	return sample
+}
+
+// checkHistory looks in the raw data for what was done to them before: filtering, and joining in time.
+func (d *Data) checkHistory() {
+	for n, segment := range d.removed {
+		sample := d.sampleSeries(segment)
+		if n == 0 {
+			d.passband = stats.FindPassband(sample)
+		}
+		if step := stats.FindStep(sample); step > 0 {
+			d.Warnf("%s: most voxels jump to a new level at volume %d, as where runs were joined in time, and a component will be that step; "+
+				"give a design file with a chunks column, or choose one run with --volumes", d.Name(), d.inFile(segment.Start+step))
+		}
+	}
+	if d.passband == nil {
+		return
+	}
+	band := fmt.Sprintf("%.2g to %.2g cycles a volume", d.passband.Low, d.passband.High)
+	if d.TR > 0 {
+		band = fmt.Sprintf("%.2g to %.2g Hz", d.passband.Low/d.TR, d.passband.High/d.TR)
+	}
+	d.Noticef("The run was band-pass filtered before, to about %s, so it is counted as %d degrees of freedom instead of %d", band, d.noiseFreedom(), d.Freedom)
+}
+
+// inFile is the number in the whole file, from 0, of a volume that is used.
+func (r *Run) inFile(used int) int {
+	for t, kept := range r.keep {
+		if kept && used == 0 {
+			return t
+		} else if kept {
+			used--
+		}
+	}
+	return len(r.keep)
+}
+
+// noiseFreedom is the number of dimensions that the noise has: Freedom, or what cleaning leaves of an earlier filter's band.
+func (d *Data) noiseFreedom() int {
+	if d.passband == nil {
+		return d.Freedom
+	}
+	left := 0
+	for _, segment := range d.removed {
+		from, to := d.passband.Cosines(segment.Length)
+		left += to - max(from, segment.Cosines) - (len(segment.Basis) - segment.Cosines - d.censoredIn(segment))
+		left -= d.censoredIn(segment) * (to - from) / segment.Length // the neighbours of a filtered volume tell most of it
+	}
+	return max(1, min(left, d.Freedom))
+}
+
+func (r *Run) censoredIn(segment nuisance.Segment) int {
+	return sort.SearchInts(r.censored, segment.Start+segment.Length) - sort.SearchInts(r.censored, segment.Start)
+}
+
+// estimateComponents counts within an earlier filter's band, outside which there is no noise to compare with.
+func (d *Data) estimateComponents(ctx context.Context) (int, error) {
+	if d.passband == nil {
+		return decomposition.EstimateComponents(ctx, d.X, d.Freedom)
+	}
+	x := stats.Decimate(d.X, *d.passband)
+	_, volumes := x.Dims()
+	return decomposition.EstimateComponents(ctx, x, min(d.noiseFreedom(), volumes))
+}

@@ -1,0 +1,58 @@
+package pipeline
+
+import (
+	"context"
+	"math"
+
+	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/mask"
+)
+
+// OwnMaps gives the data their own version of a group's or given maps, which lie on a space
+// that may have more voxels than they do. dir is where the result will lie.
+func (d *Data) OwnMaps(ctx context.Context, on *space.Space, maps *mask.Matrix, b result.Backdrop, dir, command string) (*result.Run, error) {
+	if _, k := maps.Dims(); k > d.Freedom && d.Inputs.Maps != nil {
+		return nil, d.tooManyMaps(k)
+	}
+	fit, err := d.regress(ctx, on.Move(maps, d.Used))
+	if err != nil {
+		return nil, d.explain(ctx, err)
+	}
+	out, err := d.Describe(ctx, fit, b, dir, command)
+	if err != nil {
+		return nil, err
+	}
+	out.Connectivity = stats.Connect(fit.TimeCourses)
+	// A censored volume is 0, and must not make a restless person's networks look weaker.
+	uncensored := math.Sqrt(float64(d.Volumes) / float64(d.Volumes-len(d.censored)))
+	for _, c := range fit.Components {
+		out.Amplitudes = append(out.Amplitudes, uncensored*c.Amplitude)
+	}
+	return out, nil
+}
+
+func (r *Run) tooManyMaps(k int) error {
+	return r.errorf("has %d degrees of freedom once it is cleaned, too few to tell the %d maps of %s apart; give fewer maps", r.Freedom, k, r.Inputs.Maps[0])
+}
+
+func (d *Data) regress(ctx context.Context, maps *mask.Matrix) (*decomposition.Result, error) {
+	defer d.Time("regress")()
+	if d.Settings.SubjectMaps == result.Guided {
+		return decomposition.GuidedICA(ctx, d.X, maps)
+	}
+	return decomposition.DualRegression(d.X, maps)
+}
+
+// OwnMapsPhrase names the method that gives a run its own maps, and returns what it cites.
+func (s Settings) OwnMapsPhrase() (method, reference string) {
+	if s.SubjectMaps == result.Guided {
+		return "group-information-guided ICA (Du and Fan, 2013)",
+			"Du Y, Fan Y (2013). Group information guided ICA for fMRI data analysis. NeuroImage 69:157–197."
+	}
+	return "dual regression (Nickerson et al., 2017)",
+		"Nickerson LD, Smith SM, Öngür D, Beckmann CF (2017). Using dual regression to investigate network shape and amplitude " +
+			"in functional connectivity analyses. Frontiers in Neuroscience 11:115."
+}

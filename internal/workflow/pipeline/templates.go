@@ -1,0 +1,227 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fmrica/fmrica/internal/format/bids"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/space/template"
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/mask"
+)
+
+// leastLikeness is the correlation from which a component takes a network's name.
+const leastLikeness = 0.3
+
+// Templates is the known maps and the anatomy that a call names. Each may be nil.
+type Templates struct {
+	maps, networks, atlas *template.Template
+	anatomy               *template.Anatomy
+	origins               map[*template.Template]string // the name that says which space each is in
+}
+
+// OpenTemplates reads their headers and names.
+func OpenTemplates(ctx context.Context, named result.Templates) (t *Templates, err error) {
+	t = &Templates{origins: map[*template.Template]string{}}
+	if t.maps, err = t.open(ctx, named.Maps); err != nil {
+		return nil, err
+	}
+	if t.networks, err = t.open(ctx, named.Networks); err != nil {
+		return nil, err
+	}
+	if t.atlas, err = t.open(ctx, named.Atlas); err != nil {
+		return nil, err
+	}
+	if t.atlas != nil && !t.atlas.Labels {
+		return nil, fmt.Errorf("%s: is not a label image, which has one whole number for each place; for --atlas, give the atlas's summary of the likeliest labels", t.atlas.Name())
+	}
+	if named.Underlay != "" {
+		t.anatomy, err = template.OpenAnatomy(named.Underlay)
+	}
+	return t, err
+}
+
+func (t *Templates) open(ctx context.Context, named []string) (*template.Template, error) {
+	if len(named) == 0 {
+		return nil, nil
+	}
+	var sources []template.Source
+	var origin string
+	for _, text := range named {
+		source := template.ParseSource(text)
+		origin = source.Path
+		if info, err := os.Stat(source.Path); err == nil && info.IsDir() {
+			if origin, err = fromResult(&source); err != nil {
+				return nil, err
+			}
+		}
+		sources = append(sources, source)
+	}
+	opened, err := template.Open(ctx, sources)
+	t.origins[opened] = origin
+	return opened, err
+}
+
+// fromResult turns a result's folder into its maps and their names, and returns the run that it was made of.
+func fromResult(source *template.Source) (bold string, err error) {
+	s, err := result.ReadSummary(source.Path)
+	if err != nil {
+		return "", err
+	}
+	networks, err := result.ReadNetworks(source.Path)
+	for _, network := range networks {
+		source.Names = append(source.Names, network.Name)
+	}
+	source.Path = s.MapsFile(source.Path)
+	return cmp.Or(s.Inputs.Bold...), err
+}
+
+func (t *Templates) all() []*template.Template {
+	all := []*template.Template{t.maps, t.networks, t.atlas}
+	if t.anatomy != nil {
+		all = append(all, t.anatomy.Template)
+	}
+	return slices.DeleteFunc(all, func(one *template.Template) bool { return one == nil })
+}
+
+// Files lists every file that is read.
+func (t *Templates) Files() (files []string) {
+	for _, one := range t.all() {
+		files = append(files, one.Files...)
+	}
+	return files
+}
+
+// Given is the number of maps that are given instead of found, or 0.
+func (t *Templates) Given() int {
+	if t.maps == nil {
+		return 0
+	}
+	return len(t.maps.Names)
+}
+
+// Check refuses templates that cannot lie over a run, by its name and its domain.
+func (t *Templates) Check(bold string, d space.Domain) error {
+	for _, one := range t.all() {
+		origin, isKnownMaps := t.origins[one]
+		if !isKnownMaps {
+			continue
+		}
+		runs, templates := bids.OwnSpace(bold), bids.OwnSpace(origin)
+		switch {
+		case runs != "" && !strings.EqualFold(runs, templates):
+			return fmt.Errorf("%s: is in a person's own space (%s), and %s is not; fmrica does not register, so give the run in the template's space", bold, runs, one.Name())
+		case templates != "" && runs == "" && strings.Contains(filepath.Base(bold), "_space-"):
+			return fmt.Errorf("%s: is in a person's own space (%s), and %s is not; fmrica does not register, so give a template in the run's space", one.Name(), templates, bold)
+		}
+		if err := one.Check(d); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Maps returns the given maps on a space, and names those that cannot be fitted there.
+func (t *Templates) Maps(ctx context.Context, s *space.Space, log *Log) (*mask.Matrix, error) {
+	maps, warnings, err := t.maps.Maps(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	log.Add(warnings...)
+	describe := func(components []int) string {
+		names := result.NamesOf(components)
+		for n, i := range components {
+			if t.maps.Named || t.maps.Labels {
+				names[n] += " (" + t.maps.Names[i] + ")"
+			}
+		}
+		return prose.Few(names, 8)
+	}
+	var empty []int
+	for i := range t.Given() {
+		if column := maps.Column(i); slices.Min(column) == slices.Max(column) {
+			empty = append(empty, i)
+			clear(column)
+		}
+	}
+	if len(empty) == t.Given() {
+		return nil, fmt.Errorf("%s: every map is empty or flat within the mask, so none can be fitted", t.maps.Name())
+	} else if empty != nil {
+		log.Warnf("%s: within the mask these maps are empty or flat, and come out as zeros: %s", t.maps.Name(), describe(empty))
+	}
+	if collinear := stats.Collinear(maps); collinear != nil {
+		log.Warnf("%s: within the mask these maps are collinear, with each other or with a constant, so their time courses cannot be told apart: %s; leave one out, or widen the mask",
+			t.maps.Name(), describe(collinear))
+	}
+	return maps, nil
+}
+
+// Name returns the network that each of some maps is likest, or else the given maps' own names, or nil.
+func (t *Templates) Name(ctx context.Context, s *space.Space, maps *mask.Matrix, log *Log) ([]result.Network, error) {
+	var named []result.Network
+	if t.networks == nil {
+		for i := 0; i < t.Given() && t.maps.Named; i++ {
+			named = append(named, result.Network{Name: t.maps.Names[i], R: math.NaN()})
+		}
+		return named, nil
+	}
+	known, warnings, err := t.networks.Maps(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	log.Add(warnings...)
+	likeness := stats.Likeness(maps, known)
+	for i := range likeness.RawMatrix().Rows {
+		best := floats.MaxIdx(likeness.RawRowView(i))
+		network := result.Network{R: likeness.At(i, best)}
+		if network.R >= leastLikeness {
+			network.Name = cmp.Or(t.networks.Names[best], result.Name(best))
+		}
+		named = append(named, network)
+	}
+	return named, nil
+}
+
+// Backdrop returns the atlas on a space and, if there is to be a page, the anatomy.
+func (t *Templates) Backdrop(ctx context.Context, s *space.Space, page bool, log *Log) (b result.Backdrop, err error) {
+	var warnings []string
+	if t.atlas != nil {
+		if b.Atlas, warnings, err = t.atlas.Atlas(s); err != nil {
+			return b, err
+		}
+		log.Add(warnings...)
+	}
+	if t.anatomy != nil && page {
+		b.Underlay, warnings, err = t.anatomy.Underlay(ctx, s)
+		log.Add(warnings...)
+	}
+	return b, err
+}
+
+// CheckOverlap refuses, before the long work, templates that do not meet a space; the given maps only if asked to.
+func (t *Templates) CheckOverlap(ctx context.Context, s *space.Space, maps bool) error {
+	var unheard Log
+	if maps && t.maps != nil {
+		if _, err := t.Maps(ctx, s, &unheard); err != nil {
+			return err
+		}
+	}
+	if t.networks != nil {
+		if _, _, err := t.networks.Maps(ctx, s); err != nil {
+			return err
+		}
+	}
+	_, err := t.Backdrop(ctx, s, true, &unheard)
+	return err
+}

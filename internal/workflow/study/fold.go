@@ -1,0 +1,72 @@
+package study
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/fmrica/fmrica/internal/system/prose"
+)
+
+// Remarks is a run's warnings, or its notices.
+type Remarks struct {
+	Run   Entry
+	Texts []string
+}
+
+// Named returns the texts, each with the run's image in front unless it names a file already.
+func (r Remarks) Named() []string {
+	named := slices.Clone(r.Texts)
+	for n, text := range named {
+		if !strings.Contains(text, ": ") || componentsFirst.MatchString(text) {
+			named[n] = r.Run.Inputs.Bold[0] + ": " + text
+		}
+	}
+	return named
+}
+
+var (
+	componentsFirst = regexp.MustCompile(`^(ic\d|the (thresholded map|mixture))`)
+	// particulars are what differs between two runs' texts of one kind: the file in front, other files, components and numbers.
+	particulars = regexp.MustCompile(`^.*?: |\S*/\S*|(ic\d+(, | and )?)+|[-+]?\d[\d.e]*`)
+)
+
+// Fold gives what holds for several runs once, with their number, a few names and the first one's text.
+func Fold(runs []Remarks) (folded []string) {
+	type kind struct {
+		texts, runs []string
+	}
+	var order []*kind
+	kinds := map[string]*kind{}
+	for _, r := range runs {
+		for _, text := range r.Named() {
+			key := particulars.ReplaceAllString(text, "#")
+			if kinds[key] == nil {
+				kinds[key] = &kind{}
+				order = append(order, kinds[key])
+			}
+			k := kinds[key]
+			k.texts = append(k.texts, text)
+			if len(k.runs) == 0 || k.runs[len(k.runs)-1] != r.Run.ID {
+				k.runs = append(k.runs, r.Run.ID)
+			}
+		}
+	}
+	for _, k := range order {
+		if texts := slices.Compact(k.texts); len(k.runs) == 1 || len(texts) == 1 { // the latter is about a file that they share
+			folded = append(folded, texts...)
+		} else {
+			folded = append(folded, fmt.Sprintf("%d runs (%s), such as %s", len(k.runs), prose.Few(k.runs, 3), texts[0]))
+		}
+	}
+	return folded
+}
+
+// IDs names each run.
+func IDs(runs []Entry) (ids []string) {
+	for _, r := range runs {
+		ids = append(ids, r.ID)
+	}
+	return ids
+}
