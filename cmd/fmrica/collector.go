@@ -30,3 +30,11 @@ func collectSeldom(limit machine.Bytes) {
 		debug.SetMemoryLimit(int64(limit) + int64(len(ballast)))
 	}
 }
+
+// collectLazily lets the heap double where there is ample room. Tasks that each take
+// and drop large arrays then reuse their pages, instead of faulting new ones in.
+func collectLazily(limit, need machine.Bytes) {
+	if limit >= 4*need {
+		collectAt(100)
+	}
+}

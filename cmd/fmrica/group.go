@@ -9,6 +9,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/group"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
@@ -46,6 +47,7 @@ func runGroup(c *cli.Context) error {
 		printGroupPlan(plan)
 		return folder.Check(plan.Dir, folder.Options{Kind: "group", Overwrite: plan.Overwrite, Inputs: plan.Files})
 	}
+	collectLazily(plan.Limit, machine.Bytes(pool(c, 0, watcher).Jobs)*max(plan.RunMemory, plan.GroupMemory))
 	if err := plan.Claim(); err != nil {
 		return err
 	}

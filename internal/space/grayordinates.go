@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -13,7 +12,6 @@ import (
 	"github.com/fmrica/fmrica/internal/format/cifti"
 	"github.com/fmrica/fmrica/internal/format/gifti"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
-	"github.com/fmrica/fmrica/internal/space/lattice"
 	"github.com/fmrica/fmrica/internal/space/mesh"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -28,13 +26,6 @@ type Grayordinates struct {
 	storage *Grid // if those are stored as NIfTI
 	once    sync.Once
 	sites   []site
-}
-
-// site is what is known of a position.
-type site struct {
-	Extent
-	sum        [3]float64 // of its points' places
-	neighbours []int32
 }
 
 func newGrayordinates(a *cifti.Axis) *Grayordinates {
@@ -172,106 +163,6 @@ func (g *Grayordinates) Lacks() string {
 		return ""
 	}
 	return "a mesh of " + strings.Join(names, " and ")
-}
-
-// part is the structure or the parcel that a position is in.
-func (g *Grayordinates) part(position int) int {
-	at, _ := slices.BinarySearchFunc(g.Parts, position, func(p cifti.Part, position int) int { return cmp.Compare(p.To, position+1) })
-	return at
-}
-
-// survey works out the sites. Vertices touch along edges, and voxels as in a Grid but only within a structure.
-func (g *Grayordinates) survey() {
-	const usual = 6 // neighbours
-	room := make([]int32, usual*g.Rows)
-	g.sites = make([]site, g.Rows)
-	for row := range g.sites {
-		g.sites[row].neighbours = room[usual*row:][:0:usual]
-	}
-	add := func(row int32, place [3]float64, area, volume float64) {
-		s := &g.sites[row]
-		s.Points, s.Area, s.Volume = s.Points+1, s.Area+area, s.Volume+volume
-		s.sum = [3]float64{s.sum[0] + place[0], s.sum[1] + place[1], s.sum[2] + place[2]}
-	}
-	link := func(row, other int32) {
-		if s := &g.sites[row]; other >= 0 && other != row && !slices.Contains(s.neighbours, other) {
-			s.neighbours = append(s.neighbours, other)
-		}
-	}
-	for i, surface := range g.Surfaces {
-		for vertex, row := range surface.Row {
-			if m := g.Meshes[i]; row >= 0 && m == nil {
-				add(row, [3]float64{math.NaN(), math.NaN(), math.NaN()}, math.NaN(), 0)
-			} else if row >= 0 {
-				add(row, m.Place(int32(vertex)), m.Areas[vertex], 0)
-				for _, other := range m.Neighbours[vertex] {
-					link(row, surface.Row[other])
-				}
-			}
-		}
-	}
-	grid, rows, shape := NewGrid(g.Grid), g.VoxelRows(), g.Grid.Shape
-	for _, v := range g.Voxels {
-		add(v.Row, grid.Locate(int(v.Position)), 0, grid.volume)
-		c, own := lattice.Coordinates(shape, int(v.Position)), g.Parts[g.part(int(v.Row))]
-		for n := range 27 {
-			x, y, z := c[0]+n%3-1, c[1]+n/3%3-1, c[2]+n/9-1
-			if min(x, y, z, shape[0]-1-x, shape[1]-1-y, shape[2]-1-z) < 0 {
-				continue
-			}
-			if other := rows[x+shape[0]*(y+shape[1]*z)]; g.Parcels || own.From <= int(other) && int(other) < own.To {
-				link(v.Row, other)
-			}
-		}
-	}
-}
-
-// VoxelRows returns the position that each voxel of the grid belongs to, or -1.
-func (g *Grayordinates) VoxelRows() []int32 {
-	rows := slices.Repeat([]int32{-1}, g.Grid.Voxels())
-	for _, v := range g.Voxels {
-		rows[v.Position] = v.Row
-	}
-	return rows
-}
-
-func (g *Grayordinates) site(position int) *site {
-	g.once.Do(g.survey)
-	return &g.sites[position]
-}
-
-// Locate implements Domain. A parcel lies at the mean of its points.
-func (g *Grayordinates) Locate(position int) [3]float64 {
-	s := g.site(position)
-	n := float64(s.Points)
-	return [3]float64{s.sum[0] / n, s.sum[1] / n, s.sum[2] / n}
-}
-
-// Extent implements Domain.
-func (g *Grayordinates) Extent(positions []int32) Extent {
-	e := Extent{Structure: g.Parts[g.part(int(positions[0]))].Name}
-	for _, position := range positions {
-		s := g.site(int(position))
-		e.Points, e.Area, e.Volume = e.Points+s.Points, e.Area+s.Area, e.Volume+s.Volume
-	}
-	e.Area, e.Volume = cmp.Or(e.Area, math.NaN()), cmp.Or(e.Volume, math.NaN())
-	return e
-}
-
-// ConnectedComponent implements Domain.
-func (g *Grayordinates) ConnectedComponent(set []bool, start int) []int32 {
-	if set[start] = false; math.IsNaN(g.site(start).Area) {
-		return nil
-	}
-	piece := []int32{int32(start)}
-	for next := 0; next < len(piece); next++ {
-		for _, other := range g.sites[piece[next]].neighbours {
-			if set[other] {
-				set[other], piece = false, append(piece, other)
-			}
-		}
-	}
-	return piece
 }
 
 // LoadMask implements Domain.

@@ -136,13 +136,14 @@ func ExtractChosen(ctx context.Context, series Series, keep []bool, choose func(
 	}
 	var s *Space
 	var x *mask.Matrix
+	var stretches []int32
 	survey := NewSurvey(series.Domain(), frames, progress)
 	if err := series.Scan(ctx, keep, 1, func(tile Tile) {
 		if s == nil {
 			s = choose(tile.Values.Row(0))
-			x = mask.NewMatrix(s.Len(), frames)
+			x, stretches = mask.NewMatrix(s.Len(), frames), s.stretches()
 		}
-		s.gatherTile(x, tile)
+		s.gatherTile(x, tile, stretches)
 		survey.Add(tile)
 	}); err != nil {
 		return nil, nil, err
@@ -150,16 +151,28 @@ func ExtractChosen(ctx context.Context, series Series, keep []bool, choose func(
 	return x, survey.Overview(), nil
 }
 
-// gatherTile copies the rows of x that a tile holds.
-func (s *Space) gatherTile(x *mask.Matrix, tile Tile) {
+// gatherTile copies the rows of x that a tile holds. stretches has the first row of each stretch of neighbouring positions, and then Len.
+func (s *Space) gatherTile(x *mask.Matrix, tile Tile, stretches []int32) {
 	from, _ := slices.BinarySearch(s.positions, int32(tile.Position))
 	to, _ := slices.BinarySearch(s.positions, int32(tile.Position+tile.Values.Cols()))
+	next, _ := slices.BinarySearch(stretches, int32(from+1))
 	for t := range tile.Values.Rows() {
-		values, column := tile.Values.Row(t), x.Column(tile.Frame + t)[from:to]
-		for i, position := range s.positions[from:to] {
-			column[i] = values[int(position)-tile.Position]
+		values, column := tile.Values.Row(t), x.Column(tile.Frame+t)
+		for row, n := from, next; row < to; n++ {
+			end := min(int(stretches[n]), to)
+			copy(column[row:end], values[int(s.positions[row])-tile.Position:])
+			row = end
 		}
 	}
+}
+
+func (s *Space) stretches() (starts []int32) {
+	for row, position := range s.positions {
+		if row == 0 || position != s.positions[row-1]+1 {
+			starts = append(starts, int32(row))
+		}
+	}
+	return append(starts, int32(s.Len()))
 }
 
 func count(marks []bool) (n int) {

@@ -28,13 +28,14 @@ func (b Passband) Cosines(volumes int) (from, to int) {
 func FindPassband(series [][]float64) *Passband {
 	const (
 		fewestVolumes = 40
+		averaged      = 128  // series
 		stopped       = 0.02 // of the typical power: what rounding and a later regression may leave
 		cutoff        = 0.25 // of the power inside, as at the nominal edge of a filter that ran both ways
 	)
 	if len(series) == 0 || len(series[0]) < fewestVolumes {
 		return nil
 	}
-	power := meanPower(series)
+	power := meanPower(series[:min(len(series), averaged)])
 	level := medianByWeight(power)
 	passes := func(p float64) bool { return p > stopped*level }
 	first, last := slices.IndexFunc(power, passes), len(power)-1
@@ -96,7 +97,7 @@ func medianByWeight(values []float64) float64 {
 // has about two dimensions for each frequency in its band, and all stand far above the floor outside.
 func fillsBand(series [][]float64, frequencies int, floor float64) bool {
 	const margin = 10
-	series = series[:min(len(series), 4*frequencies+40)]
+	series = series[:min(len(series), 2*frequencies+20)]
 	voxels, volumes := len(series), len(series[0])
 	x := mat.NewDense(voxels, volumes, nil)
 	for i, v := range series {

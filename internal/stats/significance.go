@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -74,13 +75,20 @@ const (
 	entries      = 26 << 23 >> fractionBits        // up to 2²⁰
 )
 
+// normalisers has the tables that have been made. The runs of a study share a few.
+var normalisers sync.Map
+
 // NewNormaliser makes the table for the degrees of freedom.
 func NewNormaliser(freedom float64) Normaliser {
+	if known, ok := normalisers.Load(freedom); ok {
+		return known.(Normaliser)
+	}
 	table, student := make(Normaliser, entries+1), distuv.StudentsT{Sigma: 1, Nu: freedom}
 	for i := range table {
 		t := math.Float32frombits(uint32(firstEntry+i) << fractionBits)
 		table[i] = float32(min(-distuv.UnitNormal.Quantile(student.CDF(-float64(t))), largestZ))
 	}
+	normalisers.Store(freedom, table)
 	return table
 }
 

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"unsafe"
+
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
 )
 
 type number interface {
@@ -45,6 +47,10 @@ func newCodec[T number](name string, low, high float64) Codec {
 			if slope == 1 && intercept == 0 {
 				if same, ok := any(numbers).([]float32); ok {
 					copy(dst, same)
+					return
+				}
+				if whole, ok := any(numbers).([]int16); ok {
+					kernel.FromInt16(dst, whole)
 					return
 				}
 				for i, v := range numbers {

@@ -15,6 +15,7 @@ func vectorRoutines() []routines {
 		sub: elementwise(subAVX2), mul: elementwise(mulAVX2), mulSquare: elementwise(mulSquareAVX2),
 		addSquare: elementwise(addSquareAVX2), maxAbs: elementwise(maxAbsAVX2),
 		shrink: elementwise(shrinkAVX2), squash: elementwise(squashAVX2), lorentz: elementwise(lorentzAVX2),
+		overRest: elementwise(overRestAVX2), fromInt16: fromInt16AVX2, addWide: addWideAVX2, rotate: rotateAVX2,
 		keepLargest: keepLargestWith(keepLargestAVX2),
 		panelNorm:   panelsWith(panelNormAVX2), panelUpdate: panelsWith(panelUpdateAVX2),
 	}}
@@ -28,6 +29,7 @@ func vectorRoutines() []routines {
 		sub: elementwise(subAVX512), mul: elementwise(mulAVX512), mulSquare: elementwise(mulSquareAVX512),
 		addSquare: elementwise(addSquareAVX512), maxAbs: elementwise(maxAbsAVX512),
 		shrink: elementwise(shrinkAVX512), squash: elementwise(squashAVX512), lorentz: elementwise(lorentzAVX512),
+		overRest: elementwise(overRestAVX512), fromInt16: fromInt16AVX512, addWide: addWideAVX512, rotate: rotateAVX512,
 		keepLargest: keepLargestWith(keepLargestAVX512),
 		panelNorm:   panelsWith(panelNormAVX512), panelUpdate: panelsWith(panelUpdateAVX512),
 	})

@@ -16,6 +16,12 @@ type routines struct {
 
 	sub, mul, mulSquare, addSquare, maxAbs, shrink, squash, lorentz func(x, y []float32)
 
+	// These may be nil, and all forms agree to the bit. n is a multiple of lane, or for rotate of 8, from 1.
+	overRest  func(x, y []float32)
+	fromInt16 func(dst *float32, src *int16, n int)
+	addWide   func(dst *float64, src *float32, n int)
+	rotate    func(x, y *float64, n int, c, s float64)
+
 	keepLargest            func(m Matrix, keep int, list []float32)
 	panelNorm, panelUpdate func(c *chunk, v []float32)
 }

@@ -53,10 +53,22 @@ func maxAbsAVX2(x *float32, y *float32, n int)
 func shrinkAVX2(x *float32, y *float32, n int)
 
 //go:noescape
+func overRestAVX2(x *float32, y *float32, n int)
+
+//go:noescape
 func lorentzAVX2(x *float32, y *float32, n int)
 
 //go:noescape
 func squashAVX2(x *float32, y *float32, n int)
+
+//go:noescape
+func fromInt16AVX2(dst *float32, src *int16, n int)
+
+//go:noescape
+func addWideAVX2(dst *float64, src *float32, n int)
+
+//go:noescape
+func rotateAVX2(x *float64, y *float64, n int, c float64, s float64)
 
 //go:noescape
 func keepLargestAVX2(x *float32, stride int, rows int, width int, keep int, list *float32)
@@ -125,10 +137,22 @@ func maxAbsAVX512(x *float32, y *float32, n int)
 func shrinkAVX512(x *float32, y *float32, n int)
 
 //go:noescape
+func overRestAVX512(x *float32, y *float32, n int)
+
+//go:noescape
 func lorentzAVX512(x *float32, y *float32, n int)
 
 //go:noescape
 func squashAVX512(x *float32, y *float32, n int)
+
+//go:noescape
+func fromInt16AVX512(dst *float32, src *int16, n int)
+
+//go:noescape
+func addWideAVX512(dst *float64, src *float32, n int)
+
+//go:noescape
+func rotateAVX512(x *float64, y *float64, n int, c float64, s float64)
 
 //go:noescape
 func keepLargestAVX512(x *float32, stride int, rows int, width int, keep int, list *float32)

@@ -1139,6 +1139,37 @@ across36:
 	VZEROUPPER
 	RET
 
+// func overRestAVX2(x *float32, y *float32, n int)
+// Requires: AVX, AVX2
+TEXT ·overRestAVX2(SB), NOSPLIT, $0-24
+	MOVL         $0x33d6bf95, AX
+	VMOVD        AX, X13
+	VBROADCASTSS X13, Y13
+	MOVL         $0x7fffffff, AX
+	VMOVD        AX, X14
+	VBROADCASTSS X14, Y14
+	MOVL         $0x3f800000, AX
+	VMOVD        AX, X15
+	VBROADCASTSS X15, Y15
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         n+16(FP), DX
+	SHLQ         $0x02, DX
+	XORQ         BX, BX
+
+across37:
+	VMOVUPS (AX)(BX*1), Y0
+	VSUBPS  (CX)(BX*1), Y15, Y1
+	VMAXPS  Y13, Y1, Y1
+	VSQRTPS Y1, Y1
+	VDIVPS  Y1, Y0, Y0
+	VMOVUPS Y0, (AX)(BX*1)
+	ADDQ    $0x00000020, BX
+	CMPQ    BX, DX
+	JLT     across37
+	VZEROUPPER
+	RET
+
 // func lorentzAVX2(x *float32, y *float32, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·lorentzAVX2(SB), NOSPLIT, $0-24
@@ -1154,7 +1185,7 @@ TEXT ·lorentzAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across37:
+across38:
 	VMOVUPS     (AX)(BX*1), Y0
 	VMOVAPS     Y15, Y1
 	VFMADD231PS Y0, Y0, Y1
@@ -1164,7 +1195,7 @@ across37:
 	VMOVUPS     Y0, (AX)(BX*1)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLT         across37
+	JLT         across38
 	VZEROUPPER
 	RET
 
@@ -1183,7 +1214,7 @@ TEXT ·squashAVX2(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across38:
+across39:
 	VMOVUPS     (AX)(BX*1), Y0
 	VMOVAPS     Y15, Y1
 	VFMADD231PS Y0, Y0, Y1
@@ -1196,7 +1227,73 @@ across38:
 	VMOVUPS     Y0, (AX)(BX*1)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, DX
-	JLT         across38
+	JLT         across39
+	VZEROUPPER
+	RET
+
+// func fromInt16AVX2(dst *float32, src *int16, n int)
+// Requires: AVX, AVX2
+TEXT ·fromInt16AVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ n+16(FP), DX
+	SHLQ $0x01, DX
+	XORQ BX, BX
+
+across40:
+	VPMOVSXWD (CX)(BX*1), Y0
+	VCVTDQ2PS Y0, Y0
+	VMOVUPS   Y0, (AX)(BX*2)
+	ADDQ      $0x00000010, BX
+	CMPQ      BX, DX
+	JLT       across40
+	VZEROUPPER
+	RET
+
+// func addWideAVX2(dst *float64, src *float32, n int)
+// Requires: AVX
+TEXT ·addWideAVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ n+16(FP), DX
+	SHLQ $0x02, DX
+	XORQ BX, BX
+
+across41:
+	VCVTPS2PD (CX)(BX*1), Y0
+	VADDPD    (AX)(BX*2), Y0, Y0
+	VMOVUPD   Y0, (AX)(BX*2)
+	ADDQ      $0x00000010, BX
+	CMPQ      BX, DX
+	JLT       across41
+	VZEROUPPER
+	RET
+
+// func rotateAVX2(x *float64, y *float64, n int, c float64, s float64)
+// Requires: AVX, AVX2, SSE2
+TEXT ·rotateAVX2(SB), NOSPLIT, $0-40
+	MOVSD        c+24(FP), X14
+	VBROADCASTSD X14, Y14
+	MOVSD        s+32(FP), X15
+	VBROADCASTSD X15, Y15
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         n+16(FP), DX
+	SHLQ         $0x03, DX
+	XORQ         BX, BX
+
+across42:
+	VMULPD  (AX)(BX*1), Y14, Y0
+	VMULPD  (AX)(BX*1), Y15, Y1
+	VMULPD  (CX)(BX*1), Y14, Y2
+	VMULPD  (CX)(BX*1), Y15, Y3
+	VADDPD  Y3, Y0, Y0
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPD Y0, (AX)(BX*1)
+	VMOVUPD Y2, (CX)(BX*1)
+	ADDQ    $0x00000020, BX
+	CMPQ    BX, DX
+	JLT     across42
 	VZEROUPPER
 	RET
 
@@ -1214,24 +1311,24 @@ TEXT ·keepLargestAVX2(SB), NOSPLIT, $0-48
 	SHLQ         $0x02, BX
 	XORQ         SI, SI
 
-across39:
+across43:
 	VXORPS Y8, Y8, Y8
 	MOVQ   list+40(FP), DI
 	MOVQ   DX, R8
 
-repeat40:
+repeat44:
 	VMOVUPS Y8, (DI)
 	VMOVUPS Y8, 32(DI)
 	VMOVUPS Y8, 64(DI)
 	VMOVUPS Y8, 96(DI)
 	ADDQ    $0x00000080, DI
 	DECQ    R8
-	JNZ     repeat40
+	JNZ     repeat44
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat41:
+repeat45:
 	VANDPS (R8), Y15, Y0
 	VANDPS 32(R8), Y15, Y1
 	VANDPS 64(R8), Y15, Y2
@@ -1239,7 +1336,7 @@ repeat41:
 	MOVQ   list+40(FP), R10
 	MOVQ   DX, R11
 
-repeat42:
+repeat46:
 	VMOVUPS (R10), Y8
 	VMAXPS  Y8, Y0, Y9
 	VMINPS  Y8, Y0, Y0
@@ -1258,15 +1355,15 @@ repeat42:
 	VMOVUPS Y9, 96(R10)
 	ADDQ    $0x00000080, R10
 	DECQ    R11
-	JNZ     repeat42
+	JNZ     repeat46
 	ADDQ    AX, R8
 	DECQ    R9
-	JNZ     repeat41
+	JNZ     repeat45
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat43:
+repeat47:
 	VMOVUPS (R8), Y8
 	VANDPS  Y8, Y15, Y9
 	VCMPPS  $0x0d, -128(DI), Y9, Y9
@@ -1289,10 +1386,10 @@ repeat43:
 	VMOVUPS Y8, 96(R8)
 	ADDQ    AX, R8
 	DECQ    R9
-	JNZ     repeat43
+	JNZ     repeat47
 	ADDQ    $0x00000080, SI
 	CMPQ    SI, BX
-	JLT     across39
+	JLT     across43
 	VZEROUPPER
 	RET
 
@@ -1318,7 +1415,7 @@ TEXT ·panelUpdateAVX2(SB), NOSPLIT, $0-56
 	VXORPS       Y3, Y3, Y3
 	MOVQ         panels+24(FP), R8
 
-repeat44:
+repeat48:
 	MOVLQSX (AX), R9
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
@@ -1326,7 +1423,7 @@ repeat44:
 	MOVQ    DX, R11
 	MOVQ    R9, R12
 
-repeat45:
+repeat49:
 	MOVLQSX      (R10), R13
 	VBROADCASTSS (BX)(R13*4), Y4
 	VFMADD231PS  (R11), Y4, Y0
@@ -1334,7 +1431,7 @@ repeat45:
 	ADDQ         $0x04, R10
 	ADDQ         $0x40, R11
 	DECQ         R12
-	JNZ          repeat45
+	JNZ          repeat49
 	VMOVUPS      (SI), Y5
 	VADDPS       Y5, Y0, Y0
 	VMINPS       Y14, Y0, Y0
@@ -1350,7 +1447,7 @@ repeat45:
 	VSUBPS       Y5, Y1, Y5
 	VFMADD231PS  Y5, Y5, Y3
 
-repeat46:
+repeat50:
 	MOVLQSX     (CX), R10
 	SHLQ        $0x06, R10
 	VMOVUPS     (DX), Y4
@@ -1362,11 +1459,11 @@ repeat46:
 	ADDQ        $0x04, CX
 	ADDQ        $0x40, DX
 	DECQ        R9
-	JNZ         repeat46
+	JNZ         repeat50
 	ADDQ        $0x40, SI
 	ADDQ        $0x04, AX
 	DECQ        R8
-	JNZ         repeat44
+	JNZ         repeat48
 	VMOVUPS     Y2, (DI)
 	VMOVUPS     Y3, 32(DI)
 	VZEROUPPER
@@ -1394,12 +1491,12 @@ TEXT ·panelNormAVX2(SB), NOSPLIT, $0-56
 	VXORPS       Y3, Y3, Y3
 	MOVQ         panels+24(FP), DI
 
-repeat47:
+repeat51:
 	MOVLQSX (AX), R8
 	VXORPS  Y0, Y0, Y0
 	VXORPS  Y1, Y1, Y1
 
-repeat48:
+repeat52:
 	MOVLQSX      (CX), R9
 	VBROADCASTSS (BX)(R9*4), Y4
 	VFMADD231PS  (DX), Y4, Y0
@@ -1407,14 +1504,14 @@ repeat48:
 	ADDQ         $0x04, CX
 	ADDQ         $0x40, DX
 	DECQ         R8
-	JNZ          repeat48
+	JNZ          repeat52
 	VANDPS       Y13, Y0, Y4
 	VADDPS       Y4, Y2, Y2
 	VANDPS       Y13, Y1, Y4
 	VADDPS       Y4, Y3, Y3
 	ADDQ         $0x04, AX
 	DECQ         DI
-	JNZ          repeat47
+	JNZ          repeat51
 	VMOVUPS      Y2, (SI)
 	VMOVUPS      Y3, 32(SI)
 	VZEROUPPER
@@ -1435,7 +1532,7 @@ TEXT ·combine1AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across49:
+across53:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1445,7 +1542,7 @@ across49:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat50:
+repeat54:
 	VMOVUPS      (R10), Z4
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z5
@@ -1462,9 +1559,9 @@ repeat50:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat50
+	JNZ          repeat54
 	TESTB        SI, SI
-	JZ           store51
+	JZ           store55
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1472,7 +1569,7 @@ repeat50:
 	VADDPS       192(R9)(R8*1), Z3, Z3
 	ADDQ         AX, R9
 
-store51:
+store55:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1481,7 +1578,7 @@ store51:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across49
+	JLT     across53
 	VZEROUPPER
 	RET
 
@@ -1496,7 +1593,7 @@ TEXT ·dots1AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat52:
+repeat56:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1510,7 +1607,7 @@ repeat52:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat53:
+repeat57:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (R8), Z7
 	VFMADD231PS   Z0, Z7, Z8
@@ -1525,7 +1622,7 @@ repeat53:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat53
+	JNZ           repeat57
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -1548,7 +1645,7 @@ repeat53:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat52
+	JNZ           repeat56
 	VZEROUPPER
 	RET
 
@@ -1567,7 +1664,7 @@ TEXT ·combine2AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across54:
+across58:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1581,7 +1678,7 @@ across54:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat55:
+repeat59:
 	VMOVUPS      (R10), Z8
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z9
@@ -1603,9 +1700,9 @@ repeat55:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat55
+	JNZ          repeat59
 	TESTB        SI, SI
-	JZ           store56
+	JZ           store60
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1618,7 +1715,7 @@ repeat55:
 	VADDPS       192(R9)(R8*1), Z7, Z7
 	ADDQ         AX, R9
 
-store56:
+store60:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1632,7 +1729,7 @@ store56:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across54
+	JLT     across58
 	VZEROUPPER
 	RET
 
@@ -1647,7 +1744,7 @@ TEXT ·dots2AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat57:
+repeat61:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1665,7 +1762,7 @@ repeat57:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat58:
+repeat62:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (R8), Z7
@@ -1685,7 +1782,7 @@ repeat58:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat58
+	JNZ           repeat62
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -1725,7 +1822,7 @@ repeat58:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat57
+	JNZ           repeat61
 	VZEROUPPER
 	RET
 
@@ -1744,7 +1841,7 @@ TEXT ·combine3AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across59:
+across63:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1762,7 +1859,7 @@ across59:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat60:
+repeat64:
 	VMOVUPS      (R10), Z12
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z13
@@ -1789,9 +1886,9 @@ repeat60:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat60
+	JNZ          repeat64
 	TESTB        SI, SI
-	JZ           store61
+	JZ           store65
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -1809,7 +1906,7 @@ repeat60:
 	VADDPS       192(R9)(R8*1), Z11, Z11
 	ADDQ         AX, R9
 
-store61:
+store65:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -1828,7 +1925,7 @@ store61:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across59
+	JLT     across63
 	VZEROUPPER
 	RET
 
@@ -1843,7 +1940,7 @@ TEXT ·dots3AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat62:
+repeat66:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -1865,7 +1962,7 @@ repeat62:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat63:
+repeat67:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (DI)(DX*2), Z2
@@ -1890,7 +1987,7 @@ repeat63:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat63
+	JNZ           repeat67
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -1947,7 +2044,7 @@ repeat63:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat62
+	JNZ           repeat66
 	VZEROUPPER
 	RET
 
@@ -1966,7 +2063,7 @@ TEXT ·combine4AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across64:
+across68:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -1988,7 +2085,7 @@ across64:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat65:
+repeat69:
 	VMOVUPS      (R10), Z16
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z17
@@ -2020,9 +2117,9 @@ repeat65:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat65
+	JNZ          repeat69
 	TESTB        SI, SI
-	JZ           store66
+	JZ           store70
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -2045,7 +2142,7 @@ repeat65:
 	VADDPS       192(R9)(R8*1), Z15, Z15
 	ADDQ         AX, R9
 
-store66:
+store70:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -2069,7 +2166,7 @@ store66:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across64
+	JLT     across68
 	VZEROUPPER
 	RET
 
@@ -2084,7 +2181,7 @@ TEXT ·dots4AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat67:
+repeat71:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -2110,7 +2207,7 @@ repeat67:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat68:
+repeat72:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (DI)(DX*2), Z2
@@ -2140,7 +2237,7 @@ repeat68:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat68
+	JNZ           repeat72
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -2214,7 +2311,7 @@ repeat68:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat67
+	JNZ           repeat71
 	VZEROUPPER
 	RET
 
@@ -2233,7 +2330,7 @@ TEXT ·combine5AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across69:
+across73:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -2259,7 +2356,7 @@ across69:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat70:
+repeat74:
 	VMOVUPS      (R10), Z20
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z21
@@ -2296,9 +2393,9 @@ repeat70:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat70
+	JNZ          repeat74
 	TESTB        SI, SI
-	JZ           store71
+	JZ           store75
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -2326,7 +2423,7 @@ repeat70:
 	VADDPS       192(R9)(R8*1), Z19, Z19
 	ADDQ         AX, R9
 
-store71:
+store75:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -2355,7 +2452,7 @@ store71:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across69
+	JLT     across73
 	VZEROUPPER
 	RET
 
@@ -2370,7 +2467,7 @@ TEXT ·dots5AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat72:
+repeat76:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -2400,7 +2497,7 @@ repeat72:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat73:
+repeat77:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (DI)(DX*2), Z2
@@ -2435,7 +2532,7 @@ repeat73:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat73
+	JNZ           repeat77
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -2526,7 +2623,7 @@ repeat73:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat72
+	JNZ           repeat76
 	VZEROUPPER
 	RET
 
@@ -2545,7 +2642,7 @@ TEXT ·combine6AVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x02, DI
 	XORQ R8, R8
 
-across74:
+across78:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -2575,7 +2672,7 @@ across74:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat75:
+repeat79:
 	VMOVUPS      (R10), Z24
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z25
@@ -2617,9 +2714,9 @@ repeat75:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat75
+	JNZ          repeat79
 	TESTB        SI, SI
-	JZ           store76
+	JZ           store80
 	MOVQ         dst+0(FP), R9
 	VADDPS       (R9)(R8*1), Z0, Z0
 	VADDPS       64(R9)(R8*1), Z1, Z1
@@ -2652,7 +2749,7 @@ repeat75:
 	VADDPS       192(R9)(R8*1), Z23, Z23
 	ADDQ         AX, R9
 
-store76:
+store80:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -2686,7 +2783,7 @@ store76:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across74
+	JLT     across78
 	VZEROUPPER
 	RET
 
@@ -2701,7 +2798,7 @@ TEXT ·dots6AVX512(SB), NOSPLIT, $0-64
 	SHLQ $0x02, BX
 	MOVQ groups+48(FP), SI
 
-repeat77:
+repeat81:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
@@ -2735,7 +2832,7 @@ repeat77:
 	ADDQ   BX, R11
 	SHRQ   $0x04, R9
 
-repeat78:
+repeat82:
 	VMOVUPS       (DI), Z0
 	VMOVUPS       (DI)(DX*1), Z1
 	VMOVUPS       (DI)(DX*2), Z2
@@ -2775,7 +2872,7 @@ repeat78:
 	ADDQ          $0x40, R8
 	ADDQ          $0x40, R11
 	DECQ          R9
-	JNZ           repeat78
+	JNZ           repeat82
 	MOVQ          AX, DI
 	MOVQ          sumStride+8(FP), R8
 	VEXTRACTF32X8 $0x01, Z8, Y0
@@ -2883,7 +2980,7 @@ repeat78:
 	ADDQ          $0x20, AX
 	LEAQ          (CX)(BX*4), CX
 	DECQ          SI
-	JNZ           repeat77
+	JNZ           repeat81
 	VZEROUPPER
 	RET
 
@@ -2902,7 +2999,7 @@ TEXT ·combineWideAVX512(SB), NOSPLIT, $0-65
 	SHLQ $0x03, DI
 	XORQ R8, R8
 
-across79:
+across83:
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -2932,7 +3029,7 @@ across79:
 	ADDQ   R8, R10
 	MOVQ   BX, R11
 
-repeat80:
+repeat84:
 	VMOVUPS      (R10), Z24
 	PREFETCHT1   256(R10)
 	VMOVUPS      64(R10), Z25
@@ -2974,9 +3071,9 @@ repeat80:
 	ADDQ         DX, R10
 	ADDQ         CX, R9
 	DECQ         R11
-	JNZ          repeat80
+	JNZ          repeat84
 	TESTB        SI, SI
-	JZ           store81
+	JZ           store85
 	MOVQ         dst+0(FP), R9
 	VADDPD       (R9)(R8*1), Z0, Z0
 	VADDPD       64(R9)(R8*1), Z1, Z1
@@ -3009,7 +3106,7 @@ repeat80:
 	VADDPD       192(R9)(R8*1), Z23, Z23
 	ADDQ         AX, R9
 
-store81:
+store85:
 	MOVQ    dst+0(FP), R9
 	VMOVUPS Z0, (R9)(R8*1)
 	VMOVUPS Z1, 64(R9)(R8*1)
@@ -3043,7 +3140,7 @@ store81:
 	ADDQ    AX, R9
 	ADDQ    $0x00000100, R8
 	CMPQ    R8, DI
-	JLT     across79
+	JLT     across83
 	VZEROUPPER
 	RET
 
@@ -3062,13 +3159,13 @@ TEXT ·subAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across82:
+across86:
 	VMOVUPS (AX)(BX*1), Z0
 	VSUBPS  (CX)(BX*1), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across82
+	JLT     across86
 	VZEROUPPER
 	RET
 
@@ -3087,13 +3184,13 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across83:
+across87:
 	VMOVUPS (AX)(BX*1), Z0
 	VMULPS  (CX)(BX*1), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across83
+	JLT     across87
 	VZEROUPPER
 	RET
 
@@ -3112,7 +3209,7 @@ TEXT ·mulSquareAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across84:
+across88:
 	VMOVUPS (AX)(BX*1), Z0
 	VMOVUPS (CX)(BX*1), Z1
 	VMULPS  Z1, Z1, Z1
@@ -3120,7 +3217,7 @@ across84:
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across84
+	JLT     across88
 	VZEROUPPER
 	RET
 
@@ -3139,14 +3236,14 @@ TEXT ·addSquareAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across85:
+across89:
 	VMOVUPS     (AX)(BX*1), Z0
 	VMOVUPS     (CX)(BX*1), Z1
 	VFMADD231PS Z1, Z1, Z0
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, DX
-	JLT         across85
+	JLT         across89
 	VZEROUPPER
 	RET
 
@@ -3165,14 +3262,14 @@ TEXT ·maxAbsAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across86:
+across90:
 	VMOVUPS (AX)(BX*1), Z0
 	VANDPS  (CX)(BX*1), Z14, Z1
 	VPMAXUD Z1, Z0, Z0
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across86
+	JLT     across90
 	VZEROUPPER
 	RET
 
@@ -3191,7 +3288,7 @@ TEXT ·shrinkAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across87:
+across91:
 	VMOVUPS (AX)(BX*1), Z0
 	VMINPS  (CX)(BX*1), Z0, Z1
 	VXORPS  Z2, Z2, Z2
@@ -3201,7 +3298,38 @@ across87:
 	VMOVUPS Z0, (AX)(BX*1)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, DX
-	JLT     across87
+	JLT     across91
+	VZEROUPPER
+	RET
+
+// func overRestAVX512(x *float32, y *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·overRestAVX512(SB), NOSPLIT, $0-24
+	MOVL         $0x33d6bf95, AX
+	VMOVD        AX, X13
+	VBROADCASTSS X13, Z13
+	MOVL         $0x7fffffff, AX
+	VMOVD        AX, X14
+	VBROADCASTSS X14, Z14
+	MOVL         $0x3f800000, AX
+	VMOVD        AX, X15
+	VBROADCASTSS X15, Z15
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         n+16(FP), DX
+	SHLQ         $0x02, DX
+	XORQ         BX, BX
+
+across92:
+	VMOVUPS (AX)(BX*1), Z0
+	VSUBPS  (CX)(BX*1), Z15, Z1
+	VMAXPS  Z13, Z1, Z1
+	VSQRTPS Z1, Z1
+	VDIVPS  Z1, Z0, Z0
+	VMOVUPS Z0, (AX)(BX*1)
+	ADDQ    $0x00000040, BX
+	CMPQ    BX, DX
+	JLT     across92
 	VZEROUPPER
 	RET
 
@@ -3220,7 +3348,7 @@ TEXT ·lorentzAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across88:
+across93:
 	VMOVUPS     (AX)(BX*1), Z0
 	VMOVAPS     Z15, Z1
 	VFMADD231PS Z0, Z0, Z1
@@ -3230,7 +3358,7 @@ across88:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, DX
-	JLT         across88
+	JLT         across93
 	VZEROUPPER
 	RET
 
@@ -3249,7 +3377,7 @@ TEXT ·squashAVX512(SB), NOSPLIT, $0-24
 	SHLQ         $0x02, DX
 	XORQ         BX, BX
 
-across89:
+across94:
 	VMOVUPS     (AX)(BX*1), Z0
 	VMOVAPS     Z15, Z1
 	VFMADD231PS Z0, Z0, Z1
@@ -3262,7 +3390,73 @@ across89:
 	VMOVUPS     Z0, (AX)(BX*1)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, DX
-	JLT         across89
+	JLT         across94
+	VZEROUPPER
+	RET
+
+// func fromInt16AVX512(dst *float32, src *int16, n int)
+// Requires: AVX, AVX512F
+TEXT ·fromInt16AVX512(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ n+16(FP), DX
+	SHLQ $0x01, DX
+	XORQ BX, BX
+
+across95:
+	VPMOVSXWD (CX)(BX*1), Z0
+	VCVTDQ2PS Z0, Z0
+	VMOVUPS   Z0, (AX)(BX*2)
+	ADDQ      $0x00000020, BX
+	CMPQ      BX, DX
+	JLT       across95
+	VZEROUPPER
+	RET
+
+// func addWideAVX512(dst *float64, src *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·addWideAVX512(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ n+16(FP), DX
+	SHLQ $0x02, DX
+	XORQ BX, BX
+
+across96:
+	VCVTPS2PD (CX)(BX*1), Z0
+	VADDPD    (AX)(BX*2), Z0, Z0
+	VMOVUPD   Z0, (AX)(BX*2)
+	ADDQ      $0x00000020, BX
+	CMPQ      BX, DX
+	JLT       across96
+	VZEROUPPER
+	RET
+
+// func rotateAVX512(x *float64, y *float64, n int, c float64, s float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·rotateAVX512(SB), NOSPLIT, $0-40
+	MOVSD        c+24(FP), X14
+	VBROADCASTSD X14, Z14
+	MOVSD        s+32(FP), X15
+	VBROADCASTSD X15, Z15
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         n+16(FP), DX
+	SHLQ         $0x03, DX
+	XORQ         BX, BX
+
+across97:
+	VMULPD  (AX)(BX*1), Z14, Z0
+	VMULPD  (AX)(BX*1), Z15, Z1
+	VMULPD  (CX)(BX*1), Z14, Z2
+	VMULPD  (CX)(BX*1), Z15, Z3
+	VADDPD  Z3, Z0, Z0
+	VSUBPD  Z1, Z2, Z2
+	VMOVUPD Z0, (AX)(BX*1)
+	VMOVUPD Z2, (CX)(BX*1)
+	ADDQ    $0x00000040, BX
+	CMPQ    BX, DX
+	JLT     across97
 	VZEROUPPER
 	RET
 
@@ -3280,24 +3474,24 @@ TEXT ·keepLargestAVX512(SB), NOSPLIT, $0-48
 	SHLQ         $0x02, BX
 	XORQ         SI, SI
 
-across90:
+across98:
 	VXORPS Z8, Z8, Z8
 	MOVQ   list+40(FP), DI
 	MOVQ   DX, R8
 
-repeat91:
+repeat99:
 	VMOVUPS Z8, (DI)
 	VMOVUPS Z8, 64(DI)
 	VMOVUPS Z8, 128(DI)
 	VMOVUPS Z8, 192(DI)
 	ADDQ    $0x00000100, DI
 	DECQ    R8
-	JNZ     repeat91
+	JNZ     repeat99
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat92:
+repeat100:
 	VANDPS (R8), Z15, Z0
 	VANDPS 64(R8), Z15, Z1
 	VANDPS 128(R8), Z15, Z2
@@ -3305,7 +3499,7 @@ repeat92:
 	MOVQ   list+40(FP), R10
 	MOVQ   DX, R11
 
-repeat93:
+repeat101:
 	VMOVUPS (R10), Z8
 	VMAXPS  Z8, Z0, Z9
 	VMINPS  Z8, Z0, Z0
@@ -3324,15 +3518,15 @@ repeat93:
 	VMOVUPS Z9, 192(R10)
 	ADDQ    $0x00000100, R10
 	DECQ    R11
-	JNZ     repeat93
+	JNZ     repeat101
 	ADDQ    AX, R8
 	DECQ    R9
-	JNZ     repeat92
+	JNZ     repeat100
 	MOVQ    x+0(FP), R8
 	ADDQ    SI, R8
 	MOVQ    CX, R9
 
-repeat94:
+repeat102:
 	VMOVUPS   (R8), Z8
 	VANDPS    Z8, Z15, Z9
 	VCMPPS    $0x0d, -256(DI), Z9, K1
@@ -3355,10 +3549,10 @@ repeat94:
 	VMOVUPS   Z8, 192(R8)
 	ADDQ      AX, R8
 	DECQ      R9
-	JNZ       repeat94
+	JNZ       repeat102
 	ADDQ      $0x00000100, SI
 	CMPQ      SI, BX
-	JLT       across90
+	JLT       across98
 	VZEROUPPER
 	RET
 
@@ -3383,21 +3577,21 @@ TEXT ·panelUpdateAVX512(SB), NOSPLIT, $0-56
 	VXORPS       Z2, Z2, Z2
 	MOVQ         panels+24(FP), R8
 
-repeat95:
+repeat103:
 	MOVLQSX (AX), R9
 	VXORPS  Z0, Z0, Z0
 	MOVQ    CX, R10
 	MOVQ    DX, R11
 	MOVQ    R9, R12
 
-repeat96:
+repeat104:
 	MOVLQSX      (R10), R13
 	VBROADCASTSS (BX)(R13*4), Z4
 	VFMADD231PS  (R11), Z4, Z0
 	ADDQ         $0x04, R10
 	ADDQ         $0x40, R11
 	DECQ         R12
-	JNZ          repeat96
+	JNZ          repeat104
 	VMOVUPS      (SI), Z5
 	VADDPS       Z5, Z0, Z0
 	VMINPS       Z14, Z0, Z0
@@ -3406,7 +3600,7 @@ repeat96:
 	VSUBPS       Z5, Z0, Z5
 	VFMADD231PS  Z5, Z5, Z2
 
-repeat97:
+repeat105:
 	MOVLQSX     (CX), R10
 	SHLQ        $0x06, R10
 	VMOVUPS     (DX), Z4
@@ -3415,11 +3609,11 @@ repeat97:
 	ADDQ        $0x04, CX
 	ADDQ        $0x40, DX
 	DECQ        R9
-	JNZ         repeat97
+	JNZ         repeat105
 	ADDQ        $0x40, SI
 	ADDQ        $0x04, AX
 	DECQ        R8
-	JNZ         repeat95
+	JNZ         repeat103
 	VMOVUPS     Z2, (DI)
 	VZEROUPPER
 	RET
@@ -3445,23 +3639,23 @@ TEXT ·panelNormAVX512(SB), NOSPLIT, $0-56
 	VXORPS       Z2, Z2, Z2
 	MOVQ         panels+24(FP), DI
 
-repeat98:
+repeat106:
 	MOVLQSX (AX), R8
 	VXORPS  Z0, Z0, Z0
 
-repeat99:
+repeat107:
 	MOVLQSX      (CX), R9
 	VBROADCASTSS (BX)(R9*4), Z4
 	VFMADD231PS  (DX), Z4, Z0
 	ADDQ         $0x04, CX
 	ADDQ         $0x40, DX
 	DECQ         R8
-	JNZ          repeat99
+	JNZ          repeat107
 	VANDPS       Z13, Z0, Z4
 	VADDPS       Z4, Z2, Z2
 	ADDQ         $0x04, AX
 	DECQ         DI
-	JNZ          repeat98
+	JNZ          repeat106
 	VMOVUPS      Z2, (SI)
 	VZEROUPPER
 	RET

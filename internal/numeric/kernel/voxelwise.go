@@ -79,7 +79,50 @@ func Total(x []float32) float64 {
 
 // AddWide sets sums += x, for a row without its padding.
 func AddWide(sums []float64, x []float32) {
-	for i, v := range x[:len(sums)] {
+	x = x[:len(sums)]
+	if whole := len(x) / lane * lane; active.addWide != nil && whole > 0 {
+		active.addWide(&sums[0], &x[0], whole)
+		sums, x = sums[whole:], x[whole:]
+	}
+	for i, v := range x {
 		sums[i] += float64(v)
+	}
+}
+
+// FromInt16 converts the numbers that most scanners store.
+func FromInt16(dst []float32, src []int16) {
+	src = src[:len(dst)]
+	if whole := len(src) / lane * lane; active.fromInt16 != nil && whole > 0 {
+		active.fromInt16(&dst[0], &src[0], whole)
+		dst, src = dst[whole:], src[whole:]
+	}
+	for i, v := range src {
+		dst[i] = float32(v)
+	}
+}
+
+// leastRest is the smallest share of a sum of squares that float32 resolves.
+const leastRest = 1e-7
+
+// OverRest sets x = x/√(1 − y), with the root's argument at least leastRest.
+func OverRest(x, y []float32) {
+	if active.overRest != nil {
+		active.overRest(x, y)
+		return
+	}
+	for i, v := range y[:len(x)] {
+		x[i] /= float32(math.Sqrt(float64(max(1-v, leastRest))))
+	}
+}
+
+// Rotate sets x, y = c·x + s·y, c·y − s·x.
+func Rotate(x, y []float64, c, s float64) {
+	y = y[:len(x)]
+	if whole := len(x) &^ 7; active.rotate != nil && whole > 0 {
+		active.rotate(&x[0], &y[0], whole, c, s)
+		x, y = x[whole:], y[whole:]
+	}
+	for i := range x {
+		x[i], y[i] = c*x[i]+s*y[i], c*y[i]-s*x[i]
 	}
 }

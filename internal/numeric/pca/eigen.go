@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 
@@ -25,23 +24,21 @@ func Eigen(ctx context.Context, g *mat.SymDense, k int, initialAxes *mat.Dense) 
 	if n > 2*k+30 {
 		return lanczos(ctx, stored(g), k, initialAxes)
 	}
-	var eig mat.EigenSym
-	if !eig.Factorize(g, true) {
+	ascending, vectors, ok := symmetricEigen(g)
+	if !ok {
 		return nil, nil, errEigen
 	}
-	var vectors mat.Dense
-	eig.VectorsTo(&vectors)
-	values, rows := largest(eig.Values(nil), &vectors, k)
+	values, rows := largest(ascending, vectors, k)
 	return values, rows, nil
 }
 
-// largest takes the last k of ascending eigenvalues and their columns.
-func largest(ascending []float64, columns *mat.Dense, k int) ([]float64, *mat.Dense) {
+// largest takes the last k of ascending eigenvalues and their eigenvectors, which are rows.
+func largest(ascending []float64, vectors *mat.Dense, k int) ([]float64, *mat.Dense) {
 	n := len(ascending)
 	values, rows := make([]float64, k), mat.NewDense(k, n, nil)
 	for i := range k {
 		values[i] = ascending[n-1-i]
-		mat.Col(rows.RawRowView(i), n-1-i, columns)
+		rows.SetRow(i, vectors.RawRowView(n-1-i))
 	}
 	return values, rows
 }
@@ -146,7 +143,10 @@ func lanczos(ctx context.Context, g operator, k int, initialAxes *mat.Dense) ([]
 
 	m := len(basis)
 	ritz := mat.NewDense(m, m, nil)
-	if !(gonum.Implementation{}).Dsteqr(lapack.EVTridiag, m, diagonal, below, ritz.RawMatrix().Data, m, make([]float64, 2*m)) {
+	for i := range m {
+		ritz.Set(i, i, 1)
+	}
+	if !diagonalise(diagonal, below, ritz) {
 		return nil, nil, errEigen
 	}
 	values, weights := largest(diagonal, ritz, k)

@@ -31,6 +31,7 @@ type Checked struct {
 
 	RunMemory, GroupMemory machine.Bytes // for a task on one run, and on all
 	ScratchSize, Size      machine.Bytes
+	reducedRows            int // of all runs
 }
 
 // Check refuses, without reading any sound run's voxels, runs that cannot be analysed together. It names all that fail.
@@ -128,6 +129,11 @@ func (c *checker) add(run *pipeline.Run) {
 	defer c.mutex.Unlock()
 	c.Files = append(c.Files, run.Files()...)
 	c.Volumes += run.Volumes
+	if keepsWhole(run.Volumes, c.Components) {
+		c.reducedRows += run.Volumes
+	} else {
+		c.reducedRows += reducedRank(c.Components)
+	}
 	c.trs = append(c.trs, run.TR)
 	c.freedom = min(cmp.Or(c.freedom, run.Freedom), run.Freedom)
 	if len(run.Design.Conditions) > 0 {

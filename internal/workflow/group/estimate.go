@@ -25,7 +25,7 @@ func (p *Plan) groupMemory(voxels int, d space.Domain) machine.Bytes {
 	const program = 32 << 20
 	maps := 8 * p.Components
 	if !p.given() {
-		maps = 3*reducedRank(p.Components) + 2*p.Components
+		maps = 4*reducedRank(p.Components) + 2*p.Components
 	}
 	return machine.Bytes(program + 4*voxels*maps + 64*d.Len())
 }
@@ -61,7 +61,7 @@ func (p *Plan) estimate(d space.Domain) {
 	}
 	scratch := runs * (4*float64(d.Len()) + oneMap*float64(p.Components))
 	if !p.given() {
-		scratch += oneMap * min(runs*float64(reducedRank(p.Components)), float64(p.Volumes))
+		scratch += oneMap * float64(p.reducedRows)
 	}
 	p.Size, p.ScratchSize = machine.Bytes(size), machine.Bytes(scratch)
 	p.RunMemory = min(p.RunMemory, p.Limit)

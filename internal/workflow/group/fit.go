@@ -1,7 +1,6 @@
 package group
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"math"
@@ -85,9 +84,10 @@ func (p *Plan) joinRuns(ctx context.Context, runs []int, f *fitted) (*mask.Matri
 	began := time.Now()
 	var m *migp
 	var on *space.Space
+	var buffer kernel.Matrix
 	narrow := func(to *space.Space) {
 		if m == nil {
-			m = newMIGP(reducedRank(p.Components), to.Len())
+			m = p.migpFor(runs, to.Len())
 		} else if to.Len() < on.Len() {
 			m.stack.Compact(on.Within(to))
 		}
@@ -99,11 +99,11 @@ func (p *Plan) joinRuns(ctx context.Context, runs []int, f *fitted) (*mask.Matri
 			return nil, 0, err
 		}
 		narrow(folded)
-		r, rows, err := p.loadReduction(i, on, m)
+		r, err := p.loadReduction(i, on, m, &buffer)
 		if err != nil {
 			return nil, 0, err
 		}
-		if err := m.fold(ctx, rows, r.Total); err != nil {
+		if err := m.add(ctx, r.Rows, r.Total); err != nil {
 			return nil, 0, fmt.Errorf("%s: %w", p.Runs[i].Inputs.Bold[0], err)
 		}
 		f.Reducing += r.Seconds
@@ -114,31 +114,23 @@ func (p *Plan) joinRuns(ctx context.Context, runs []int, f *fitted) (*mask.Matri
 	}
 	narrow(space.FromBits(on.Domain, l.Mask))
 	f.Reducing += time.Since(began).Seconds()
-	x, share := m.finish()
-	return x, share, nil
+	return m.finish(ctx)
 }
 
-// loadReduction puts a run's reduction in m's room, with 0 for the voxels that the run lacks.
-func (p *Plan) loadReduction(i int, on *space.Space, m *migp) (r reduction, rows int, err error) {
-	saved, err := p.Scratch.Open(p.output("reduce", i), &r)
-	if err != nil {
-		return r, 0, err
+// migpFor folds the whole group's runs in one by one, on which its components depend. A half only has
+// to check them, so it saves time: where the voxels are so few that the eigenproblem is all the
+// work, it folds many runs at once, and where they are very many, it carries fewer components.
+func (p *Plan) migpFor(runs []int, voxels int) *migp {
+	const manyRuns, manyVoxels = 20, 100_000
+	rank := reducedRank(p.Components)
+	switch {
+	case len(runs) == len(p.Runs):
+	case voxels < 4*rank:
+		return newMIGP(rank, voxels, manyRuns)
+	case voxels > manyVoxels:
+		rank /= 2
 	}
-	defer saved.Close()
-	room := m.room(saved.Rows)
-	if bytes.Equal(r.Space, on.Bits()) {
-		return r, saved.Rows, saved.Into(room)
-	}
-	own := space.FromBits(on.Domain, r.Space)
-	row, frame := make([]float32, own.Len()), make([]float32, on.Domain.Len())
-	for n := range saved.Rows {
-		if err := saved.Row(n, row); err != nil {
-			return r, 0, err
-		}
-		own.Scatter(frame, row)
-		on.Gather(room.Row(n), frame)
-	}
-	return r, saved.Rows, nil
+	return newMIGP(rank, voxels, 1)
 }
 
 // decompose fits joined runs. Only the whole group's fit is held to the number of components that was asked for.

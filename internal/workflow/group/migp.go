@@ -14,37 +14,50 @@ import (
 // migp is an incremental PCA (Smith et al. 2014): it holds the leading spatial components
 // of all runs so far, as if they were joined in time. The result depends on the runs' order.
 type migp struct {
-	rank        int
-	stack       kernel.Matrix // the components so far, and room for a run's
+	rank, every int           // components that are held, and runs from one fold to the next
+	stack       kernel.Matrix // the components so far, and room for the runs'
 	rows        int           // in use
 	runs        int
-	held, total float64 // the sums of squares of those rows and of the runs
+	held, total float64 // the sums of squares of the components and of the runs
 }
 
-func newMIGP(rank, voxels int) *migp {
-	return &migp{rank: rank, stack: kernel.NewMatrix(2*rank, voxels)}
+func newMIGP(rank, voxels, every int) *migp {
+	return &migp{rank: rank, every: every, stack: kernel.NewMatrix((1+every)*rank, voxels)}
 }
 
-// room is where a run's components, of which there may be rank, are put before fold.
+// room is where a run's components, of which there may be rank, are put before add.
 func (m *migp) room(rows int) kernel.Matrix { return m.stack.RowRange(m.rows, m.rows+rows) }
 
-// fold takes in the rows that were put in the room. total is the sum of squares of their whole run.
-func (m *migp) fold(ctx context.Context, rows int, total float64) error {
-	both := m.stack.RowRange(0, m.rows+rows)
-	joint, err := pca.Leading(ctx, both, m.rank, nil)
+// add takes in the rows that were put in the room. total is the sum of squares of their whole run.
+func (m *migp) add(ctx context.Context, rows int, total float64) error {
+	m.rows += rows
+	m.runs++
+	m.total += total
+	if m.runs%m.every != 0 {
+		return nil
+	}
+	return m.fold(ctx)
+}
+
+func (m *migp) fold(ctx context.Context) error {
+	all := m.stack.RowRange(0, m.rows)
+	joint, err := pca.Leading(ctx, all, m.rank, nil)
 	if err != nil {
 		return err
 	}
-	m.rows = kernel.Premultiply(joint.Vectors, both).Rows()
-	m.runs++
+	m.rows = kernel.Premultiply(joint.Vectors, all).Rows()
 	m.held = floats.Sum(joint.Values)
-	m.total += total
 	return nil
 }
 
 // finish returns the components as if they were volumes, scaled so that maps
 // come out in a run's units, and their share of the runs' variance.
-func (m *migp) finish() (*mask.Matrix, float64) {
+func (m *migp) finish(ctx context.Context) (*mask.Matrix, float64, error) {
+	if m.runs%m.every != 0 {
+		if err := m.fold(ctx); err != nil {
+			return nil, 0, err
+		}
+	}
 	x := m.stack.RowRange(0, m.rows)
 	factor := float32(math.Sqrt(float64(m.rows) / float64(m.runs)))
 	for i := range m.rows {
@@ -53,5 +66,5 @@ func (m *migp) finish() (*mask.Matrix, float64) {
 			row[voxel] *= factor
 		}
 	}
-	return (*mask.Matrix)(&x), m.held / m.total
+	return (*mask.Matrix)(&x), m.held / m.total, nil
 }

@@ -15,13 +15,18 @@ import (
 
 // reading is what the first pass over a run has shown. Its matrix is the run's mean, over the whole domain.
 type reading struct {
-	Fingerprint string
-	// Values and Companions are digests of the run's values and of its other files.
-	Values, Companions string
-	Mask, Usable       []byte // as space.Bits has them
-	Warnings, Notices  []string
-	Cleaning           string // for the methods paragraph
-	Seconds            float64
+	Fingerprint       string
+	Values            string // the digest of what was read
+	Mask, Usable      []byte // as space.Bits has them
+	Warnings, Notices []string
+	Cleaning          string // for the methods paragraph
+	Seconds           float64
+}
+
+// fingerprint stands for a run's files, and for how they are read and cleaned.
+func fingerprint(ctx context.Context, run *pipeline.Run) (string, error) {
+	content, err := jobs.NewDigest().Add(ctx, run.Files(), run.Inputs, run.Design.Conditions)
+	return jobs.Fingerprint(content, options(run.Settings, pipeline.InputStep, pipeline.CleaningStep)), err
 }
 
 func (p *Plan) prepareRead(ctx context.Context, i int) (jobs.Task, error) {
@@ -29,17 +34,10 @@ func (p *Plan) prepareRead(ctx context.Context, i int) (jobs.Task, error) {
 	if err != nil {
 		return jobs.Task{}, err
 	}
-	companions, err := jobs.NewDigest().Add(ctx, run.Companions())
-	if err != nil {
+	var r reading
+	if r.Fingerprint, err = fingerprint(ctx, run); err != nil {
 		return jobs.Task{}, err
 	}
-	images := run.Files()[:len(run.Files())-len(run.Companions())]
-	content, err := jobs.NewDigest().Add(ctx, images, companions, run.Inputs, run.Design.Conditions)
-	if err != nil {
-		return jobs.Task{}, err
-	}
-	r := reading{Companions: companions}
-	r.Fingerprint = jobs.Fingerprint(content, options(run.Settings, pipeline.InputStep, pipeline.CleaningStep))
 	task := p.Scratch.Task(p.output("read", i), r.Fingerprint, func(ctx context.Context) error { return p.read(ctx, i, run, r) })
 	if task.Done {
 		p.Resumed.Add(1)
@@ -87,7 +85,7 @@ func (p *Plan) workAhead(ctx context.Context, i int, r reading, data *pipeline.D
 	if p.given() {
 		return p.regressEarly(ctx, i, r, data)
 	}
-	return p.Scratch.Produce(p.output("reduce", i), p.reductionFingerprint(r, data.Used), func() error { return p.reduce(ctx, i, data) })
+	return p.Scratch.Produce(p.output("reduce", i), p.reductionFingerprint(r, data.Used), func() error { return p.reduce(ctx, i, r, data) })
 }
 
 func (p *Plan) reading(i int) (r reading, err error) {
@@ -95,25 +93,28 @@ func (p *Plan) reading(i int) (r reading, err error) {
 	return r, err
 }
 
-// reload reads, cleans and scales a run again, within a mask. It fails if any of the run's files has changed since its first reading.
-func (p *Plan) reload(ctx context.Context, i int, r reading, mask []byte) (*pipeline.Data, error) {
+// reload gives a run's data again, cleaned and scaled within some voxels. It fails if any of the run's files has changed since its first reading.
+func (p *Plan) reload(ctx context.Context, i int, r reading, within *space.Space) (data *pipeline.Data, err error) {
+	defer func() {
+		if errors.Is(err, space.ErrChanged) {
+			p.Scratch.Forget(p.output("read", i))
+		}
+	}()
 	run, err := p.inspect(ctx, i)
 	if err != nil {
 		return nil, err
 	}
-	companions, err := jobs.NewDigest().Add(ctx, run.Companions())
+	now, err := fingerprint(ctx, run)
 	if err != nil {
 		return nil, err
 	}
-	var data *pipeline.Data
-	if companions == r.Companions {
-		run.Mask, run.Digest = space.FromBits(run.Domain(), mask), r.Values
-		data, err = run.Load(ctx)
-	} else {
-		err = fmt.Errorf("%s: its mask, a table or a sidecar %w", run.Name(), space.ErrChanged)
+	if now != r.Fingerprint {
+		return nil, fmt.Errorf("%s: it or a file that goes with it %w", run.Name(), space.ErrChanged)
 	}
-	if errors.Is(err, space.ErrChanged) {
-		p.Scratch.Forget(p.output("read", i))
+	within = space.FromBits(run.Domain(), within.Bits()) // with the run's own meshes
+	if data, err := p.restore(i, r, run, within); data != nil || err != nil {
+		return data, err
 	}
-	return data, err
+	run.Mask, run.Digest = within, r.Values
+	return run.Load(ctx)
 }

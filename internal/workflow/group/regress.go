@@ -58,7 +58,7 @@ func (p *Plan) prepareRegress(ctx context.Context, i int) (jobs.Task, error) {
 		return jobs.Task{}, err
 	}
 	return p.Scratch.Task(p.output("regress", i), p.regressionFingerprint(i, r, g), func(ctx context.Context) error {
-		data, err := p.reload(ctx, i, r, g.space.Intersect(space.FromBits(g.space.Domain, r.Usable)).Bits())
+		data, err := p.reload(ctx, i, r, g.space.Intersect(space.FromBits(g.space.Domain, r.Usable)))
 		if err != nil {
 			return err
 		}

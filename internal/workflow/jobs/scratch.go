@@ -15,6 +15,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/fmrica/fmrica/internal/format/stored"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
@@ -30,6 +31,9 @@ type receipt struct {
 	Fingerprint string
 	Checksums   map[string]string
 }
+
+// produced has the fingerprints of the outputs that this process has made, which need no second look.
+var produced sync.Map
 
 // Path is where an output, which is a file or a folder, lies.
 func (s Scratch) Path(name string) string { return filepath.Join(string(s), filepath.FromSlash(name)) }
@@ -51,6 +55,9 @@ func (s Scratch) has(name, fingerprint string) bool {
 	text, _ := os.ReadFile(s.receiptOf(name))
 	if json.Unmarshal(text, &r) != nil || r.Fingerprint != fingerprint {
 		return false
+	}
+	if made, _ := produced.Load(s.Path(name)); made == fingerprint {
+		return true
 	}
 	now, err := s.checksums(name)
 	return err == nil && maps.Equal(now, r.Checksums)
@@ -81,6 +88,7 @@ func (s Scratch) Produce(name, fingerprint string, produce func() error) error {
 	if err != nil {
 		return s.explain(err)
 	}
+	produced.Store(s.Path(name), fingerprint)
 	text, _ := json.Marshal(receipt{fingerprint, sums}) // it has only texts
 	return s.explain(os.WriteFile(s.receiptOf(name), text, 0o666))
 }
@@ -160,9 +168,9 @@ func (s *Saved) Row(i int, dst []float32) error {
 	return nil
 }
 
-// Into reads the whole matrix into one of its shape.
+// Into reads as many rows as m has.
 func (s *Saved) Into(m kernel.Matrix) error {
-	for i := range s.Rows {
+	for i := range m.Rows() {
 		if err := s.Row(i, m.Row(i)); err != nil {
 			return err
 		}

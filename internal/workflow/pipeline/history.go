@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/big"
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,13 +19,13 @@ func (d *Data) sampleSeries(segment nuisance.Segment) (sample [][]float64) {
 	const most = 256
 	voxels, _ := d.X.Dims()
 	// The golden ratio spreads any first few over the brain, and keeps to no plane of it.
+	stride := int(float64(voxels) / math.Phi)
+	for voxels > 1 && new(big.Int).GCD(nil, nil, big.NewInt(int64(stride)), big.NewInt(int64(voxels))).Int64() != 1 {
+		stride++
+	}
 	order := make([]int, min(voxels, most))
 	for n := range order {
-		order[n] = n
-		if voxels > most {
-			_, share := math.Modf(float64(n) * math.Phi)
-			order[n] = int(share * float64(voxels))
-		}
+		order[n] = n * stride % voxels
 	}
 	for _, voxel := range order {
 		series := make([]float64, segment.Length)

@@ -100,9 +100,6 @@ func (r *Run) Files() []string {
 	return append(first, later...)
 }
 
-// Companions is Files without the run's own images.
-func (r *Run) Companions() []string { return r.Files()[len(r.series.Header().Files):] }
-
 // CheckWhole reads to its end a run that looks cut off, which is what its last bytes can tell at once.
 func (r *Run) CheckWhole(ctx context.Context) error {
 	for _, image := range r.series.Header().Images {

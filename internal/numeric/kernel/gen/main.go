@@ -34,6 +34,8 @@ func main() {
 		}
 		s.combine("combineWide", 6, 8)
 		s.elementwise()
+		s.conversions()
+		s.rotate()
 		s.keepLargest()
 		s.panels(true)
 		s.panels(false)

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -11,6 +13,9 @@ func (s isa) elementwise() {
 	v, u, t := s.vec(0), s.vec(1), s.vec(2)
 	emit := func(name string, body func(y Mem)) {
 		s.function(name, "func(x, y *float32, n int)")
+		if name == "overRest" {
+			s.constant(13, math.Float32bits(1e-7)) // the kernel's leastRest
+		}
 		s.constant(14, absBits)
 		s.constant(15, oneBits)
 		x, y := load("x"), load("y")
@@ -43,6 +48,12 @@ func (s isa) elementwise() {
 		VSUBPS(y, t, t)
 		VMAXPS(t, u, u)
 		VSUBPS(u, v, v)
+	})
+	emit("overRest", func(y Mem) {
+		VSUBPS(y, one, u)
+		VMAXPS(s.vec(13), u, u)
+		VSQRTPS(u, u)
+		VDIVPS(u, v, v)
 	})
 	emit("lorentz", func(y Mem) {
 		VMOVAPS(one, u)
@@ -189,5 +200,49 @@ func (s isa) panels(update bool) {
 		ADDQ(U8(4), counts)
 	})
 	each(func(h, disp int) { VMOVUPS(total(h), Mem{Base: sums, Disp: disp}) })
+	finish()
+}
+
+// conversions emits the routines whose result is twice as wide as their source. n counts the source's values.
+func (s isa) conversions() {
+	emit := func(name, signature string, sourceSize uint8, body func(from, to Mem)) {
+		s.function(name, signature)
+		dst, src, end := load("dst"), load("src"), load("n")
+		SHLQ(U8(sourceSize/2), end)
+		across(end, s.bytes/2, func(offset reg.Register) { body(at(src, offset), Mem{Base: dst, Index: offset, Scale: 2}) })
+		finish()
+	}
+	v := s.vec(0)
+	emit("fromInt16", "func(dst *float32, src *int16, n int)", 2, func(from, to Mem) {
+		VPMOVSXWD(from, v)
+		VCVTDQ2PS(v, v)
+		VMOVUPS(v, to)
+	})
+	emit("addWide", "func(dst *float64, src *float32, n int)", 4, func(from, to Mem) {
+		VCVTPS2PD(from, v)
+		VADDPD(to, v, v)
+		VMOVUPD(v, to)
+	})
+}
+
+// rotate emits a plane rotation of two rows of float64. It does not fuse, so it rounds as plain Go does.
+func (s isa) rotate() {
+	s.function("rotate", "func(x, y *float64, n int, c, s float64)")
+	cosine, sine := s.vec(14), s.vec(15)
+	VBROADCASTSD(Load(Param("c"), xmm(14)), cosine)
+	VBROADCASTSD(Load(Param("s"), xmm(15)), sine)
+	x, y, end := load("x"), load("y"), load("n")
+	SHLQ(U8(3), end)
+	across(end, s.bytes, func(offset reg.Register) {
+		cx, sx, cy, sy := s.vec(0), s.vec(1), s.vec(2), s.vec(3)
+		VMULPD(at(x, offset), cosine, cx)
+		VMULPD(at(x, offset), sine, sx)
+		VMULPD(at(y, offset), cosine, cy)
+		VMULPD(at(y, offset), sine, sy)
+		VADDPD(sy, cx, cx)
+		VSUBPD(sx, cy, cy)
+		VMOVUPD(cx, at(x, offset))
+		VMOVUPD(cy, at(y, offset))
+	})
 	finish()
 }
