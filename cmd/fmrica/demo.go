@@ -2,26 +2,32 @@ package main
 
 import (
 	"cmp"
+	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/fmrica/fmrica/internal/simulate"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/shell"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
-const demoFolder = "fmrica-demo"
+const demoFolder, studyDemoFolder = "fmrica-demo", "fmrica-demo-study"
 
 func demoCommand() *cli.Command {
 	return &cli.Command{
-		Name: "demo", Usage: "simulate a task run, decompose it and write the report", UsageText: "fmrica demo [--out DIR]",
+		Name: "demo", Usage: "simulate a task run, decompose it and write the report; or a whole study", UsageText: "fmrica demo [--study] [--out DIR]",
 		Description: `The simulated run and its truth are kept in DIR/input.
 
-Example:
-  fmrica demo --out my-demo`,
-		Flags:  folderFlags(demoFolder),
+Examples:
+  fmrica demo --out my-demo
+  fmrica demo --study`,
+		Flags:  append(folderFlags(demoFolder+", or "+studyDemoFolder), toggle(inputHeading, "study", "simulate a study of two groups, and run group and glm on it")),
 		Action: demo,
 	}
 }
@@ -30,6 +36,9 @@ func demo(c *cli.Context) error {
 	limit, err := useMachine(c)
 	if err := cmp.Or(err, noFiles(c)); err != nil {
 		return err
+	}
+	if c.Bool("study") {
+		return demoStudy(c)
 	}
 	dir := cmp.Or(c.String("out"), demoFolder)
 	stage, err := folder.Begin(dir, folder.Options{Kind: "demo", Overwrite: c.Bool("overwrite")})
@@ -67,5 +76,36 @@ func demo(c *cli.Context) error {
 	}
 	done()
 	printRun(c, run, out, dir)
+	return nil
+}
+
+// demoStudy gives the three calls that a user would, each with a folder of its own under one.
+func demoStudy(c *cli.Context) error {
+	dir := cmp.Or(c.String("out"), studyDemoFolder)
+	entries, _ := os.ReadDir(dir) // the first call says what is wrong with it
+	if _, err := os.Stat(filepath.Join(dir, "input", "truth_differences.tsv")); err != nil &&
+		slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), ".") }) {
+		return fmt.Errorf("%s: is not empty and is not the folder of an earlier `fmrica demo --study`; give another --out", dir)
+	}
+	if strings.HasPrefix(dir, "-") {
+		dir = "./" + dir
+	}
+	in := func(name string) string { return dir + string(filepath.Separator) + name }
+	var shared []string
+	for _, name := range []string{"overwrite", "quiet"} {
+		if c.Bool(name) {
+			shared = append(shared, "--"+name)
+		}
+	}
+	for _, call := range [][]string{
+		{"simulate", "--subjects", "24", "--no-task", "--shape", "28x36x30", "--sources", "8", "--out", in("input")},
+		{"group", in("input"), "--method", "infomax", "-k", "8", "--run-files", "maps", "--out", in("group")},
+		{"glm", in("group"), "--model", "group + age + sex", "--permutations", "1000", "--out", in("glm")},
+	} {
+		fmt.Println("$", printable(shell.Join(append([]string{c.App.Name}, call...)...)))
+		if err := run(c.Context, append(call, shared...)); err != nil {
+			return err
+		}
+	}
 	return nil
 }

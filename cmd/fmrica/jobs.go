@@ -12,6 +12,7 @@ import (
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/system/slurm"
 	"github.com/fmrica/fmrica/internal/workflow/batch"
+	"github.com/fmrica/fmrica/internal/workflow/glm"
 	"github.com/fmrica/fmrica/internal/workflow/group"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -88,7 +89,7 @@ func slurmTaskCommand() *cli.Command {
 	return &cli.Command{
 		Name: slurmTask, Hidden: true,
 		Action: func(c *cli.Context) error {
-			kinds := map[string]jobs.Work{"batch": &batch.Plan{}, "group": &group.Plan{}}
+			kinds := map[string]jobs.Work{"batch": &batch.Plan{}, "group": &group.Plan{}, "glm": &glm.Plan{}}
 			return jobs.RunSubmitted(c.Context, c.Args().Get(0), c.Args().Get(1), c.Args().Get(2), kinds)
 		},
 	}

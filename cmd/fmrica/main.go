@@ -102,7 +102,7 @@ func newApp() *cli.App {
   fmrica glm rest --model 'group + age + sex' --out rest-by-group`,
 		Commands: []*cli.Command{
 			decomposeCommand(), denoiseCommand(), demoCommand(), simulateCommand(), infoCommand(),
-			compareCommand(), batchCommand(), groupCommand(), completionCommand(), slurmTaskCommand(),
+			compareCommand(), batchCommand(), groupCommand(), glmCommand(), completionCommand(), slurmTaskCommand(),
 		},
 		Action: func(c *cli.Context) error {
 			if c.NArg() > 0 {

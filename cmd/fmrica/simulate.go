@@ -17,10 +17,11 @@ func simulateCommand() *cli.Command {
 	const heading = "1. The run"
 	d := simulate.Defaults()
 	return &cli.Command{
-		Name: "simulate", Usage: "write a simulated task run with its true maps and time courses", UsageText: "fmrica simulate --out DIR [flags]",
+		Name: "simulate", Usage: "write a simulated run or study with its truth", UsageText: "fmrica simulate --out DIR [flags]",
 		Description: `Examples:
   fmrica simulate --out sim
-  fmrica simulate --out big --shape 91x109x91 --voxels 230000 --volumes 1200 --tr 0.72`,
+  fmrica simulate --out big --shape 91x109x91 --voxels 230000 --volumes 1200 --tr 0.72
+  fmrica simulate --out study --subjects 40 --no-task`,
 		Flags: append([]cli.Flag{
 			text(heading, "shape", fmt.Sprintf("%dx%dx%d", d.Shape[0], d.Shape[1], d.Shape[2]), "the grid, as `XxYxZ`"),
 			whole(heading, "voxels", 0, "40000, or that share of another shape", "`N` voxels in the brain"),
@@ -29,6 +30,7 @@ func simulateCommand() *cli.Command {
 			whole(heading, "sources", d.Sources, "", "`N` networks, of which the first follows the task"),
 			whole(heading, "seed", 0, "", "start the random numbers from `N`"),
 			whole(heading, "subject", 0, "", "subject `N` has the seed's maps, with its own timing and noise"),
+			whole(heading, "subjects", 0, "one run", "write a BIDS study of `N` controls and patients, who differ in a map, a connection and an amplitude"),
 			toggle(heading, "no-task", "let no network follow the events"),
 			toggle(heading, "artefacts", "add head motion with jerks, spikes in single slices and pulsation in the fluid", "artifacts"),
 		}, folderFlags("")...),
@@ -38,6 +40,10 @@ func simulateCommand() *cli.Command {
 
 func runSimulate(c *cli.Context) error {
 	s, err := phantomSettings(c)
+	study := simulate.Study{Settings: s, Subjects: c.Int("subjects")}
+	if err == nil && c.IsSet("subjects") {
+		err = study.Validate()
+	}
 	_, badMachine := useMachine(c)
 	if err := cmp.Or(noFiles(c), needsOut(c), usage(c, err), badMachine); err != nil {
 		return err
@@ -49,15 +55,21 @@ func runSimulate(c *cli.Context) error {
 	defer stage.Close()
 	watcher, done := watch(c)
 	defer done()
-	if err := simulate.New(s).Write(c.Context, stage.Dir(), watcher.Step("simulate")); err != nil {
+	write := study.Write
+	var settings any = study
+	size := fmt.Sprintf("%d subjects, each with ", study.Subjects)
+	if !c.IsSet("subjects") {
+		write, settings, size = simulate.New(s).Write, s, ""
+	}
+	if err := write(c.Context, stage.Dir(), watcher.Step("simulate")); err != nil {
 		return stage.Explain(err)
 	}
-	record := result.NewCommon(commandLine(c), struct{}{}, s, nil, nil)
+	record := result.NewCommon(commandLine(c), struct{}{}, settings, nil, nil)
 	if err := stage.Commit(c.Context, record); err != nil {
 		return err
 	}
 	done()
-	fmt.Printf("%d sources in %d voxels and %d volumes\nResult: %s\n", s.Sources, s.Voxels, s.Volumes, printable(c.String("out")))
+	fmt.Printf("%s%d sources in %d voxels and %d volumes\nResult: %s\n", size, s.Sources, s.Voxels, s.Volumes, printable(c.String("out")))
 	return nil
 }
 

@@ -46,17 +46,6 @@ func packInts(values []int32) []byte {
 	return compress(packed)
 }
 
-// through returns the row of each position, and keeps -1.
-func through(positions, rows []int32) []int32 {
-	mapped := make([]int32, len(positions))
-	for i, position := range positions {
-		if mapped[i] = -1; position >= 0 {
-			mapped[i] = rows[position]
-		}
-	}
-	return mapped
-}
-
 func newSide(name string, m *mesh.Mesh, rows []int32) side {
 	const pixels = 440
 	s := side{Name: name, Rows: packInts(rows)}

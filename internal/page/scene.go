@@ -57,7 +57,7 @@ func newScene(rows *space.Space, mean []float32, b result.Backdrop) (s scene, or
 func surfaceScene(g *space.Grayordinates, rows []int32, mean []float32, underlay *space.Underlay) (s scene, order []int32) {
 	for i, m := range g.Meshes {
 		if m != nil {
-			s.Cortex = append(s.Cortex, newSide(cmp.Or(g.Surfaces[i].Structure, "surface"), m, through(g.Surfaces[i].Row, rows)))
+			s.Cortex = append(s.Cortex, newSide(cmp.Or(g.Surfaces[i].Structure, "surface"), m, space.Through(g.Surfaces[i].Row, rows)))
 		}
 	}
 	s.Lacks = g.Lacks()
@@ -72,7 +72,7 @@ func surfaceScene(g *space.Grayordinates, rows []int32, mean []float32, underlay
 			s.Shares = append(s.Shares, structure{p.Name, from, len(order)})
 		}
 	}
-	voxelRows := through(g.VoxelRows(), rows)
+	voxelRows := space.Through(g.VoxelRows(), rows)
 	if !slices.ContainsFunc(voxelRows, func(row int32) bool { return row >= 0 }) {
 		return s, order
 	}
@@ -92,7 +92,7 @@ func surfaceScene(g *space.Grayordinates, rows []int32, mean []float32, underlay
 // indexedSlices is newSlices for rows that stay in their own order. With an underlay, they are drawn on its grid.
 func indexedSlices(g nifti.Grid, mean []float32, rows []int32, underlay *space.Underlay) *slicesScene {
 	if underlay != nil {
-		g, mean, rows = underlay.Grid, underlay.Values, through(underlay.Voxels, rows)
+		g, mean, rows = underlay.Grid, underlay.Values, space.Through(underlay.Voxels, rows)
 	}
 	s, order := newSlices(g, mean, rows)
 	s.Rows = packInts(order)

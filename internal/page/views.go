@@ -50,6 +50,10 @@ type cluster struct {
 	MM        []Number `json:"mm"`
 }
 
+func newCluster(c result.Cluster) cluster {
+	return cluster{c.Voxels, Number(math.Round(c.Volume)), Number(math.Round(c.Area)), c.Structure, c.Region, Number(c.Peak.Z), Numbers(c.Peak.MM[:])}
+}
+
 func views(r *result.Components, order []int32) []view {
 	var all []view
 	if r.Stat != nil {
@@ -66,7 +70,7 @@ func newView(v view, maps *result.Maps, order []int32) view {
 			Step: finestStep, Rule: m.Rule.Phrase(), Cut: [2]Number{Number(m.Below), Number(m.Above)}, Voxels: m.Voxels, Peak: Number(m.Peak.Z), Count: len(m.Clusters), Clusters: []cluster{},
 		}
 		for _, c := range m.Clusters[:min(len(m.Clusters), shownClusters)] {
-			shown.Clusters = append(shown.Clusters, cluster{c.Voxels, Number(math.Round(c.Volume)), Number(math.Round(c.Area)), c.Structure, c.Region, Number(c.Peak.Z), Numbers(c.Peak.MM[:])})
+			shown.Clusters = append(shown.Clusters, newCluster(c))
 		}
 		if m.Model != nil {
 			shown.Background, shown.Tails = curves(m.Model)

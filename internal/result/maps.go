@@ -128,30 +128,58 @@ func (s *measurer) measure(rule stats.Rule) Map {
 	return m
 }
 
-func (s *measurer) clusters(positions []int32) []Cluster {
+// EachCluster visits the clusters of a map's values that are not 0, each with its positions, the peak first.
+// Vertices without a mesh make one for each sign.
+func EachCluster(s *space.Space, atlas *space.Atlas, values []float32, visit func(Cluster, []int32)) {
+	m := &measurer{s, atlas, values, make([]float32, s.Domain.Len()), make([]bool, s.Domain.Len())}
+	s.Scatter(m.frame, values)
+	for _, sign := range []float32{1, -1} {
+		var positions []int32
+		for row, v := range values {
+			if sign*v > 0 {
+				positions = append(positions, int32(s.Position(row)))
+			}
+		}
+		if loose := m.eachCluster(positions, visit); loose != nil {
+			visit(m.describe(loose), loose)
+		}
+	}
+}
+
+func (s *measurer) clusters(positions []int32) (found []Cluster) {
+	s.eachCluster(positions, func(c Cluster, _ []int32) { found = append(found, c) })
+	return found
+}
+
+// eachCluster returns the positions that have no known neighbours.
+func (s *measurer) eachCluster(positions []int32, visit func(Cluster, []int32)) (loose []int32) {
 	for _, position := range positions {
 		s.set[position] = true
 	}
-	var found []Cluster
 	for _, start := range positions {
 		if !s.set[start] {
 			continue
 		}
-		members := s.Domain.ConnectedComponent(s.set, int(start))
-		if members == nil {
-			continue
+		if members := s.Domain.ConnectedComponent(s.set, int(start)); members != nil {
+			visit(s.describe(members), members)
+		} else {
+			loose = append(loose, start)
 		}
-		top := slices.MaxFunc(members, func(a, b int32) int {
-			return cmp.Or(cmp.Compare(math.Abs(float64(s.frame[a])), math.Abs(float64(s.frame[b]))), int(b-a))
-		})
-		members[slices.Index(members, top)], members[0] = members[0], top
-		c := Cluster{Voxels: len(members), Extent: s.Domain.Extent(members), Peak: Peak{float64(s.frame[top]), s.Domain.Locate(int(top))}}
-		if s.atlas != nil {
-			c.Region = s.atlas.Region(members)
-		}
-		found = append(found, c)
 	}
-	return found
+	return loose
+}
+
+// describe moves the peak to the front of members.
+func (s *measurer) describe(members []int32) Cluster {
+	top := slices.MaxFunc(members, func(a, b int32) int {
+		return cmp.Or(cmp.Compare(math.Abs(float64(s.frame[a])), math.Abs(float64(s.frame[b]))), int(b-a))
+	})
+	members[slices.Index(members, top)], members[0] = members[0], top
+	c := Cluster{Voxels: len(members), Extent: s.Domain.Extent(members), Peak: Peak{float64(s.frame[top]), s.Domain.Locate(int(top))}}
+	if s.atlas != nil {
+		c.Region = s.atlas.Region(members)
+	}
+	return c
 }
 
 // Scatter is the share of the voxels that pass that are in clusters of fewer than five, or NaN if not all have clusters.

@@ -64,3 +64,13 @@ func (p *Provenance) Places(dir, input string) []string {
 	}
 	return append(places, filepath.Join(filepath.Dir(dir), filepath.Base(input)))
 }
+
+// Locate returns the first of an input's Places where there is a file, or "".
+func (p *Provenance) Locate(dir, input string) string {
+	for _, place := range p.Places(dir, input) {
+		if _, err := os.Stat(place); err == nil {
+			return place
+		}
+	}
+	return ""
+}

@@ -147,34 +147,50 @@ func (p *Phantom) Scanner() func(t int, column []float32) {
 
 // Write writes the run, its mask, its events and its truth into dir.
 func (p *Phantom) Write(ctx context.Context, dir string, progress func(done, total int)) error {
+	if err := p.writeRun(ctx, filepath.Join(dir, BoldFile), progress); err != nil {
+		return err
+	}
+	return cmp.Or(
+		space.FromMask(p.Mask).WriteMask(ctx, dir, inputs.Stem(MaskFile)),
+		p.writeTrueMaps(ctx, dir),
+		p.writeEvents(filepath.Join(dir, EventsFile)),
+		table.WriteSeries(filepath.Join(dir, "truth_timecourses.tsv"), p.sourceNames(), p.Courses),
+		p.writeArtefacts(ctx, dir),
+	)
+}
+
+func (p *Phantom) writeRun(ctx context.Context, path string, progress func(done, total int)) error {
 	h := nifti.Header{
 		Grid: p.Mask.Grid(), Volumes: p.Volumes, TimeStep: p.TR, TimeUnit: "s", Datatype: nifti.Int16,
 		Description: "fmrica " + version.String() + " simulated run",
 	}
 	scan, brain, column := p.Scanner(), space.FromMask(p.Mask), make([]float32, p.Voxels)
-	err := nifti.Write(filepath.Join(dir, BoldFile), h, func(t int, volume []float32) error {
+	return nifti.Write(path, h, func(t int, volume []float32) error {
 		scan(t, column)
 		brain.Scatter(volume, column)
 		progress(t+1, p.Volumes)
 		return ctx.Err()
 	})
-	if err != nil {
-		return err
-	}
+}
+
+func (p *Phantom) writeEvents(path string) error {
 	var events [][]any
 	for _, e := range p.Events {
 		events = append(events, []any{e[0], e[1], "task"})
 	}
-	names := make([]string, p.Sources)
-	for i := range names {
-		names[i] = fmt.Sprintf("source%02d", i+1)
+	return table.Write(path, []string{"onset", "duration", "trial_type"}, events)
+}
+
+func sourceName(i int) string { return fmt.Sprintf("source%02d", i+1) }
+
+func (p *Phantom) sourceNames() (names []string) {
+	for i := range p.Sources {
+		names = append(names, sourceName(i))
 	}
-	return cmp.Or(
-		brain.WriteMask(ctx, dir, inputs.Stem(MaskFile)),
-		brain.Write(ctx, dir, space.Image{Stem: "truth_maps", Description: "true maps", Names: names},
-			func(i int, column []float32) { copy(column, p.Maps.Column(i)) }),
-		table.Write(filepath.Join(dir, EventsFile), []string{"onset", "duration", "trial_type"}, events),
-		table.WriteSeries(filepath.Join(dir, "truth_timecourses.tsv"), names, p.Courses),
-		p.writeArtefacts(ctx, dir),
-	)
+	return names
+}
+
+func (p *Phantom) writeTrueMaps(ctx context.Context, dir string) error {
+	image := space.Image{Stem: "truth_maps", Description: "true maps", Names: p.sourceNames()}
+	return space.FromMask(p.Mask).Write(ctx, dir, image, func(i int, column []float32) { copy(column, p.Maps.Column(i)) })
 }

@@ -200,3 +200,14 @@ func (s *Space) Move(x *mask.Matrix, to *Space) *mask.Matrix {
 	}
 	return moved
 }
+
+// Through returns the row of each position, and keeps -1.
+func Through(positions, rows []int32) []int32 {
+	mapped := make([]int32, len(positions))
+	for i, position := range positions {
+		if mapped[i] = -1; position >= 0 {
+			mapped[i] = rows[position]
+		}
+	}
+	return mapped
+}

@@ -23,6 +23,9 @@ func Pairs(k int) (pairs [][2]int) {
 	return pairs
 }
 
+// PairIndex is the place among Pairs of a and b, where a is the earlier.
+func PairIndex(a, b, k int) int { return a*k - a*(a+1)/2 + b - a - 1 }
+
 // Censored marks the volumes that are 0 in every time course (components × volumes).
 func Censored(courses *mat.Dense) []bool {
 	_, volumes := courses.Dims()

@@ -76,3 +76,6 @@ func (t *Table) Numbers(column int) ([]float64, error) {
 func (t *Table) Errorf(row Row, format string, args ...any) error {
 	return fmt.Errorf("%s: line %d: %s", t.Path, row.Line, fmt.Sprintf(format, args...))
 }
+
+// IsNumber reports whether a cell is written as a number.
+func IsNumber(cell string) bool { return numeric(cell) }

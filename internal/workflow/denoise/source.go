@@ -3,7 +3,6 @@ package denoise
 import (
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -14,10 +13,8 @@ import (
 
 // find returns the first place where an input of the result is.
 func (c Call) find(r *result.Run, input, advice string) (string, error) {
-	for _, place := range r.Places(c.Dir, input) {
-		if _, err := os.Stat(place); err == nil {
-			return place, nil
-		}
+	if place := r.Locate(c.Dir, input); place != "" {
+		return place, nil
 	}
 	return "", fmt.Errorf("%s: its input %s is not found; %s", c.Dir, input, advice)
 }

@@ -26,7 +26,7 @@ type guide struct {
 }
 
 func (p *Plan) guide(ctx context.Context) (*guide, error) {
-	return p.cache.guide.get(func() (*guide, error) {
+	return p.cache.guide.Get(func() (*guide, error) {
 		l, err := p.layout()
 		if err != nil {
 			return nil, err
@@ -40,7 +40,7 @@ func (p *Plan) guide(ctx context.Context) (*guide, error) {
 
 // earlyGuide is the given maps on the likely mask.
 func (p *Plan) earlyGuide(ctx context.Context) (*guide, error) {
-	return p.cache.earlyGuide.get(func() (*guide, error) { return p.newGuide(ctx, p.LikelyMask) })
+	return p.cache.earlyGuide.Get(func() (*guide, error) { return p.newGuide(ctx, p.LikelyMask) })
 }
 
 func (p *Plan) newGuide(ctx context.Context, bits []byte) (*guide, error) {

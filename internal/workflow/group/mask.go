@@ -45,7 +45,7 @@ func (p *Plan) prepareMask(_ context.Context, _ int) (jobs.Task, error) {
 }
 
 func (p *Plan) layout() (*layout, error) {
-	return p.cache.layout.get(func() (*layout, error) {
+	return p.cache.layout.Get(func() (*layout, error) {
 		l := &layout{}
 		return l, p.Scratch.Facts(layoutName, l)
 	})

@@ -7,7 +7,6 @@ package group
 import (
 	"context"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/fmrica/fmrica/decomposition"
@@ -53,23 +52,11 @@ type Plan struct {
 
 // cache has what every task of a stage needs, so that a process works it out once.
 type cache struct {
-	domain    once[space.Domain]
-	templates once[*pipeline.Templates]
-	layout    once[*layout]
+	domain    jobs.Once[space.Domain]
+	templates jobs.Once[*pipeline.Templates]
+	layout    jobs.Once[*layout]
 	// guide is the maps that runs are regressed on, and earlyGuide is those on the likely mask.
-	guide, earlyGuide once[*guide]
-}
-
-// once is a value that is made by the first to ask for it.
-type once[T any] struct {
-	sync.Once
-	value T
-	err   error
-}
-
-func (o *once[T]) get(make func() (T, error)) (T, error) {
-	o.Do(func() { o.value, o.err = make() })
-	return o.value, o.err
+	guide, earlyGuide jobs.Once[*guide]
 }
 
 // Claim takes the output folder, and finds the scratch folder that goes with it. Release ends that.
@@ -94,7 +81,7 @@ func (p *Plan) Stages() []jobs.Stage {
 	if !p.given() {
 		stages = append(stages,
 			jobs.Stage{Name: "reduce", Tasks: ids, Memory: p.RunMemory, Prepare: p.prepareReduce},
-			jobs.Stage{Name: "fit", Tasks: fitNames[:len(p.samples())], Memory: p.GroupMemory, Prepare: p.prepareFit})
+			jobs.Stage{Name: "fit", Tasks: fitNames[:len(p.samples())], Noun: "fits", Memory: p.GroupMemory, Prepare: p.prepareFit})
 	}
 	return append(stages,
 		jobs.Stage{Name: "regress", Tasks: ids, Memory: p.RunMemory, Prepare: p.prepareRegress},
@@ -119,7 +106,7 @@ func (p *Plan) inspect(ctx context.Context, i int) (*pipeline.Run, error) {
 
 // domain is the first run's, with its meshes.
 func (p *Plan) domain(ctx context.Context) (space.Domain, error) {
-	return p.cache.domain.get(func() (space.Domain, error) {
+	return p.cache.domain.Get(func() (space.Domain, error) {
 		run, err := p.inspect(ctx, 0)
 		if err != nil {
 			return nil, err
@@ -129,7 +116,7 @@ func (p *Plan) domain(ctx context.Context) (space.Domain, error) {
 }
 
 func (p *Plan) templates(ctx context.Context) (*pipeline.Templates, error) {
-	return p.cache.templates.get(func() (*pipeline.Templates, error) { return pipeline.OpenTemplates(ctx, p.Templates) })
+	return p.cache.templates.Get(func() (*pipeline.Templates, error) { return pipeline.OpenTemplates(ctx, p.Templates) })
 }
 
 // options is the settings of some steps, for a fingerprint.

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/semaphore"
@@ -25,6 +26,7 @@ type Stage struct {
 	Name string
 	// Tasks has a name for each. A stage without any has one task, which has the machine to itself.
 	Tasks []string
+	Noun  string // for the tasks in a message, if they are not runs
 	// Memory is the most that a task needs.
 	Memory machine.Bytes
 	// Regardless lets the stage begin after failures and after an interruption too.
@@ -65,15 +67,18 @@ type Failure struct {
 type Failures struct {
 	List  []Failure
 	Tasks int
+	Noun  string // for the tasks, if they are not runs
 }
 
 func (f *Failures) Error() string {
-	return fmt.Sprintf("%d of %d runs failed; mend them and give the same command again", len(f.List), f.Tasks)
+	return fmt.Sprintf("%d of %d %s failed; mend them and give the same command again", len(f.List), f.Tasks, cmp.Or(f.Noun, "runs"))
 }
 
-// Collect returns the errors of some named tasks as Failures, or nil if there are none.
-func Collect(tasks []string, errs []error) error {
-	f := &Failures{Tasks: len(tasks)}
+// Collect returns the errors of some named runs as Failures, or nil if there are none.
+func Collect(tasks []string, errs []error) error { return collect(tasks, "", errs) }
+
+func collect(tasks []string, noun string, errs []error) error {
+	f := &Failures{Tasks: len(tasks), Noun: noun}
 	for i, err := range errs {
 		if err != nil {
 			f.List = append(f.List, Failure{tasks[i], err})
@@ -136,7 +141,7 @@ func (p Pool) runStage(ctx context.Context, stage Stage) error {
 	if ctx.Err() != nil && (stage.Tasks != nil || done.Load() == 0 || stage.Regardless) {
 		return ctx.Err()
 	}
-	return Collect(stage.Tasks, errs)
+	return collect(stage.Tasks, stage.Noun, errs)
 }
 
 func (p Pool) tell(stage Stage, done int) {
@@ -164,4 +169,17 @@ func (s Stage) do(ctx context.Context, task int, reserve func(machine.Bytes) (fu
 		defer release()
 	}
 	return t.Run(ctx)
+}
+
+// Once is a value that the tasks in one process share. The first to ask for it makes it.
+type Once[T any] struct {
+	once  sync.Once
+	value T
+	err   error
+}
+
+// Get returns what the first call's function did.
+func (o *Once[T]) Get(produce func() (T, error)) (T, error) {
+	o.once.Do(func() { o.value, o.err = produce() })
+	return o.value, o.err
 }

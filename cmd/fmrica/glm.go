@@ -1,0 +1,185 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/workflow/glm"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+)
+
+func glmCommand() *cli.Command {
+	const model, test = "2. Model", "3. Test"
+	d := glm.Defaults()
+	return &cli.Command{
+		Name: "glm", Usage: "test which networks differ between people",
+		UsageText: "fmrica glm GROUP --participants FILE --model TERMS --out DIR [flags]\n" +
+			"fmrica glm IMAGE --mask FILE --fsl-design FILE --fsl-contrasts FILE --out DIR [flags]",
+		Description: `GROUP is a folder that fmrica group wrote, and IMAGE has a map for each subject. p is two-sided,
+and corrected over all voxels and all components. After a kill, the same command goes on.
+
+Examples:
+  fmrica glm rest --participants participants.tsv --model 'group + age + sex' --out rest-by-group
+  fmrica glm rest --model 'group * age' --test group:age --test 'worse=patient-control' --blocks site --out more
+  fmrica glm visits --difference post-pre --out change`,
+		Flags: slices.Concat(folderFlags(""), jobFlags(), []cli.Flag{
+			text(inputHeading, "participants", "", "a table in `FILE` with a row for each person; the study's own if not given"),
+			text(inputHeading, "mask", "", "test an IMAGE within the nonzero voxels of `FILE`", "m"),
+			surfaceFlag(), atlasFlag(), underlayFlag(),
+			text(model, "model", "", "`TERMS` joined by +, with a:b, a*b and factor(x); only the mean if not given"),
+			text(model, "difference", "", "take each subject's session or task `A-B`, instead of the mean of its runs"),
+			text(model, "fsl-design", "", "FSL's design.mat in `FILE`, for an IMAGE"),
+			text(model, "fsl-contrasts", "", "FSL's design.con in `FILE`"),
+			text(test, "fsl-blocks", "", "shuffle only within the groups of FSL's design.grp in `FILE`"),
+			texts(test, "test", "a `TERM`, mean, or NAME=LEVEL-LEVEL; may be repeated; the first term if not given"),
+			texts(test, "measures", "a `LIST` from "+joined(result.Measures)+"; all that apply if not given"),
+			texts(test, "select", "a `LIST` of components, such as 1,4,7; all that are not labelled noise if not given"),
+			text(test, "blocks", "", "shuffle only within the values of `COLUMN`, such as sites"),
+			text(test, "shuffle", d.Shuffle, "`HOW`: permute, flip, or auto to choose by the design"),
+			whole(test, "permutations", d.Permutations, "", "shuffle `N` times"),
+			whole(test, "seed", 0, "", "start the random numbers from `N`"),
+			text(test, "statistic", "", "`WHICH`: tfce or voxel; tfce where voxels have neighbours if not given"),
+			toggle(outputHeading, "no-report", "leave out report.html"), memoryFlag(),
+		}),
+		Action: runGLM,
+	}
+}
+
+func glmCall(c *cli.Context) (glm.Call, error) {
+	limit, err := useJobs(c)
+	switch {
+	case err != nil:
+		return glm.Call{}, err
+	case c.NArg() != 1:
+		return glm.Call{}, usagef(c, "glm takes one group's folder or one image, as in `fmrica glm rest --model 'group + age' --out rest-by-group`")
+	case !c.IsSet("out"):
+		return glm.Call{}, needsOut(c)
+	}
+	call := glm.Call{
+		Inputs: glm.Inputs{
+			Source: c.Args().First(), Mask: c.String("mask"), Participants: c.String("participants"),
+			FSLDesign: c.String("fsl-design"), FSLContrasts: c.String("fsl-contrasts"), FSLBlocks: c.String("fsl-blocks"),
+			Surfaces: append([]string(nil), c.StringSlice("surface")...), Templates: givenTemplates(c),
+		},
+		Settings: glm.Settings{
+			Model: c.String("model"), Questions: append([]string(nil), c.StringSlice("test")...), Measures: list(c, "measures"),
+			Select: strings.Join(list(c, "select"), ","), Difference: c.String("difference"), Blocks: c.String("blocks"),
+			Shuffle: c.String("shuffle"), Permutations: c.Int("permutations"), Seed: int64(c.Int("seed")),
+			Statistic: c.String("statistic"), NoReport: c.Bool("no-report"),
+		},
+		Dir: c.String("out"), Overwrite: c.Bool("overwrite"), Limit: limit, Command: commandLine(c),
+	}
+	return call, usage(c, call.Validate())
+}
+
+func runGLM(c *cli.Context) error {
+	call, err := glmCall(c)
+	if err != nil {
+		return err
+	}
+	watcher, done := watch(c)
+	defer done()
+	log := &pipeline.Log{Watcher: watcher}
+	plan, err := glm.NewPlan(c.Context, call)
+	if err != nil {
+		return err
+	}
+	log.Add(plan.Warnings...)
+	if c.Bool("dry-run") {
+		printGLMPlan(plan)
+		return folder.Check(call.Dir, plan.FolderOptions())
+	}
+	if err := plan.Claim(); err != nil {
+		return err
+	}
+	defer plan.Release()
+	finished, err := runStages(c, plan, plan.Scratch, call.Limit, watcher)
+	if !finished {
+		return err
+	}
+	done()
+	log.Add(plan.Result.Warnings...)
+	if n := plan.Resumed.Load(); n > 0 {
+		fmt.Printf("Resumed: an earlier call had done %s of the shuffles\n", prose.Count(int(n), "part"))
+	}
+	printTests(plan.Result)
+	printWhere(c, call.Dir, result.PageFile)
+	return nil
+}
+
+func printSubjects(used int, leftOut []result.Absence, components int) {
+	fmt.Printf("%s, %s\n", prose.Count(used, "subject"), prose.Count(components, "component"))
+	var absent []string
+	for _, a := range leftOut {
+		absent = append(absent, fmt.Sprintf("%s (%s)", a.Subject, a.Reason))
+	}
+	if absent != nil {
+		fmt.Println("Left out:", printable(prose.Few(absent, 5)))
+	}
+}
+
+func printGLMPlan(plan *glm.Plan) {
+	printSubjects(len(plan.Subjects), plan.LeftOut, len(plan.Selected))
+	printLines(plan.Notices)
+	for _, t := range plan.Tests {
+		printLines([]string{fmt.Sprintf("%s (%s): %s, on %s", t.Name, t.Above, shufflesInWords(t.Count, t.Flip), prose.List(t.Measures))})
+	}
+	fmt.Printf("Memory: %v\nScratch space: about %v\nNothing was written\n", plan.Memory(runtime.GOMAXPROCS(0)), plan.ScratchSize())
+}
+
+func shufflesInWords(count int, flip bool) string {
+	if flip {
+		return prose.Count(count, "sign flip")
+	}
+	return prose.Count(count, "permutation")
+}
+
+// printTests gives a line for each test and measure, with its strongest finding.
+func printTests(r *result.Tests) {
+	printSubjects(len(r.Subjects), r.LeftOut, len(r.Selected))
+	printLines(r.Notices)
+	for _, t := range r.Each {
+		meaning := "positive is " + t.Above
+		if t.IsF() {
+			meaning = "an F test"
+		}
+		printLines([]string{fmt.Sprintf("%s (%s), by %s:", t.Name, meaning, shufflesInWords(t.Shuffles, t.Shuffle == glm.Flip))})
+		var rows [][]string
+		for _, measure := range result.Measures {
+			if p, tested := t.SmallestP[measure]; tested {
+				count, strongest := passed(r, t, measure)
+				rows = append(rows, []string{"  " + measure, count, "smallest p " + formatP(p), strongest})
+			}
+		}
+		printTable(rows...)
+	}
+}
+
+// passed counts what has passed of a measure, and describes the strongest of it.
+func passed(r *result.Tests, t *result.Test, measure string) (count, strongest string) {
+	name := func(i int) string { return strings.TrimSuffix(result.Name(i)+" ("+r.Networks[i]+")", " ()") }
+	if measure == result.MeasureMaps && len(t.Clusters) > 0 {
+		first := t.Clusters[0]
+		return prose.Count(len(t.Clusters), "cluster"), name(first.Component) + ": " + t.Direction(first.Peak.Z)
+	}
+	findings := slices.DeleteFunc(slices.Clone(t.Findings), func(f result.Finding) bool { return f.Measure != measure || !(f.Corrected < result.Alpha) })
+	if len(findings) == 0 {
+		return "nothing passed", ""
+	}
+	best := slices.MinFunc(findings, func(a, b result.Finding) int { return cmp.Compare(a.P, b.P) })
+	strongest = name(best.A)
+	if best.B >= 0 {
+		strongest += " with " + name(best.B)
+	} else if best.Condition != "" {
+		strongest += " in " + best.Condition
+	}
+	return fmt.Sprint(len(findings), " passed"), strongest + ": " + t.Direction(best.T)
+}

@@ -1,0 +1,134 @@
+// The page of fmrica glm: which test and finding are chosen, and what follows them.
+const {components, tests, subjects} = data;
+const measureNames = {maps: "maps", connectivity: "connectivity", partial: "partial connectivity", amplitude: "amplitude", effects: "effects"};
+const units = {maps: "mean over the cluster", connectivity: "Fisher's z", partial: "Fisher's z", amplitude: "amplitude", effects: "β"};
+let viewer, test, chosen, tables = [];
+
+const passes = f => f.p < 0.05;
+const letter = () => test.isF ? "F" : "t";
+const direction = (t, f) => f.statistic < 0 ? t.below : t.above;
+const about = f => [titled(components[f.a]), f.b >= 0 && titled(components[f.b]), f.condition].filter(Boolean).join(f.condition ? " in " : " with ");
+const digits = v => String(+v.toPrecision(2)).replace("-", "−");
+
+function drawOverview() {
+  const rows = tests.flatMap(t => Object.keys(measureNames).filter(m => m in t.smallestP).map(measure => {
+    const own = measure === "maps" ? t.clusters : t.findings.filter(f => f.measure === measure);
+    return {t, measure, best: own[0], count: measure === "maps" ? t.count : own.filter(passes).length};
+  }));
+  new Table($("overview"), rows, [
+    {label: "test", text: true, value: r => r.t.name},
+    {label: "measure", text: true, value: r => measureNames[r.measure]},
+    {label: "passed", text: true, value: r => r.count, show: (n, r) => n ? html("b", {}, n + (r.measure === "maps" ? n > 1 ? " clusters" : " cluster" : "")) : "Nothing passed"},
+    {label: "smallest p", rising: true, value: r => r.t.smallestP[r.measure], show: pValue},
+    {label: "strongest", text: true, value: r => r.count ? `${about(r.best)}: ${direction(r.t, r.best)}` : ""},
+  ], r => chooseTest(r.t, r.best));
+}
+
+function drawTables() {
+  const shared = [
+    {label: "direction", text: true, value: f => direction(test, f)},
+    {label: letter(), value: f => f.statistic, key: Math.abs, show: fixed(1)},
+    {label: "p", hint: "corrected", rising: true, value: f => f.p, show: (p, f) => passes(f) ? html("b", {}, pValue(p)) : pValue(p)},
+  ];
+  const strongest = test.findings.filter((f, n) => n < 10 || passes(f) && n < 300);
+  tables = [
+    [new Table($("clusters"), test.clusters, [
+      {label: "component", text: true, value: about}, ...shared,
+      {label: "voxels", value: f => f.cluster.voxels, show: whole},
+      {label: "peak (mm)", value: f => f.cluster.mm.map(fixed(0)).join(", ")},
+      data.scene?.regions && {label: "region", text: true, value: f => f.cluster.region || null, show: region => region ?? "–"},
+    ].filter(Boolean), choose), test.clusters],
+    [new Table($("findings"), strongest, [
+      {label: "measure", text: true, value: f => measureNames[f.measure]}, {label: "of", text: true, value: about},
+      !test.isF && {label: "estimate [95%]", value: f => f.estimate[0], show: (v, f) => `${digits(v)} [${digits(f.estimate[1])}, ${digits(f.estimate[2])}]`},
+      ...shared,
+    ].filter(Boolean), choose), strongest],
+  ];
+  $("clusters").hidden = !test.count;
+  $("finding-section").hidden = !strongest.length;
+  $("cluster-note").textContent = !test.count ? "" : (test.count > test.clusters.length ? `The strongest ${test.clusters.length} of ${whole(test.count)}. ` : "") +
+    "Click a cluster to see it and the subjects' values. TFCE shows that something differs within a cluster, not that each of its voxels does.";
+}
+
+function drawConnections() {
+  const byPair = new Map(test.findings.filter(f => f.b >= 0).map(f => [`${f.measure} ${f.a} ${f.b}`, f]));
+  const find = (a, b, below) => byPair.get(`${below ? "connectivity" : "partial"} ${Math.min(a, b)} ${Math.max(a, b)}`);
+  $("matrix-section").hidden = !byPair.size;
+  if (!byPair.size) return;
+  drawMatrix($("matrix"), components, data.order, {
+    top: Math.ceil([...byPair.values()].reduce((most, f) => Math.max(most, Math.abs(f.statistic)), 3)), unit: letter(),
+    cell: (a, b, below) => {
+      const f = find(a, b, below);
+      return f && {value: f.statistic, mark: passes(f), hint: `${direction(test, f)}, ${letter()} = ${fixed(1)(f.statistic)}, p ${pValue(f.p)}`};
+    },
+    choose: (a, b, below) => choose(find(a, b, below)),
+  });
+  $("matrix-note").textContent = "Full correlations are below the diagonal, and partial ones above. " +
+    `Red is ${test.above}${test.isF ? "" : `, and blue is ${test.below}`}. A dot marks p < 0.05. Click a cell to see the subjects' values.`;
+}
+
+async function showMap(component, mm) {
+  const from = test, overlay = await Overlay.load({maps: from.maps, value: letter()}, component);
+  if (from !== test) return; // overtaken by a later choice
+  $("name").textContent = titled(components[component]);
+  $("level-name").textContent = test.isF ? "F" : "|t|";
+  $("figures").textContent = test.isF ? test.above : `warm: ${test.above} · cool: ${test.below}`;
+  $("verdict").textContent = test.count ? "" : `Nothing passed: the smallest p is ${pValue(test.smallestP.maps)}, in this map. What is drawn is not significant.`;
+  $("verdict").classList.toggle("alert", !test.count);
+  viewer.show(overlay);
+  if (mm && !mm.includes(null)) viewer.moveTo(mm);
+}
+
+function drawPlot() {
+  $("plot").replaceChildren();
+  $("chosen").textContent = !chosen ? "There is no cluster to plot." :
+    `${about(chosen)}, ${measureNames[chosen.measure]}: ${direction(test, chosen)}, ${letter()} = ${fixed(1)(chosen.statistic)}, p ${pValue(chosen.p)}` +
+    (chosen.values < 0 ? ". The page holds the values of only the stronger findings." : "");
+  if (chosen?.values >= 0) drawSubjects($("plot"), test, subjects, data.values[chosen.values], units[chosen.measure]);
+}
+
+async function choose(finding) {
+  chosen = finding;
+  for (const [table, items] of tables) {
+    if (items.includes(finding)) table.select(finding);
+    else for (const row of table.rows) row.removeAttribute("aria-selected");
+  }
+  drawPlot();
+  if (finding?.cluster) await showMap(finding.a, finding.cluster.mm);
+}
+
+async function chooseTest(next, finding) {
+  test = next;
+  $("test").value = tests.indexOf(test);
+  $("test-note").textContent = `${test.isF ? "An F test" : "Positive is " + test.above}; ${test.freedom} degrees of freedom; ` +
+    `${whole(test.shuffles)} ${test.shuffle === "flip" ? "sign flips" : "permutations"}.`;
+  const shown = Object.keys(test.maps);
+  $("map-section").hidden = !shown.length;
+  if (viewer && shown.length) viewer.layout();
+  drawTables();
+  drawConnections();
+  if (shown.length && !finding?.cluster) await showMap(test.clusters[0]?.a ?? shown[0], test.clusters[0]?.cluster.mm);
+  await choose(finding ?? test.clusters[0] ?? test.findings[0]);
+  document.body.dataset.showing = test.name;
+}
+
+function drawLeftOut() {
+  const absent = data.leftOut ?? [], others = data.withoutRuns ?? [];
+  new Table($("left-out"), absent, [{label: "subject", text: true, value: a => a.subject}, {label: "why", text: true, value: a => a.reason}]);
+  $("left-out").hidden = !absent.length;
+  $("left-out-note").textContent = (absent.length ? "" : "Nobody. ") + (others.length ? `In the table, but without a run: ${shorten(others.join(", "), 600)}.` : "");
+}
+
+async function start() {
+  drawOverview();
+  drawLeftOut();
+  if (data.scene) viewer = await Viewer.load(data.scene);
+  $("threshold").addEventListener("input", event => viewer.cutAt(+event.target.value));
+  fill($("test"), {onchange: event => chooseTest(tests[event.target.value])}, tests.map((t, n) => html("option", {value: n}, t.name)));
+  onResize(() => {
+    drawDesign($("design"), data.columns, data.design);
+    chooseTest(test ?? tests[0], chosen);
+  });
+}
+
+start();

@@ -1,0 +1,237 @@
+package result
+
+import (
+	"context"
+	"math"
+	"path/filepath"
+	"strings"
+
+	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats/formula"
+	"github.com/fmrica/fmrica/internal/stats/permute"
+	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/mask"
+)
+
+// The measures that people are compared on.
+const (
+	MeasureMaps         = "maps"
+	MeasureConnectivity = "connectivity"
+	MeasurePartial      = "partial"
+	MeasureAmplitude    = "amplitude"
+	MeasureEffects      = "effects"
+)
+
+// Measures lists them.
+var Measures = []string{MeasureMaps, MeasureConnectivity, MeasurePartial, MeasureAmplitude, MeasureEffects}
+
+// Alpha is the corrected p below which something has passed.
+const Alpha = 0.05
+
+// Tests is the result of fmrica glm.
+type Tests struct {
+	Provenance // with its Own record
+
+	Space *space.Space // where maps were tested; nil if none were
+	Mean  []float32    // to draw on
+	Backdrop
+	Networks     []string  // a name for each of the group's components, or ""
+	Connectivity []float64 // the group's, for each of stats.Pairs, or nil
+	Selected     []int
+
+	Subjects    []string
+	Columns     []string
+	Design      [][]float64 // Subjects × Columns
+	LeftOut     []Absence
+	WithoutRuns []string // who are only in the table
+	Lacking     []string // measures that the group's release did not keep
+	Each        []*Test
+}
+
+// Absence is a subject who was left out.
+type Absence struct {
+	Subject string `json:"subject"`
+	Reason  string `json:"reason"`
+}
+
+// Test is one contrast, on every measure.
+type Test struct {
+	formula.Contrast
+	Stem       string // of its files
+	Freedom    int
+	Shuffle    string // permute or flip
+	Shuffles   int
+	Exhaustive bool
+
+	SmallestP map[string]float64 // by measure
+	Findings  []Finding
+	Clusters  []Difference
+	// Shown has the maps of t, or of F, that the page draws: with 0 where they do not pass, unless none does.
+	Shown map[int][]float32
+}
+
+// IsF reports whether the test has no direction.
+func (t *Test) IsF() bool { return len(t.Weights) > 1 }
+
+// Direction says in words what an effect of that sign means.
+func (t *Test) Direction(sign float64) string {
+	if sign < 0 {
+		return t.Below
+	}
+	return t.Above
+}
+
+// Finding is a test of one number that each subject has.
+type Finding struct {
+	Measure   string
+	A, B      int    // components; B is -1 if there is one
+	Condition string // of an effect
+	permute.Estimate
+	Corrected float64
+	Values    []float64 // of the subjects
+}
+
+// Partner is what the finding is about beside A: a component, a condition, or "".
+func (f Finding) Partner() string {
+	if f.B >= 0 {
+		return Name(f.B)
+	}
+	return f.Condition
+}
+
+// Difference is a cluster of a map that has passed. Its Peak has the t or the F.
+type Difference struct {
+	Component int
+	Cluster
+	Corrected float64   // the smallest in it
+	Values    []float64 // each subject's mean over it
+}
+
+// TestImages is a test's maps, each with a column for every component. Enhanced is nil without TFCE.
+type TestImages struct{ Effect, Statistic, Enhanced, Corrected *mask.Matrix }
+
+// WriteImages writes a test's maps, so that no more than one test's need be held.
+func (r *Tests) WriteImages(ctx context.Context, to folder.Destination, t *Test, images TestImages) error {
+	statistic := space.Image{Stem: "_t", Description: "t statistics"}
+	if t.IsF() {
+		statistic = space.Image{Stem: "_f", Description: "F statistics"}
+	}
+	kinds := []space.Image{
+		{Stem: "_effect", Description: "estimated effects"}, statistic,
+		{Stem: "_tfce", Description: "TFCE scores"}, {Stem: "_corrp", Description: "1 - corrected two-sided p"},
+	}
+	values := []*mask.Matrix{images.Effect, images.Statistic, images.Enhanced, images.Corrected}
+	return to.Explain(parallel.Try(ctx, len(kinds), func(n int) error {
+		if values[n] == nil {
+			return nil
+		}
+		image := kinds[n]
+		image.Stem, image.Names = t.Stem+image.Stem, Names(len(r.Networks))
+		return r.Space.Write(ctx, to.Dir(), image, func(i int, dst []float32) { copy(dst, values[n].Column(i)) })
+	}))
+}
+
+// Write writes the rest and commits it. page draws it, unless the settings ask for none.
+func (r *Tests) Write(ctx context.Context, to folder.Destination, page func(*Tests) ([]byte, error)) error {
+	path := func(name string) string { return filepath.Join(to.Dir(), name) }
+	tasks := append(pageTask(to.Dir(), r.Settings, func() ([]byte, error) { return page(r) }),
+		func() error { return r.writeFindings(path("tests.tsv")) },
+		func() error { return r.writeClusters(path("clusters.tsv")) },
+		func() error { return r.writeDesign(path(designFile)) })
+	if r.Space != nil {
+		tasks = append(tasks, func() error { return r.Space.WriteMask(ctx, to.Dir(), maskStem) })
+	}
+	if err := parallel.Try(ctx, len(tasks), func(i int) error { return tasks[i]() }); err != nil {
+		return to.Explain(err)
+	}
+	return to.Commit(ctx, r.summary())
+}
+
+func (r *Tests) writeFindings(path string) error {
+	var rows [][]any
+	for _, t := range r.Each {
+		for _, f := range t.Findings {
+			direction := t.Direction(f.T)
+			if math.IsNaN(f.P) {
+				direction = "n/a"
+			}
+			rows = append(rows, []any{
+				t.Name, f.Measure, Name(f.A), orMissing(f.Partner()), f.Value, f.Low, f.High, f.T, f.F, t.Freedom, f.P, f.Corrected, direction,
+			})
+		}
+	}
+	return table.Write(path, strings.Fields("test measure a b estimate ci_low ci_high t f df p p_fwe direction"), rows)
+}
+
+func (r *Tests) writeClusters(path string) error {
+	header := strings.Fields("test component direction voxels volume_mm3 peak_t peak_f peak_x_mm peak_y_mm peak_z_mm p_fwe region area_mm2 structure")
+	var rows [][]any
+	for _, t := range r.Each {
+		for _, c := range t.Clusters {
+			peakT, peakF := c.Peak.Z, math.NaN()
+			if t.IsF() {
+				peakT, peakF = peakF, peakT
+			}
+			rows = append(rows, []any{
+				t.Name, Name(c.Component), t.Direction(c.Peak.Z), c.Voxels, c.Volume, peakT, peakF,
+				c.Peak.MM[0], c.Peak.MM[1], c.Peak.MM[2], c.Corrected, orMissing(c.Region), c.Area, orMissing(c.Structure),
+			})
+		}
+	}
+	return table.Write(path, header, rows)
+}
+
+func (r *Tests) writeDesign(path string) error {
+	t := columns{rows: make([][]any, len(r.Subjects))}
+	t.add("subject", func(i int) any { return r.Subjects[i] })
+	for j, name := range r.Columns {
+		t.add(name, func(i int) any { return r.Design[i][j] })
+	}
+	return t.write(path)
+}
+
+// testSummary is a test in summary.json.
+type testSummary struct {
+	Name         string      `json:"name"`
+	Files        string      `json:"stem"`
+	Positive     string      `json:"positive"`
+	Negative     string      `json:"negative,omitempty"`
+	Contrast     [][]float64 `json:"contrast"`
+	Freedom      int         `json:"df"`
+	Shuffle      string      `json:"shuffle"`
+	Permutations int         `json:"permutations"`
+	Exhaustive   bool        `json:"exhaustive"`
+}
+
+func (r *Tests) summary() folder.Summary {
+	inputs, settings := r.Recorded()
+	s := struct {
+		*Common[any, any]
+		Subjects    int                           `json:"subjects"`
+		LeftOut     []Absence                     `json:"left_out"`
+		WithoutRuns []string                      `json:"without_runs,omitempty"`
+		Voxels      int                           `json:"voxels"`
+		Selected    []string                      `json:"selected"`
+		Lacking     []string                      `json:"measures_lacking,omitempty"`
+		Tests       []testSummary                 `json:"tests"`
+		SmallestP   map[string]map[string]float64 `json:"smallest_p"`
+		Notices     []string                      `json:"notices,omitempty"`
+		Methods     string                        `json:"methods"`
+		References  []string                      `json:"references"`
+	}{
+		Common:   NewCommon(r.Command, inputs, settings, r.Warnings, r.Timings),
+		Subjects: len(r.Subjects), LeftOut: append([]Absence{}, r.LeftOut...), WithoutRuns: r.WithoutRuns,
+		Selected: NamesOf(r.Selected), Lacking: r.Lacking, SmallestP: map[string]map[string]float64{},
+		Notices: r.Notices, Methods: r.Methods, References: r.References,
+	}
+	if r.Space != nil {
+		s.Voxels = r.Space.Len()
+	}
+	for _, t := range r.Each {
+		s.Tests = append(s.Tests, testSummary{t.Name, t.Stem, t.Above, t.Below, t.Weights, t.Freedom, t.Shuffle, t.Shuffles, t.Exhaustive})
+		s.SmallestP[t.Name] = t.SmallestP
+	}
+	return s
+}

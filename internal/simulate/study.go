@@ -1,0 +1,198 @@
+package simulate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strconv"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/mask"
+)
+
+// The sources in which a study's patients differ from its controls, counted from 0.
+const (
+	reshaped   = 1 // has a patch more
+	connectedA = 2 // follow each other
+	connectedB = 3
+	stronger   = 4
+
+	// FewestSources is what a study needs for those.
+	FewestSources = 5
+)
+
+// The sizes of the differences, and of how people differ anyway.
+const (
+	patchHeight    = 1.0 * noiseSD
+	patchWidth     = 0.12
+	connection     = 0.6  // r
+	amplitudeGain  = 1.35 // times a control's
+	amplitudeAtPar = 0.08 // the SD of its logarithm between people
+)
+
+// Study is a simulated BIDS data set of controls and patients, who alternate.
+type Study struct {
+	Settings
+	Subjects int `json:"subjects"`
+}
+
+// Validate checks the settings.
+func (s Study) Validate() error {
+	switch {
+	case s.Subjects < 2 || s.Subjects > 9999:
+		return fmt.Errorf("--subjects must be from 2 to 9999, not %d", s.Subjects)
+	case s.Sources < FewestSources:
+		return fmt.Errorf("--subjects needs at least %d --sources, to plant its differences in", FewestSources)
+	}
+	return s.Settings.Validate()
+}
+
+func (s Study) task() string {
+	if s.NoTask {
+		return "rest"
+	}
+	return "blocks"
+}
+
+func (s Study) id(subject int) string {
+	return fmt.Sprintf("sub-%0*d", max(2, len(strconv.Itoa(s.Subjects))), subject+1)
+}
+
+func isPatient(subject int) bool { return subject%2 == 1 }
+
+// Write writes the study and its truth into dir.
+func (s Study) Write(ctx context.Context, dir string, progress func(done, total int)) error {
+	common := New(s.Settings)
+	patch := common.drawPatch()
+	var done atomic.Int64
+	err := parallel.Try(ctx, s.Subjects, func(subject int) error {
+		defer func() { progress(int(done.Add(1)), s.Subjects) }()
+		return s.writeSubject(ctx, dir, subject, common.person(subject, patch))
+	})
+	if err != nil {
+		return err
+	}
+	brain := space.FromMask(common.Mask)
+	difference := space.Image{Stem: "truth_difference", Description: "what patients have more of in " + sourceName(reshaped)}
+	const more = "patient > control"
+	return errors.Join(
+		s.writeDescription(dir),
+		common.writeTrueMaps(ctx, dir),
+		brain.WriteMask(ctx, dir, inputs.Stem(MaskFile)),
+		brain.Write(ctx, dir, difference, func(_ int, column []float32) { copy(column, patch) }),
+		table.Write(filepath.Join(dir, "truth_differences.tsv"), []string{"measure", "a", "b", "direction", "size"}, [][]any{
+			{"maps", sourceName(reshaped), nil, more, patchHeight},
+			{"connectivity", sourceName(connectedA), sourceName(connectedB), more, connection},
+			{"amplitude", sourceName(stronger), nil, more, amplitudeGain},
+		}))
+}
+
+// drawPatch puts a blob where the sources leave most room, well inside the brain.
+func (p *Phantom) drawPatch() []float32 {
+	var centre place
+	least := math.Inf(1)
+	for voxel := range p.Voxels {
+		at := p.where(p.Mask.Position(voxel))
+		crowding := math.Abs(depth(at) - 0.6)
+		for source := range p.Sources {
+			crowding += p.Maps.At(voxel, source)
+		}
+		if crowding < least {
+			centre, least = at, crowding
+		}
+	}
+	patch := make([]float32, p.Voxels)
+	for voxel := range patch {
+		if d := p.where(p.Mask.Position(voxel)).distance(centre) / patchWidth; d < 4 {
+			patch[voxel] = float32(patchHeight * math.Exp(-d*d/2))
+		}
+	}
+	return patch
+}
+
+// person returns one of a study's subjects, who has this phantom's brain.
+func (p *Phantom) person(subject int, patch []float32) *Phantom {
+	own := &Phantom{Settings: p.Settings, Mask: p.Mask, Maps: mask.NewMatrix(p.Voxels, p.Sources), baseline: p.baseline}
+	own.Subject = p.Subject + subject
+	rng := own.stream(1)
+	own.drawCourses(rng)
+	for source := range p.Sources {
+		copy(own.Maps.Column(source), p.Maps.Column(source))
+		floats.Scale(math.Exp(amplitudeAtPar*rng.NormFloat64()), own.Courses.RawRowView(source))
+	}
+	if isPatient(subject) {
+		for voxel, v := range patch {
+			own.Maps.Column(reshaped)[voxel] += v
+		}
+		leader, follower := own.Courses.RawRowView(connectedA), own.Courses.RawRowView(connectedB)
+		size := floats.Norm(follower, 2)
+		floats.Scale(math.Sqrt(1-connection*connection), follower)
+		floats.AddScaled(follower, connection*size/floats.Norm(leader, 2), leader)
+		floats.Scale(size/floats.Norm(follower, 2), follower)
+		floats.Scale(amplitudeGain, own.Courses.RawRowView(stronger))
+	}
+	if p.Artefacts {
+		own.drawArtefacts(own.stream(3))
+	}
+	return own
+}
+
+func (s Study) writeSubject(ctx context.Context, root string, subject int, p *Phantom) error {
+	dir, stem := filepath.Join(root, s.id(subject), "func"), s.id(subject)+"_task-"+s.task()
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	if err := p.writeRun(ctx, filepath.Join(dir, stem+"_bold.nii.gz"), func(int, int) {}); err != nil {
+		return err
+	}
+	if !s.NoTask {
+		if err := p.writeEvents(filepath.Join(dir, stem+"_events.tsv")); err != nil {
+			return err
+		}
+	}
+	if s.Artefacts {
+		if err := p.writeConfounds(filepath.Join(dir, stem+"_desc-confounds_timeseries.tsv")); err != nil {
+			return err
+		}
+	}
+	return space.FromMask(p.Mask).WriteMask(ctx, dir, stem+"_desc-brain_mask")
+}
+
+// writeDescription writes what BIDS has at the top. Age and sex have no effect.
+func (s Study) writeDescription(dir string) error {
+	rng := rand.New(rand.NewPCG(uint64(s.Seed), math.MaxUint64))
+	var rows [][]any
+	for subject := range s.Subjects {
+		group := "control"
+		if isPatient(subject) {
+			group = "patient"
+		}
+		rows = append(rows, []any{s.id(subject), group, 20 + rng.IntN(45), []string{"F", "M"}[subject/2%2]})
+	}
+	return errors.Join(
+		table.Write(filepath.Join(dir, "participants.tsv"), []string{"participant_id", "group", "age", "sex"}, rows),
+		os.WriteFile(filepath.Join(dir, "dataset_description.json"), []byte(`{"Name": "A simulated study", "BIDSVersion": "1.9.0"}`+"\n"), 0o666),
+		os.WriteFile(filepath.Join(dir, "task-"+s.task()+"_bold.json"), fmt.Appendf(nil, `{"TaskName": %q, "RepetitionTime": %g}`+"\n", s.task(), s.TR), 0o666),
+		os.WriteFile(filepath.Join(dir, ".bidsignore"), []byte("truth_*\nmask.nii.gz\nsummary.json\n*_desc-*\n"), 0o666))
+}
+
+// writeConfounds writes the motion as fMRIPrep does.
+func (p *Phantom) writeConfounds(path string) error {
+	rows := make([][]any, p.Volumes)
+	for volume := range rows {
+		for _, parameter := range p.Added[:6] {
+			rows[volume] = append(rows[volume], parameter.Course[volume])
+		}
+	}
+	return table.Write(path, []string{"rot_x", "rot_y", "rot_z", "trans_x", "trans_y", "trans_z"}, rows)
+}

@@ -1,0 +1,196 @@
+package formula
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/fmrica/fmrica/internal/system/prose"
+)
+
+// Contrast is what a test asks of a model.
+type Contrast struct {
+	Name    string
+	Weights [][]float64 // a row for t, or several for F
+	// Above and Below say in words what a positive and a negative effect mean. An F test has only Above.
+	Above, Below string
+
+	// Groups has each subject's level of the tested factors, and Along its value of a tested number. Either may be nil.
+	Groups    []string
+	Along     []float64
+	AlongName string
+	Sizes     []int // of the groups that are compared
+}
+
+// Contrast reads a term, Mean, or NAME=LEVEL-LEVEL. NAME= may stand before the others too. No text is the first term.
+func (m *Model) Contrast(text string) (*Contrast, error) {
+	text = strings.TrimSpace(norm.NFC.String(text))
+	if text == "" && len(m.Terms) > 0 {
+		return m.ofTerm(0), nil
+	}
+	if c := m.named(text); c != nil {
+		return c, nil
+	}
+	name, question, isNamed := strings.Cut(text, "=")
+	name, question = strings.TrimSpace(name), strings.TrimSpace(question)
+	if !isNamed {
+		question = text
+	}
+	c := m.named(question)
+	if c == nil || question == "" {
+		var err error
+		if c, err = m.ofLevels(question); err != nil {
+			return nil, err
+		}
+	}
+	c.Name = cmp.Or(name, question)
+	return c, nil
+}
+
+// named returns the contrast of the mean or of a term, or nil.
+func (m *Model) named(text string) *Contrast {
+	term, _ := (&Formula{}).parseTerm(text)
+	for _, same := range []func(Term) bool{term.is, func(t Term) bool { return strings.EqualFold(t.String(), term.String()) }} {
+		if at := slices.IndexFunc(m.Terms, same); at >= 0 {
+			return m.ofTerm(at)
+		}
+	}
+	if text == Mean || text == "" {
+		return &Contrast{Name: Mean, Weights: m.unitRows(-1), Above: "mean > 0", Below: "mean < 0"}
+	}
+	return nil
+}
+
+func (m *Model) unitRows(term int) (rows [][]float64) {
+	for j, own := range m.termOf {
+		if own == term {
+			row := make([]float64, len(m.termOf))
+			row[j] = 1
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// spoken names a level so that it can be understood alone.
+func spoken(variable, level string) string {
+	if _, err := strconv.ParseFloat(level, 64); err == nil || len(level) < 2 || slices.Contains([]string{"yes", "no", "true", "false"}, strings.ToLower(level)) {
+		return variable + " " + level
+	}
+	return level
+}
+
+func (m *Model) ofTerm(n int) *Contrast {
+	term := m.Terms[n]
+	c := &Contrast{Name: term.String(), Weights: m.unitRows(n)}
+	for _, name := range term {
+		m.describe(c, name)
+	}
+	sizes := map[string]int{}
+	for _, group := range c.Groups {
+		sizes[group]++
+	}
+	c.Sizes = slices.Sorted(maps.Values(sizes))
+	if len(c.Weights) > 1 {
+		c.Above = "differs by " + c.Name
+		return c
+	}
+	// An interaction is how the effect of its other variables changes with its first factor, or else its first variable.
+	lead := max(0, slices.IndexFunc(term, func(name string) bool { return len(m.variables[name].Distinct()) == 2 }))
+	c.Above, c.Below = m.directions(term[lead])
+	if len(term) == 1 {
+		return c
+	}
+	var others []string
+	for _, name := range slices.Delete(slices.Clone(term), lead, lead+1) {
+		if levels := m.variables[name].Distinct(); len(levels) == 2 {
+			others = append(others, spoken(name, levels[1])+" − "+spoken(name, levels[0]))
+		} else {
+			others = append(others, "the slope with "+name)
+		}
+	}
+	of := strings.Join(others, " of ") + ": "
+	c.Above, c.Below = of+c.Above, of+c.Below
+	return c
+}
+
+// describe notes what a variable gives to a plot of the subjects. Numbers that have only two values are groups too.
+func (m *Model) describe(c *Contrast, name string) {
+	v := m.variables[name]
+	if v.Levels == nil && len(v.Distinct()) > 2 {
+		c.Along, c.AlongName = v.Numbers, name
+		return
+	}
+	if c.Groups == nil {
+		c.Groups = make([]string, len(v.Texts()))
+	}
+	for i, level := range v.Texts() {
+		c.Groups[i] = strings.TrimPrefix(c.Groups[i]+", "+spoken(name, level), ", ")
+	}
+}
+
+func (m *Model) directions(name string) (above, below string) {
+	levels := m.variables[name].Distinct()
+	if len(levels) > 2 {
+		return "rises with " + name, "falls with " + name
+	}
+	earlier, later := spoken(name, levels[0]), spoken(name, levels[1])
+	return later + " > " + earlier, earlier + " > " + later
+}
+
+// ofLevels reads LEVEL-LEVEL, or VARIABLE:LEVEL-LEVEL where several variables have those. A level may have a hyphen itself.
+func (m *Model) ofLevels(text string) (*Contrast, error) {
+	var found []*Contrast
+	var choices, owners []string
+	for n, term := range m.Terms {
+		v := m.variables[term[0]]
+		levels := v.Distinct()
+		if len(term) > 1 || v.Levels == nil && len(levels) > 2 {
+			choices = append(choices, term.String())
+			continue
+		}
+		choices = append(choices, fmt.Sprintf("%s (%s)", term, prose.Few(levels, 6)))
+		pair := strings.TrimPrefix(strings.ReplaceAll(text, "−", "-"), term[0]+":")
+		for at, c := range pair {
+			if c != '-' {
+				continue
+			}
+			a, b := strings.TrimSpace(pair[:at]), strings.TrimSpace(pair[at+1:])
+			if a != b && slices.Contains(levels, a) && slices.Contains(levels, b) {
+				found, owners = append(found, m.between(n, a, b)), append(owners, term[0])
+			}
+		}
+	}
+	switch len(found) {
+	case 1:
+		return found[0], nil
+	case 0:
+		return nil, fmt.Errorf("%q is neither a term of the model nor a difference of two levels; there are: %s", text, strings.Join(append(choices, Mean), ", "))
+	}
+	return nil, fmt.Errorf("%s all have those levels; say which is meant, as in NAME=%s:%s", prose.List(owners), owners[0], text)
+}
+
+// between compares two levels of a term of one variable, by the difference of two subjects' rows that have them.
+func (m *Model) between(n int, a, b string) *Contrast {
+	name := m.Terms[n][0]
+	levels := m.variables[name].Texts()
+	c := &Contrast{Weights: [][]float64{make([]float64, len(m.termOf))}, Sizes: make([]int, 2)}
+	for j, term := range m.termOf {
+		if term == n {
+			c.Weights[0][j] = m.Design.At(slices.Index(levels, a), j) - m.Design.At(slices.Index(levels, b), j)
+		}
+	}
+	for _, level := range levels {
+		if at := slices.Index([]string{a, b}, level); at >= 0 {
+			c.Sizes[at]++
+		}
+	}
+	m.describe(c, name)
+	c.Above, c.Below = spoken(name, a)+" > "+spoken(name, b), spoken(name, b)+" > "+spoken(name, a)
+	return c
+}

@@ -1,0 +1,152 @@
+package permute
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+)
+
+const (
+	// batch is how many shuffles share a pass over the data, which makes their products one large one.
+	batch = 12
+	// width is the features of a pass that are worked at a time, within the cache.
+	width = 512
+)
+
+// WorkerBytes is the memory that each processor takes for every feature.
+const WorkerBytes = 4*batch + 32
+
+// Family is features whose scores are on one scale, and which so share a null. It is for one goroutine.
+type Family interface {
+	// Largest returns the largest size of a score in a map of statistics, or floor if that is larger.
+	Largest(statistics []float32, floor float64) float64
+}
+
+// Engine works out a test's statistic under its shuffles: t, or the square root of F.
+type Engine struct {
+	test     *Test
+	shuffles *Shuffles
+	families func() []Family
+	workers  []*worker
+}
+
+// worker is the room for one batch.
+type worker struct {
+	families   []Family
+	statistics kernel.Matrix // batch × features
+	scratch    kernel.Matrix
+}
+
+// NewEngine works on that many processors. families gives each its own.
+func (t *Test) NewEngine(shuffles *Shuffles, workers int, families func() []Family) *Engine {
+	return &Engine{t, shuffles, families, make([]*worker, workers)}
+}
+
+// basis is what a shuffled feature is projected on: the effect first. A permutation leaves no part along the constant.
+func (e *Engine) basis() [][]float64 {
+	if e.test.constant && !e.shuffles.Flip {
+		return slices.Concat(e.test.effect, e.test.nuisance[1:])
+	}
+	return slices.Concat(e.test.effect, e.test.nuisance)
+}
+
+func (e *Engine) worker(n, features int) *worker {
+	if e.workers[n] == nil {
+		e.workers[n] = &worker{e.families(), kernel.NewMatrix(batch, features), kernel.NewMatrix(batch*len(e.basis())+2, width)}
+	}
+	return e.workers[n]
+}
+
+// Observed returns the statistic of the data as they are. residuals come from Residualise. The result is valid until the next call.
+func (e *Engine) Observed(residuals kernel.Matrix) []float32 {
+	w := e.worker(0, residuals.Cols())
+	e.compute(w, residuals, 0, 1)
+	return w.statistics.Row(0)
+}
+
+// Raise lifts largest[family][n] to the largest score of shuffle first + n, wherever that is larger.
+// So calls for several sets of features give the null of all of them together. It fails only if ctx ends.
+func (e *Engine) Raise(ctx context.Context, residuals kernel.Matrix, first int, largest [][]float64) error {
+	count := len(largest[0])
+	parallel.For(len(e.workers), (count+batch-1)/batch, func(worker, b int) {
+		if ctx.Err() != nil {
+			return
+		}
+		w, from := e.worker(worker, residuals.Cols()), b*batch
+		size := min(batch, count-from)
+		e.compute(w, residuals, first+from, size)
+		for n := range size {
+			for f, family := range w.families {
+				largest[f][from+n] = family.Largest(w.statistics.Row(n), largest[f][from+n])
+			}
+		}
+	})
+	return ctx.Err()
+}
+
+// compute stores the statistics of some shuffles. The design is shuffled rather than the data. With a feature at unit
+// length, a its part along the effect and b that along the nuisance, t = a·√(freedom / (1 − a² − b²)).
+func (e *Engine) compute(w *worker, residuals kernel.Matrix, first, count int) {
+	basis, tested := e.basis(), len(e.test.effect)
+	rank := len(basis)
+	weights := kernel.NewWeights(e.shuffled(basis, first, count))
+	scale := w.scratch.Lanes(batch*rank + 1)
+	for j := range scale {
+		scale[j] = float32(math.Sqrt(float64(e.test.Freedom) / float64(tested)))
+	}
+	for lo := 0; lo < residuals.Cols(); lo += width {
+		block := kernel.Block{Lo: lo, Hi: min(lo+width, residuals.Cols())}
+		scratch, statistics := w.scratch.Span(kernel.Block{Hi: block.Hi - lo}), w.statistics.Span(block)
+		kernel.Combine(scratch.RowRange(0, count*rank), weights, residuals.Span(block))
+		explained := scratch.Lanes(batch * rank)
+		for n := range count {
+			parts, statistic := scratch.RowRange(n*rank, (n+1)*rank), statistics.Lanes(n)
+			if e.test.IsF() {
+				kernel.ColumnSquares(statistic, parts.RowRange(0, tested))
+				for j, sum := range statistic {
+					statistic[j] = float32(math.Sqrt(float64(sum)))
+				}
+			} else {
+				copy(statistic, parts.Lanes(0))
+			}
+			kernel.ColumnSquares(explained, parts)
+			kernel.OverRest(statistic, explained)
+		}
+		kernel.ScaleColumns(statistics.RowRange(0, count), scale[:len(explained)])
+	}
+}
+
+// shuffled stacks a basis as each of some shuffles leaves it.
+func (e *Engine) shuffled(basis [][]float64, first, count int) *mat.Dense {
+	subjects := e.shuffles.subjects
+	stacked := mat.NewDense(count*len(basis), subjects, nil)
+	rows, signs := make([]int, subjects), make([]float64, subjects)
+	for n := range count {
+		e.shuffles.At(first+n, rows, signs)
+		for a, b := range basis {
+			into := stacked.RawRowView(n*len(basis) + a)
+			for i, row := range rows {
+				into[i] = signs[i] * b[row]
+			}
+		}
+	}
+	return stacked
+}
+
+// Null is the largest score of every shuffle, sorted.
+type Null []float64
+
+// NewNull sorts a copy.
+func NewNull(largest []float64) Null { return slices.Sorted(slices.Values(largest)) }
+
+// P is the share of the shuffles whose largest score reaches the size of this one: its two-sided p, corrected for the family.
+func (n Null) P(score float32) float64 {
+	const rounding = 1e-6 // a shuffle that mirrors the data has their score, but for this
+	return float64(len(n)-sort.SearchFloat64s(n, math.Abs(float64(score))*(1-rounding))) / float64(len(n))
+}
