@@ -96,6 +96,9 @@ func printRemoved(r *denoise.Removal) {
 	if names := r.ConfoundNames; names != nil {
 		fmt.Printf("Removed %d confounds: %s\n", len(names), printable(prose.Few(names, 8)))
 	}
+	if r.ConfoundNames != nil && r.Band.Low == 0 {
+		fmt.Println("Slow drifts stay, and can bring the head's jerks back through the confounds; --band 0.008: removes them too")
+	}
 	if r.Band != (denoise.Band{}) {
 		fmt.Println("Removed the frequencies", r.Band)
 	}

@@ -115,3 +115,17 @@ func TestRunsAimedAtOneFolderLeaveOneResult(t *testing.T) {
 	all.Wait()
 	sameBytes(t, out, decomposed(t, p.bold, fmt.Sprint("-k=", summaryOf(t, out).Components)))
 }
+
+// killAt kills a call once a file that matches is there.
+func killAt(t *testing.T, call []string, pattern string) {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), "fmrica", call...)
+	OK(t, cmd.Start())
+	ended := make(chan error, 1)
+	go func() { ended <- cmd.Wait() }()
+	await(t, pattern, func() bool { return exists(pattern) || len(ended) > 0 })
+	_ = cmd.Process.Kill() // it may have ended
+	if <-ended == nil {
+		t.Log("the call ended before the kill")
+	}
+}

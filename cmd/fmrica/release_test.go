@@ -67,8 +67,16 @@ func TestReleasedCallsKeepTheirResults(t *testing.T) {
 						fmrica(t, "denoise", dir, "--remove=2,3", "--out", dir+".nii.gz")
 					}
 					keepsImage(t, theirs+".nii.gz", ours+".nii.gz")
-					Mentions(t, refused(t, "denoise", theirs, "--out", theirs+"2.nii"), "has no labels.txt")
+					if summaryOf(t, theirs).Version == "0.1.0" {
+						Mentions(t, refused(t, "denoise", theirs, "--out", theirs+"2.nii"), "has no labels.txt")
+					}
 					Mentions(t, refused(t, "denoise", theirs, "--remove=2", "--out", theirs+"2.nii", "--bold", simulated(t, "--volumes=200", "--subject=1").bold), "is not the run")
+				}
+				if name == "group" { // a released group can be tested, but for the amplitudes that it lacks
+					people := File(t, t.TempDir(), "people.tsv", "participant_id\tage\n0\t20\n1\t35\n2\t27\n")
+					glm := []string{"glm", "--participants", people, "--model=age", "--select=1-5"}
+					Mentions(t, fmrica(t, append(glm, theirs, "--out", theirs+".glm")...), "maps", "connectivity", "amplitude")
+					keepsImage(t, theirs+".glm/age_effect.nii.gz", resultOf(t, append(glm, ours)...)+"/age_effect.nii.gz")
 				}
 				File(t, theirs, "notes.txt", "mine")
 				if name == "batch" {
@@ -89,10 +97,12 @@ func TestReleasedCallsKeepTheirResults(t *testing.T) {
 func keeps(t *testing.T, before, after string) {
 	t.Helper()
 	now := snapshot(after)
+	ofGroup := func(name string) bool { return exists(filepath.Join(before, "runs")) && !strings.Contains(name, "/") }
 	for name, content := range snapshot(before) {
 		switch _, ok := now[name]; {
 		case !ok:
 			t.Errorf("%s is gone", name)
+		case ofGroup(name) && (name == "maps_stat.nii.gz" || name == "maps_sig.nii.gz"): // these were wrong
 		case strings.HasSuffix(name, ".json"):
 			var want, got any
 			OK(t, json.Unmarshal([]byte(content), &want))
@@ -103,7 +113,12 @@ func keeps(t *testing.T, before, after string) {
 			if !strings.HasPrefix(now[name], want) { // a script may count columns
 				t.Errorf("%s no longer starts with the columns %s", name, want)
 			}
-			keepsColumns(t, name, readTable(before, name), readTable(after, name))
+			columns := readTable(before, name)
+			if ofGroup(name) {
+				delete(columns, "significant_voxels")
+				delete(columns, "background_sd")
+			}
+			keepsColumns(t, name, columns, readTable(after, name))
 		case strings.HasSuffix(name, ".nii.gz"):
 			keepsImage(t, filepath.Join(before, name), filepath.Join(after, name))
 		}
@@ -149,13 +164,14 @@ func keepsColumns(t *testing.T, name string, want, got map[string][]string) {
 		return
 	}
 	for _, column := range slices.Sorted(maps.Keys(want)) {
-		if column == "seconds" || column == "warnings" {
+		if column == "seconds" || column == "warnings" || column == "reason" {
 			continue
 		}
 		if !slices.EqualFunc(want[column], got[column], func(a, b string) bool {
 			x, badA := strconv.ParseFloat(a, 64)
 			y, badB := strconv.ParseFloat(b, 64)
-			return a == b || badA == nil && badB == nil && math.Abs(x-y) <= 0.02*max(1, math.Abs(x))
+			claimsLess := column == "label" && a == "signal" && b == "unknown" // which removes no other component
+			return a == b || claimsLess || badA == nil && badB == nil && math.Abs(x-y) <= 0.02*max(1, math.Abs(x))
 		}) {
 			t.Errorf("%s: %s was %.60s and is %.60s", name, column, fmt.Sprint(want[column]), fmt.Sprint(got[column]))
 		}

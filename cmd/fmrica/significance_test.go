@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/nifti"
@@ -70,11 +69,14 @@ func TestAGroupsMapsAndContrastsAreTestedAcrossItsSubjects(t *testing.T) {
 		within(t, "p", numbers(effects["p"])[3*i+2], min(1, 5*p), 1e-5)
 
 		voxel := slices.IndexFunc(z[i], func(v float32) bool { return v > 1.5 })
-		_, p = tOfThree(subjectMeans(out, subjects, func(dir string) float64 {
+		_, inside := Image(t, filepath.Join(out, "mask.nii.gz"))
+		origin := slices.Index(inside[0], 1)
+		means := subjectMeans(out, subjects, func(dir string) float64 {
 			_, own := Image(t, filepath.Join(dir, "maps_raw.nii.gz"))
-			return float64(own[i][voxel])
-		}))
-		within(t, "z", float64(z[i][voxel])*numbers(readTable(out, "components.tsv")["background_sd"])[i], -distuv.UnitNormal.Quantile(p/2), 1e-3)
+			return float64(own[i][voxel] - own[i][origin])
+		})
+		sd := numbers(readTable(out, "components.tsv")["background_sd"])[i]
+		within(t, "the mean map", float64(z[i][voxel]-z[i][origin])*sd, stat.Mean(means, nil), 1e-3)
 	}
 }
 

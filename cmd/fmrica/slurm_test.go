@@ -110,3 +110,36 @@ func TestSlurmGivesTheLocalResults(t *testing.T) {
 		t.Errorf("logs: %v", logs)
 	}
 }
+
+func TestAStudyOnSlurmIsTheLocalOne(t *testing.T) {
+	startSlurm(t)
+	study, parent := simulatedStudy(t, 4), t.TempDir()
+	group, out := []string{"group", study, "-k=5", "--method=infomax"}, filepath.Join(parent, "a group")
+	want := resultOf(t, group...)
+	drained := func() { await(t, "the jobs", func() bool { return ask(t, "squeue", "-h") == "" }) }
+	onSlurm := append(group, "--slurm", "--out", out)
+
+	fmrica(t, append(onSlurm, "--slurm-arg=--hold")...)
+	OK(t, os.Rename(runOf(study, 2, "bold"), parent+"/away")) // which only its job can find out
+	for job := range strings.FieldsSeq(ask(t, "squeue", "-h", "-o", "%F")) {
+		Output(t, "scontrol", "release", job)
+	}
+	if drained(); exists(out) {
+		t.Fatal("a result was written without one of its runs")
+	}
+	finished := Must(filepath.Glob(parent + "/.fmrica-*-scratch/read/*.receipt"))
+	OK(t, os.Rename(parent+"/away", runOf(study, 2, "bold")))
+	if len(finished) != 3 {
+		t.Errorf("the other runs' tasks left %q", finished)
+	}
+	t.Log(fmrica(t, onSlurm...))
+	drained()
+	sameStudy(t, want, out)
+
+	glm := []string{"glm", out, "--model=age", "--select=1-5"}
+	t.Log(fmrica(t, append(glm, "--slurm", "--out", parent+"/glm")...))
+	drained()
+	if sameBytes(t, resultOf(t, glm...), parent+"/glm"); exists(parent + "/.*") {
+		t.Error("scratch files are left")
+	}
+}

@@ -64,7 +64,10 @@ func TestBatchOverFMRIPrep(t *testing.T) {
 	command := summaryOf(t, d.result(out, 1)).Command
 	Mentions(t, command, "desc-brain_mask", "desc-confounds", "events.tsv")
 	Output(t, "sh", "-c", command+` --out "$1"`, "sh", again)
-	sameBytes(t, d.result(out, 1), again)
+	sameBytes(t, again, d.result(out, 1))
+	if h, _ := Image(t, filepath.Join(d.result(out, 1), "melodic.ica", "filtered_func_data.nii.gz")); h.TimeStep != 2.5 {
+		t.Errorf("FSL's viewers get a TR of %v", h.TimeStep)
+	}
 
 	// One is mended, one touched, one edited, and one has lost a file.
 	OK(t, os.WriteFile(broken, whole, 0o666))

@@ -121,7 +121,7 @@ func TestStandardGrayordinatesAndParcels(t *testing.T) {
 	Output(t, wb, "-cifti-create-dense-from-template", run, dense, "-volume-all", labels)
 	Output(t, wb, "-cifti-parcellate", run, dense, "COLUMN", parcels)
 	checkSurfaces(t, parcels, decomposed(t, parcels, "-k=4"))
-	Mentions(t, refused(t, "decompose", dense), "another kind")
+	Mentions(t, refused(t, "decompose", dense), "labels, not a series in time")
 }
 
 func TestSmoothingAgreesWithWorkbench(t *testing.T) {
@@ -136,7 +136,7 @@ func TestSmoothingAgreesWithWorkbench(t *testing.T) {
 	a, b := mat.Col(nil, 39, Dense(got)), mat.Col(nil, 39, Dense(want))
 	for _, part := range d.(*space.Grayordinates).Parts {
 		r := stat.Correlation(a[part.From:part.To], b[part.From:part.To], nil)
-		if t.Logf("%s: r = %.5f", part.Name, r); !(r > 0.98) {
+		if t.Logf("%s: r = %.5f", part.Name, r); !(r > 0.9999) {
 			t.Errorf("%s: r = %v", part.Name, r)
 		}
 	}

@@ -27,9 +27,10 @@ type Group struct {
 	Reproducibility []float64
 	Coverage        []float32 // the share of the runs that have each position of the domain
 
-	// For MELODIC's and dual_regression's files, and not kept: each member's time courses, and one of its maps.
-	Courses []*mat.Dense
-	OwnMap  func(member, component int, dst []float32) error
+	// For MELODIC's and dual_regression's files, and not kept: each member's time courses and their amplitudes, and one of its maps.
+	Courses    []*mat.Dense
+	Amplitudes [][]float64
+	OwnMap     func(member, component int, dst []float32) error
 }
 
 // Member is a run of a group.

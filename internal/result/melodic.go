@@ -115,7 +115,9 @@ func (g *Group) dualRegressionFiles(w writer) (tasks []func() error) {
 	for n, m := range g.Members {
 		ids = append(ids, m.ID)
 		tasks = append(tasks, func() error {
-			return writeMatrix(w.path(fmt.Sprintf("dr_stage1_subject%05d.txt", n)), g.Courses[n].T())
+			var unscaled mat.Dense // FSLNets takes amplitudes from these
+			unscaled.Mul(g.Courses[n].T(), mat.NewDiagDense(g.Len(), g.Amplitudes[n]))
+			return writeMatrix(w.path(fmt.Sprintf("dr_stage1_subject%05d.txt", n)), &unscaled)
 		})
 	}
 	for i := range g.Len() {

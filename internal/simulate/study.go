@@ -83,18 +83,36 @@ func (s Study) Write(ctx context.Context, dir string, progress func(done, total 
 		return err
 	}
 	brain := space.FromMask(common.Mask)
-	difference := space.Image{Stem: "truth_difference", Description: "what patients have more of in " + sourceName(reshaped)}
+	difference := space.Image{Stem: "truth_difference", Description: "patients' maps less controls'"}
+	for source := range s.Sources {
+		difference.Names = append(difference.Names, sourceName(source))
+	}
 	const more = "patient > control"
 	return errors.Join(
 		s.writeDescription(dir),
 		common.writeTrueMaps(ctx, dir),
 		brain.WriteMask(ctx, dir, inputs.Stem(MaskFile)),
-		brain.Write(ctx, dir, difference, func(_ int, column []float32) { copy(column, patch) }),
+		brain.Write(ctx, dir, difference, func(source int, column []float32) { common.difference(source, patch, column) }),
 		table.Write(filepath.Join(dir, "truth_differences.tsv"), []string{"measure", "a", "b", "direction", "size"}, [][]any{
 			{"maps", sourceName(reshaped), nil, more, patchHeight},
 			{"connectivity", sourceName(connectedA), sourceName(connectedB), more, connection},
 			{"amplitude", sourceName(stronger), nil, more, amplitudeGain},
+			{"maps", sourceName(stronger), nil, more, amplitudeGain},
 		}))
+}
+
+// difference is what patients have more of in a source's map. A person's map is
+// what one SD of its time course adds, so a larger amplitude makes it larger too.
+func (p *Phantom) difference(source int, patch, dst []float32) {
+	clear(dst)
+	switch source {
+	case reshaped:
+		copy(dst, patch)
+	case stronger:
+		for voxel, v := range p.Maps.Column(source) {
+			dst[voxel] = (amplitudeGain - 1) * v
+		}
+	}
 }
 
 // drawPatch puts a blob where the sources leave most room, well inside the brain.

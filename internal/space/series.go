@@ -83,7 +83,7 @@ func Open(paths []string) (Series, error) {
 			return nil, fmt.Errorf("%s: is given with other files, but a surface run is one file; for several, use `fmrica batch`, "+
 				"or join both sides with `wb_command -cifti-create-dense-timeseries`", path)
 		case s.cifti.Names != nil:
-			return nil, fmt.Errorf("%s: is a CIFTI file of scalar maps, not a series in time; give a .dtseries.nii or .ptseries.nii", path)
+			return nil, fmt.Errorf("%s: is a CIFTI file of maps or labels, not a series in time; give a .dtseries.nii or .ptseries.nii", path)
 		default:
 			return s, nil
 		}

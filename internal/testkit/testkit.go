@@ -131,6 +131,7 @@ func WriteImage(t testing.TB, path string, h nifti.Header, volumes ...[]float32)
 	if h.Volumes = len(volumes); h.Datatype == 0 {
 		h.Datatype = nifti.Float32
 	}
+	OK(t, os.RemoveAll(path))
 	OK(t, nifti.Write(path, h, func(i int, volume []float32) error {
 		copy(volume, volumes[i])
 		return nil

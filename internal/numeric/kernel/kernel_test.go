@@ -100,6 +100,15 @@ func TestElementwise(t *testing.T) {
 			func(x, y []float32) { mul(y, y); Shrink(x, y) },
 			func(x, y float64) float64 { return math.Copysign(max(math.Abs(x)-y*y, 0), x) },
 		},
+		"OverRest": {
+			func(x, y []float32) {
+				Lorentz(slices.Clone(y), y)
+				Sub(y, slices.Repeat([]float32{1}, len(y)))
+				OverRest(x, y)
+			},
+			func(x, y float64) float64 { return x / math.Sqrt(2-1/(1+y*y)) },
+		},
+		"Tanh":        {func(x, _ []float32) { Tanh(x, 0.5) }, func(x, _ float64) float64 { return math.Tanh(x - 0.5) }},
 		"Lorentz":     {Lorentz, func(x, _ float64) float64 { return x / (1 + x*x) }},
 		"Lorentz's y": {func(x, y []float32) { Lorentz(x, y); copy(x, y) }, func(x, _ float64) float64 { return 1 / (1 + x*x) }},
 		"Squash":      {Squash, func(x, _ float64) float64 { return x / math.Hypot(1, x) }},
@@ -225,5 +234,39 @@ func TestDroppingAComponentChangesNoOther(t *testing.T) {
 	moved := whole.Update(0.3, v, want) - less.Update(0.3, v, got)
 	if got[2], got[4] = want[2], want[4]; moved != 0 || !slices.Equal(got, want) || len(less.chunks[0].columns) >= len(whole.chunks[0].columns) {
 		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestRowsOfOtherTypesAreExact(t *testing.T) {
+	for i := range available {
+		use(t, &available[i])
+		for _, n := range []int{1, 16, 77} {
+			row, stored, converted := random(1, n, 1).Row(0), make([]int16, n), make([]float32, n)
+			x, y := dense(random(1, n, 2)).RawRowView(0), dense(random(1, n, 3)).RawRowView(0)
+			sums, turnedX, turnedY := slices.Clone(x), slices.Clone(x), slices.Clone(y)
+			for j, v := range row {
+				stored[j] = int16(9000 * v)
+			}
+			FromInt16(converted, stored)
+			AddWide(sums, row)
+			Rotate(turnedX, turnedY, 0.6, 0.8)
+			for j, v := range row {
+				turned := math.Hypot(turnedX[j]-(0.6*x[j]+0.8*y[j]), turnedY[j]-(0.6*y[j]-0.8*x[j]))
+				if converted[j] != float32(stored[j]) || sums[j] != x[j]+float64(v) || turned > 1e-15 {
+					t.Fatalf("%s differs at %d of %d", active.name, j, n)
+				}
+			}
+		}
+	}
+}
+
+func TestTanhSums(t *testing.T) {
+	row, wantLogCosh, wantTanh := append(random(1, 300, 1).Row(0)[:298:298], 40, -90), 0.0, 0.0
+	for _, v := range row {
+		wantLogCosh += math.Log(math.Cosh(float64(v) - 0.25))
+		wantTanh += math.Tanh(float64(v) - 0.25)
+	}
+	if logCosh, tanh := Tanh(row, 0.25); math.Abs(logCosh-wantLogCosh) > 1e-3 || math.Abs(tanh-wantTanh) > 1e-3 {
+		t.Errorf("%v and %v, want %v and %v", logCosh, tanh, wantLogCosh, wantTanh)
 	}
 }

@@ -118,3 +118,10 @@ func (p *Plan) newMember(own *result.Run, g *guide) member {
 	}
 	return m
 }
+
+func (m member) amplitudes() (amplitudes []float64) {
+	for _, c := range m.Components {
+		amplitudes = append(amplitudes, c.Amplitude)
+	}
+	return amplitudes
+}

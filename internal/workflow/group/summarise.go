@@ -86,6 +86,7 @@ func (p *Plan) gather(ctx context.Context, g *guide) (*result.Group, []member, e
 		})
 		if p.Settings.Melodic {
 			out.Courses = append(out.Courses, mat.NewDense(out.Len(), len(m.Courses)/out.Len(), m.Courses))
+			out.Amplitudes = append(out.Amplitudes, m.amplitudes())
 		}
 		for n := 0; p.given() && n < out.Len(); n++ {
 			out.Fit.Components[n].VarianceExplained += m.Components[n].VarianceExplained / float64(len(members))

@@ -1,0 +1,65 @@
+package participants
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	. "github.com/fmrica/fmrica/internal/testkit"
+)
+
+func TestSpellingsOfOnePerson(t *testing.T) {
+	for _, id := range []string{"01", "1", "sub-01", "SUB-0001", " 1.0"} {
+		if Key(id) != "1" {
+			t.Errorf("%q is %q", id, Key(id))
+		}
+	}
+	if Key("sub-10") == Key("1") || Key("sub-A1") != "A1" || Key("000") != "0" {
+		t.Error("other people are mistaken")
+	}
+}
+
+func TestExportsOfOneTable(t *testing.T) {
+	for name, text := range map[string]string{
+		"BIDS":                 "age\tparticipant_id\n20.5\tsub-01\nn/a\tsub-02\n31\tsub-03\n",
+		"Excel, in German":     "\ufeffID;Age\r\n1;20,5\r\n2;\r\n3;31\r\n;\r\n",
+		"R":                    "\"subject\",\"age\"\n\"01\",20.5\n\"02\",NA\n\"03\",31\n",
+		"SPSS":                 "nr,age\n1,20.5\n2,#NULL!\n3,31",
+		"pandas, with its row": ",participant_id,age\n0,1.0,20.5\n1,2.0,\n2,3.0,31.0\n",
+	} {
+		table := Must(Read(File(t, t.TempDir(), "p.csv", text), []string{"age"}))
+		got := fmt.Sprint(Key(table.IDs[2]), len(table.IDs), Must(table.Values("age", []int{0, 1, 2}, false)).Numbers)
+		if got != "33 [20.5 NaN 31]" || table.Warnings != nil {
+			t.Errorf("%s: %s %v", name, got, table.Warnings)
+		}
+	}
+}
+
+func TestSlipsAreWarnedOf(t *testing.T) {
+	for cells, want := range map[string]string{
+		"20 31 -9999 44 25 60":  "-9999, which looks like a code for missing",
+		"20 31 3O 44 25 60":     `line 4: "3O" is text`,
+		"pat Pat con con pat c": "differ only in case",
+		"1 2 3 1 2 3":           "factor(x)",
+		"1 2 1 2 1 2":           "",
+		"850 999 1200 700 1 60": "",
+	} {
+		text := "participant_id\tx\n"
+		for i, cell := range strings.Fields(cells) {
+			text += fmt.Sprintf("%d\t%s\n", i, cell)
+		}
+		table := Must(Read(File(t, t.TempDir(), "p.tsv", text), nil))
+		Must(table.Values("x", []int{0, 1, 2, 3, 4, 5}, false))
+		Mentions(t, table.Warnings, want)
+		if want == "" && table.Warnings != nil {
+			t.Errorf("%s: %v", cells, table.Warnings)
+		}
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	_, err := Read(File(t, t.TempDir(), "p.tsv", "participant_id\tage\nsub-01\t3\n1\t4\n"), nil)
+	Mentions(t, err, "p.tsv", "twice", "line 2")
+	_, err = Must(Read(File(t, t.TempDir(), "p.tsv", "participant_id\tage\tgroup\n1\t4\ta\n"), nil)).Find("grup")
+	Mentions(t, err, `the nearest is "group"`)
+}

@@ -1,0 +1,96 @@
+package jobs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	. "github.com/fmrica/fmrica/internal/testkit"
+)
+
+type stages []Stage
+
+func (s stages) Stages() []Stage { return s }
+
+func TestOnlyWhatIsMissingOrChangedIsDoneAgain(t *testing.T) {
+	scratch, names := Scratch(t.TempDir()), []string{"a", "b", "c"}
+	inputs, broken := []string{"1", "2", "3"}, "b"
+	var mutex sync.Mutex
+	var done []string
+	note := func(name string) error {
+		mutex.Lock()
+		defer mutex.Unlock()
+		done = append(done, name)
+		if name == broken {
+			return errors.New("broken")
+		}
+		return scratch.Save(name, name, kernel.NewMatrix(2, 3))
+	}
+	work := stages{
+		{Tasks: names, Prepare: func(_ context.Context, i int) (Task, error) {
+			return scratch.Task(names[i], Fingerprint(inputs[i]), func(context.Context) error { return note(names[i]) }), nil
+		}},
+		{Prepare: Always(func(context.Context) error { return note("sum") })},
+	}
+	run := func(want string) error {
+		t.Helper()
+		done = nil
+		produced.Clear() // as in a new process
+		err := Pool{Jobs: 2, Limit: 1}.Run(t.Context(), work)
+		if got := strings.Join(slices.Sorted(slices.Values(done)), " "); got != want {
+			t.Errorf("did %q, want %q", got, want)
+		}
+		return err
+	}
+	Mentions(t, run("a b c"), "1 of 3 runs failed")
+	if got := fmt.Sprint(Must(Pending(t.Context(), work))); got != "[[1] [0]]" {
+		t.Errorf("pending: %s", got)
+	}
+	broken = ""
+	OK(t, run("b sum"))
+	inputs[0] = "changed"
+	OK(t, run("a sum"))
+	damaged := Must(os.ReadFile(scratch.Path("c")))
+	damaged[len(damaged)-1]++
+	File(t, string(scratch), "c", damaged)
+	OK(t, run("c sum"))
+}
+
+func TestTasksKeepWithinTheMemory(t *testing.T) {
+	var running, ran atomic.Int64
+	work := stages{{Tasks: make([]string, 20), Memory: 40, Prepare: Always(func(context.Context) error {
+		defer running.Add(-1)
+		if running.Add(1) > 2 {
+			return errors.New("three tasks of 40 run within 100")
+		}
+		time.Sleep(time.Millisecond)
+		ran.Add(1)
+		return nil
+	})}}
+	OK(t, Pool{Jobs: 8, Limit: 100}.Run(t.Context(), work))
+	OK(t, Pool{Jobs: 8, Limit: 10}.Run(t.Context(), work)) // a task above the limit runs alone
+	if ran.Load() != 40 {
+		t.Errorf("%d tasks ran", ran.Load())
+	}
+}
+
+func TestADigestGoesByContent(t *testing.T) {
+	dir := t.TempDir()
+	of := func(name, content string) string {
+		path := File(t, dir, name, content)
+		OK(t, os.Chtimes(path, time.Time{}, time.Unix(1e9, 0)))
+		return Must(NewDigest().Add(t.Context(), []string{path}, "fact"))
+	}
+	first, copied, edited := of("a", "one"), of("b", "one"), of("a", "two")
+	if first != copied || first == edited {
+		t.Error(first, copied, edited)
+	}
+}
