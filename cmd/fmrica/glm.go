@@ -147,7 +147,7 @@ func printTests(r *result.Tests) {
 	printSubjects(len(r.Subjects), r.LeftOut, len(r.Selected))
 	printLines(r.Notices)
 	for _, t := range r.Each {
-		meaning := "positive is " + t.Above
+		meaning := "positive: " + t.Above
 		if t.IsF() {
 			meaning = "an F test"
 		}

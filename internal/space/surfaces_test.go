@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/space/mesh"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -161,4 +162,38 @@ func FuzzGIFTI(f *testing.F) {
 	s := Must(space.OpenImage(File(f, dir, "a", Hemisphere(Random(2, 9, 1)))))
 	OK(f, space.Whole(s.Domain()).WriteMask(f.Context(), dir, "packed"))
 	fuzzSurface(f, Hemisphere(Random(2, 9, 1)), Sheet("CortexLeft", 3), Must(os.ReadFile(filepath.Join(dir, "packed.func.gii"))))
+}
+
+// The model scatters each vertex's value with its area, where the code gathers.
+func TestSmoothingWeighsVerticesByTheirArea(t *testing.T) {
+	const side, fwhm = 15, 9.0
+	dir, x := t.TempDir(), Matrix(Random(side*side, 2, 1))
+	d := Must(space.Open([]string{File(t, dir, "a.func.gii", Hemisphere(Random(2, side*side, 1)))})).Domain()
+	Must(space.UseMeshes(d, []string{File(t, dir, "mesh.gii", Sheet("CortexLeft", side))}))
+	m, before := d.(*space.Grayordinates).Meshes[0], slices.Clone(x.Column(0))
+	for vertex := range m.Areas {
+		m.Areas[vertex] *= 1 + float64(vertex%7)
+	}
+	OK(t, space.Whole(d).Smooth(t.Context(), x, fwhm))
+
+	sigma, walker := fwhm/math.Sqrt(8*math.Ln2), mesh.NewWalker(m.Steps())
+	sums, weights := make([]float64, side*side), make([]float64, side*side)
+	for source, value := range before {
+		reached, total := walker.Within(int32(source), float32(3*sigma)), 0.0
+		share := func(r mesh.Reach) float64 {
+			return m.Areas[r.Vertex] * math.Exp(-math.Pow(float64(r.Distance)/sigma, 2)/2)
+		}
+		for _, r := range reached {
+			total += share(r)
+		}
+		for _, r := range reached {
+			sums[r.Vertex] += m.Areas[source] * share(r) / total * float64(value)
+			weights[r.Vertex] += m.Areas[source] * share(r) / total
+		}
+	}
+	for vertex, got := range x.Column(0) {
+		if want := sums[vertex] / weights[vertex]; math.Abs(float64(got)-want) > 1e-5 {
+			t.Fatalf("vertex %d: %v, want %v", vertex, got, want)
+		}
+	}
 }

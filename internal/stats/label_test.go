@@ -2,6 +2,7 @@ package stats
 
 import (
 	"math"
+	"slices"
 	"testing"
 )
 
@@ -48,6 +49,33 @@ func TestOneSignIsNeverNoiseAndTheTaskNeverIs(t *testing.T) {
 		}
 		if v := Judge(e); v.Label != c.want || v.Reason == "" {
 			t.Errorf("%s: %s, since it %s", name, v.Label, v.Reason)
+		}
+	}
+}
+
+func TestFrequenciesAreInHertz(t *testing.T) {
+	for _, tr := range []float64{0.8, 2, 3} {
+		const volumes, cycles = 200, 60
+		course, power := make([]float64, volumes), make([]float64, volumes/2)
+		for i := range course {
+			course[i] = math.Sin(2 * math.Pi * cycles * float64(i) / volumes)
+		}
+		power[cycles-2], power[cycles-1], power[cycles] = 0.01, 1, 1.01
+		hertz, nyquist := cycles/(volumes*tr), 1/(2*tr)
+		got := (&Acquisition{TR: tr, DVARS: course}).Measure(course, power).HighFrequency
+		if want := (hertz - 0.01) / (nyquist - 0.01); math.Abs(got-want) > 1e-9 {
+			t.Errorf("at a TR of %v: %v, want %v", tr, got, want)
+		}
+	}
+}
+
+// The rule's floor of 0.08 Hz is reached at 0.447 of the way to Nyquist at a TR of 3 s.
+func TestFastMeansAboveTheFloorInHertz(t *testing.T) {
+	for share, want := range map[float64]bool{0.44: false, 0.455: true} {
+		e := Evidence{Features: Unmeasured(), TR: 3, Volumes: 100, Significant: -1}
+		e.HighFrequency = share
+		if got := slices.Contains(e.signs(), fast); got != want {
+			t.Errorf("%v: %v", share, got)
 		}
 	}
 }

@@ -3,7 +3,11 @@ package confounds_test
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	. "github.com/fmrica/fmrica/internal/testkit"
@@ -39,4 +43,67 @@ func TestEveryPackagesMotionGivesOneDisplacement(t *testing.T) {
 		_, err := confounds.ReadMotion(File(t, t.TempDir(), "m.par", text), confounds.MotionOptions{Volumes: 2, Radius: 50})
 		Mentions(t, err, "m.par", cause)
 	}
+}
+
+// wandering returns six parameters in millimetres and radians, and their displacement.
+func wandering(volumes int, mm, radians, radius float64) (rows [][]float64, fd []float64) {
+	steps, at := Random(volumes, 6, 1), make([]float64, 6)
+	for i := range volumes {
+		fd = append(fd, 0)
+		for j, step := range steps.RawRowView(i) {
+			at[j] += step * []float64{mm, radians}[j/3]
+			fd[i] += math.Abs(step) * []float64{mm, radians * radius}[j/3]
+		}
+		rows = append(rows, slices.Clone(at))
+	}
+	return rows, fd
+}
+
+func TestMotionAsOtherPipelinesLeaveIt(t *testing.T) {
+	person, personsFD := wandering(60, 0.03, 0.0005, 50)
+	rat, ratsFD := wandering(60, 0.002, 0.001, 9)
+	inDegrees := func(i int) []float64 {
+		return append(person[i][:3:3], floats.ScaleTo(make([]float64, 3), 180/math.Pi, person[i][3:])...)
+	}
+	for name, c := range map[string]struct {
+		header, given, warning string
+		row                    func(i int) []float64
+	}{
+		"units.tsv":    {header: "trans_x_mm trans_y_mm trans_z_mm rot_x_degrees rot_y_degrees rot_z_degrees", row: inDegrees},
+		"unstated.tsv": {header: "trans_x trans_y trans_z rot_x rot_y rot_z", row: inDegrees, warning: "taken as degrees"},
+		"header.par":   {header: "trans_x trans_y trans_z rot_x rot_y rot_z", row: func(i int) []float64 { return person[i] }},
+		"conflict.tsv": {header: "trans_x trans_y trans_z rot_x rot_y rot_z", row: func(i int) []float64 { return person[i] }, given: "fsl", warning: "--motion-format fsl"},
+		"rp_24.txt": {row: func(i int) []float64 {
+			both := slices.Concat(person[i], person[max(i-1, 0)])
+			return append(both, floats.MulTo(make([]float64, 12), both, both)...)
+		}},
+		"rp_rat.txt": {row: func(i int) []float64 { return rat[i] }},
+	} {
+		text, want, radius := c.header+"\n", personsFD, 50.0
+		if name == "rp_rat.txt" {
+			want, radius = ratsFD, 9
+		}
+		for i := range 60 {
+			text += strings.Trim(fmt.Sprint(c.row(i)), "[]") + "\n"
+		}
+		m := Must(confounds.ReadMotion(File(t, t.TempDir(), name, text), confounds.MotionOptions{Volumes: 60, Format: c.given, Radius: radius}))
+		Mentions(t, m.Warnings, c.warning)
+		if !floats.EqualApprox(m.Displacement()[1:], want[1:], 1e-9) || c.warning == "" && m.Warnings != nil {
+			t.Errorf("%s: read as %s; %v", name, m.Format, m.Warnings)
+		}
+	}
+}
+
+func TestEveryWayToMarkAnOutlier(t *testing.T) {
+	for _, text := range []string{
+		"1\n0\n1\n1\n0\n", "1 0 1 1 0\n", "keep\n1\n0\n1\n1\n0\n", "outlier\n0\n1\n0\n0\n1\n", "0 0\n1 0\n0 0\n0 0\n0 1\n",
+		"csf\tmotion_outlier00\tmotion_outlier01\n3.5\t0\t0\n2\t1\t0\n1\t0\t0\n1\t0\t0\n4\t0\t1\n",
+	} {
+		censored, warnings, err := confounds.ReadCensor(File(t, t.TempDir(), "c.txt", text), 5)
+		if fmt.Sprint(censored, warnings, err) != "[false true false false true] [] <nil>" {
+			t.Errorf("%q: %v %v %v", text, censored, warnings, err)
+		}
+	}
+	_, warnings, _ := confounds.ReadCensor(File(t, t.TempDir(), "c.txt", "0\n1\n0\n0\n0\n"), 5)
+	Mentions(t, warnings, "the other way round")
 }

@@ -55,6 +55,10 @@ func TestEachWayToWriteOnsets(t *testing.T) {
 		{name: "a.1D", text: "10*2,7 70*3,1\n", want: "10 0 a 2;70 0 a 3", warning: "several weights"},
 		{name: "a.1D", text: "10 40 80\n", want: "10 0 a 1;40 0 a 1;80 0 a 1", warning: "could be FSL's"},
 		{name: "a.txt", text: "10 40 80\n", want: "10 40 a 80", warning: "could be three of AFNI's"},
+		{name: "a.1D", text: "10:5*2 70:8*0.5 // a remark\n", want: "10 5 a 2;70 8 a 0.5"},
+		{name: "a.1D", text: "10:5 30:5 \\\n 70:5 **\n", want: "10 5 a 1;30 5 a 1;70 5 a 1"},
+		{name: "a.1D", text: "-1:1\n20:4 70:4\n", selector: "{1}", want: "20 4 a 1;70 4 a 1"},
+		{name: "a.1D", text: "10*2*7:3 70*3*1:3\n", want: "10 3 a 2;70 3 a 3", warning: "several weights"},
 		{name: "a.txt", text: "10 5 1\n70 5 1\n", want: "10 5 a 1;70 5 a 1"},
 		{name: "e.tsv", text: "onset\tduration\ttrial_type\n10\tn/a\tNA\n70\t4\tb\n", want: "10 0 NA 1;70 4 b 1"},
 		{name: "e.tsv", text: "onset\tduration\tkind\tnote\tnote\t\n10\t4\ta\t\"open\t=1\t\n70\t4\tb\t1e999\t\t\n",
@@ -197,4 +201,22 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestAFNIMatricesWithAnyHeader(t *testing.T) {
+	rows := ""
+	for i := range 50 {
+		rows += fmt.Sprintln(1, i%7, i%3)
+	}
+	const labels = `ColumnLabels = "Run#1Pol#0 ; go#0 ; roll#0"`
+	for _, text := range []string{
+		"# <matrix\n#  " + labels + "\n#  ColumnGroups = \"-1,1,0\"\n# >\n" + rows + "# </matrix>\n",
+		"<matrix\n  " + labels + "\n  ColumnGroups = \"-1,1,0\" >\n" + rows + "</matrix>\n",
+		"# " + labels + "\n" + rows,
+	} {
+		got, warnings := sampled(t, Settings{Volumes: 50, TR: 2, HRF: NoHRF}, File(t, t.TempDir(), "X.xmat.1D", text))
+		if len(got) != 1 || len(got["go"]) != 50 || got["go"][13] != 6 || warnings != nil {
+			t.Errorf("%.30q: %v %v", text, got, warnings)
+		}
+	}
 }

@@ -100,7 +100,7 @@ async function choose(finding) {
 async function chooseTest(next, finding) {
   test = next;
   $("test").value = tests.indexOf(test);
-  $("test-note").textContent = `${test.isF ? "An F test" : "Positive is " + test.above}; ${test.freedom} degrees of freedom; ` +
+  $("test-note").textContent = `${test.isF ? "An F test" : "Positive: " + test.above}; ${test.freedom} degrees of freedom; ` +
     `${whole(test.shuffles)} ${test.shuffle === "flip" ? "sign flips" : "permutations"}.`;
   const shown = Object.keys(test.maps);
   $("map-section").hidden = !shown.length;

@@ -58,7 +58,7 @@ func (d *Data) checkHistory() {
 	if d.TR > 0 {
 		band = fmt.Sprintf("%.2g to %.2g Hz", d.passband.Low/d.TR, d.passband.High/d.TR)
 	}
-	d.Noticef("The run was band-pass filtered before, to about %s, so it is counted as %d degrees of freedom instead of %d", band, d.noiseFreedom(), d.Freedom)
+	d.Noticef("Band-passed before, to about %s: counted as %d degrees of freedom, not %d", band, d.noiseFreedom(), d.Freedom)
 }
 
 // inFile is the number in the whole file, from 0, of a volume that is used.

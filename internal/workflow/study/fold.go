@@ -36,6 +36,7 @@ var (
 func Fold(runs []Remarks) (folded []string) {
 	type kind struct {
 		texts, runs []string
+		image       string // of the first run
 	}
 	var order []*kind
 	kinds := map[string]*kind{}
@@ -43,7 +44,7 @@ func Fold(runs []Remarks) (folded []string) {
 		for _, text := range r.Named() {
 			key := particulars.ReplaceAllString(text, "#")
 			if kinds[key] == nil {
-				kinds[key] = &kind{}
+				kinds[key] = &kind{image: r.Run.Inputs.Bold[0]}
 				order = append(order, kinds[key])
 			}
 			k := kinds[key]
@@ -57,7 +58,7 @@ func Fold(runs []Remarks) (folded []string) {
 		if texts := slices.Compact(k.texts); len(k.runs) == 1 || len(texts) == 1 { // the latter is about a file that they share
 			folded = append(folded, texts...)
 		} else {
-			folded = append(folded, fmt.Sprintf("%d runs (%s), such as %s", len(k.runs), prose.Few(k.runs, 3), texts[0]))
+			folded = append(folded, fmt.Sprintf("%d runs (%s); the first: %s", len(k.runs), prose.Few(k.runs, 3), strings.TrimPrefix(texts[0], k.image+": ")))
 		}
 	}
 	return folded

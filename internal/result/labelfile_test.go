@@ -1,0 +1,60 @@
+package result
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/stats"
+	. "github.com/fmrica/fmrica/internal/testkit"
+)
+
+func threeComponents(seed uint64) *Components {
+	c := &Components{Fit: &decomposition.Result{
+		Maps: Matrix(Random(20, 3, seed)), TimeCourses: Random(3, 12, seed), Components: make([]decomposition.Component, 3),
+	}}
+	c.Volumes, c.Verdicts = 12, []stats.Verdict{{Label: stats.Signal}, {Label: stats.Noise}, {Label: stats.Unknown}}
+	return c
+}
+
+func TestLabelsBelongToTheirComponents(t *testing.T) {
+	dir, c := t.TempDir(), threeComponents(1)
+	File(t, dir, LabelsFile, c.encodeLabels())
+	if labels, _, err := c.ReadLabels(dir, ""); fmt.Sprint(labels, err) != "[signal noise unknown] <nil>" {
+		t.Error(labels, err)
+	}
+	_, _, err := threeComponents(2).ReadLabels(dir, "")
+	Mentions(t, err, "another result")
+	_, _, err = c.ReadLabels(dir, File(t, dir, "fewer.txt", "a.ica\n1, Signal, False\n2, Movement, True\n[2]\n"))
+	Mentions(t, err, "labels 2 components")
+}
+
+func TestAnotherProgramsLabelsAreHeldAgainstItsTimeCourses(t *testing.T) {
+	dir, c := t.TempDir(), threeComponents(1)
+	file := File(t, dir, "hand_labels.txt", "mine.ica\n1, Signal, False\n2, Signal, False\n3, Movement, True\n[3]\n")
+	for seed, want := range map[uint64]string{1: "[signal signal noise] <nil>", 2: "another result"} {
+		var mixing strings.Builder
+		for volume := range 12 {
+			fmt.Fprintln(&mixing, strings.Trim(fmt.Sprint(mat.Col(nil, volume, Random(3, 12, seed))), "[]"))
+		}
+		File(t, dir, "mine.ica/melodic_mix", mixing.String())
+		labels, _, err := c.ReadLabels(t.TempDir(), file)
+		Mentions(t, fmt.Sprint(labels, err), want)
+	}
+}
+
+func TestLabelsFromBeforeTheComponentsAreRefused(t *testing.T) {
+	dir := t.TempDir()
+	s, file := &Summary{}, File(t, dir, "saved.txt", "[1]\n")
+	s.Labels = &LabelSummary{Since: time.Unix(2e9, 0)}
+	OK(t, os.Chtimes(file, time.Time{}, time.Unix(2e9+60, 0)))
+	Must(s.checkAge(dir, file))
+	OK(t, os.Chtimes(file, time.Time{}, time.Unix(2e9-60, 0)))
+	_, err := s.checkAge(dir, file)
+	Mentions(t, err, "earlier ones")
+}
