@@ -65,21 +65,23 @@ func FindPassband(series [][]float64) *Passband {
 	return band
 }
 
-// tapered is a series about its mean under a Hann window, at unit length.
-func tapered(series []float64) []float64 {
-	v := slices.Clone(series)
-	nuisance.Centre(v)
-	for t := range v {
-		v[t] *= 1 - math.Cos(2*math.Pi*(float64(t)+0.5)/float64(len(v)))
+func hann(volumes int) []float64 {
+	window := make([]float64, volumes)
+	for t := range window {
+		window[t] = 1 - math.Cos(2*math.Pi*(float64(t)+0.5)/float64(volumes))
 	}
-	return unit(v)
+	return window
 }
 
 // meanPower is the periodogram, averaged over series, from the first frequency to Nyquist. That of white noise is 1.
 func meanPower(series [][]float64) []float64 {
 	transform, mean := spectrum.New(len(series[0])), make([]float64, len(series[0])/2)
+	window, tapered := hann(len(series[0])), make([]float64, len(series[0]))
 	for _, v := range series {
-		floats.AddScaled(mean, 1/float64(len(series)), transform.Power(tapered(v)))
+		copy(tapered, v)
+		nuisance.Centre(tapered)
+		floats.Mul(tapered, window)
+		floats.AddScaled(mean, 1/float64(len(series)), transform.Power(unit(tapered)))
 	}
 	return mean
 }

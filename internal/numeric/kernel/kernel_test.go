@@ -270,3 +270,14 @@ func TestTanhSums(t *testing.T) {
 		t.Errorf("%v and %v, want %v and %v", logCosh, tanh, wantLogCosh, wantTanh)
 	}
 }
+
+func TestARecycledMatrixComesBackAsZeros(t *testing.T) {
+	defer DropSpare()
+	used := NewMatrix(5, leastSpare/4)
+	used.Row(3)[7] = 1
+	Recycle(used)
+	again, another := NewMatrix(4, leastSpare/4), NewMatrix(4, leastSpare/4)
+	if &again.data[0] != &used.data[0] || again.Row(3)[7] != 0 || &another.data[0] == &used.data[0] {
+		t.Error("the array was not handed out once, and clear")
+	}
+}

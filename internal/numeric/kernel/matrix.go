@@ -32,9 +32,7 @@ func padded(cols int) int { return (cols + lane - 1) / lane * lane }
 func NewMatrix(rows, cols int) Matrix {
 	// An odd number of lanes keeps the rows of a block in different cache sets.
 	stride := (padded(cols)/lane | 1) * lane
-	data := make([]float32, rows*stride)
-	preferHugePages(data)
-	return Matrix{rows, cols, stride, data}
+	return Matrix{rows, cols, stride, zeros(rows * stride)}
 }
 
 // Rows is the number of rows.

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash"
 	"hash/crc32"
 	"io"
 	"io/fs"
@@ -83,10 +84,18 @@ func ChecksumOf(path string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	digest := crc32.New(castagnoli)
-	_, err = io.Copy(digest, f)
-	return fmt.Sprintf("%08x", digest.Sum32()), errors.Join(err, f.Close())
+	sum := NewChecksum()
+	_, err = io.Copy(sum, f)
+	return sum.String(), errors.Join(err, f.Close())
 }
+
+// RunningChecksum is that of what has been written to it.
+type RunningChecksum struct{ hash.Hash32 }
+
+// NewChecksum starts one.
+func NewChecksum() RunningChecksum { return RunningChecksum{crc32.New(castagnoli)} }
+
+func (c RunningChecksum) String() string { return fmt.Sprintf("%08x", c.Sum32()) }
 
 // Intact reports whether every file that has a checksum, but those that may be edited, still has its content.
 func (m *Manifest) Intact(dir string, editable ...string) bool {

@@ -64,7 +64,7 @@ func (p *Plan) prepareGather(ctx context.Context, n int) (jobs.Task, error) {
 			}
 		}
 	}
-	content, err := jobs.NewDigest().Add(ctx, files, s.Runs)
+	content, err := jobs.NewQuickDigest().Add(ctx, files, s.Runs)
 	if err != nil {
 		return jobs.Task{}, err
 	}

@@ -46,7 +46,7 @@ func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 	if p.Call.Mask != "" {
 		files = append(files, space.FilesOf(p.Call.Mask)...)
 	}
-	content, err := jobs.NewDigest().Add(ctx, files, parts)
+	content, err := jobs.NewQuickDigest().Add(ctx, files, parts)
 	if err != nil {
 		return jobs.Task{}, err
 	}

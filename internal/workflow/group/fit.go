@@ -85,6 +85,7 @@ func (p *Plan) joinRuns(ctx context.Context, runs []int, f *fitted) (*mask.Matri
 	var m *migp
 	var on *space.Space
 	var buffer kernel.Matrix
+	defer func() { kernel.Recycle(buffer) }()
 	narrow := func(to *space.Space) {
 		if m == nil {
 			m = p.migpFor(runs, to.Len())

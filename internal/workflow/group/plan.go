@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/folder"
@@ -84,7 +85,7 @@ func (p *Plan) Stages() []jobs.Stage {
 			jobs.Stage{Name: "fit", Tasks: fitNames[:len(p.samples())], Noun: "fits", Memory: p.GroupMemory, Prepare: p.prepareFit})
 	}
 	return append(stages,
-		jobs.Stage{Name: "regress", Tasks: ids, Memory: p.RunMemory, Prepare: p.prepareRegress},
+		jobs.Stage{Name: "regress", Tasks: ids, Memory: p.RunMemory, Prepare: p.prepareRegress, After: dropSpare},
 		jobs.Stage{Name: "summarise", Memory: p.GroupMemory, Prepare: jobs.Always(p.summarise)})
 }
 
@@ -122,4 +123,9 @@ func (p *Plan) templates(ctx context.Context) (*pipeline.Templates, error) {
 // options is the settings of some steps, for a fingerprint.
 func options(s pipeline.Settings, steps ...pipeline.Step) []string {
 	return s.Options(func(d pipeline.Setting) bool { return slices.Contains(steps, d.Step) })
+}
+
+func dropSpare() error {
+	kernel.DropSpare()
+	return nil
 }

@@ -25,7 +25,7 @@ type reading struct {
 
 // fingerprint stands for a run's files, and for how they are read and cleaned.
 func fingerprint(ctx context.Context, run *pipeline.Run) (string, error) {
-	content, err := jobs.NewDigest().Add(ctx, run.Files(), run.Inputs, run.Design.Conditions)
+	content, err := jobs.NewQuickDigest().Add(ctx, run.Files(), run.Inputs, run.Design.Conditions)
 	return jobs.Fingerprint(content, options(run.Settings, pipeline.InputStep, pipeline.CleaningStep)), err
 }
 
@@ -53,6 +53,7 @@ func (p *Plan) read(ctx context.Context, i int, run *pipeline.Run, r reading) er
 	if err != nil {
 		return err
 	}
+	defer recycle(data)
 	r.Values, r.Mask, r.Cleaning = run.Digest, run.Mask.Bits(), run.CleaningSentences()
 	usable := data.Varying()
 	if p.LikelyMask != nil {
@@ -76,6 +77,12 @@ func (p *Plan) read(ctx context.Context, i int, run *pipeline.Run, r reading) er
 	}
 	_ = p.workAhead(ctx, i, r, data) // the task whose work it is will say what is wrong, if it needs this at all
 	return ctx.Err()
+}
+
+// recycle leaves a run's memory to the next task.
+func recycle(data *pipeline.Data) {
+	kernel.Recycle(kernel.Matrix(*data.X))
+	data.X = nil
 }
 
 func (p *Plan) workAhead(ctx context.Context, i int, r reading, data *pipeline.Data) error {

@@ -49,6 +49,7 @@ func (p *Plan) prepareReduce(ctx context.Context, i int) (jobs.Task, error) {
 		if err != nil {
 			return err
 		}
+		defer recycle(data)
 		return p.reduce(ctx, i, r, data)
 	}), nil
 }

@@ -62,6 +62,7 @@ func (p *Plan) prepareRegress(ctx context.Context, i int) (jobs.Task, error) {
 		if err != nil {
 			return err
 		}
+		defer recycle(data)
 		return p.regress(ctx, i, data, g)
 	}), nil
 }

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"hash"
+	"hash/crc32"
 	"io"
 	"os"
 
@@ -21,6 +22,23 @@ type Digest struct{ hash hash.Hash }
 
 // NewDigest starts one.
 func NewDigest() Digest { return Digest{sha256.New()} }
+
+// NewQuickDigest starts one that is many times as fast. Its two CRCs tell any accident, which is enough for scratch files.
+func NewQuickDigest() Digest {
+	return Digest{twoCRCs{crc32.New(crc32.MakeTable(crc32.Castagnoli)), crc32.NewIEEE()}}
+}
+
+type twoCRCs struct {
+	hash.Hash
+	second hash.Hash
+}
+
+func (c twoCRCs) Write(p []byte) (int, error) {
+	_, _ = c.second.Write(p) // a hash takes everything
+	return c.Hash.Write(p)
+}
+
+func (c twoCRCs) Sum(b []byte) []byte { return c.second.Sum(c.Hash.Sum(b)) }
 
 // Add takes in facts that JSON can hold, and then files, and returns the fingerprint of all so far.
 func (d Digest) Add(ctx context.Context, files []string, facts ...any) (string, error) {

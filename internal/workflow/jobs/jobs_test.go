@@ -87,7 +87,7 @@ func TestADigestGoesByContent(t *testing.T) {
 	of := func(name, content string) string {
 		path := File(t, dir, name, content)
 		OK(t, os.Chtimes(path, time.Time{}, time.Unix(1e9, 0)))
-		return Must(NewDigest().Add(t.Context(), []string{path}, "fact"))
+		return Must(NewQuickDigest().Add(t.Context(), []string{path}, "fact"))
 	}
 	first, copied, edited := of("a", "one"), of("b", "one"), of("a", "two")
 	if first != copied || first == edited {

@@ -35,6 +35,9 @@ type receipt struct {
 // produced has the fingerprints of the outputs that this process has made, which need no second look.
 var produced sync.Map
 
+// freshSums has the checksums that Save took while writing, until their receipts are written.
+var freshSums sync.Map
+
 // Path is where an output, which is a file or a folder, lies.
 func (s Scratch) Path(name string) string { return filepath.Join(string(s), filepath.FromSlash(name)) }
 
@@ -66,9 +69,15 @@ func (s Scratch) has(name, fingerprint string) bool {
 func (s Scratch) checksums(name string) (map[string]string, error) {
 	sums := map[string]string{}
 	err := filepath.WalkDir(s.Path(name), func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() {
-			sums[strings.TrimPrefix(path, s.Path(name))], err = folder.ChecksumOf(path)
+		if err != nil || entry.IsDir() {
+			return err
 		}
+		within := strings.TrimPrefix(path, s.Path(name))
+		if sum, known := freshSums.LoadAndDelete(path); known {
+			sums[within] = sum.(string)
+			return nil
+		}
+		sums[within], err = folder.ChecksumOf(path)
 		return err
 	})
 	return sums, err
@@ -116,13 +125,18 @@ func (s Scratch) Save(name string, facts any, m kernel.Matrix) error {
 	if err != nil {
 		return s.explain(err)
 	}
-	w := bufio.NewWriterSize(file, 64<<10) // it keeps its first error for Flush
+	sum := folder.NewChecksum()
+	w := bufio.NewWriterSize(io.MultiWriter(sum, file), 64<<10) // it keeps its first error for Flush
 	_ = binary.Write(w, binary.LittleEndian, header{int64(text.Len()), int64(m.Rows()), int64(m.Cols())})
 	_, _ = w.Write(text.Bytes())
 	for i := range m.Rows() {
 		_ = stored.WriteFloats(w, m.Row(i))
 	}
-	return s.explain(errors.Join(w.Flush(), file.Close()))
+	if err := errors.Join(w.Flush(), file.Close()); err != nil {
+		return s.explain(err)
+	}
+	freshSums.Store(s.Path(name), sum.String())
+	return nil
 }
 
 // Saved is an open output of Save.
