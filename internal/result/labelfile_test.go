@@ -24,7 +24,7 @@ func threeComponents(seed uint64) *Components {
 
 func TestLabelsBelongToTheirComponents(t *testing.T) {
 	dir, c := t.TempDir(), threeComponents(1)
-	File(t, dir, LabelsFile, c.encodeLabels())
+	File(t, dir, LabelsFile, c.encodeLabels(c.ID()))
 	if labels, _, err := c.ReadLabels(dir, ""); fmt.Sprint(labels, err) != "[signal noise unknown] <nil>" {
 		t.Error(labels, err)
 	}

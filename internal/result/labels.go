@@ -90,7 +90,7 @@ func (w writer) labelSummary() *LabelSummary {
 	}
 	noise := Noise(w.RuleLabels())
 	s := &LabelSummary{ID: w.ID(), Noise: NamesOf(noise), NoiseVariance: w.VarianceOf(noise)}
-	s.Checksum = folder.Checksum(w.encodeLabels())
+	s.Checksum = folder.Checksum(w.encodeLabels(s.ID))
 	if earlier, err := ReadSummary(w.to.Target()); err == nil {
 		s.Since = time.Now().UTC()
 		if earlier.Labels != nil && earlier.Labels.ID == s.ID {
@@ -100,8 +100,8 @@ func (w writer) labelSummary() *LabelSummary {
 	return s
 }
 
-func (c *Components) encodeLabels() []byte {
-	return fix.Encode(c.ID(), convertLabels[fix.Label](c.RuleLabels()))
+func (c *Components) encodeLabels(id string) []byte {
+	return fix.Encode(id, convertLabels[fix.Label](c.RuleLabels()))
 }
 
 func convertLabels[To, From ~string](labels []From) []To {
@@ -116,7 +116,7 @@ func (w writer) writeLabels() error {
 	if w.Verdicts == nil {
 		return nil
 	}
-	text := w.encodeLabels()
+	text := w.encodeLabels(w.ID())
 	if w.Edited != nil {
 		text = w.Edited.text
 	}

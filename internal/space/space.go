@@ -6,6 +6,7 @@ package space
 import (
 	"context"
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/space/lattice"
@@ -176,8 +177,20 @@ func HasBit(bits []byte, position int) bool {
 }
 
 // FromBits undoes Bits.
-func FromBits(d Domain, bits []byte) *Space {
-	return New(d, func(position int) bool { return HasBit(bits, position) })
+func FromBits(d Domain, set []byte) *Space {
+	n := 0
+	for _, b := range set {
+		n += bits.OnesCount8(b)
+	}
+	s, end := &Space{Domain: d, positions: make([]int32, 0, n)}, d.Len()
+	for at, b := range set {
+		for ; b != 0; b &= b - 1 {
+			if position := 8*at + bits.TrailingZeros8(b); position < end {
+				s.positions = append(s.positions, int32(position))
+			}
+		}
+	}
+	return s
 }
 
 // Without returns the positions that another space of the same domain does not have.

@@ -35,12 +35,19 @@ func NewSurvey(d Domain, frames int, progress func(done, total int)) *Survey {
 // Add takes in a tile.
 func (s *Survey) Add(tile Tile) {
 	const every = 61 // positions, for the signature: a prime, so that the sample keeps to no plane
+	const block = 1024
 	width := tile.Values.Cols()
 	sums, peak := s.sum[tile.Position:][:width], s.peak.Span(kernel.Block{Lo: tile.Position, Hi: tile.Position + width}).Lanes(0)
 	for t := range tile.Values.Rows() {
 		values := tile.Values.Row(t)
-		kernel.AddWide(sums, values)
-		kernel.MaxAbs(peak, tile.Values.Lanes(t))
+		lanes := tile.Values.Lanes(t)
+		for lo := 0; lo < width; lo += block {
+			hi, padded := min(lo+block, width), min(lo+block, len(lanes))
+			if !kernel.AllZero(values[lo:hi]) { // as is much of a masked run
+				kernel.AddWide(sums[lo:hi], values[lo:hi])
+				kernel.MaxAbs(peak[lo:padded], lanes[lo:padded])
+			}
+		}
 		for i := (every - tile.Position%every) % every; i < width; i += every {
 			place := uint64(tile.Frame+t)<<32 | uint64(tile.Position+i)
 			mixed := (place*0x9e3779b97f4a7c15 ^ uint64(math.Float32bits(values[i]+0))) * 0xbf58476d1ce4e5b9

@@ -2,7 +2,6 @@ package stats
 
 import (
 	"math"
-	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
@@ -35,8 +34,7 @@ func AgainstBackground(maps *mask.Matrix) []float64 {
 }
 
 func background(values []float32) (centre, sd float64) {
-	ranked := slices.Clone(values)
-	slices.Sort(ranked)
+	ranked := radixSorted(values)
 	half, first := len(ranked)/2, 0
 	for from := range len(ranked) - half {
 		if ranked[from+half]-ranked[from] < ranked[first+half]-ranked[first] {

@@ -28,7 +28,7 @@ func (b Passband) Cosines(volumes int) (from, to int) {
 func FindPassband(series [][]float64) *Passband {
 	const (
 		fewestVolumes = 40
-		averaged      = 128  // series
+		averaged      = 64   // series
 		stopped       = 0.02 // of the typical power: what rounding and a later regression may leave
 		cutoff        = 0.25 // of the power inside, as at the nominal edge of a filter that ran both ways
 	)

@@ -83,3 +83,10 @@ func TestHalvesAreMatchedWhateverTheirOrderAndSign(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestRadixSort(t *testing.T) {
+	values := append(Matrix(Random(3000, 1, 1)).Column(0), 0, 1e30, -1e-40, float32(math.Inf(-1)))
+	if !slices.Equal(radixSorted(values), slices.Sorted(slices.Values(values))) {
+		t.Error("not sorted")
+	}
+}

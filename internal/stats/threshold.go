@@ -125,8 +125,12 @@ func falseDiscoveryCut(z []float32, q float64) (level float64, passed int) {
 	left, room := z, []float32(nil)
 	for {
 		level, room = levelOf(len(left)), room[:0]
+		bar := float32(level)
+		if float64(bar) > level {
+			bar = math.Nextafter32(bar, 0)
+		}
 		for _, v := range left {
-			if math.Abs(float64(v)) > level {
+			if v > bar || v < -bar {
 				room = append(room, v)
 			}
 		}

@@ -63,8 +63,8 @@ def against_release(bench: Bench) -> None:
 
 def scaling(bench: Bench) -> None:
     header("runs of " + SMALL.name, "time", "peak")
-    for command, flags in ("batch", []), ("group", ["--no-report", "--run-files=maps"]):
-        calls: list[Command] = [[bench.fmrica, command, manifest(bench, SMALL, count), *flags] for count in (20, 200)]
+    for command, flags in ("batch", ""), ("group", "--no-report --run-files=maps"):
+        calls: list[Command] = [[bench.fmrica, command, manifest(bench, SMALL, count), *flags.split()] for count in (20, 200)]
         for count, (seconds, peak, _) in zip((20, 200), afresh(bench, calls)):
             row(f"`{command}`, {count} runs", f"{seconds:.1f} s", f"{peak:.0f} MiB")
 

@@ -33,7 +33,8 @@ else:  # a general optimiser climbs Du and Fan's objective
     for k, guide in enumerate(stats.zscore(given).T):
         start = white.T @ guide / len(x)
         weight = np.tan(np.pi / 2 * np.linalg.norm(start)) / negentropy(start)
-        best = optimize.minimize(lambda w: -np.arctan(weight * negentropy(w)) * 2 / np.pi - w @ start / np.linalg.norm(w), start).x
+        best = optimize.minimize(
+            lambda w: -np.arctan(weight * negentropy(w)) * 2 / np.pi - w @ start / np.linalg.norm(w), start).x
         assert np.corrcoef(got[:, k], white @ best)[0, 1] > 0.999, k
         assert_allclose([got[:, k].mean(), got[:, k].std()], [0, 1], atol=1e-3)
 print("all agree")

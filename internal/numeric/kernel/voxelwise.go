@@ -1,6 +1,10 @@
 package kernel
 
-import "math"
+import (
+	"bytes"
+	"math"
+	"unsafe"
+)
 
 // The routines of this file take rows with their padding: see Matrix.Lanes.
 
@@ -125,4 +129,13 @@ func Rotate(x, y []float64, c, s float64) {
 	for i := range x {
 		x[i], y[i] = c*x[i]+s*y[i], c*y[i]-s*x[i]
 	}
+}
+
+// AllZero reports whether every value is +0.
+func AllZero(x []float32) bool {
+	if len(x) == 0 {
+		return true
+	}
+	raw := unsafe.Slice((*byte)(unsafe.Pointer(&x[0])), 4*len(x))
+	return raw[0] == 0 && bytes.Equal(raw[1:], raw[:len(raw)-1])
 }

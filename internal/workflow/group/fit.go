@@ -23,7 +23,7 @@ const fewestToSplit = 6
 // fitNames names the samples.
 var fitNames = []string{"all subjects", "odd subjects", "even subjects"}
 
-// fitted is a decomposition of some runs. Its matrix has the maps, on the group's mask.
+// fitted is a decomposition of some runs. Its matrix has the maps, on the group's mask, which is thinned for a half.
 type fitted struct {
 	Fingerprint                string
 	Components                 []decomposition.Component
@@ -86,7 +86,14 @@ func (p *Plan) joinRuns(ctx context.Context, runs []int, f *fitted) (*mask.Matri
 	var on *space.Space
 	var buffer kernel.Matrix
 	defer func() { kernel.Recycle(buffer) }()
+	l, err := p.layout()
+	if err != nil {
+		return nil, 0, err
+	}
 	narrow := func(to *space.Space) {
+		if len(runs) < len(p.Runs) {
+			to = l.thinned(to)
+		}
 		if m == nil {
 			m = p.migpFor(runs, to.Len())
 		} else if to.Len() < on.Len() {
@@ -109,10 +116,6 @@ func (p *Plan) joinRuns(ctx context.Context, runs []int, f *fitted) (*mask.Matri
 		}
 		f.Reducing += r.Seconds
 	}
-	l, err := p.layout()
-	if err != nil {
-		return nil, 0, err
-	}
 	narrow(space.FromBits(on.Domain, l.Mask))
 	f.Reducing += time.Since(began).Seconds()
 	return m.finish(ctx)
@@ -120,16 +123,12 @@ func (p *Plan) joinRuns(ctx context.Context, runs []int, f *fitted) (*mask.Matri
 
 // migpFor folds the whole group's runs in one by one, on which its components depend. A half only has
 // to check them, so it saves time: where the voxels are so few that the eigenproblem is all the
-// work, it folds many runs at once, and where they are very many, it carries fewer components.
+// work, it folds many runs at once.
 func (p *Plan) migpFor(runs []int, voxels int) *migp {
-	const manyRuns, manyVoxels = 20, 100_000
+	const manyRuns = 20
 	rank := reducedRank(p.Components)
-	switch {
-	case len(runs) == len(p.Runs):
-	case voxels < 4*rank:
+	if len(runs) < len(p.Runs) && voxels < 4*rank {
 		return newMIGP(rank, voxels, manyRuns)
-	case voxels > manyVoxels:
-		rank /= 2
 	}
 	return newMIGP(rank, voxels, 1)
 }

@@ -21,6 +21,7 @@ import (
 type layout struct {
 	Fingerprint string
 	Mask        []byte
+	Voxels      int // in it
 	// Under a coverage of 1, runs are reduced within the voxels that all masks share, less those that are
 	// unusable in that run or in one before it. FirstLacking has the first such run for each position.
 	FirstLacking []int32
@@ -61,6 +62,21 @@ func (l *layout) of(d space.Domain, i int, r reading) (own, folded *space.Space)
 	return folded.Intersect(space.FromBits(d, r.Usable)), folded
 }
 
+// thinned returns the voxels of s on which the halves are fitted: an even spread of 30,000 to
+// 60,000, if there are more. That many settle a correlation between maps to two digits.
+func (l *layout) thinned(s *space.Space) *space.Space {
+	const enough, golden = 30_000, 0x9e3779b9
+	every := uint32(l.Voxels / enough)
+	if every < 2 {
+		return s
+	}
+	kept := make([]bool, s.Len())
+	for row := range kept {
+		kept[row] = uint32(s.Position(row))*golden < math.MaxUint32/every
+	}
+	return s.Subset(kept)
+}
+
 func (p *Plan) mask(ctx context.Context, fingerprint string) error {
 	d, err := p.domain(ctx)
 	if err != nil {
@@ -73,7 +89,7 @@ func (p *Plan) mask(ctx context.Context, fingerprint string) error {
 	n := len(p.Runs)
 	needed := int32(max(1, math.Ceil(p.Settings.Coverage*float64(n)-1e-9)))
 	kept := space.New(d, func(position int) bool { return t.counts[position] >= needed })
-	l := layout{Fingerprint: fingerprint, Mask: kept.Bits(), Cleaning: t.cleaning}
+	l := layout{Fingerprint: fingerprint, Mask: kept.Bits(), Voxels: kept.Len(), Cleaning: t.cleaning}
 	if p.Settings.Coverage == 1 {
 		l.FirstLacking = t.firstLacking
 	}

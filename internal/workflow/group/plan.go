@@ -53,9 +53,10 @@ type Plan struct {
 
 // cache has what every task of a stage needs, so that a process works it out once.
 type cache struct {
-	domain    jobs.Once[space.Domain]
-	templates jobs.Once[*pipeline.Templates]
-	layout    jobs.Once[*layout]
+	domain      jobs.Once[space.Domain]
+	templates   jobs.Once[*pipeline.Templates]
+	layout      jobs.Once[*layout]
+	firstToLack atomic.Pointer[lacking]
 	// guide is the maps that runs are regressed on, and earlyGuide is those on the likely mask.
 	guide, earlyGuide jobs.Once[*guide]
 }

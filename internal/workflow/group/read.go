@@ -72,11 +72,26 @@ func (p *Plan) read(ctx context.Context, i int, run *pipeline.Run, r reading) er
 	if err := p.Scratch.Save(p.output("read", i), r, mean); err != nil {
 		return err
 	}
-	if p.LikelyMask == nil || p.given() && data.Used.Len() < run.Mask.Len() {
+	lacksSome := data.Used.Len() < run.Mask.Len()
+	if lacksSome {
+		p.cache.firstToLack.CompareAndSwap(nil, &lacking{i, data.Used})
+	}
+	if p.LikelyMask == nil || p.given() && lacksSome || p.cache.firstToLack.Load().narrows(i, data.Used) {
 		return nil
 	}
 	_ = p.workAhead(ctx, i, r, data) // the task whose work it is will say what is wrong, if it needs this at all
 	return ctx.Err()
+}
+
+// lacking is a run that cannot use all of the likely mask, with the voxels that it can.
+type lacking struct {
+	run  int
+	used *space.Space
+}
+
+// narrows reports whether run i will lose some of its voxels on this one's account, so that working ahead would be in vain.
+func (l *lacking) narrows(i int, used *space.Space) bool {
+	return l != nil && l.run < i && used.Without(l.used).Len() > 0
 }
 
 // recycle leaves a run's memory to the next task.

@@ -140,13 +140,19 @@ func readOnto(saved *jobs.Saved, bits []byte, on *space.Space, dst kernel.Matrix
 		return saved.Into(dst)
 	}
 	own := space.FromBits(on.Domain, bits)
-	row, frame := make([]float32, own.Len()), make([]float32, on.Domain.Len())
+	rows, row := own.Rows(), make([]float32, 1+own.Len()) // a voxel that the run lacks has the row −1, and so the 0 in front
+	from := make([]int32, on.Len())
+	for n := range from {
+		from[n] = 1 + rows[on.Position(n)]
+	}
 	for n := range dst.Rows() {
-		if err := saved.Row(n, row); err != nil {
+		if err := saved.Row(n, row[1:]); err != nil {
 			return err
 		}
-		own.Scatter(frame, row)
-		on.Gather(dst.Row(n), frame)
+		into := dst.Row(n)
+		for voxel, at := range from {
+			into[voxel] = row[at]
+		}
 	}
 	return nil
 }

@@ -172,7 +172,11 @@ func (p *Plan) reproducibility(g *guide) ([]float64, error) {
 		}
 		halves[n] = (*mask.Matrix)(&maps)
 	}
-	return stats.Reproducibility(g.fit.Maps, halves[0], halves[1]), nil
+	l, err := p.layout()
+	if err != nil {
+		return nil, err
+	}
+	return stats.Reproducibility(g.space.Move(g.fit.Maps, l.thinned(g.space)), halves[0], halves[1]), nil
 }
 
 // label judges each component by its significant map, its reproducibility, and the median over the runs of each feature of its time course.

@@ -184,9 +184,10 @@ func (s *Saved) Row(i int, dst []float32) error {
 
 // Into reads as many rows as m has.
 func (s *Saved) Into(m kernel.Matrix) error {
+	r := bufio.NewReaderSize(io.NewSectionReader(s.file, s.start, 4*int64(s.Rows)*int64(s.Cols)), 64<<10)
 	for i := range m.Rows() {
-		if err := s.Row(i, m.Row(i)); err != nil {
-			return err
+		if err := stored.ReadFloats(r, m.Row(i)); err != nil {
+			return s.scratch.lost(err)
 		}
 	}
 	return nil
