@@ -31,10 +31,10 @@ func collectSeldom(limit machine.Bytes) {
 	}
 }
 
-// collectLazily lets the heap double where there is ample room. Tasks that each take
-// and drop large arrays then reuse their pages, instead of faulting new ones in.
-func collectLazily(limit, need machine.Bytes) {
-	if limit >= 4*need {
-		collectAt(100)
+// collectLazily allows more garbage still where the ballast is most of the heap, and the tasks are many and brief.
+func collectLazily(need machine.Bytes) {
+	const smallRunsGarbage = 40
+	if ballast != nil && need < largeRun {
+		collectAt(smallRunsGarbage)
 	}
 }

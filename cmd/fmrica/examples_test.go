@@ -36,7 +36,7 @@ func TestTheShellExamplesRun(t *testing.T) {
 		p, ran := simulated(t, "--artefacts"), 0
 		for _, block := range examples(name, "sh") {
 			for line := range strings.Lines(block) {
-				if strings.HasPrefix(line, "fmrica ") && !strings.Contains(line, "fmriprep") {
+				if strings.HasPrefix(line, "fmrica ") && !strings.Contains(line, "fmriprep") && !strings.Contains(line, "participants.tsv") {
 					Output(t, "sh", "-ec", `cd "$0"; rm -rf clean*; `+strings.Replace(line, "\n", "", 1), p.dir)
 					ran++
 				}

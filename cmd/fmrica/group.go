@@ -47,7 +47,7 @@ func runGroup(c *cli.Context) error {
 		printGroupPlan(plan)
 		return folder.Check(plan.Dir, folder.Options{Kind: "group", Overwrite: plan.Overwrite, Inputs: plan.Files})
 	}
-	collectLazily(plan.Limit, machine.Bytes(pool(c, 0, watcher).Jobs)*max(plan.RunMemory, plan.GroupMemory))
+	collectLazily(machine.Bytes(pool(c, 0, watcher).Jobs) * max(plan.RunMemory, plan.GroupMemory))
 	if err := plan.Claim(); err != nil {
 		return err
 	}

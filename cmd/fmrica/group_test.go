@@ -126,13 +126,14 @@ func TestAWarningOfManyRunsIsGivenOnce(t *testing.T) {
 	}
 }
 
-func TestSmoothNoiseIsNoNetwork(t *testing.T) {
-	brain := simulated(t, "--shape=40x48x40", "--voxels=25000", "--volumes=20")
+// noiseStudy writes twelve runs of noise, smoothed by some voxels FWHM, and returns the call that groups them.
+func noiseStudy(t *testing.T, brain phantom, fwhm float64) []string {
 	h, _ := Image(t, brain.mask)
-	box, call := space.FromMask(mask.New(h.Grid, func(int) bool { return true })), []string{"group", "--mask", brain.mask, "--no-report"}
+	box := space.FromMask(mask.New(h.Grid, func(int) bool { return true }))
+	call := []string{"group", "--mask", brain.mask, "--no-report", "--run-files=maps"}
 	for run := range 12 {
 		noise, volumes := Matrix(Random(h.Voxels(), 80, uint64(run))), make([][]float32, 80)
-		OK(t, box.Smooth(t.Context(), noise, 3*h.Spacing[0]))
+		OK(t, box.Smooth(t.Context(), noise, fwhm*h.Spacing[0]))
 		for i := range volumes {
 			volumes[i] = noise.Column(i)
 			for voxel := range volumes[i] {
@@ -141,10 +142,29 @@ func TestSmoothNoiseIsNoNetwork(t *testing.T) {
 		}
 		call = append(call, WriteImage(t, fmt.Sprintf("%s/noise%d.nii", brain.dir, run), nifti.Header{Grid: h.Grid, TimeStep: 2}, volumes...))
 	}
-	for _, method := range []string{"l1ica", "infomax"} {
-		components := readTable(resultOf(t, append(call, "--run-files=maps", "--method", method)...), "components.tsv")
-		if t.Logf("%s: reproducibility up to %.2f", method, slices.Max(numbers(components["reproducibility"]))); slices.Contains(components["label"], "signal") {
-			t.Errorf("%s: %v", method, components["label"])
+	return call
+}
+
+func TestSmoothNoiseIsNoNetwork(t *testing.T) {
+	wholeBrain := noiseStudy(t, simulated(t, "--shape=40x48x40", "--voxels=25000", "--volumes=20"), 3)
+	networks := []string{"group", simulatedStudy(t, 12, "--shape=40x48x40", "--voxels=25000", "--volumes=80"), "--no-report", "--run-files=maps"}
+	for _, c := range []struct {
+		name       string
+		call       []string
+		signal     int // or −1 for any
+		replicates bool
+	}{
+		{"noise", wholeBrain, 0, false}, {"five networks", networks, 5, true},
+		{"noise in a small mask, which is the limit", noiseStudy(t, simulated(t), 3), -1, true},
+	} {
+		for _, method := range []string{"l1ica", "infomax"} {
+			components := readTable(resultOf(t, append(c.call, "--method", method)...), "components.tsv")
+			signal := strings.Count(fmt.Sprint(components["label"]), "signal")
+			ranked := slices.Sorted(slices.Values(numbers(components["reproducibility"])))
+			t.Logf("%s, %s: %d signal; %.2f", c.name, method, signal, ranked)
+			if c.signal >= 0 && signal != c.signal || c.replicates != (slices.Max(ranked) > 0.4) {
+				t.Errorf("%s, %s: %v", c.name, method, components["label"])
+			}
 		}
 	}
 }
