@@ -79,7 +79,7 @@ func runCompare(c *cli.Context) error {
 	}
 	done()
 	printComparison(result)
-	printWhere(c, dir, "report.html")
+	printWhere(c, dir)
 	return nil
 }
 

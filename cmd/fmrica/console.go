@@ -15,6 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
@@ -92,10 +93,10 @@ func printTable(rows ...[]string) {
 }
 
 // printWhere ends a command's output with its folder and the page in it.
-func printWhere(c *cli.Context, dir, page string) {
+func printWhere(c *cli.Context, dir string) {
 	fmt.Println("Result:", printable(dir))
 	if !c.Bool("no-report") {
-		fmt.Println("Report:", printable(filepath.Join(dir, page)))
+		fmt.Println("Report:", printable(filepath.Join(dir, result.PageFile)))
 	}
 }
 

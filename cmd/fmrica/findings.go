@@ -30,7 +30,7 @@ func printRun(c *cli.Context, run *pipeline.Run, out *result.Run, dir string) {
 	if run.Removal != nil {
 		printRemoved(run.Removal)
 	}
-	printWhere(c, dir, result.PageFile)
+	printWhere(c, dir)
 }
 
 func printGroup(c *cli.Context, out *result.Group, dir string) {
@@ -52,7 +52,7 @@ func printGroup(c *cli.Context, out *result.Group, dir string) {
 	if outliers != nil {
 		fmt.Printf("Runs that stand out, as runs.tsv says: %s\n", printable(prose.Few(outliers, 3)))
 	}
-	printWhere(c, dir, result.PageFile)
+	printWhere(c, dir)
 }
 
 func printLines(lines []string) {

@@ -111,7 +111,7 @@ func runGLM(c *cli.Context) error {
 		fmt.Printf("Resumed: an earlier call had done %s of the shuffles\n", prose.Count(int(n), "part"))
 	}
 	printTests(plan.Result)
-	printWhere(c, call.Dir, result.PageFile)
+	printWhere(c, call.Dir)
 	return nil
 }
 

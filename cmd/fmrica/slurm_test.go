@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -117,7 +118,7 @@ func TestAStudyOnSlurmIsTheLocalOne(t *testing.T) {
 	group, out := []string{"group", study, "-k=5", "--method=infomax"}, filepath.Join(parent, "a group")
 	want := resultOf(t, group...)
 	drained := func() { await(t, "the jobs", func() bool { return ask(t, "squeue", "-h") == "" }) }
-	onSlurm := append(group, "--slurm", "--out", out)
+	onSlurm := slices.Concat(group, []string{"--slurm", "--out", out})
 
 	fmrica(t, append(onSlurm, "--slurm-arg=--hold")...)
 	OK(t, os.Rename(runOf(study, 2, "bold"), parent+"/away")) // which only its job can find out

@@ -115,3 +115,6 @@ func Optional[T comparable](value T) *T {
 func (t Templates) IsZero() bool {
 	return len(t.Maps)+len(t.Networks)+len(t.Atlas)+len(t.Underlay) == 0
 }
+
+// NamesTemplates reports whether any template was given.
+func (t Templates) NamesTemplates() bool { return !t.IsZero() }

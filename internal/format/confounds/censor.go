@@ -69,7 +69,7 @@ func readMarks(t *table.Table) (censored []bool, err error) {
 		}
 		for row, v := range values {
 			if v != 0 && v != 1 {
-				return nil, t.Errorf(t.Rows[row], "%.20q is neither 1, which keeps a volume, nor 0, which censors it; to censor by displacement, give --censor-fd", t.Rows[row].Cells[column])
+				return nil, t.Errorf(t.Rows[row], "%.20q is neither 0 nor 1, of which %.0f censors a volume; to censor by displacement, give --censor-fd", t.Rows[row].Cells[column], mark)
 			}
 			censored = append(censored, v == mark)
 		}

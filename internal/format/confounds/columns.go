@@ -48,7 +48,7 @@ func readHeader(t *table.Table) header {
 	if len(translations) != 3 || len(rotations) != 3 {
 		return header{}
 	}
-	h.columns = append(translations, rotations...)
+	h.columns = slices.Concat(translations, rotations)
 	switch {
 	case h.stated:
 	case seen["ds"]:

@@ -82,6 +82,9 @@ func Read(path string, k int) (*File, error) {
 	if err := r.finish(); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	if table.Key(f.Folder) == "component" && len(r.noise) == k {
+		return nil, fmt.Errorf("%s: lists every component and no labels; add a column called label", path)
+	}
 	if f.Folder != "" && !filepath.IsAbs(f.Folder) {
 		f.Folder = filepath.Join(filepath.Dir(path), f.Folder)
 	}
@@ -120,7 +123,7 @@ func (r *lineReader) read(line string) error {
 		return err
 	case r.noise != nil:
 		return fmt.Errorf("%.40q follows the list of the noise, which must come last", line)
-	case m != nil && !(first && strings.ContainsAny(line, `/\`)):
+	case m != nil && (!first || !strings.ContainsAny(line, `/\`)):
 		return r.readComponent(m[1], m[2])
 	case !first:
 		return fmt.Errorf("%.40q is not a component's line, such as `2, Unclassified noise, True`", line)

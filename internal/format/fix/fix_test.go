@@ -80,3 +80,8 @@ func TestAWordThatIsNotUnderstoodNeverRemoves(t *testing.T) {
 		Mentions(t, err, "l.txt: ", cause)
 	}
 }
+
+func TestATableThatLostItsLabelsRemovesNothing(t *testing.T) {
+	_, err := fix.Read(File(t, t.TempDir(), "labels.tsv", "component\nic01\nic02\nic03\n"), 3)
+	Mentions(t, err, "no labels")
+}

@@ -25,11 +25,12 @@ func Write(path string, h Header, names []string, fill func(index int, frame []f
 				return err
 			}
 			intent, name, step := "TIME_SERIES", "", ""
-			if names != nil {
+			switch {
+			case names != nil:
 				intent, name = "NONE", names[i]
-			} else if h.TR > 0 && h.Milliseconds {
+			case h.TR > 0 && h.Milliseconds:
 				step = fmt.Sprint(float32(1000 * h.TR))
-			} else if h.TR > 0 {
+			case h.TR > 0:
 				step = fmt.Sprint(h.TR)
 			}
 			_, _ = fmt.Fprintf(w, `<DataArray Intent="NIFTI_INTENT_%s" DataType="NIFTI_TYPE_FLOAT32" ArrayIndexingOrder="RowMajorOrder" Dimensionality="1" Dim0="%d" `+

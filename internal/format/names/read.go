@@ -68,7 +68,7 @@ func (t *Table) readFSL(text string) error {
 	decoder := xml.NewDecoder(strings.NewReader(text))
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // it is decoded already
 	if err := decoder.Decode(&atlas); err != nil {
-		return fmt.Errorf("%s: is not the XML of an FSL atlas (%.100v)", t.Path, err)
+		return fmt.Errorf("%s: is not the XML of an FSL atlas (%.100s)", t.Path, err.Error())
 	}
 	offset := 1
 	if strings.EqualFold(strings.TrimSpace(atlas.Type), "label") {

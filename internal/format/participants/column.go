@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/fmrica/fmrica/internal/format/table"
 )
 
@@ -98,12 +100,12 @@ func (t *Table) levels(name string, part *table.Table, at int) Column {
 	spelling := map[string]string{}
 	for _, row := range part.Rows {
 		level := strings.Join(strings.Fields(row.Cells[at]), " ")
-		key := strings.ToLower(level)
+		key := strings.ToLower(strings.TrimRight(norm.NFKC.String(level), ".,"))
 		other, seen := spelling[key]
 		switch {
 		case slices.Contains(c.Levels, level):
 		case seen:
-			t.warnf("%s has the levels %.40q and %.40q, which differ only in case and are taken as two; spell them alike if they are one", name, other, level)
+			t.warnf("%s has the levels %.40q and %.40q, which differ only in case or punctuation and are taken as two; spell them alike if they are one", name, other, level)
 		case missingCode.MatchString(level) || slices.Contains([]string{"?", "-", "unknown", "missing"}, key):
 			t.warnf("%s has %q, which looks like a code for missing but is taken as a level; write n/a there", name, level)
 		}

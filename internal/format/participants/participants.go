@@ -22,7 +22,7 @@ var wholeNumber = regexp.MustCompile(`^0*(\d+?)(?:\.0+)?$`)
 
 // Key is the same for all spellings of one person, such as 01, 1 and sub-01.
 func Key(id string) string {
-	id = strings.TrimSpace(norm.NFC.String(id))
+	id = strings.TrimSpace(norm.NFKC.String(id))
 	if len(id) > 4 && strings.EqualFold(id[:4], "sub-") {
 		id = id[4:]
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 func TestSpellingsOfOnePerson(t *testing.T) {
-	for _, id := range []string{"01", "1", "sub-01", "SUB-0001", " 1.0"} {
+	for _, id := range []string{"01", "1", "sub-01", "SUB-0001", " 1.0", "sub-０１"} {
 		if Key(id) != "1" {
 			t.Errorf("%q is %q", id, Key(id))
 		}
@@ -40,6 +40,7 @@ func TestSlipsAreWarnedOf(t *testing.T) {
 		"20 31 -9999 44 25 60":  "-9999, which looks like a code for missing",
 		"20 31 3O 44 25 60":     `line 4: "3O" is text`,
 		"pat Pat con con pat c": "differ only in case",
+		"pat pat. c c pat c":    "or punctuation",
 		"1 2 3 1 2 3":           "factor(x)",
 		"1 2 1 2 1 2":           "",
 		"850 999 1200 700 1 60": "",

@@ -261,7 +261,7 @@ func TestRowsOfOtherTypesAreExact(t *testing.T) {
 }
 
 func TestTanhSums(t *testing.T) {
-	row, wantLogCosh, wantTanh := append(random(1, 300, 1).Row(0)[:298:298], 40, -90), 0.0, 0.0
+	row, wantLogCosh, wantTanh := slices.Concat(random(1, 298, 1).Row(0), []float32{40, -90}), 0.0, 0.0
 	for _, v := range row {
 		wantLogCosh += math.Log(math.Cosh(float64(v) - 0.25))
 		wantTanh += math.Tanh(float64(v) - 0.25)

@@ -37,7 +37,7 @@ func (a *Anatomy) Underlay(ctx context.Context, s *space.Space) (*space.Underlay
 		return nil, []string{a.Name() + ": is not shown, since the run has no voxels"}, nil
 	}
 	own := a.parts[0].series.Domain().(*space.Grid)
-	if !own.Equal(space.NewGrid(grid)) && !(own.Oriented() && grid.Oriented()) {
+	if !own.Equal(space.NewGrid(grid)) && (!own.Oriented() || !grid.Oriented()) {
 		return nil, nil, errUnoriented(a.Name())
 	}
 	u := &space.Underlay{Grid: grid}

@@ -53,7 +53,7 @@ func fingerprint(ctx context.Context, run *pipeline.Run) (m marks, err error) {
 		m.first = ""
 	}
 	facts := []any{options, run.Inputs.TightMask, run.Design.Conditions}
-	if in := run.Inputs; !in.Templates.IsZero() {
+	if in := run.Inputs; in.NamesTemplates() {
 		facts = append(facts, len(in.Maps), len(in.Networks), len(in.Atlas), in.Underlay != "")
 	}
 	if run.DenoisesConfounds() { // which release 0.2.0 left in

@@ -135,7 +135,7 @@ type Inputs struct {
 
 // NamesLaterFiles reports whether a file is given that release 0.1.0 had no flag for.
 func (in Inputs) NamesLaterFiles() bool {
-	return in.Motion != "" || in.Censor != "" || in.TightMask || !in.Templates.IsZero()
+	return in.Motion != "" || in.Censor != "" || in.TightMask || in.NamesTemplates()
 }
 
 // The masks that are computed, as --mask and a manifest name them.

@@ -103,7 +103,7 @@ type commaList []string
 
 func (l *commaList) String() string { return strings.Join(*l, ",") }
 
-func (l *commaList) parse(text string) error {
+func (l *commaList) parse(text string) error { //nolint:unparam // as every value's
 	for name := range strings.SplitSeq(text, ",") {
 		if name != "" {
 			*l = append(*l, strings.TrimSpace(name))
