@@ -78,7 +78,8 @@ func TestMotionThatWasRegressedOutLeavesTheRun(t *testing.T) {
 	_, after := taskT(t, image, out)
 	fd := numbers(readTable(out, "quality.tsv")["framewise_displacement"][1:])
 	was, is := stat.Correlation(fd, before, nil), stat.Correlation(fd, after, nil)
-	if t.Logf("r of displacement and DVARS from %.2f to %.2f", was, is); is > 0.3 {
+	t.Logf("r of displacement and DVARS from %.2f to %.2f", was, is)
+	if is > 0.3 {
 		t.Error("the motion is still there")
 	}
 }

@@ -186,7 +186,8 @@ func TestGLMGoesOnAfterAKill(t *testing.T) {
 	call := []string{"glm", group, "--model=group + age", "--permutations=3000"}
 	killAt(t, append(call, "--out", parent+"/out"), parent+"/.fmrica-*-scratch/shuffle/*.receipt")
 	fmrica(t, append(call, "--out", parent+"/out", "--overwrite")...)
-	if sameBytes(t, resultOf(t, call...), parent+"/out"); exists(parent + "/.*") {
+	sameBytes(t, resultOf(t, call...), parent+"/out")
+	if exists(parent + "/.*") {
 		t.Error("scratch files are left")
 	}
 }

@@ -37,7 +37,8 @@ func TestAGroupGoesOnAfterAKillOrAFailure(t *testing.T) {
 	call, out := []string{"group", study, "-k=5", "--method=infomax"}, filepath.Join(parent, "out")
 	want := resultOf(t, append(call, "--jobs=1", "--threads=1")...)
 	call = append(call, "--out", out, "--overwrite", "--jobs=3")
-	if Mentions(t, fmrica(t, append(call, "--dry-run")...), "16 runs", "emory", "cratch"); exists(parent + "/*") {
+	Mentions(t, fmrica(t, append(call, "--dry-run")...), "16 runs", "emory", "cratch")
+	if exists(parent + "/*") {
 		t.Fatal("a dry run wrote")
 	}
 	fmrica(t, append(call, "-k=2")...)
@@ -58,7 +59,8 @@ func TestAGroupGoesOnAfterAKillOrAFailure(t *testing.T) {
 	killAt(t, call, parent+"/.fmrica-*-scratch/regress/*.receipt")
 	summaryOf(t, out)
 	fmrica(t, call...)
-	if sameStudy(t, want, out); exists(parent + "/.*") {
+	sameStudy(t, want, out)
+	if exists(parent + "/.*") {
 		t.Error("scratch files are left")
 	}
 }
@@ -100,7 +102,8 @@ func TestCoverageNamesTheRunToBlame(t *testing.T) {
 	WriteImage(t, runOf(study, 3, "desc-brain_mask"), h, inside[0])
 	strict, lenient := resultOf(t, "group", study, "-k=5"), resultOf(t, "group", study, "-k=5", "--coverage=0.8")
 	warnings := summaryOf(t, strict).Warnings
-	if Mentions(t, warnings, "sub-03", "--coverage"); len(warnings) != 1 || strings.Contains(warnings[0], "sub-01") {
+	Mentions(t, warnings, "sub-03", "--coverage")
+	if len(warnings) != 1 || strings.Contains(warnings[0], "sub-01") {
 		t.Error(warnings)
 	}
 	_, coverage := Image(t, lenient+"/coverage.nii.gz")
@@ -120,7 +123,8 @@ func TestAWarningOfManyRunsIsGivenOnce(t *testing.T) {
 	File(t, study, "task-rest_bold.json", `{"RepetitionTime": 2}`) // the headers have 2.5
 	for _, command := range []string{"batch", "group"} {
 		said := string(Must(exec.CommandContext(t.Context(), "fmrica", command, study, "-k=5", "--out", t.TempDir()+"/out").CombinedOutput()))
-		if Mentions(t, said, "6 runs", "sub-01"); strings.Count(said, "2.5") != 1 {
+		Mentions(t, said, "6 runs", "sub-01")
+		if strings.Count(said, "2.5") != 1 {
 			t.Errorf("%s: %s", command, said)
 		}
 	}
@@ -177,7 +181,8 @@ func TestRealRestHasSignificantMapsThatAreSmithsNetworks(t *testing.T) {
 			empty += 1 - math.Min(voxels, 1)
 		}
 		named := slices.Compact(slices.Sorted(slices.Values(components["network"])))
-		if t.Log(method, empty, named); empty > 2 || len(named) < 8 {
+		t.Log(method, empty, named)
+		if empty > 2 || len(named) < 8 {
 			t.Errorf("%s: %v maps are empty, and the networks are %q", method, empty, named)
 		}
 	}

@@ -86,7 +86,8 @@ func TestGivenMapsOnAnotherGridAndFromAResult(t *testing.T) {
 		t.Error(got)
 	}
 	again := decomposed(t, p.args("--maps", found)...)
-	if sameCourses(t, found, again, 0.95); !slices.Equal(readTable(again, "components.tsv")["network"], components["network"]) {
+	sameCourses(t, found, again, 0.95)
+	if !slices.Equal(readTable(again, "components.tsv")["network"], components["network"]) {
 		t.Error("a result's names are not carried over")
 	}
 

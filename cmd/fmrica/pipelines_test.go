@@ -81,7 +81,8 @@ func TestSurfacesAsOtherProgramsStoreThem(t *testing.T) {
 		WriteImage(t, dir+"/lh.fsaverage3.nii", nifti.Header{Grid: Grid(642, 1, 1), TimeStep: 2}, volumes...),
 	} {
 		out := decomposed(t, run, "-k=3", "--tr=2")
-		if sameCourses(t, want, out, 0.999999); readTable(out, "components.tsv")["peak_x_mm"][0] != "n/a" {
+		sameCourses(t, want, out, 0.999999)
+		if readTable(out, "components.tsv")["peak_x_mm"][0] != "n/a" {
 			t.Errorf("%s: a vertex has millimetres without a mesh", run)
 		}
 	}

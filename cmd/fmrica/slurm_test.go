@@ -125,7 +125,8 @@ func TestAStudyOnSlurmIsTheLocalOne(t *testing.T) {
 	for job := range strings.FieldsSeq(ask(t, "squeue", "-h", "-o", "%F")) {
 		Output(t, "scontrol", "release", job)
 	}
-	if drained(); exists(out) {
+	drained()
+	if exists(out) {
 		t.Fatal("a result was written without one of its runs")
 	}
 	finished := Must(filepath.Glob(parent + "/.fmrica-*-scratch/read/*.receipt"))
@@ -140,7 +141,8 @@ func TestAStudyOnSlurmIsTheLocalOne(t *testing.T) {
 	glm := []string{"glm", out, "--model=age", "--select=1-5"}
 	t.Log(fmrica(t, append(glm, "--slurm", "--out", parent+"/glm")...))
 	drained()
-	if sameBytes(t, resultOf(t, glm...), parent+"/glm"); exists(parent + "/.*") {
+	sameBytes(t, resultOf(t, glm...), parent+"/glm")
+	if exists(parent + "/.*") {
 		t.Error("scratch files are left")
 	}
 }

@@ -136,7 +136,8 @@ func TestSmoothingAgreesWithWorkbench(t *testing.T) {
 	a, b := mat.Col(nil, 39, Dense(got)), mat.Col(nil, 39, Dense(want))
 	for _, part := range d.(*space.Grayordinates).Parts {
 		r := stat.Correlation(a[part.From:part.To], b[part.From:part.To], nil)
-		if t.Logf("%s: r = %.5f", part.Name, r); !(r > 0.9999) {
+		t.Logf("%s: r = %.5f", part.Name, r)
+		if !(r > 0.9999) {
 			t.Errorf("%s: r = %v", part.Name, r)
 		}
 	}
