@@ -25,8 +25,8 @@ func batchCommand() *cli.Command {
 	return &cli.Command{
 		Name: "batch", Usage: "decompose every run of a study", UsageText: "fmrica batch INPUT --out DIR [flags]\nfmrica batch INPUT OUT participant [flags]",
 		Description: `INPUT is a BIDS or fMRIPrep folder, or a table with the columns id and bold, and
-perhaps mask, design, confounds, motion, censor, tr and chunk. A second call does only what has
-changed or did not finish; with --overwrite it does everything again.
+perhaps mask, design, confounds, motion, censor, subject, session, task, tr and chunk. A second call
+does only what has changed or did not finish; with --overwrite it does everything again.
 
 Examples:
   fmrica batch derivatives/fmriprep --raw . --out derivatives/fmrica --confound-columns 'trans_?,rot_?'

@@ -35,8 +35,10 @@ type Group struct {
 
 // Member is a run of a group.
 type Member struct {
-	ID, Subject, Folder, Bold string
-	Correlations              []design.Correlation
+	ID, Folder, Bold string
+	// Session and Task are empty in a result of 0.3.0 or before, and Subject may be. study.Identify completes them.
+	Subject, Session, Task string
+	Correlations           []design.Correlation
 
 	MeanFD     float64 // NaN without motion parameters
 	Coverage   float64 // its share of the voxels that most runs have
@@ -107,6 +109,8 @@ func (g *Group) writeMembers(w writer) error {
 		t.add("outlier", func(i int) any { return m[i].Outlier != "" })
 		t.add("note", func(i int) any { return orMissing(m[i].Outlier) })
 	}
+	t.add("session", func(i int) any { return orMissing(m[i].Session) })
+	t.add("task", func(i int) any { return orMissing(m[i].Task) })
 	var correlations [][]any
 	for _, member := range m {
 		for _, c := range member.Correlations {
@@ -166,7 +170,8 @@ func (g *Group) readMembers(from reader) error {
 	meanFD, coverage, similarity := t.Numbers("mean_fd"), t.Numbers("coverage"), t.Numbers("similarity")
 	for row := range t.Rows {
 		m := Member{
-			ID: t.Text("id", row), Subject: t.Text("subject", row), Folder: t.Text("folder", row), Bold: t.Text("bold", row),
+			ID: t.Text("id", row), Folder: t.Text("folder", row), Bold: t.Text("bold", row),
+			Subject: t.Text("subject", row), Session: t.Text("session", row), Task: t.Text("task", row),
 			MeanFD: meanFD[row], Coverage: coverage[row], Similarity: similarity[row], Outlier: t.Text("note", row),
 		}
 		if !filepath.IsLocal(m.Folder) {

@@ -21,6 +21,7 @@ import (
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
 const tableFile = "runs.tsv"
@@ -28,6 +29,7 @@ const tableFile = "runs.tsv"
 // row is a run in the index.
 type row struct {
 	page.IndexRow
+	who          study.Identity
 	folder, bold string
 	p            *float64
 	volumes      int
@@ -69,7 +71,7 @@ func (p *Plan) WriteIndex(ctx context.Context) error {
 	}
 	header := []string{
 		"id", "status", "outlier", "best_condition", "best_component", "best_r", "best_p", "voxels", "volumes", "warnings", "folder", "bold", "note",
-		"mean_fd", "noise_variance",
+		"mean_fd", "noise_variance", "subject", "session", "task",
 	}
 	return cmp.Or(
 		folder.WriteFile(filepath.Join(p.Dir, tableFile), table.Encode(header, cells)),
@@ -84,7 +86,12 @@ func (r row) cells() []any {
 	if r.p != nil {
 		copy(measures[1:], []any{r.Condition, r.Component, float64(r.R), *r.p})
 	}
-	return slices.Concat([]any{r.ID, r.Status}, measures, []any{r.folder, r.bold, cmp.Or(r.Note, "n/a"), float64(r.MeanFD), float64(r.NoiseVariance)})
+	cells := slices.Concat([]any{r.ID, r.Status}, measures)
+	cells = append(cells, r.folder, r.bold, cmp.Or(r.Note, "n/a"), float64(r.MeanFD), float64(r.NoiseVariance))
+	for _, label := range []string{r.who.Subject, r.who.Session, r.who.Task} {
+		cells = append(cells, cmp.Or(label, "n/a"))
+	}
+	return cells
 }
 
 func (p *Plan) describe(ctx context.Context, rec record) row {
@@ -95,6 +102,7 @@ func (p *Plan) describe(ctx context.Context, rec record) row {
 	}
 	none := page.Number(math.NaN())
 	r := row{folder: rec.Folder, bold: rec.Bold, IndexRow: page.IndexRow{ID: rec.ID, Status: rec.Status, Note: rec.Error, R: none, MeanFD: none, NoiseVariance: none}}
+	r.who = rec.identity()
 	if rec.Status == unfinished {
 		r.Note = "has not ended; if it was stopped, give the same command again"
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
+	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
 // recordsFolder holds a small file for each run with how it ended. Jobs on
@@ -27,11 +28,24 @@ type record struct {
 	Bold   string `json:"bold"`
 	Status string `json:"status"`
 	Error  string `json:"error"`
+
+	Subject string `json:"subject,omitempty"`
+	Session string `json:"session,omitempty"`
+	Task    string `json:"task,omitempty"`
+}
+
+// identity also serves the records of releases that did not keep it.
+func (r record) identity() study.Identity {
+	stated := study.Identity{ID: r.ID, Subject: r.Subject, Session: r.Session, Task: r.Task}
+	return study.Identify(stated, r.Bold)
 }
 
 func (p *Plan) write(i int, status, problem string) error {
 	r := p.Runs[i]
-	text, err := folder.JSON(record{r.ID, r.Folder, r.Inputs.Bold[0], status, problem})
+	text, err := folder.JSON(record{
+		ID: r.ID, Folder: r.Folder, Bold: r.Inputs.Bold[0], Status: status, Error: problem,
+		Subject: r.Subject, Session: r.Session, Task: r.Task,
+	})
 	if err != nil {
 		return err
 	}

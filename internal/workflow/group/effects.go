@@ -1,7 +1,6 @@
 package group
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -13,18 +12,10 @@ import (
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
-// bySubject lists the runs of each subject. A run without one is a subject of
-// its own, and so is every run if all are of one subject, which alone then reports.
+// bySubject lists the runs of each subject. If all are of one subject,
+// each run counts as a subject of its own, and alone reports that.
 func bySubject(runs []study.Entry) (subjects [][]int, alone bool) {
-	place := map[string]int{}
-	for i, r := range runs {
-		key := cmp.Or(r.Subject, "/"+r.ID)
-		if _, seen := place[key]; !seen {
-			place[key] = len(subjects)
-			subjects = append(subjects, nil)
-		}
-		subjects[place[key]] = append(subjects[place[key]], i)
-	}
+	subjects = study.People(study.Identities(runs))
 	if len(subjects) > 1 {
 		return subjects, false
 	}

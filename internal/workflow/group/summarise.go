@@ -81,7 +81,8 @@ func (p *Plan) gather(ctx context.Context, g *guide) (*result.Group, []member, e
 		run := p.Runs[i]
 		out.Inputs.Bold = append(out.Inputs.Bold, run.Inputs.Bold[0])
 		out.Members = append(out.Members, result.Member{
-			ID: run.ID, Subject: run.Subject, Folder: p.folderOf(i), Bold: run.Inputs.Bold[0], Correlations: m.Correlations,
+			ID: run.ID, Subject: run.Subject, Session: run.Session, Task: run.Task,
+			Folder: p.folderOf(i), Bold: run.Inputs.Bold[0], Correlations: m.Correlations,
 			MeanFD: m.MeanFD, Coverage: l.Coverage[i], Similarity: m.Similarity,
 		})
 		if p.Settings.Melodic {

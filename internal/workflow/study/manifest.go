@@ -20,8 +20,11 @@ import (
 // reserved are the names that a study's folder has beside its runs.
 var reserved = []string{"runs.tsv", "index.html", "dataset_description.json", "thumbnails", "slurm"}
 
-// known are a manifest's columns.
-var known = []string{"id", "bold", "mask", "design", "confounds", "motion", "censor", "surface", "subject", "tr", "chunk"}
+// manifestColumns are those that are used.
+var manifestColumns = []string{
+	"id", "bold", "mask", "design", "confounds", "motion", "censor", "surface",
+	"subject", "session", "task", "tr", "chunk",
+}
 
 func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entry, error) {
 	t, err := table.Read(path, "id", "bold")
@@ -30,7 +33,7 @@ func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entr
 	}
 	log.Add(t.Warnings...)
 	columns, numbers := map[string]int{}, map[string][]float64{}
-	for _, name := range known {
+	for _, name := range manifestColumns {
 		if columns[name], err = t.Column(name); err != nil {
 			return nil, err
 		}
@@ -40,12 +43,12 @@ func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entr
 	}
 	var others []int
 	for column, name := range t.Header {
-		if !slices.Contains(known, table.Key(name)) {
+		if !slices.Contains(manifestColumns, table.Key(name)) {
 			others = append(others, column)
 		}
 	}
 	if others != nil {
-		log.Warnf("%s: these columns are not used: %s; those that are known are %s", path, t.Names(others), strings.Join(known, ", "))
+		log.Warnf("%s: these columns are not used: %s; those that are known are %s", path, t.Names(others), strings.Join(manifestColumns, ", "))
 	}
 	for _, name := range []string{"tr", "chunk"} {
 		if numbers[name] = slices.Repeat([]float64{math.NaN()}, len(t.Rows)); columns[name] >= 0 {
@@ -64,7 +67,10 @@ func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entr
 			return row.Cells[columns[name]]
 		}
 		file := func(name string) string { return resolve(filepath.Dir(path), cell(name)) }
-		r := Entry{ID: row.Cells[columns["id"]], Subject: cell("subject"), Inputs: given}
+		stated := Identity{
+			ID: row.Cells[columns["id"]], Subject: cell("subject"), Session: cell("session"), Task: cell("task"),
+		}
+		r := Entry{Identity: Identify(stated, file("bold")), Inputs: given}
 		r.Folder, r.Inputs.Bold = r.ID, []string{file("bold")}
 		in := &r.Inputs
 		in.Confounds, in.Motion, in.Censor = cmp.Or(file("confounds"), in.Confounds), cmp.Or(file("motion"), in.Motion), cmp.Or(file("censor"), in.Censor)

@@ -21,12 +21,11 @@ import (
 
 // Entry is one run of a study.
 type Entry struct {
-	ID      string
-	Folder  string // of its result, within the study's; with forward slashes
-	Subject string // empty if unknown
-	Inputs  pipeline.Inputs
-	TR      float64 // its own, or 0
-	Chunk   *int    // its own, or nil
+	Identity
+	Folder string // of its result, within the study's; with forward slashes
+	Inputs pipeline.Inputs
+	TR     float64 // its own, or 0
+	Chunk  *int    // its own, or nil
 	// Problem is why the run cannot be processed, if that is known already.
 	Problem string
 }
@@ -75,10 +74,10 @@ func IsList(path string) bool {
 // Read lists the runs of a BIDS or fMRIPrep folder, or of a manifest.
 func Read(input string, o Options, log *pipeline.Log) ([]Entry, error) {
 	if info, err := os.Stat(input); err != nil || !info.IsDir() {
-		if err == nil && (o.Filtered() || o.Raw != "") {
-			return nil, fmt.Errorf("%s: is a manifest, and --raw and the filters are for a BIDS folder; edit the manifest instead", input)
+		if err == nil && o.Raw+o.Filter.Space+o.Filter.Desc != "" {
+			return nil, fmt.Errorf("%s: is a manifest, and --raw, --space and --desc are for a BIDS folder; edit the manifest instead", input)
 		}
-		return readManifest(input, o.Given, log)
+		return readChosen(input, o, log)
 	}
 	found, err := bids.Find(input, o.Raw, o.Filter)
 	if err != nil {
@@ -89,6 +88,19 @@ func Read(input string, o Options, log *pipeline.Log) ([]Entry, error) {
 		runs[i].Folder = filepath.ToSlash(filepath.Join(found[i].Dir, runs[i].ID+".fmrica"))
 	}
 	return runs, checkFolders(input, runs)
+}
+
+// readChosen lists the runs of a manifest that the filter takes.
+func readChosen(manifest string, o Options, log *pipeline.Log) ([]Entry, error) {
+	runs, err := readManifest(manifest, o.Given, log)
+	if err != nil {
+		return nil, err
+	}
+	chosen, err := Choose(Identities(runs), o.Filter)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", manifest, err)
+	}
+	return marked(runs, chosen), nil
 }
 
 // Files lists 4D images as runs. Those with BIDS names get their files by its rules.
@@ -116,7 +128,7 @@ func (o Options) adopt(found []bids.FileSet, log *pipeline.Log) []Entry {
 	var runs []Entry
 	var unusedConfounds, noEvents int
 	for _, f := range found {
-		r := Entry{ID: inputs.Stem(f.Bold), Subject: f.Subject, Inputs: o.Given}
+		r := Entry{Identity: Identify(Identity{ID: inputs.Stem(f.Bold)}, f.Bold), Inputs: o.Given}
 		r.Inputs.Bold, r.Inputs.Sidecars = []string{f.Bold}, slices.Concat(f.RawSidecars, o.Given.Sidecars)
 		if !o.ComputeMask && !o.Given.TightMask {
 			r.Inputs.Mask = cmp.Or(r.Inputs.Mask, f.Mask)
