@@ -9,6 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/prose"
@@ -16,9 +17,13 @@ import (
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
+// glmHeadings has the heading of the help for each step.
+var glmHeadings = []string{
+	glm.ValueStep: inputHeading, glm.ModelStep: "2. Model", glm.TestStep: "3. Test", glm.OutputStep: outputHeading,
+}
+
 func glmCommand() *cli.Command {
-	const model, test = "2. Model", "3. Test"
-	d := glm.Defaults()
+	model, test := glmHeadings[glm.ModelStep], glmHeadings[glm.TestStep]
 	return &cli.Command{
 		Name: "glm", Usage: "test which networks differ between people",
 		UsageText: "fmrica glm GROUP --participants FILE --model TERMS --out DIR [flags]\n" +
@@ -27,30 +32,67 @@ func glmCommand() *cli.Command {
 and corrected over all voxels and all components. After a kill, the same command goes on.
 
 Examples:
-  fmrica glm rest --participants participants.tsv --model 'group + age + sex' --out rest-by-group
+  fmrica glm rest --participants participants.tsv --model 'group + age + sex + mean_fd' --out rest-by-group
   fmrica glm rest --model 'group * age' --test group:age --test 'worse=patient-control' --blocks site --out more
   fmrica glm visits --difference post-pre --out change`,
-		Flags: slices.Concat(folderFlags(""), jobFlags(), []cli.Flag{
+		Flags: slices.Concat(folderFlags(""), jobFlags(), glmSettingFlags(), []cli.Flag{
 			text(inputHeading, "participants", "", "a table in `FILE` with a row for each person; the study's own if not given"),
 			text(inputHeading, "mask", "", "test an IMAGE within the nonzero voxels of `FILE`", "m"),
 			surfaceFlag(), atlasFlag(), underlayFlag(),
-			text(model, "model", "", "`TERMS` joined by +, with a:b, a*b and factor(x); only the mean if not given"),
-			text(model, "difference", "", "take each subject's session or task `A-B`, instead of the mean of its runs"),
 			text(model, "fsl-design", "", "FSL's design.mat in `FILE`, for an IMAGE"),
 			text(model, "fsl-contrasts", "", "FSL's design.con in `FILE`"),
-			text(test, "fsl-blocks", "", "shuffle only within the groups of FSL's design.grp in `FILE`"),
-			texts(test, "test", "a `TERM`, mean, or NAME=LEVEL-LEVEL; may be repeated; the first term if not given"),
-			texts(test, "measures", "a `LIST` from "+joined(result.Measures)+"; all that apply if not given"),
-			texts(test, "select", "a `LIST` of components, such as 1,4,7; all that are not labelled noise if not given"),
-			text(test, "blocks", "", "shuffle only within the values of `COLUMN`, such as sites"),
-			text(test, "shuffle", d.Shuffle, "`HOW`: permute, flip, or auto to choose by the design"),
-			whole(test, "permutations", d.Permutations, "", "shuffle `N` times"),
-			whole(test, "seed", 0, "", "start the random numbers from `N`"),
-			text(test, "statistic", "", "`WHICH`: tfce or voxel; tfce where voxels have neighbours if not given"),
-			toggle(outputHeading, "no-report", "leave out report.html"), memoryFlag(),
+			text(test, "fsl-blocks", "", "the blocks of FSL's design.grp in `FILE`"),
+			memoryFlag(),
 		}),
 		Action: runGLM,
 	}
+}
+
+func glmSettingFlags() (flags []cli.Flag) {
+	defaults := glm.Defaults()
+	for _, d := range glm.Declared {
+		heading := glmHeadings[d.Step]
+		var flag cli.Flag = texts(heading, d.Flag, d.Usage)
+		switch field := d.Field(&defaults).(type) {
+		case *bool:
+			flag = toggle(heading, d.Flag, d.Usage)
+		case *int:
+			flag = whole(heading, d.Flag, *field, "", d.Usage)
+		case *int64:
+			flag = whole(heading, d.Flag, int(*field), "", d.Usage)
+		case *string:
+			if !d.List {
+				flag = text(heading, d.Flag, *field, d.Usage)
+			}
+		}
+		flags = append(flags, flag)
+	}
+	return flags
+}
+
+// glmSettings reads glmSettingFlags.
+func glmSettings(c *cli.Context) (s glm.Settings) {
+	for _, d := range glm.Declared {
+		switch field := d.Field(&s).(type) {
+		case *bool:
+			*field = c.Bool(d.Flag)
+		case *int:
+			*field = c.Int(d.Flag)
+		case *int64:
+			*field = int64(c.Int(d.Flag))
+		case *string:
+			*field = c.String(d.Flag)
+			if d.List {
+				*field = strings.Join(list(c, d.Flag), ",")
+			}
+		case *[]string:
+			*field = append([]string(nil), c.StringSlice(d.Flag)...)
+			if d.List {
+				*field = list(c, d.Flag)
+			}
+		}
+	}
+	return s
 }
 
 func glmCall(c *cli.Context) (glm.Call, error) {
@@ -69,13 +111,8 @@ func glmCall(c *cli.Context) (glm.Call, error) {
 			FSLDesign: c.String("fsl-design"), FSLContrasts: c.String("fsl-contrasts"), FSLBlocks: c.String("fsl-blocks"),
 			Surfaces: append([]string(nil), c.StringSlice("surface")...), Templates: givenTemplates(c),
 		},
-		Settings: glm.Settings{
-			Model: c.String("model"), Questions: append([]string(nil), c.StringSlice("test")...), Measures: list(c, "measures"),
-			Select: strings.Join(list(c, "select"), ","), Difference: c.String("difference"), Blocks: c.String("blocks"),
-			Shuffle: c.String("shuffle"), Permutations: c.Int("permutations"), Seed: int64(c.Int("seed")),
-			Statistic: c.String("statistic"), NoReport: c.Bool("no-report"),
-		},
-		Dir: c.String("out"), Overwrite: c.Bool("overwrite"), Limit: limit, Command: commandLine(c),
+		Settings: glmSettings(c),
+		Dir:      c.String("out"), Overwrite: c.Bool("overwrite"), Limit: limit, Command: commandLine(c),
 	}
 	return call, usage(c, call.Validate())
 }
@@ -127,19 +164,12 @@ func printSubjects(used int, leftOut []result.Absence, components int) {
 }
 
 func printGLMPlan(plan *glm.Plan) {
-	printSubjects(len(plan.Subjects), plan.LeftOut, len(plan.Selected))
+	printSubjects(len(plan.Sample.Rows), plan.Sample.LeftOut, len(plan.Selected))
 	printLines(plan.Notices)
 	for _, t := range plan.Tests {
-		printLines([]string{fmt.Sprintf("%s (%s): %s, on %s", t.Name, t.Above, shufflesInWords(t.Count, t.Flip), prose.List(t.Measures))})
+		printLines([]string{fmt.Sprintf("%s (%s): %s, on %s", t.Name, t.Above, t.Shuffled(), prose.List(t.Measures))})
 	}
 	fmt.Printf("Memory: %v\nScratch space: about %v\nNothing was written\n", plan.Memory(runtime.GOMAXPROCS(0)), plan.ScratchSize())
-}
-
-func shufflesInWords(count int, flip bool) string {
-	if flip {
-		return prose.Count(count, "sign flip")
-	}
-	return prose.Count(count, "permutation")
 }
 
 // printTests gives a line for each test and measure, with its strongest finding.
@@ -151,12 +181,12 @@ func printTests(r *result.Tests) {
 		if t.IsF() {
 			meaning = "an F test"
 		}
-		printLines([]string{fmt.Sprintf("%s (%s), by %s:", t.Name, meaning, shufflesInWords(t.Shuffles, t.Shuffle == glm.Flip))})
+		printLines([]string{fmt.Sprintf("%s (%s), by %s:", t.Name, meaning, t.Shuffled())})
 		var rows [][]string
-		for _, measure := range result.Measures {
-			if p, tested := t.SmallestP[measure]; tested {
-				count, strongest := passed(r, t, measure)
-				rows = append(rows, []string{"  " + measure, count, "smallest p " + formatP(p), strongest})
+		for _, name := range measure.Names() {
+			if p, tested := t.SmallestP[name]; tested {
+				count, strongest := passed(r, t, name)
+				rows = append(rows, []string{"  " + name, count, "smallest p " + formatP(p), strongest})
 			}
 		}
 		printTable(rows...)
@@ -164,13 +194,13 @@ func printTests(r *result.Tests) {
 }
 
 // passed counts what has passed of a measure, and describes the strongest of it.
-func passed(r *result.Tests, t *result.Test, measure string) (count, strongest string) {
+func passed(r *result.Tests, t *result.Test, of string) (count, strongest string) {
 	name := func(i int) string { return strings.TrimSuffix(result.Name(i)+" ("+r.Networks[i]+")", " ()") }
-	if measure == result.MeasureMaps && len(t.Clusters) > 0 {
+	if of == measure.Maps && len(t.Clusters) > 0 {
 		first := t.Clusters[0]
 		return prose.Count(len(t.Clusters), "cluster"), name(first.Component) + ": " + t.Direction(first.Peak.Z)
 	}
-	findings := slices.DeleteFunc(slices.Clone(t.Findings), func(f result.Finding) bool { return f.Measure != measure || !(f.Corrected < result.Alpha) })
+	findings := slices.DeleteFunc(slices.Clone(t.Findings), func(f result.Finding) bool { return f.Measure != of || !(f.Corrected < result.Alpha) })
 	if len(findings) == 0 {
 		return "nothing passed", ""
 	}

@@ -1,6 +1,7 @@
 package page
 
 import (
+	"fmt"
 	"net/url"
 
 	"github.com/fmrica/fmrica/internal/result"
@@ -21,6 +22,11 @@ type member struct {
 func Group(g *result.Group, warnings []string) ([]byte, error) {
 	p := newReport(&g.Components)
 	p.Solver = "Each run's own maps and time courses are under runs/."
+	if d := g.MotionDependence; d != nil {
+		p.MotionNote = fmt.Sprintf("QC-FC: across %d subjects, the connections' median |r| with mean_fd is %.2f, "+
+			"where chance gives %.2f (Ciric et al. 2017). More than that is motion that cleaning has left.",
+			d.People, d.MedianR, d.Chance)
+	}
 	for i, value := range g.Reproducibility {
 		p.Components[i].Reproducibility = Number(value)
 	}

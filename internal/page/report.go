@@ -18,13 +18,14 @@ type report struct {
 	Labelling    *labelling     `json:"labelling"`
 	Quality      *quality       `json:"quality"`
 	Connectivity *connectivity  `json:"connectivity"`
-	TR           float64        `json:"tr"`       // 0 if unknown
-	Spectrum     []Number       `json:"spectrum"` // the share of the variance on each principal axis
-	Runs         []member       `json:"runs"`     // of a group
-	Given        bool           `json:"given"`    // the maps came from a file
-	Solver       string         `json:"solver"`   // a sentence on what the method's cost came to
-	Views        []view         `json:"views"`    // the first is shown first
-	Scene        scene          `json:"scene"`    // what the maps are drawn on
+	MotionNote   string         `json:"motionNote"` // how a group's connections follow motion
+	TR           float64        `json:"tr"`         // 0 if unknown
+	Spectrum     []Number       `json:"spectrum"`   // the share of the variance on each principal axis
+	Runs         []member       `json:"runs"`       // of a group
+	Given        bool           `json:"given"`      // the maps came from a file
+	Solver       string         `json:"solver"`     // a sentence on what the method's cost came to
+	Views        []view         `json:"views"`      // the first is shown first
+	Scene        scene          `json:"scene"`      // what the maps are drawn on
 }
 
 // component is what a page shows beside a map. A group's have no time course.

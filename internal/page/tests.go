@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/prose"
@@ -19,10 +20,19 @@ type testsPage struct {
 	Design      [][]Number       `json:"design"`
 	LeftOut     []result.Absence `json:"leftOut"`
 	WithoutRuns []string         `json:"withoutRuns"`
+	Measures    []shownMeasure   `json:"measures"`
+	Balance     []string         `json:"balance"`
+	Unbalanced  bool             `json:"unbalanced"`
 	Tests       []shownTest      `json:"tests"`
 	Scene       *scene           `json:"scene"` // nil if no maps were tested
 	// Values has the subjects' values of as many findings and clusters as a page can hold, the strongest first.
 	Values [][]Number `json:"values"`
+}
+
+type shownMeasure struct {
+	Name  string `json:"name"`
+	Words string `json:"words"`
+	Unit  string `json:"unit"`
 }
 
 type shownTest struct {
@@ -32,7 +42,7 @@ type shownTest struct {
 	IsF       bool              `json:"isF"`
 	Freedom   int               `json:"freedom"`
 	Shuffle   string            `json:"shuffle"`
-	Shuffles  int               `json:"shuffles"`
+	Shuffled  string            `json:"shuffled"` // in words
 	Groups    []string          `json:"groups"`
 	Along     []Number          `json:"along"`
 	AlongName string            `json:"alongName"`
@@ -58,7 +68,13 @@ type shownFinding struct {
 
 // Tests returns the page of fmrica glm.
 func Tests(r *result.Tests) ([]byte, error) {
-	p := &testsPage{Subjects: r.Subjects, Columns: r.Columns, LeftOut: r.LeftOut, WithoutRuns: r.WithoutRuns}
+	p := &testsPage{
+		Subjects: r.Subjects, Columns: r.Design.Columns, LeftOut: r.LeftOut, WithoutRuns: r.WithoutRuns,
+		Balance: r.Balance, Unbalanced: r.Unbalanced,
+	}
+	for _, m := range measure.All {
+		p.Measures = append(p.Measures, shownMeasure{m.Name, m.Words, m.Unit})
+	}
 	for i, network := range r.Networks {
 		p.Components = append(p.Components, component{Name: result.Name(i), Network: network})
 	}
@@ -67,7 +83,7 @@ func Tests(r *result.Tests) ([]byte, error) {
 			p.Order = append(p.Order, i)
 		}
 	}
-	for _, row := range r.Design {
+	for _, row := range r.Design.Rows {
 		p.Design = append(p.Design, Numbers(row))
 	}
 	facts := []string{prose.Count(len(r.Subjects), "subject"), prose.Count(len(r.Selected), "component")}
@@ -92,12 +108,12 @@ func Tests(r *result.Tests) ([]byte, error) {
 func (p *testsPage) showTest(t *result.Test, order []int32, plots int) shownTest {
 	const mostClusters = 200
 	s := shownTest{
-		Name: t.Name, Above: t.Above, Below: t.Below, IsF: t.IsF(), Freedom: t.Freedom, Shuffle: t.Shuffle, Shuffles: t.Shuffles,
+		Name: t.Name, Above: t.Above, Below: t.Below, IsF: t.IsF(), Freedom: t.Freedom, Shuffle: t.How(), Shuffled: t.Shuffled(),
 		Groups: t.Groups, Along: Numbers(t.Along), AlongName: t.AlongName, Count: len(t.Clusters),
 		SmallestP: map[string]Number{}, Maps: map[int]shownMap{}, Findings: []shownFinding{}, Clusters: []shownFinding{},
 	}
-	for measure, smallest := range t.SmallestP {
-		s.SmallestP[measure] = Number(smallest)
+	for name, smallest := range t.SmallestP {
+		s.SmallestP[name] = Number(smallest)
 	}
 	keep := func(values []float64) int {
 		p.Values = append(p.Values, Numbers(values))
@@ -105,7 +121,7 @@ func (p *testsPage) showTest(t *result.Test, order []int32, plots int) shownTest
 	}
 	for _, d := range t.Clusters[:min(len(t.Clusters), mostClusters)] {
 		s.Clusters = append(s.Clusters, shownFinding{
-			Measure: result.MeasureMaps, A: d.Component, B: -1, Statistic: Number(d.Peak.Z), P: Number(d.Corrected),
+			Measure: measure.Maps, A: d.Component, B: -1, Statistic: Number(d.Peak.Z), P: Number(d.Corrected),
 			Values: keep(d.Values), Cluster: new(newCluster(d.Cluster)),
 		})
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
@@ -24,8 +25,9 @@ type Group struct {
 	T        [][]float64
 	Subjects []int
 	// Reproducibility is NaN where it could not be measured. It and Coverage are nil in a result of 0.2.0 or before.
-	Reproducibility []float64
-	Coverage        []float32 // the share of the runs that have each position of the domain
+	Reproducibility  []float64
+	Coverage         []float32               // the share of the runs that have each position of the domain
+	MotionDependence *stats.MotionDependence // nil without motion parameters, and before release 0.4.0
 
 	// For MELODIC's and dual_regression's files, and not kept: each member's time courses and their amplitudes, and one of its maps.
 	Courses    []*mat.Dense
@@ -74,7 +76,7 @@ func (g *Group) Write(ctx context.Context, to folder.Destination, page func(*Gro
 		tasks = append(tasks, g.dualRegressionFiles(w)...)
 	}
 	f := w.findings()
-	f.Runs = len(g.Members)
+	f.Runs, f.MotionDependence = len(g.Members), g.MotionDependence
 	return w.commit(tasks, f)
 }
 
@@ -141,7 +143,7 @@ func ReadGroup(ctx context.Context, dir string) (*Group, error) {
 		g.T = append(g.T, from.components.Numbers("t_"+c.Condition))
 		g.Subjects = append(g.Subjects, int(from.components.Numbers("n_" + c.Condition)[0]))
 	}
-	g.Reproducibility = from.column("reproducibility")
+	g.Reproducibility, g.MotionDependence = from.column("reproducibility"), from.summary.MotionDependence
 	if name := g.Space.Domain.File(coverageStem, false); from.has(name) {
 		if _, g.Coverage, err = space.ReadFrame(ctx, filepath.Join(dir, name)); err != nil {
 			return nil, err

@@ -52,7 +52,19 @@ func (c *Components) ReadLabels(dir, file string) (labels []stats.Label, warning
 	if id == "" && f.Listed > 0 && f.Listed == f.Last && f.Last < c.Len() { // a whole file of fewer components
 		return nil, nil, fmt.Errorf("%s: labels %d components, and %s has %d; give the labels of this result, with a line for each", file, f.Listed, dir, c.Len())
 	}
-	return convertLabels[stats.Label](f.Labels), warnings, nil
+	return convertLabels[stats.Label](f.Labels), append(warnings, looksCutOff(file, f)...), nil
+}
+
+// looksCutOff warns of one of our own files that ends early. ICA-AROMA's is rightly empty if it found no noise.
+func looksCutOff(path string, f *fix.File) []string {
+	switch {
+	case filepath.Base(path) == LabelsFile && table.Blank(path):
+		return []string{path + ": is empty, so no component counts as noise; restore it, or write [] if none is"}
+	case f.ID != "" && !f.HasList && f.Last < len(f.Labels):
+		return []string{fmt.Sprintf("%s: ends at component %d of %d, so none of the rest counts as noise; restore it",
+			path, f.Last, len(f.Labels))}
+	}
+	return nil
 }
 
 // resultAround is the result's folder for its ViewerFolder, and any other folder itself.

@@ -166,15 +166,15 @@ func checkEdits(earlier, staged string) error {
 
 // KeepEdits takes over the labels that a user edited in the result that this
 // one will replace. It fails if they are labels of other components.
-func (c *Components) KeepEdits(dir string) error {
+func (c *Components) KeepEdits(dir string) (warnings []string, err error) {
 	text, id := EditIn(dir)
 	if text == nil {
-		return nil
+		return nil, nil
 	}
 	if id != c.ID() {
-		return editError(dir)
+		return nil, editError(dir)
 	}
-	labels, _, err := c.ReadLabels(dir, "")
+	labels, warnings, err := c.ReadLabels(dir, "")
 	c.Edited = &Edit{labels, text}
-	return err
+	return warnings, err
 }

@@ -60,7 +60,7 @@ func ZScored(s *space.Space, raw *mask.Matrix, level float64, atlas *space.Atlas
 			scale[i] = math.Sqrt(float64(s.Len()) / squares)
 		}
 	})
-	return measure(s, atlas, k, stats.Rule{Kind: stats.Sigma, Level: level}, func(i int, dst []float32) {
+	return applyRule(s, atlas, k, stats.Rule{Kind: stats.Sigma, Level: level}, func(i int, dst []float32) {
 		mean, scale := mean[i], scale[i]
 		for voxel, v := range raw.Column(i) {
 			dst[voxel] = float32((float64(v) - mean) * scale)
@@ -70,7 +70,7 @@ func ZScored(s *space.Space, raw *mask.Matrix, level float64, atlas *space.Atlas
 
 // Significant returns maps of a statistic, which have been divided by their backgroundSD, with what a rule leaves of them.
 func Significant(s *space.Space, z *mask.Matrix, backgroundSD []float64, rule stats.Rule, atlas *space.Atlas) *Maps {
-	m := measure(s, atlas, len(backgroundSD), rule, func(i int, dst []float32) { copy(dst, z.Column(i)) })
+	m := applyRule(s, atlas, len(backgroundSD), rule, func(i int, dst []float32) { copy(dst, z.Column(i)) })
 	m.BackgroundSD = backgroundSD
 	return m
 }
@@ -81,8 +81,8 @@ func (m *Maps) Thresholded(i int, dst []float32) {
 	m.Each[i].Apply(dst)
 }
 
-// measure applies a rule to k maps, and finds their peaks and clusters.
-func measure(s *space.Space, atlas *space.Atlas, k int, rule stats.Rule, fill func(int, []float32)) *Maps {
+// applyRule applies a rule to k maps, and finds their peaks and clusters.
+func applyRule(s *space.Space, atlas *space.Atlas, k int, rule stats.Rule, fill func(int, []float32)) *Maps {
 	m := &Maps{Rule: rule, Each: make([]Map, k), Fill: fill}
 	workers := min(parallel.Workers(k), 4) // each needs two frames
 	scratch := make([]*measurer, workers)

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/design"
@@ -23,6 +24,8 @@ type Run struct {
 	Motion     *Motion       // nil without motion parameters
 	Quality    *Quality      // nil where Verdicts is
 	Amplitudes []float64     // of a group's or given maps in this run, else nil
+	// Corrected means that Amplitudes are not those in the folder, which its release got wrong.
+	Corrected bool
 
 	// These are shown or used in writing, but not kept.
 	Onsets   [][]float64 // of each of Conditions, in volumes from the first that is used
@@ -155,7 +158,19 @@ func readRun(dir string, readImages func(reader) error) (*Run, error) {
 			return nil, err
 		}
 	}
+	if s.Version == inflatingRelease {
+		r.correctAmplitudes()
+	}
 	return r, nil
+}
+
+// inflatingRelease allowed for censoring twice in its amplitudes.
+const inflatingRelease = "0.3.0"
+
+func (r *Run) correctAmplitudes() {
+	uncensored := stats.Uncensored(r.Fit.TimeCourses)
+	r.Corrected = r.Amplitudes != nil && uncensored < r.Volumes
+	floats.Scale(math.Sqrt(float64(uncensored)/float64(r.Volumes)), r.Amplitudes)
 }
 
 func (r *Run) readTimeCourses(from reader) error {

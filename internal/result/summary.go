@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math"
 
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
@@ -41,6 +42,8 @@ type Findings struct {
 	Notices    []string        `json:"notices,omitempty"`
 	Methods    string          `json:"methods,omitempty"`
 	References []string        `json:"references,omitempty"`
+
+	MotionDependence *stats.MotionDependence `json:"qc_fc,omitempty"` // of a group
 }
 
 // Summary is the summary.json of a result.

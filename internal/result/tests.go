@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/formula"
@@ -14,18 +15,6 @@ import (
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/mask"
 )
-
-// The measures that people are compared on.
-const (
-	MeasureMaps         = "maps"
-	MeasureConnectivity = "connectivity"
-	MeasurePartial      = "partial"
-	MeasureAmplitude    = "amplitude"
-	MeasureEffects      = "effects"
-)
-
-// Measures lists them.
-var Measures = []string{MeasureMaps, MeasureConnectivity, MeasurePartial, MeasureAmplitude, MeasureEffects}
 
 // Alpha is the corrected p below which something has passed.
 const Alpha = 0.05
@@ -42,12 +31,14 @@ type Tests struct {
 	Selected     []int
 
 	Subjects    []string
-	Columns     []string
-	Design      [][]float64 // Subjects × Columns
+	Design      formula.Design // with a row for each of Subjects
 	LeftOut     []Absence
 	WithoutRuns []string // who are only in the table
 	Lacking     []string // measures that the group's release did not keep
 	Each        []*Test
+
+	Balance    []string // sentences on what else differs between the subjects
+	Unbalanced bool     // something does
 }
 
 // Absence is a subject who was left out.
@@ -58,12 +49,10 @@ type Absence struct {
 
 // Test is one contrast, on every measure.
 type Test struct {
-	formula.Contrast
-	Stem       string // of its files
-	Freedom    int
-	Shuffle    string // permute or flip
-	Shuffles   int
-	Exhaustive bool
+	formula.Test
+	Stem      string // of its files
+	Freedom   int
+	Confounds []formula.Confound
 
 	SmallestP map[string]float64 // by measure
 	Findings  []Finding
@@ -85,9 +74,8 @@ func (t *Test) Direction(sign float64) string {
 
 // Finding is a test of one number that each subject has.
 type Finding struct {
-	Measure   string
-	A, B      int    // components; B is -1 if there is one
-	Condition string // of an effect
+	Measure string
+	measure.Feature
 	permute.Estimate
 	Corrected float64
 	Values    []float64 // of the subjects
@@ -186,8 +174,8 @@ func (r *Tests) writeClusters(path string) error {
 func (r *Tests) writeDesign(path string) error {
 	t := columns{rows: make([][]any, len(r.Subjects))}
 	t.add("subject", func(i int) any { return r.Subjects[i] })
-	for j, name := range r.Columns {
-		t.add(name, func(i int) any { return r.Design[i][j] })
+	for j, name := range r.Design.Columns {
+		t.add(name, func(i int) any { return r.Design.Rows[i][j] })
 	}
 	return t.write(path)
 }
@@ -201,8 +189,30 @@ type testSummary struct {
 	Contrast     [][]float64 `json:"contrast"`
 	Freedom      int         `json:"df"`
 	Shuffle      string      `json:"shuffle"`
-	Permutations int         `json:"permutations"`
-	Exhaustive   bool        `json:"exhaustive"`
+	Permutations int         `json:"permutations"` // of the first way
+	Exhaustive   bool        `json:"exhaustive"`   // likewise
+
+	Ways      []waySummary       `json:"ways"`
+	Confounds []formula.Confound `json:"also_differs"`
+}
+
+type waySummary struct {
+	Shuffle    string `json:"shuffle"`
+	Count      int    `json:"count"`
+	Exhaustive bool   `json:"exhaustive"`
+	Blocks     string `json:"blocks,omitempty"` // that it permutes within, or flips whole
+}
+
+func (t *Test) summary() testSummary {
+	s := testSummary{
+		Name: t.Name, Files: t.Stem, Positive: t.Above, Negative: t.Below, Contrast: t.Weights, Freedom: t.Freedom,
+		Shuffle: t.How(), Permutations: t.Ways[0].Count, Exhaustive: t.Ways[0].Exhaustive,
+		Confounds: append([]formula.Confound{}, t.Confounds...),
+	}
+	for _, way := range t.Ways {
+		s.Ways = append(s.Ways, waySummary{way.How(), way.Count, way.Exhaustive, way.Blocks})
+	}
+	return s
 }
 
 func (r *Tests) summary() folder.Summary {
@@ -230,7 +240,7 @@ func (r *Tests) summary() folder.Summary {
 		s.Voxels = r.Space.Len()
 	}
 	for _, t := range r.Each {
-		s.Tests = append(s.Tests, testSummary{t.Name, t.Stem, t.Above, t.Below, t.Weights, t.Freedom, t.Shuffle, t.Shuffles, t.Exhaustive})
+		s.Tests = append(s.Tests, t.summary())
 		s.SmallestP[t.Name] = t.SmallestP
 	}
 	return s

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // ridge keeps partial correlations stable where volumes are few, as FSLNets' ridgep does.
@@ -34,6 +36,16 @@ func Censored(courses *mat.Dense) []bool {
 		censored[t] = floats.Norm(mat.Col(nil, t, courses), 1) == 0
 	}
 	return censored
+}
+
+// Uncensored counts the other volumes.
+func Uncensored(courses *mat.Dense) (volumes int) {
+	for _, censored := range Censored(courses) {
+		if !censored {
+			volumes++
+		}
+	}
+	return volumes
 }
 
 // Connect returns the Pearson correlations C of time courses over the volumes that are
@@ -81,4 +93,36 @@ func Connect(courses *mat.Dense) *Connectivity {
 func Fisher(r float64) float64 {
 	const largest = 0.999999
 	return math.Atanh(max(-largest, min(r, largest)))
+}
+
+// MotionDependence is QC-FC (Ciric et al. 2017): how closely connections follow motion across people.
+type MotionDependence struct {
+	MedianR float64 `json:"median_abs_r"` // the median over the connections of |r|
+	Chance  float64 `json:"by_chance"`    // that median if none does
+	People  int     `json:"subjects"`
+}
+
+// NewMotionDependence takes each person's mean displacement, and each connection's value in each person.
+// NaN is unknown. It returns nil if no connection has an r over four people or more.
+func NewMotionDependence(meanFD []float64, connections [][]float64) *MotionDependence {
+	const fewest = 4
+	var sizes []float64
+	people := 0
+	for _, values := range connections {
+		var x, y []float64
+		for i, v := range values {
+			if !math.IsNaN(v + meanFD[i]) {
+				x, y = append(x, meanFD[i]), append(y, v)
+			}
+		}
+		if len(x) >= fewest && !Agree(x) && !Agree(y) {
+			sizes, people = append(sizes, math.Abs(stat.Correlation(x, y, nil))), max(people, len(x))
+		}
+	}
+	if sizes == nil {
+		return nil
+	}
+	freedom := float64(people - 2)
+	t := distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.75)
+	return &MotionDependence{Median(sizes), t / math.Sqrt(t*t+freedom), people}
 }

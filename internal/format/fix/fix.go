@@ -25,6 +25,8 @@ type File struct {
 	Labels []Label
 	// Listed is the number of components that have a line, and 0 for a bare list of the noise. Last is the highest of them.
 	Listed, Last int
+	// HasList reports that the file has the list of the noise, which ends a whole one.
+	HasList bool
 }
 
 // The format has no place for remarks, but its first line is a path from the file
@@ -180,6 +182,7 @@ func (r *lineReader) readComponent(number, rest string) error {
 
 // finish holds the lines against the list, which also settles the words that were not understood.
 func (r *lineReader) finish() error {
+	r.HasList = r.noise != nil
 	if r.noise == nil && r.Listed == 0 {
 		return errors.New("has neither a line for a component nor a list of the noise, such as [2, 5]")
 	}

@@ -3,11 +3,8 @@ package participants
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/fmrica/fmrica/internal/format/table"
 )
@@ -18,22 +15,8 @@ type Table struct {
 	IDs []string // of each row, as written
 }
 
-var wholeNumber = regexp.MustCompile(`^0*(\d+?)(?:\.0+)?$`)
-
-// Key is the same for all spellings of one person, such as 01, 1 and sub-01.
-func Key(id string) string {
-	id = strings.TrimSpace(norm.NFKC.String(id))
-	if len(id) > 4 && strings.EqualFold(id[:4], "sub-") {
-		id = id[4:]
-	}
-	if m := wholeNumber.FindStringSubmatch(id); m != nil {
-		return m[1]
-	}
-	return id
-}
-
 // Read takes people's names from participant_id, else from the first column. wanted are
-// the columns that will be asked for, which help to find the header. A person twice is an error.
+// the columns that will be asked for, which help to find the header.
 func Read(path string, wanted []string) (*Table, error) {
 	text, guessed, err := table.ReadText(path)
 	if err != nil {
@@ -58,14 +41,9 @@ func Read(path string, wanted []string) (*Table, error) {
 	if err := rows.Use(column); err != nil {
 		return nil, err
 	}
-	t, lineOf := &Table{Table: rows}, map[string]int{}
+	t := &Table{Table: rows}
 	for _, row := range rows.Rows {
-		id := row.Cells[column]
-		if line, twice := lineOf[Key(id)]; twice && id != "" {
-			return nil, t.Errorf(row, "the subject %.40q is there twice, here and in line %d; keep one row for each person", id, line)
-		}
-		lineOf[Key(id)] = row.Line
-		t.IDs = append(t.IDs, id)
+		t.IDs = append(t.IDs, row.Cells[column])
 	}
 	return t, nil
 }

@@ -8,14 +8,36 @@ import (
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
-func TestSpellingsOfOnePerson(t *testing.T) {
-	for _, id := range []string{"01", "1", "sub-01", "SUB-0001", " 1.0", "sub-０１"} {
-		if Key(id) != "1" {
-			t.Errorf("%q is %q", id, Key(id))
+// match joins people to a table of those ids.
+func match(t *testing.T, ids, people string) ([]int, error) {
+	text := "participant_id\tage\n" + strings.ReplaceAll(ids+" ", " ", "\t30\n")
+	return Must(Read(File(t, t.TempDir(), "p.tsv", text), nil)).Match(strings.Fields(people))
+}
+
+func TestWhoseRowItIs(t *testing.T) {
+	for _, c := range []struct{ ids, people, want string }{
+		{"5 01", "01 1x", "[1 -1]"},
+		{"1 2.0 SUB-0003 sub-０４ 000", "04 03 02 01 0", "[3 2 1 0 4]"},
+		{"10 A1", "1 sub-A1 A01", "[-1 1 -1]"},
+		{"sub-001 sub-01", "01 001", "[1 0]"},
+		{"001 01 2", "01 001 02", "[1 0 2]"},
+		{"sub-01", "01 001", "[0 -1]"},
+		{"sub-01 sub-001 sub-002", "01 02", "[0 -1]"},
+		{"sub-01 sub-002", "01 001 02", "[0 -1 -1]"},
+		{"1 2", "2 2 1", "[1 1 0]"},
+	} {
+		if rows, err := match(t, c.ids, c.people); err != nil || fmt.Sprint(rows) != c.want {
+			t.Errorf("%+v: %v, %v", c, rows, err)
 		}
 	}
-	if Key("sub-10") == Key("1") || Key("sub-A1") != "A1" || Key("000") != "0" {
-		t.Error("other people are mistaken")
+	for _, c := range []struct{ ids, people, cause string }{
+		{"sub-01 1", "01", `line 3: the subject "1" is there twice, here and in line 2`},
+		{"1 sub-01", "", "twice"},
+		{"sub-01 01", "01", "twice"},
+		{"2 1", "01 001", `line 3: "1" fits the subjects 01 and 001 alike`},
+	} {
+		_, err := match(t, c.ids, c.people)
+		Mentions(t, err, "p.tsv", c.cause)
 	}
 }
 
@@ -28,7 +50,7 @@ func TestExportsOfOneTable(t *testing.T) {
 		"pandas, with its row": ",participant_id,age\n0,1.0,20.5\n1,2.0,\n2,3.0,31.0\n",
 	} {
 		table := Must(Read(File(t, t.TempDir(), "p.csv", text), []string{"age"}))
-		got := fmt.Sprint(Key(table.IDs[2]), len(table.IDs), Must(table.Values("age", []int{0, 1, 2}, false)).Numbers)
+		got := fmt.Sprint(loose(table.IDs[2]), len(table.IDs), Must(table.Values("age", []int{0, 1, 2}, false)).Numbers)
 		if got != "33 [20.5 NaN 31]" || table.Warnings != nil {
 			t.Errorf("%s: %s %v", name, got, table.Warnings)
 		}
@@ -59,8 +81,6 @@ func TestSlipsAreWarnedOf(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	_, err := Read(File(t, t.TempDir(), "p.tsv", "participant_id\tage\nsub-01\t3\n1\t4\n"), nil)
-	Mentions(t, err, "p.tsv", "twice", "line 2")
-	_, err = Must(Read(File(t, t.TempDir(), "p.tsv", "participant_id\tage\tgroup\n1\t4\ta\n"), nil)).Find("grup")
+	_, err := Must(Read(File(t, t.TempDir(), "p.tsv", "participant_id\tage\tgroup\n1\t4\ta\n"), nil)).Find("grup")
 	Mentions(t, err, `the nearest is "group"`)
 }

@@ -3,6 +3,7 @@ function drawConnectivity({r, partialR, order}) {
   const k = components.length, largest = [...r, ...partialR].reduce((most, v) => Math.max(most, Math.abs(v)), 0.1);
   const describe = n => `r = ${fixed(2)(r[n])}, partial r = ${fixed(2)(partialR[n])}`;
   $("connectivity-section").hidden = false;
+  $("motion-note").textContent = data.motionNote;
   drawMatrix($("connectivity"), components, order, {
     top: Math.ceil(10 * largest) / 10, unit: "r",
     cell: (a, b, below) => ({value: (below ? r : partialR)[pairIndex(a, b, k)], hint: describe(pairIndex(a, b, k))}),

@@ -1,7 +1,7 @@
 // The page of fmrica glm: which test and finding are chosen, and what follows them.
 const {components, tests, subjects} = data;
-const measureNames = {maps: "maps", connectivity: "connectivity", partial: "partial connectivity", amplitude: "amplitude", effects: "effects"};
-const units = {maps: "mean over the cluster", connectivity: "Fisher's z", partial: "Fisher's z", amplitude: "amplitude", effects: "β"};
+const measureNames = Object.fromEntries(data.measures.map(m => [m.name, m.words]));
+const units = Object.fromEntries(data.measures.map(m => [m.name, m.unit]));
 let viewer, test, chosen, tables = [];
 
 const passes = f => f.p < 0.05;
@@ -101,7 +101,7 @@ async function chooseTest(next, finding) {
   test = next;
   $("test").value = tests.indexOf(test);
   $("test-note").textContent = `${test.isF ? "An F test" : "Positive: " + test.above}; ${test.freedom} degrees of freedom; ` +
-    `${whole(test.shuffles)} ${test.shuffle === "flip" ? "sign flips" : "permutations"}.`;
+    `${test.shuffled}${test.shuffle === "both" ? ", and each p is the larger of the two" : ""}.`;
   const shown = Object.keys(test.maps);
   $("map-section").hidden = !shown.length;
   if (viewer && shown.length) viewer.layout();
@@ -119,8 +119,15 @@ function drawLeftOut() {
   $("left-out-note").textContent = (absent.length ? "" : "Nobody. ") + (others.length ? `In the table, but without a run: ${shorten(others.join(", "), 600)}.` : "");
 }
 
+function drawBalance() {
+  $("balance-section").hidden = !data.balance;
+  $("balance").textContent = data.balance?.join(" ") ?? "";
+  $("balance").className = data.unbalanced ? "alert" : "note";
+}
+
 async function start() {
   drawOverview();
+  drawBalance();
   drawLeftOut();
   if (data.scene) viewer = await Viewer.load(data.scene);
   $("threshold").addEventListener("input", event => viewer.cutAt(+event.target.value));

@@ -3,7 +3,6 @@ package formula
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,7 +23,6 @@ type Contrast struct {
 	Groups    []string
 	Along     []float64
 	AlongName string
-	Sizes     []int // of the groups that are compared
 }
 
 // Contrast reads a term, Mean, or NAME=LEVEL-LEVEL. NAME= may stand before the others too. No text is the first term.
@@ -91,13 +89,8 @@ func (m *Model) ofTerm(n int) *Contrast {
 	for _, name := range term {
 		m.describe(c, name)
 	}
-	sizes := map[string]int{}
-	for _, group := range c.Groups {
-		sizes[group]++
-	}
-	c.Sizes = slices.Sorted(maps.Values(sizes))
 	if len(c.Weights) > 1 {
-		c.Above = "differs by " + c.Name
+		c.Above = "differs by " + m.codings[n].words(term)
 		return c
 	}
 	// An interaction is how the effect of its other variables changes with its first factor, or else its first variable.
@@ -179,18 +172,22 @@ func (m *Model) ofLevels(text string) (*Contrast, error) {
 func (m *Model) between(n int, a, b string) *Contrast {
 	name := m.Terms[n][0]
 	levels := m.variables[name].Texts()
-	c := &Contrast{Weights: [][]float64{make([]float64, len(m.termOf))}, Sizes: make([]int, 2)}
+	c := &Contrast{Weights: [][]float64{make([]float64, len(m.termOf))}}
 	for j, term := range m.termOf {
 		if term == n {
-			c.Weights[0][j] = m.Design.At(slices.Index(levels, a), j) - m.Design.At(slices.Index(levels, b), j)
-		}
-	}
-	for _, level := range levels {
-		if at := slices.Index([]string{a, b}, level); at >= 0 {
-			c.Sizes[at]++
+			c.Weights[0][j] = m.Rows[slices.Index(levels, a)][j] - m.Rows[slices.Index(levels, b)][j]
 		}
 	}
 	m.describe(c, name)
 	c.Above, c.Below = spoken(name, a)+" > "+spoken(name, b), spoken(name, b)+" > "+spoken(name, a)
 	return c
+}
+
+// weighs reports whether a column of the design takes part in the contrast.
+func (c Contrast) weighs(column int) bool {
+	return slices.ContainsFunc(c.Weights, func(row []float64) bool { return row[column] != 0 })
+}
+
+func anyWeighs(contrasts []*Contrast, column int) bool {
+	return slices.ContainsFunc(contrasts, func(c *Contrast) bool { return c.weighs(column) })
 }

@@ -1,4 +1,5 @@
-// Package formula turns a model such as "group + age + group:age" into a design and its contrasts.
+// Package formula turns a model such as "group + age + group:age" into a design, its contrasts and the ways
+// in which those are shuffled. It knows nothing of files.
 // There is always an intercept, numbers are centred, and factors are coded to sum to zero.
 package formula
 
@@ -121,6 +122,8 @@ func (f *Formula) Variables() (names Term) {
 type Variable struct {
 	Numbers []float64
 	Levels  []string
+	// Uncentred keeps the zero of Numbers, as a difference needs.
+	Uncentred bool
 }
 
 // Distinct returns a variable's values as text, each once and sorted: by value if they are all numbers.

@@ -47,7 +47,7 @@ func TestEstimatesAreWhatWasPlanted(t *testing.T) {
 	}
 	m := Must(Must(Parse("group + age + site")).Build(9, people))
 	var weights mat.VecDense
-	OK(t, weights.SolveVec(m.Design, y))
+	OK(t, weights.SolveVec(m.Matrix(), y))
 	for text, want := range map[string]float64{"": 3, "age": 0.5, "back=control-patient": -3, "far=c-b-1": 4} {
 		if got := floats.Dot(Must(m.Contrast(text)).Weights[0], weights.RawVector().Data); math.Abs(got-want) > 1e-9 {
 			t.Errorf("%q: %v, want %v", text, got, want)

@@ -2,13 +2,9 @@ package formula
 
 import (
 	"fmt"
+	"math"
 	"slices"
-	"strings"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/stats/permute"
 	"github.com/fmrica/fmrica/internal/system/prose"
 )
@@ -19,82 +15,62 @@ const Mean = "mean"
 // Model is a formula's design for some subjects.
 type Model struct {
 	*Formula
-	Design  *mat.Dense // subjects × Columns
-	Columns []string
+	Design
 
 	variables map[string]Variable
-	termOf    []int // of each column; -1 for the intercept
-}
-
-// column is one of a design's.
-type column struct {
-	name   string
-	values []float64
-}
-
-// code returns a variable's columns. A factor of two levels is ∓½, so that its weight is the later less the
-// earlier. One of more has a column for each level but the first, which is 1 there and −1 at the first.
-func code(name string, v Variable) []column {
-	if v.Levels == nil {
-		centred := slices.Clone(v.Numbers)
-		nuisance.Centre(centred)
-		return []column{{name, centred}}
-	}
-	levels := v.Distinct()
-	var columns []column
-	for _, level := range levels[1:] {
-		c, size := column{name: name + "[" + level + "]"}, 1.0
-		if len(levels) == 2 {
-			c.name, size = name, 0.5
-		}
-		for _, own := range v.Levels {
-			c.values = append(c.values, map[string]float64{level: size, levels[0]: -size}[own])
-		}
-		columns = append(columns, c)
-	}
-	return columns
+	codings   []coding // of each term
+	termOf    []int    // of each column; -1 for the intercept
 }
 
 // Build fails if a variable does not vary, if the subjects are too few, or if terms are collinear.
 func (f *Formula) Build(subjects int, variables map[string]Variable) (*Model, error) {
-	m := &Model{Formula: f, variables: variables, termOf: []int{-1}}
-	all := []column{{"intercept", slices.Repeat([]float64{1}, subjects)}}
+	if err := f.checkVariables(subjects, variables); err != nil {
+		return nil, err
+	}
+	m := &Model{Formula: f, variables: variables, codings: codings(f.Terms, variables), termOf: []int{-1}}
+	all := []column{intercept(subjects)}
 	for n, term := range f.Terms {
-		products := []column{{"", all[0].values}}
-		for _, name := range term {
-			levels := variables[name].Distinct()
-			if len(levels) < 2 {
-				return nil, fmt.Errorf("%s is %.40q for all %d subjects that are used, so it cannot be in the model", name, levels[0], subjects)
-			}
-			products = interact(products, code(name, variables[name]))
-			if len(all)+len(products) >= subjects {
-				return nil, fmt.Errorf("with %s, which has %d values, the model has too many columns for %d subjects; drop or merge some", name, len(levels), subjects)
-			}
+		if float64(len(all))+m.codings[n].width(variables) >= float64(subjects) {
+			return nil, tooWide(term, subjects, variables)
 		}
-		all = append(all, products...)
-		m.termOf = append(m.termOf, slices.Repeat([]int{n}, len(products))...)
+		columns := m.codings[n].columns(term, variables, subjects)
+		all = append(all, columns...)
+		m.termOf = append(m.termOf, slices.Repeat([]int{n}, len(columns))...)
 	}
-	m.Design = mat.NewDense(subjects, len(all), nil)
-	for j, c := range all {
-		m.Columns = append(m.Columns, c.name)
-		m.Design.SetCol(j, c.values)
-	}
+	m.Design = designOf(all)
 	return m, m.checkCollinear()
 }
 
-func interact(a, b []column) (products []column) {
-	for _, x := range a {
-		for _, y := range b {
-			values := floats.MulTo(make([]float64, len(x.values)), x.values, y.values)
-			products = append(products, column{strings.TrimPrefix(x.name+":"+y.name, ":"), values})
+func (f *Formula) checkVariables(subjects int, variables map[string]Variable) error {
+	for _, name := range f.Variables() {
+		if levels := variables[name].Distinct(); len(levels) < 2 {
+			return fmt.Errorf("%s is %.40q for all %d subjects that are used, so it cannot be in the model",
+				name, levels[0], subjects)
 		}
 	}
-	return products
+	for _, term := range f.Terms {
+		_, factors := term.byKind(variables)
+		if math.Exp2(float64(len(factors))) > float64(subjects) { // the model would span each of that many margins
+			return tooWide(term, subjects, variables)
+		}
+	}
+	return nil
+}
+
+// tooWide blames the variable of a term that has most levels.
+func tooWide(term Term, subjects int, variables map[string]Variable) error {
+	if _, factors := term.byKind(variables); factors != nil {
+		term = factors
+	}
+	values := func(name string) int { return len(variables[name].Distinct()) }
+	name := slices.MaxFunc(term, func(a, b string) int { return values(a) - values(b) })
+	return fmt.Errorf("with %s, which has %d values, the model has too many columns for %d subjects; drop or merge some",
+		name, values(name), subjects)
 }
 
 func (m *Model) checkCollinear() error {
 	var names []string
-	for _, j := range permute.Collinear(m.Design) {
+	for _, j := range permute.Collinear(m.Matrix()) {
 		if m.termOf[j] >= 0 {
 			names = append(names, m.Terms[m.termOf[j]].String())
 		}
@@ -106,4 +82,40 @@ func (m *Model) checkCollinear() error {
 		return fmt.Errorf("the columns of %s are collinear, since nobody has some combination of its levels; drop it", names[0])
 	}
 	return fmt.Errorf("the terms %s are collinear: one follows from the rest, so their effects cannot be told apart; drop one", prose.List(names))
+}
+
+// Warnings names the interactions in which two groups are coded as numbers, and so get opposite effects.
+func (m *Model) Warnings() (warnings []string) {
+	for _, term := range m.Terms {
+		numbers, _ := term.byKind(m.variables)
+		for _, name := range numbers {
+			margin := term.without(name)
+			if len(margin) == 0 || len(m.variables[name].Distinct()) > 2 || slices.ContainsFunc(m.Terms, margin.is) {
+				continue
+			}
+			warnings = append(warnings, fmt.Sprintf(
+				"%s is a number, so %s gives its two groups opposite effects of %s; write factor(%[1]s), or add %[3]s",
+				name, term, margin))
+		}
+	}
+	return warnings
+}
+
+// MatchedSets lists the factors that look like matched sets: many levels of a few subjects each.
+// Those that a test asks about are groups, not sets.
+func (m *Model) MatchedSets(contrasts []*Contrast) (names []string) {
+	for n, term := range m.Terms {
+		v := m.variables[term[0]]
+		if len(term) > 1 || v.Levels == nil || !areMatchedSets(len(v.Distinct()), len(v.Levels)) {
+			continue
+		}
+		tested := false
+		for j, own := range m.termOf {
+			tested = tested || own == n && anyWeighs(contrasts, j)
+		}
+		if !tested {
+			names = append(names, term[0])
+		}
+	}
+	return names
 }

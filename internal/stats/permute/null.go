@@ -28,10 +28,9 @@ type Family interface {
 	Largest(statistics []float32, floor float64) float64
 }
 
-// Engine works out a test's statistic under its shuffles: t, or the square root of F.
+// Engine works out a test's statistic under shuffles: t, or the square root of F.
 type Engine struct {
 	test     *Test
-	shuffles *Shuffles
 	families func() []Family
 	workers  []*worker
 }
@@ -44,35 +43,37 @@ type worker struct {
 }
 
 // NewEngine works on that many processors. families gives each its own.
-func (t *Test) NewEngine(shuffles *Shuffles, workers int, families func() []Family) *Engine {
-	return &Engine{t, shuffles, families, make([]*worker, workers)}
+func (t *Test) NewEngine(workers int, families func() []Family) *Engine {
+	return &Engine{t, families, make([]*worker, workers)}
 }
 
 // basis is what a shuffled feature is projected on: the effect first. A permutation leaves no part along the constant.
-func (e *Engine) basis() [][]float64 {
-	if e.test.constant && !e.shuffles.Flip {
-		return slices.Concat(e.test.effect, e.test.nuisance[1:])
+func (t *Test) basis(s *Shuffles) [][]float64 {
+	if t.constant && !s.Flip {
+		return slices.Concat(t.effect, t.nuisance[1:])
 	}
-	return slices.Concat(e.test.effect, e.test.nuisance)
+	return slices.Concat(t.effect, t.nuisance)
 }
 
 func (e *Engine) worker(n, features int) *worker {
 	if e.workers[n] == nil {
-		e.workers[n] = &worker{e.families(), kernel.NewMatrix(batch, features), kernel.NewMatrix(batch*len(e.basis())+2, width)}
+		rank := len(e.test.effect) + len(e.test.nuisance)
+		e.workers[n] = &worker{e.families(), kernel.NewMatrix(batch, features), kernel.NewMatrix(batch*rank+2, width)}
 	}
 	return e.workers[n]
 }
 
-// Observed returns the statistic of the data as they are. residuals come from Residualise. The result is valid until the next call.
-func (e *Engine) Observed(residuals kernel.Matrix) []float32 {
+// Observed returns the statistic of the data as they are, rounded just as in the first of those shuffles.
+// residuals come from Residualise. The result is valid until the next call.
+func (e *Engine) Observed(s *Shuffles, residuals kernel.Matrix) []float32 {
 	w := e.worker(0, residuals.Cols())
-	e.compute(w, residuals, 0, 1)
+	e.compute(w, s, residuals, 0, 1)
 	return w.statistics.Row(0)
 }
 
 // Raise lifts largest[family][n] to the largest score of shuffle first + n, wherever that is larger.
 // So calls for several sets of features give the null of all of them together. It fails only if ctx ends.
-func (e *Engine) Raise(ctx context.Context, residuals kernel.Matrix, first int, largest [][]float64) error {
+func (e *Engine) Raise(ctx context.Context, s *Shuffles, residuals kernel.Matrix, first int, largest [][]float64) error {
 	count := len(largest[0])
 	parallel.For(len(e.workers), (count+batch-1)/batch, func(worker, b int) {
 		if ctx.Err() != nil {
@@ -80,7 +81,7 @@ func (e *Engine) Raise(ctx context.Context, residuals kernel.Matrix, first int, 
 		}
 		w, from := e.worker(worker, residuals.Cols()), b*batch
 		size := min(batch, count-from)
-		e.compute(w, residuals, first+from, size)
+		e.compute(w, s, residuals, first+from, size)
 		for n := range size {
 			for f, family := range w.families {
 				largest[f][from+n] = family.Largest(w.statistics.Row(n), largest[f][from+n])
@@ -92,10 +93,10 @@ func (e *Engine) Raise(ctx context.Context, residuals kernel.Matrix, first int, 
 
 // compute stores the statistics of some shuffles. The design is shuffled rather than the data. With a feature at unit
 // length, a its part along the effect and b that along the nuisance, t = a·√(freedom / (1 − a² − b²)).
-func (e *Engine) compute(w *worker, residuals kernel.Matrix, first, count int) {
-	basis, tested := e.basis(), len(e.test.effect)
+func (e *Engine) compute(w *worker, s *Shuffles, residuals kernel.Matrix, first, count int) {
+	basis, tested := e.test.basis(s), len(e.test.effect)
 	rank := len(basis)
-	weights := kernel.NewWeights(e.shuffled(basis, first, count))
+	weights := kernel.NewWeights(s.shuffled(basis, first, count))
 	scale := w.scratch.Lanes(batch*rank + 1)
 	for j := range scale {
 		scale[j] = float32(math.Sqrt(float64(e.test.Freedom) / float64(tested)))
@@ -123,12 +124,12 @@ func (e *Engine) compute(w *worker, residuals kernel.Matrix, first, count int) {
 }
 
 // shuffled stacks a basis as each of some shuffles leaves it.
-func (e *Engine) shuffled(basis [][]float64, first, count int) *mat.Dense {
-	subjects := e.shuffles.subjects
+func (s *Shuffles) shuffled(basis [][]float64, first, count int) *mat.Dense {
+	subjects := s.subjects
 	stacked := mat.NewDense(count*len(basis), subjects, nil)
 	rows, signs := make([]int, subjects), make([]float64, subjects)
 	for n := range count {
-		e.shuffles.At(first+n, rows, signs)
+		s.At(first+n, rows, signs)
 		for a, b := range basis {
 			into := stacked.RawRowView(n*len(basis) + a)
 			for i, row := range rows {

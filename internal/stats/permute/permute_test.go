@@ -50,6 +50,13 @@ func testOf(d *mat.Dense, columns ...int) (*Test, *mat.Dense) {
 	return Must(NewTest(d, contrast)), mat.DenseCopyOf(matrixOf(rest).T())
 }
 
+func shufflesOf(test *Test, most int, flip bool, groups []int, seed int64) *Shuffles {
+	if flip {
+		return test.Flips(most, groups, seed)
+	}
+	return test.Permutations(most, groups, seed)
+}
+
 func residuals(d, y *mat.Dense) *mat.Dense {
 	var weights, left mat.Dense
 	Must(0, weights.Solve(d, y))
@@ -66,11 +73,11 @@ func nullOf(t *testing.T, test *Test, s *Shuffles, y *mat.Dense, workers int) (o
 		}
 	}
 	test.Residualise(m)
-	engine := test.NewEngine(s, workers, func() []Family { return []Family{plain{}} })
+	engine := test.NewEngine(workers, func() []Family { return []Family{plain{}} })
 	largest = make([]float64, s.Count)
-	OK(t, engine.Raise(t.Context(), m, 0, [][]float64{largest[:s.Count/3]}))
-	OK(t, engine.Raise(t.Context(), m, s.Count/3, [][]float64{largest[s.Count/3:]}))
-	return engine.Observed(m), largest
+	OK(t, engine.Raise(t.Context(), s, m, 0, [][]float64{largest[:s.Count/3]}))
+	OK(t, engine.Raise(t.Context(), s, m, s.Count/3, [][]float64{largest[s.Count/3:]}))
+	return engine.Observed(s, m), largest
 }
 
 // Each shuffle is Freedman and Lane's, with F from the residuals of two models that are fitted anew.
@@ -82,7 +89,7 @@ func TestShufflesEqualRefitting(t *testing.T) {
 		flip    bool
 	}{{[]int{1}, false}, {[]int{1}, true}, {[]int{0}, true}, {[]int{1, 3}, false}} {
 		test, reduced := testOf(d, c.columns...)
-		shuffles := test.NewShuffles(30, c.flip, nil, 3)
+		shuffles := shufflesOf(test, 30, c.flip, nil, 3)
 		_, got := nullOf(t, test, shuffles, y, 1)
 		if _, again := nullOf(t, test, shuffles, y, 3); !slices.Equal(got, again) {
 			t.Error("the null depends on the number of workers")
@@ -113,8 +120,8 @@ func TestFewSubjectsGetEveryShuffleOnce(t *testing.T) {
 		flip   bool
 		blocks []int
 		want   int
-	}{{false, nil, 70}, {true, nil, 256}, {false, []int{0, 1, 0, 1, 0, 1, 0, 1}, 36}} {
-		s, seen := test.NewShuffles(5000, c.flip, c.blocks, 0), map[string]bool{}
+	}{{false, nil, 70}, {true, nil, 256}, {false, []int{0, 1, 0, 1, 0, 1, 0, 1}, 36}, {true, []int{5, 1, 5, 1, 2, 2, 2, 9}, 16}} {
+		s, seen := shufflesOf(test, 5000, c.flip, c.blocks, 0), map[string]bool{}
 		rows, signs := make([]int, 8), make([]float64, 8)
 		for n := range s.Count {
 			s.At(n, rows, signs)
@@ -133,7 +140,7 @@ func TestFewSubjectsGetEveryShuffleOnce(t *testing.T) {
 func TestNobodyLeavesTheirBlock(t *testing.T) {
 	test, _ := testOf(design(12, 6, 1, 1), 1)
 	blocks := []int{0, 1, 2, 0, 1, 2, 0, 1, 2, 0, 1, 2}
-	s, rows, signs := test.NewShuffles(200, false, blocks, 0), make([]int, 12), make([]float64, 12)
+	s, rows, signs := shufflesOf(test, 200, false, blocks, 0), make([]int, 12), make([]float64, 12)
 	for n := range s.Count {
 		s.At(n, rows, signs)
 		for i, row := range rows {
@@ -141,6 +148,23 @@ func TestNobodyLeavesTheirBlock(t *testing.T) {
 				t.Fatalf("shuffle %d: %v", n, rows)
 			}
 		}
+	}
+}
+
+func TestAUnitIsFlippedWhole(t *testing.T) {
+	test, _ := testOf(design(24, 12, 1, 1), 1)
+	units := slices.Repeat([]int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}, 2)
+	s, rows, signs := test.Flips(400, units, 0), make([]int, 24), make([]float64, 24)
+	sums := make([]float64, 24)
+	for n := range s.Count {
+		s.At(n, rows, signs)
+		if !slices.Equal(signs[:12], signs[12:]) || !slices.IsSorted(rows) {
+			t.Fatalf("shuffle %d: %v %v", n, rows, signs)
+		}
+		floats.Add(sums, signs)
+	}
+	if s.Exhaustive || floats.Norm(sums, math.Inf(1)) > 70 {
+		t.Errorf("the signs are not even: %v", sums)
 	}
 }
 
@@ -158,7 +182,7 @@ func TestTheSmallestPOfNoiseIsUniform(t *testing.T) {
 			y := Random(40, 60, 2*seed+1)
 			few := y.Slice(0, c.some, 0, 60).(*mat.Dense)
 			few.Scale(c.noisier, few)
-			observed, largest := nullOf(t, test, test.NewShuffles(100, c.flip, nil, int64(seed)), y, 1)
+			observed, largest := nullOf(t, test, shufflesOf(test, 100, c.flip, nil, int64(seed)), y, 1)
 			p := NewNull(largest).P(float32(plain{}.Largest(observed, 0)))
 			if p <= 0.05 {
 				passed++

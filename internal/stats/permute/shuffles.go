@@ -12,7 +12,7 @@ import (
 // and each depends only on its number, so that any part of the sequence can be worked on its own.
 //
 // Permuting assumes that the errors are exchangeable within each block, and so of equal variance.
-// Flipping assumes instead that they are independent, and symmetric about zero.
+// Flipping assumes instead that they are symmetric about zero, and independent between the units that are flipped.
 type Shuffles struct {
 	Count      int
 	Flip       bool
@@ -20,39 +20,56 @@ type Shuffles struct {
 
 	seed     uint64
 	subjects int
-	blocks   [][]int // the subjects of each
+	groups   [][]int // the subjects of each block, or of each unit that is flipped whole
 	classes  []int   // for each subject, the first one of its block whose row of the design is the same
 	ways     []int   // in which each block can be arranged, if Exhaustive
 }
 
-// NewShuffles has at most that many, and all if there are no more. blocks has each subject's, or is nil for one.
-func (t *Test) NewShuffles(most int, flip bool, blocks []int, seed int64) *Shuffles {
+// Permutations has at most that many, and all if there are no more. blocks has each subject's, or is nil for one.
+func (t *Test) Permutations(most int, blocks []int, seed int64) *Shuffles {
 	n, _ := t.design.Dims()
-	s := &Shuffles{Count: most, Flip: flip, seed: uint64(seed), subjects: n, classes: make([]int, n)}
-	members := map[int][]int{}
-	for i := range n {
-		block := 0
-		if blocks != nil {
-			block = blocks[i]
-		}
-		members[block] = append(members[block], i)
-		same := slices.IndexFunc(members[block], func(other int) bool { return slices.Equal(t.design.RawRowView(other), t.design.RawRowView(i)) })
-		s.classes[i] = members[block][same]
+	if blocks == nil {
+		blocks = make([]int, n)
 	}
+	s := &Shuffles{seed: uint64(seed), subjects: n, groups: membersOf(blocks), classes: make([]int, n)}
 	distinct := 1.0
-	for _, block := range slices.Sorted(maps.Keys(members)) {
-		ways := arrangements(s.classesOf(members[block]))
-		s.blocks = append(s.blocks, members[block])
+	for _, members := range s.groups {
+		for _, i := range members {
+			sameRow := func(other int) bool { return slices.Equal(t.design.RawRowView(other), t.design.RawRowView(i)) }
+			s.classes[i] = members[slices.IndexFunc(members, sameRow)]
+		}
+		ways := arrangements(s.classesOf(members))
 		s.ways = append(s.ways, int(min(ways, math.MaxInt32)))
 		distinct *= ways
 	}
-	if flip {
-		distinct = math.Exp2(float64(n))
-	}
-	if distinct <= float64(most) {
-		s.Count, s.Exhaustive = int(distinct), true
-	}
+	s.Count, s.Exhaustive = int(min(distinct, float64(most))), distinct <= float64(most)
 	return s
+}
+
+// Flips is Permutations for signs. Subjects of one unit keep one sign, and with nil units each has its own.
+func (t *Test) Flips(most int, units []int, seed int64) *Shuffles {
+	n, _ := t.design.Dims()
+	if units == nil {
+		for i := range n {
+			units = append(units, i)
+		}
+	}
+	s := &Shuffles{Flip: true, seed: uint64(seed), subjects: n, groups: membersOf(units)}
+	distinct := math.Exp2(float64(len(s.groups)))
+	s.Count, s.Exhaustive = int(min(distinct, float64(most))), distinct <= float64(most)
+	return s
+}
+
+// membersOf lists the places that have each number, in the order of the numbers.
+func membersOf(numbers []int) (groups [][]int) {
+	members := map[int][]int{}
+	for i, number := range numbers {
+		members[number] = append(members[number], i)
+	}
+	for _, number := range slices.Sorted(maps.Keys(members)) {
+		groups = append(groups, members[number])
+	}
+	return groups
 }
 
 func (s *Shuffles) classesOf(subjects []int) (classes []int) {
@@ -86,13 +103,17 @@ func (s *Shuffles) At(index int, rows []int, signs []float64) {
 	rng := rand.New(rand.NewChaCha8(key))
 	switch {
 	case s.Flip:
-		for i := range signs {
-			if s.Exhaustive && index>>i&1 == 1 || !s.Exhaustive && rng.Uint64()&1 == 1 {
-				signs[i] = -1
+		for unit, members := range s.groups {
+			bits := uint64(index >> unit)
+			if !s.Exhaustive {
+				bits = rng.Uint64()
+			}
+			for _, i := range members {
+				signs[i] = 1 - 2*float64(bits&1)
 			}
 		}
 	case s.Exhaustive:
-		for b, members := range s.blocks {
+		for b, members := range s.groups {
 			// Counting on from the block's own order makes that the first.
 			own := s.classesOf(members)
 			for n, class := range unrank(own, (rank(own)+index)%s.ways[b]) {
@@ -101,14 +122,14 @@ func (s *Shuffles) At(index int, rows []int, signs []float64) {
 			index /= s.ways[b]
 		}
 	default:
-		for _, members := range s.blocks {
+		for _, members := range s.groups {
 			rng.Shuffle(len(members), func(a, b int) { rows[members[a]], rows[members[b]] = rows[members[b]], rows[members[a]] })
 		}
 	}
 }
 
-// starting is the number of arrangements of some sorted classes that begin with the one at a place.
-func starting(sorted []int, at int) int {
+// arrangementsFrom is the number of arrangements of some sorted classes that begin with the one at a place.
+func arrangementsFrom(sorted []int, at int) int {
 	return int(arrangements(slices.Delete(slices.Clone(sorted), at, at+1)))
 }
 
@@ -119,7 +140,7 @@ func rank(classes []int) (place int) {
 		at := 0
 		for ; left[at] != class; at++ {
 			if at == 0 || left[at] != left[at-1] {
-				place += starting(left, at)
+				place += arrangementsFrom(left, at)
 			}
 		}
 		left = slices.Delete(left, at, at+1)
@@ -136,10 +157,10 @@ func unrank(classes []int, place int) (arranged []int) {
 			if at > 0 && left[at] == left[at-1] {
 				continue
 			}
-			if place < starting(left, at) {
+			if place < arrangementsFrom(left, at) {
 				break
 			}
-			place -= starting(left, at)
+			place -= arrangementsFrom(left, at)
 		}
 		arranged = append(arranged, left[at])
 		left = slices.Delete(left, at, at+1)

@@ -58,8 +58,8 @@ func Collinear(design *mat.Dense) (columns []int) {
 	return nil
 }
 
-// Holds reports whether a design can fit a mean.
-func Holds(design *mat.Dense) bool {
+// FitsMean reports whether a design can fit a mean.
+func FitsMean(design *mat.Dense) bool {
 	n, _ := design.Dims()
 	var basis [][]float64
 	for j := range design.RawMatrix().Cols {
@@ -125,7 +125,7 @@ func NewTest(design, contrast *mat.Dense) (*Test, error) {
 func (t *Test) findNuisance(columns *mat.Dense) {
 	p, n := columns.Dims()
 	basis := slices.Clone(t.effect)
-	if Holds(t.design) {
+	if FitsMean(t.design) {
 		t.constant = !slices.ContainsFunc(t.effect, func(e []float64) bool { return math.Abs(floats.Sum(e)) > 1e-4*math.Sqrt(float64(n)) })
 		t.mean = !t.constant
 	}
@@ -157,6 +157,12 @@ type Estimate struct {
 	Value, Low, High float64 // with its 95% interval
 	T, F             float64
 	P                float64 // two-sided, and not corrected
+}
+
+// Unexplained returns the length of what the model leaves of y, and of what the model without the effect does.
+func (t *Test) Unexplained(y []float64) (full, reduced float64) {
+	full = pca.Orthonormalise(slices.Clone(y), slices.Concat(t.effect, t.nuisance))
+	return full, pca.Orthonormalise(slices.Clone(y), t.nuisance)
 }
 
 // Estimate tests a value for each subject.
@@ -218,8 +224,10 @@ func (t *Test) Residualise(y kernel.Matrix) {
 	}
 	kernel.NewSweep(y.Cols(), 2+len(t.nuisance), 0).Run(func(b kernel.Block) {
 		block, factor, squares := y.Span(b), b.Scratch.Lanes(0), b.Scratch.Lanes(1)
-		for i := y.Rows() - 1; t.constant && i >= 0; i-- { // exact for close values, so a large mean costs no digits
-			kernel.Sub(block.Lanes(i), block.Lanes(0))
+		if t.constant { // exact for close values, so a large mean costs no digits
+			for i := y.Rows() - 1; i >= 0; i-- {
+				kernel.Sub(block.Lanes(i), block.Lanes(0))
+			}
 		}
 		clear(factor)
 		for i := range y.Rows() {

@@ -59,6 +59,9 @@ func fingerprint(ctx context.Context, run *pipeline.Run) (m marks, err error) {
 	if run.DenoisesConfounds() { // which release 0.2.0 left in
 		facts = append(facts, "confounds removed")
 	}
+	if run.Inputs.Maps != nil && run.Censors() { // whose amplitudes release 0.3.0 inflated
+		facts = append(facts, "censoring allowed for once")
+	}
 	m.now, err = digest.Add(ctx, later, facts...)
 	return m, err
 }

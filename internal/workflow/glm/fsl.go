@@ -3,7 +3,6 @@ package glm
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,76 +13,72 @@ import (
 	"github.com/fmrica/fmrica/internal/system/prose"
 )
 
-// readRows reads one of FSL's matrices that has a row for each of the image's maps, and returns those of the subjects.
-func (p *Plan) readRows(path string) (rows [][]float64, err error) {
+// readRows reads one of FSL's matrices that has a row for each of an image's maps, and returns those of a sample.
+func readRows(path, image string, s Sample) (rows [][]float64, err error) {
 	m, err := vest.Read(path)
 	if err != nil {
 		return nil, err
 	}
-	if maps := len(p.Subjects) + len(p.LeftOut); len(m.Rows) != maps {
-		return nil, fmt.Errorf("%s: has %d rows, and %s has %d maps; give a row for each, in their order", path, len(m.Rows), p.Call.Source, maps)
+	if maps := len(s.Rows) + len(s.LeftOut); len(m.Rows) != maps {
+		return nil, fmt.Errorf("%s: has %d rows, and %s has %d maps; give a row for each, in their order",
+			path, len(m.Rows), image, maps)
 	}
-	for _, s := range p.Subjects {
-		rows = append(rows, m.Rows[s.Frame])
+	for _, row := range s.Rows {
+		rows = append(rows, m.Rows[row.Frame])
 	}
 	return rows, nil
 }
 
-func (p *Plan) readFSLBlocks() error {
-	rows, err := p.readRows(p.Call.FSLBlocks)
+func readFSLBlocks(in Inputs, s Sample) (formula.Blocks, error) {
+	rows, err := readRows(in.FSLBlocks, in.Source, s)
 	if err != nil {
-		return err
+		return formula.Blocks{}, err
 	}
 	if len(rows[0]) != 1 {
-		return fmt.Errorf("%s: has %d columns, and a design.grp has one", p.Call.FSLBlocks, len(rows[0]))
+		return formula.Blocks{}, fmt.Errorf("%s: has %d columns, and a design.grp has one", in.FSLBlocks, len(rows[0]))
 	}
-	p.Blocks = numbered(slices.Concat(rows...))
-	return nil
+	return formula.Blocks{Name: "grp", Labels: formula.Variable{Numbers: slices.Concat(rows...)}.Texts()}, nil
 }
 
 // readFSL takes FSL's design as it is.
-func (p *Plan) readFSL() (contrasts []*formula.Contrast, err error) {
-	path := p.Call.FSLDesign
-	if p.Design, err = p.readRows(path); err != nil {
-		return nil, err
-	}
-	for j := range p.Design[0] {
-		p.Columns = append(p.Columns, fmt.Sprint("ev", j+1))
-	}
-	design := matrixOf(p.Design)
-	if collinear := permute.Collinear(design); collinear != nil {
-		return nil, fmt.Errorf("%s: its columns %s are collinear, or all zero; drop one", path, prose.List(pick(p.Columns, collinear)))
-	}
-	if !permute.Holds(design) {
-		p.warnf("%s: cannot fit a mean, so the maps' own will count as noise or as an effect; add a column of ones, unless they were demeaned", path)
-	}
-	m, err := vest.Read(p.Call.FSLContrasts)
+func readFSL(in Inputs, s Sample) (*model, error) {
+	rows, err := readRows(in.FSLDesign, in.Source, s)
 	if err != nil {
 		return nil, err
 	}
-	if len(m.Rows[0]) != len(p.Columns) {
-		return nil, fmt.Errorf("%s: has %d columns, and %s has %d; give the contrasts of that design", p.Call.FSLContrasts, len(m.Rows[0]), path, len(p.Columns))
+	m := &model{Design: formula.Design{Rows: rows}}
+	for j := range rows[0] {
+		m.Columns = append(m.Columns, fmt.Sprint("ev", j+1))
 	}
-	for n, weights := range m.Rows {
-		contrasts = append(contrasts, p.fslContrast(fmt.Sprint("c", n+1), m.Names[n], weights))
+	if collinear := permute.Collinear(m.Matrix()); collinear != nil {
+		return nil, fmt.Errorf("%s: its columns %s are collinear, or all zero; drop one",
+			in.FSLDesign, prose.List(pick(m.Columns, collinear)))
 	}
-	return contrasts, nil
+	contrasts, err := vest.Read(in.FSLContrasts)
+	if err != nil {
+		return nil, err
+	}
+	if columns := len(contrasts.Rows[0]); columns != len(m.Columns) {
+		return nil, fmt.Errorf("%s: has %d columns, and %s has %d; give the contrasts of that design",
+			in.FSLContrasts, columns, in.FSLDesign, len(m.Columns))
+	}
+	for n, weights := range contrasts.Rows {
+		m.contrasts = append(m.contrasts, fslContrast(fmt.Sprint("c", n+1), contrasts.Names[n], weights, rows))
+	}
+	if m.MarksSets(m.contrasts) {
+		m.blocksAdvice = in.FSLDesign + ": has a column for each of many small sets, " +
+			"which must be shuffled as matched sets; give them with --fsl-blocks"
+	}
+	return m, nil
 }
 
-// fslContrast tells from the regressor that a contrast makes whether it compares groups.
-func (p *Plan) fslContrast(name, title string, weights []float64) *formula.Contrast {
-	c := &formula.Contrast{Name: name, Weights: [][]float64{weights}, Above: cmp.Or(title, name+" > 0"), Below: "the opposite of " + cmp.Or(title, name)}
-	sizes := map[float64]int{}
-	for _, row := range p.Design {
+func fslContrast(name, title string, weights []float64, design [][]float64) *formula.Contrast {
+	c := &formula.Contrast{
+		Name: name, Weights: [][]float64{weights}, AlongName: "the design times " + name,
+		Above: cmp.Or(title, name+" > 0"), Below: "the opposite of " + cmp.Or(title, name),
+	}
+	for _, row := range design {
 		c.Along = append(c.Along, floats.Dot(row, weights))
-		sizes[floats.Dot(row, weights)]++
-	}
-	c.AlongName = "the design times " + name
-	if len(sizes) == 3 {
-		delete(sizes, 0) // a third group, which takes no part
-	}
-	if len(sizes) == 2 {
-		c.Sizes = slices.Collect(maps.Values(sizes))
 	}
 	return c
 }

@@ -3,16 +3,17 @@ package glm
 import (
 	"context"
 	"fmt"
-	"math"
 	"runtime/debug"
 	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats/tfce"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 )
 
@@ -22,6 +23,7 @@ type joined struct {
 	Space       []byte                 // where all have data
 	Values      map[string][][]float64 // by measure: features × subjects
 	Candidates  int                    // the voxels that would have been tested had all subjects had them
+	Warnings    []string
 
 	space *space.Space
 }
@@ -30,10 +32,10 @@ const joinName = "join"
 
 func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 	var parts []string
-	for _, s := range p.Subjects {
-		g := gathered{Fingerprint: strconv.Itoa(s.Frame)}
+	for _, row := range p.Sample.Rows {
+		g := gathered{Fingerprint: strconv.Itoa(row.Frame)}
 		if p.IsGroup {
-			if err := p.Scratch.Facts(gatherName(s), &g); err != nil {
+			if err := p.Scratch.Facts(gatherName(row), &g); err != nil {
 				return jobs.Task{}, err
 			}
 		}
@@ -50,7 +52,7 @@ func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 	if err != nil {
 		return jobs.Task{}, err
 	}
-	j := &joined{Fingerprint: jobs.Fingerprint(content)}
+	j := &joined{Fingerprint: p.Call.fingerprint(ValueStep, content)}
 	return p.Scratch.Task(joinName, j.Fingerprint, func(ctx context.Context) error {
 		from, err := p.openSource(ctx)
 		if err != nil {
@@ -61,7 +63,7 @@ func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 			return err
 		}
 		if p.testsMaps() && j.space.Len() == 0 {
-			return fmt.Errorf("%s: there is no voxel at which all %d subjects have data; leave out those who lack most", p.Call.Source, len(p.Subjects))
+			return fmt.Errorf("%s: there is no voxel at which all %d subjects have data; leave out those who lack most", p.Call.Source, len(p.Sample.Rows))
 		}
 		j.Space = j.space.Bits()
 		return p.Scratch.Save(joinName, j, maps)
@@ -70,21 +72,21 @@ func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 
 func (p *Plan) joinSubjects(_ context.Context, from *source, j *joined) (kernel.Matrix, error) {
 	j.space, j.Candidates, j.Values = from.space, from.space.Len(), map[string][][]float64{}
-	for _, measure := range p.tables() {
-		j.Values[measure] = make([][]float64, len(p.features(measure)))
+	for _, m := range p.tables() {
+		j.Values[m.Name] = make([][]float64, len(m.Features(p.Scope)))
 	}
 	shared := from.space.Bits()
-	for _, s := range p.Subjects {
+	for _, row := range p.Sample.Rows {
 		var g gathered
-		if err := p.Scratch.Facts(gatherName(s), &g); err != nil {
+		if err := p.Scratch.Facts(gatherName(row), &g); err != nil {
 			return kernel.Matrix{}, err
 		}
 		for n, bits := range g.Space {
 			shared[n] &= bits
 		}
-		for measure, values := range g.Values {
+		for name, values := range g.Values {
 			for f, v := range values {
-				j.Values[measure][f] = append(j.Values[measure][f], v)
+				j.Values[name][f] = append(j.Values[name][f], v)
 			}
 		}
 	}
@@ -92,11 +94,11 @@ func (p *Plan) joinSubjects(_ context.Context, from *source, j *joined) (kernel.
 	return kernel.Matrix{}, nil
 }
 
-// joinImage keeps the voxels that are finite in every subject and, without a mask, not zero in any.
+// joinImage keeps the voxels at which every subject has data.
 func (p *Plan) joinImage(ctx context.Context, from *source, j *joined) (kernel.Matrix, error) {
 	used := make([]bool, from.image.Header().Frames)
-	for _, s := range p.Subjects {
-		used[s.Frame] = true
+	for _, row := range p.Sample.Rows {
+		used[row.Frame] = true
 	}
 	within := from.space
 	if p.Call.Mask == "" { // a first pass spares holding the background
@@ -110,14 +112,10 @@ func (p *Plan) joinImage(ctx context.Context, from *source, j *joined) (kernel.M
 	if err != nil {
 		return kernel.Matrix{}, err
 	}
-	maps, has := kernel.Matrix(*x), slices.Repeat([]bool{true}, within.Len())
-	for i := range maps.Rows() {
-		for row, v := range maps.Row(i) {
-			has[row] = has[row] && math.Abs(float64(v)) <= math.MaxFloat32 && (v != 0 || p.Call.Mask != "")
-		}
-	}
+	maps := kernel.Matrix(*x)
+	has, warnings := covered(maps, p.Call)
 	maps.Compact(has)
-	j.space, j.Candidates = within.Subset(has), within.Len()
+	j.space, j.Candidates, j.Warnings = within.Subset(has), within.Len(), warnings
 	return maps, nil
 }
 
@@ -137,15 +135,30 @@ func (p *Plan) loadJoined(ctx context.Context) (*joined, error) {
 }
 
 // table is a measure as subjects × features. A feature that some subject lacks is 0, which takes no part in a test.
-func (j *joined) table(measure string) kernel.Matrix {
-	features := j.Values[measure]
+func (j *joined) table(name string) kernel.Matrix {
+	features := j.Values[name]
 	y := kernel.NewMatrix(len(features[0]), len(features))
 	for f, values := range features {
-		for i := 0; i < len(values) && !floats.HasNaN(values); i++ {
-			y.Row(i)[f] = float32(values[i])
+		if floats.HasNaN(values) {
+			continue
+		}
+		for i, v := range values {
+			y.Row(i)[f] = float32(v)
 		}
 	}
 	return y
+}
+
+// families splits a measure's features into those that share a null.
+func (j *joined) families(name string, enhance bool) []*tfce.Graph {
+	if name == measure.Maps {
+		return j.space.Families(enhance)
+	}
+	all := &tfce.Graph{}
+	for f := range j.Values[name] {
+		all.Rows = append(all.Rows, int32(f))
+	}
+	return []*tfce.Graph{all}
 }
 
 // held is the one component of all subjects that is in memory.
@@ -159,7 +172,7 @@ type held struct {
 func (p *Plan) loadMaps(ctx context.Context, j *joined, n int) (kernel.Matrix, error) {
 	if p.held.y.Rows() == 0 {
 		debug.FreeOSMemory() // an image's own copy must be gone first
-		p.held.y = kernel.NewMatrix(len(p.Subjects), j.space.Len())
+		p.held.y = kernel.NewMatrix(len(p.Sample.Rows), j.space.Len())
 	}
 	y := p.held.y
 	p.held.residualsOf = nil
@@ -176,12 +189,12 @@ func (p *Plan) loadMaps(ctx context.Context, j *joined, n int) (kernel.Matrix, e
 		return y, err
 	}
 	shared := from.space.Within(j.space)
-	return y, parallel.Try(ctx, len(p.Subjects), func(i int) error {
+	return y, parallel.Try(ctx, len(p.Sample.Rows), func(i int) error {
 		if len(shared) == y.Cols() {
-			return p.Scratch.LoadRow(gatherName(p.Subjects[i]), n, y.Row(i))
+			return p.Scratch.LoadRow(gatherName(p.Sample.Rows[i]), n, y.Row(i))
 		}
 		whole, kept := make([]float32, len(shared)), y.Row(i)[:0]
-		err := p.Scratch.LoadRow(gatherName(p.Subjects[i]), n, whole)
+		err := p.Scratch.LoadRow(gatherName(p.Sample.Rows[i]), n, whole)
 		for row, v := range whole {
 			if shared[row] {
 				kept = append(kept, v) // in place

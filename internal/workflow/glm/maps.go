@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
@@ -27,11 +28,11 @@ func (p *Plan) concludeMaps(ctx context.Context, out *result.Tests, found *resul
 		if err != nil {
 			return err
 		}
-		by.test.Effects(y, images.Effect.Column(i))
+		by.fit.Effects(y, images.Effect.Column(i))
 		statistics, passing := images.Statistic.Column(i), make([]float32, voxels)
 		copy(statistics, by.score(y, images.Enhanced.Column(i), corrected))
 		for row, chance := range corrected {
-			if by.test.IsF() {
+			if by.fit.IsF() {
 				statistics[row] *= statistics[row]
 			}
 			images.Corrected.Column(i)[row] = float32(1 - chance)
@@ -51,7 +52,7 @@ func (p *Plan) concludeMaps(ctx context.Context, out *result.Tests, found *resul
 		found.Shown[i] = passing
 		found.Clusters = append(found.Clusters, differences(out, i, passing, corrected, y)...)
 	}
-	found.SmallestP[result.MeasureMaps] = smallest
+	found.SmallestP[measure.Maps] = smallest
 	if len(found.Shown) == 0 {
 		found.Shown[nearest] = slices.Clone(images.Statistic.Column(nearest))
 	}

@@ -8,11 +8,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats/permute"
-	"github.com/fmrica/fmrica/internal/stats/tfce"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // summarise holds the data against their nulls, and puts the result in place.
@@ -51,8 +50,9 @@ func (p *Plan) newResult(ctx context.Context, j *joined) (*result.Tests, error) 
 		return nil, err
 	}
 	out := &result.Tests{
-		Networks: p.Networks, Selected: p.Selected, Subjects: p.names(), Columns: p.Columns, Design: p.Design,
-		LeftOut: p.LeftOut, WithoutRuns: p.WithoutRuns, Lacking: p.Lacking,
+		Networks: p.Networks, Selected: p.Selected, Subjects: p.Sample.subjects(), Design: p.Design,
+		LeftOut: p.Sample.LeftOut, WithoutRuns: p.Sample.WithoutRuns, Lacking: p.lacking(),
+		Balance: p.Balance.sentences(p.Call, p.Tests), Unbalanced: p.Balance.found(),
 	}
 	if from.group != nil && from.group.Connectivity != nil {
 		out.Connectivity = from.group.Connectivity.R
@@ -67,58 +67,32 @@ func (p *Plan) newResult(ctx context.Context, j *joined) (*result.Tests, error) 
 		out.Mean = make([]float32, j.space.Domain.Len())
 		j.space.Scatter(out.Mean, slices.Repeat([]float32{1}, j.space.Len()))
 	}
-	out.Backdrop, err = p.backdrop(ctx, from, j.space)
-	return out, err
-}
-
-// judge gives the corrected p of a test's features.
-type judge struct {
-	Test
-	test     *permute.Test
-	engine   *permute.Engine
-	families []*tfce.Graph
-	nulls    []permute.Null
-}
-
-// score turns y into its residuals, and stores each feature's score and corrected p. It returns the statistics,
-// which are valid until the next call. Each family has its own null, so p is multiplied by their number.
-func (j judge) score(y kernel.Matrix, scores []float32, corrected []float64) []float32 {
-	j.test.Residualise(y)
-	statistics := j.engine.Observed(y)
-	for f, family := range j.families {
-		tfce.New(family).Scores(statistics, scores)
-		for _, row := range family.Rows {
-			corrected[row] = min(1, float64(len(j.families))*j.nulls[f].P(scores[row]))
-			if j.Directed && statistics[row] < 0 {
-				corrected[row] = 1
-			}
-		}
+	templates, err := pipeline.OpenTemplates(ctx, p.Call.Templates)
+	if err != nil {
+		return nil, err
 	}
-	return statistics
+	out.Backdrop, err = templates.Backdrop(ctx, j.space, !p.Call.NoReport, &pipeline.Log{}) // the plan has its warnings
+	return out, err
 }
 
 func (p *Plan) conclude(ctx context.Context, out *result.Tests, j *joined, n int) (*result.Test, error) {
 	t := p.Tests[n]
-	test, shuffles, err := p.build(t)
-	if err != nil {
-		return nil, err
-	}
-	nulls, err := p.nulls(n)
+	largest, err := p.loadMaxima(n)
 	if err != nil {
 		return nil, err
 	}
 	found := &result.Test{
-		Contrast: t.Contrast, Stem: t.Stem, Freedom: test.Freedom, SmallestP: map[string]float64{},
-		Shuffle: Permute, Shuffles: shuffles.Count, Exhaustive: shuffles.Exhaustive,
+		Test: t.Test, Stem: t.Stem, Confounds: p.Balance.Confounds[t.Name], SmallestP: map[string]float64{},
 	}
-	if t.Flip {
-		found.Shuffle = Flip
-	}
-	for _, measure := range t.Measures {
-		families := p.families(j, measure)
-		by := judge{t, test, p.newEngine(test, shuffles, families), families, nulls[measure]}
-		if measure != result.MeasureMaps {
-			p.concludeTable(found, by, j, measure)
+	for _, m := range measure.Named(t.Measures...) {
+		s, err := p.newShuffler(t, j, m.Name)
+		if err != nil {
+			return nil, err
+		}
+		found.Freedom = s.fit.Freedom
+		by := newJudge(s, largest[m.Name], t.Directed)
+		if m.Name != measure.Maps {
+			concludeTable(found, by, j, m.Name, m.Features(p.Scope))
 		} else if err := p.concludeMaps(ctx, out, found, by, j); err != nil {
 			return nil, err
 		}
@@ -126,14 +100,13 @@ func (p *Plan) conclude(ctx context.Context, out *result.Tests, j *joined, n int
 	return found, nil
 }
 
-func (p *Plan) concludeTable(found *result.Test, by judge, j *joined, measure string) {
-	features := p.features(measure)
+func concludeTable(found *result.Test, by judge, j *joined, name string, features []measure.Feature) {
 	corrected := make([]float64, len(features))
-	by.score(j.table(measure), make([]float32, len(features)), corrected)
-	found.SmallestP[measure] = floats.Min(corrected)
-	for n, f := range features {
-		f.Values = j.Values[measure][n]
-		f.Estimate, f.Corrected = by.test.Estimate(f.Values), corrected[n]
+	by.score(j.table(name), make([]float32, len(features)), corrected)
+	found.SmallestP[name] = floats.Min(corrected)
+	for n, feature := range features {
+		f := result.Finding{Measure: name, Feature: feature, Values: j.Values[name][n], Corrected: corrected[n]}
+		f.Estimate = by.fit.Estimate(f.Values)
 		if math.IsNaN(f.P) {
 			f.Corrected = math.NaN()
 		}

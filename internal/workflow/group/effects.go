@@ -22,21 +22,21 @@ func bySubject(runs []study.Entry) (subjects [][]int, alone bool) {
 	return slices.Collect(slices.Chunk(subjects[0], 1)), true
 }
 
-// subjectMeans averages a value within each subject that has it. It is NaN for a run that has none.
-func subjectMeans(subjects [][]int, value func(run int) float64) (means []float64) {
+// eachSubject averages a value over each subject's runs that have it. NaN stands for none.
+func eachSubject(subjects [][]int, value func(run int) float64) (means []float64) {
 	for _, runs := range subjects {
-		var sum, count float64
+		var own []float64
 		for _, run := range runs {
-			if v := value(run); !math.IsNaN(v) {
-				sum += v
-				count++
-			}
+			own = append(own, value(run))
 		}
-		if count > 0 {
-			means = append(means, sum/count)
-		}
+		means = append(means, stats.MeanOfKnown(own))
 	}
 	return means
+}
+
+// subjectMeans is eachSubject without those that have none.
+func subjectMeans(subjects [][]int, value func(run int) float64) []float64 {
+	return slices.DeleteFunc(eachSubject(subjects, value), math.IsNaN)
 }
 
 // meanCorrelation averages correlations as Fisher's z.
@@ -114,4 +114,12 @@ func meanConnectivity(members []member, subjects [][]int) *stats.Connectivity {
 		mean.PartialR = append(mean.PartialR, meanCorrelation(subjects, func(run int) float64 { return members[run].Connectivity.PartialR[pair] }))
 	}
 	return mean
+}
+
+func motionDependence(members []member, people [][]int) *stats.MotionDependence {
+	connections := make([][]float64, len(members[0].Connectivity.R))
+	for pair := range connections {
+		connections[pair] = eachSubject(people, func(run int) float64 { return stats.Fisher(members[run].Connectivity.R[pair]) })
+	}
+	return stats.NewMotionDependence(eachSubject(people, func(run int) float64 { return members[run].MeanFD }), connections)
 }

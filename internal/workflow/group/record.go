@@ -56,8 +56,8 @@ func (r *remarks) add(runs []study.Remarks, own ...string) {
 	r.folded = slices.Concat(r.folded, study.Fold(runs), own)
 }
 
-// record adds to a result how it was made, and returns its warnings as they are shown.
-func (p *Plan) record(out *result.Group, g *guide, members []member) (shown []string, err error) {
+// record adds to a result how it was made, with some last warnings, and returns all as they are shown.
+func (p *Plan) record(out *result.Group, g *guide, members []member, warnings []string) (shown []string, err error) {
 	r, err := p.remarks()
 	if err != nil {
 		return nil, err
@@ -72,7 +72,7 @@ func (p *Plan) record(out *result.Group, g *guide, members []member) (shown []st
 		warned = append(warned, study.Remarks{Run: p.Runs[i], Texts: m.Warnings})
 		out.Timings["regress"] += m.Seconds
 	}
-	r.add(warned, slices.Concat(g.Warnings, out.ComponentWarnings())...)
+	r.add(warned, slices.Concat(g.Warnings, out.ComponentWarnings(), warnings)...)
 	if p.Warn != nil {
 		p.Warn(r.folded...)
 	}

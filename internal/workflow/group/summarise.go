@@ -31,19 +31,23 @@ func (p *Plan) summarise(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	subjects, _ := bySubject(p.Runs)
+	subjects, alone := bySubject(p.Runs)
 	testCorrelations(out, subjects)
 	testEffects(out, members, subjects)
 	out.Connectivity = meanConnectivity(members, subjects)
+	if !alone {
+		out.MotionDependence = motionDependence(members, subjects)
+	}
 	markOutliers(out.Members)
 	if out.Reproducibility, err = p.reproducibility(g); err != nil {
 		return err
 	}
 	label(out, members)
-	if err := out.KeepEdits(p.Dir); err != nil {
+	ofLabels, err := out.KeepEdits(p.Dir)
+	if err != nil {
 		return err
 	}
-	shown, err := p.record(out, g, members)
+	shown, err := p.record(out, g, members, ofLabels)
 	if err != nil {
 		return err
 	}

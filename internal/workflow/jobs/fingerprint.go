@@ -76,7 +76,10 @@ func (d Digest) addFile(ctx context.Context, path string) error {
 // Fingerprint is that of some facts for this version of fmrica, whose scratch files no other reads.
 func Fingerprint(facts ...any) string {
 	digest := sha256.New()
-	_ = json.NewEncoder(digest).Encode(append(facts, version.String())) // they are texts and finite numbers
+	facts = append(facts, version.String())
+	if json.NewEncoder(digest).Encode(facts) != nil { // a NaN must not give all facts one fingerprint
+		_, _ = fmt.Fprintf(digest, "%#v", facts)
+	}
 	return hex.EncodeToString(digest.Sum(nil))
 }
 

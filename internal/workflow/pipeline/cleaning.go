@@ -122,6 +122,9 @@ func (r *Run) readCensor() error {
 	return nil
 }
 
+// Censors reports whether any volume is censored.
+func (r *Run) Censors() bool { return r.censored != nil }
+
 // blankCensored gives each censored volume a neighbour's values. Cleaning removes
 // them whatever they are, but wild ones would cost the other volumes their digits.
 func (d *Data) blankCensored() {

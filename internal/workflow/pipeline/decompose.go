@@ -87,9 +87,11 @@ func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, b result
 		return nil, d.explain(ctx, err)
 	}
 	d.label(out)
-	if err := out.KeepEdits(dir); err != nil {
+	warnings, err := out.KeepEdits(dir)
+	if err != nil {
 		return nil, err
 	}
+	d.Add(warnings...)
 	out.Methods, out.References = d.methods(out)
 	return out, nil
 }

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"context"
-	"math"
 
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/result"
@@ -26,10 +25,9 @@ func (d *Data) OwnMaps(ctx context.Context, on *space.Space, maps *mask.Matrix, 
 		return nil, err
 	}
 	out.Connectivity = stats.Connect(fit.TimeCourses)
-	// A censored volume is 0, and must not make a restless person's networks look weaker.
-	uncensored := math.Sqrt(float64(d.Volumes) / float64(d.Volumes-len(d.censored)))
+	// Scaling counted the censored zeros too, so an SD over all volumes needs no factor for them.
 	for _, c := range fit.Components {
-		out.Amplitudes = append(out.Amplitudes, uncensored*c.Amplitude)
+		out.Amplitudes = append(out.Amplitudes, c.Amplitude)
 	}
 	return out, nil
 }

@@ -103,7 +103,4 @@ func TestRows(t *testing.T) {
 	}
 	_, err := NewRows(runs, Selection{Difference: "3-1", Sessions: []string{"1"}})
 	Mentions(t, err, "does not name two")
-	if got := fmt.Sprint(Tasks(append(runs, Identity{}), []int{6, 0, 4, 2})); got != "[n-back n/a rest]" {
-		t.Error(got)
-	}
 }

@@ -1,7 +1,6 @@
 package study
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -120,13 +119,4 @@ func (d Difference) split(runs []Identity, own []int) (row Row) {
 		}
 	}
 	return row
-}
-
-// Tasks lists the tasks of some runs, sorted and each once. An unknown one is "n/a".
-func Tasks(runs []Identity, some []int) (tasks []string) {
-	for _, i := range some {
-		tasks = append(tasks, cmp.Or(runs[i].Task, "n/a"))
-	}
-	slices.Sort(tasks)
-	return slices.Compact(tasks)
 }

@@ -1,0 +1,112 @@
+package glm
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/formula"
+)
+
+// scan is the little that planning keeps of a run's result. An unknown number is NaN.
+type scan struct {
+	folder, task        string
+	meanFD, volumes, tr float64
+	conditions          []string // that it has effects of
+
+	hasDesign, lacksAmplitudes, corrected bool
+}
+
+func readScan(dir, task string) (scan, error) {
+	r, err := result.ReadRunTables(dir)
+	if err != nil {
+		return scan{}, err
+	}
+	s := scan{
+		folder: dir, task: task,
+		meanFD: math.NaN(), volumes: float64(stats.Uncensored(r.Fit.TimeCourses)), tr: cmp.Or(r.TR, math.NaN()),
+		hasDesign: r.Correlations != nil, lacksAmplitudes: r.Amplitudes == nil, corrected: r.Corrected,
+	}
+	if r.Motion != nil {
+		s.meanFD = r.Motion.MeanFD
+	}
+	for _, e := range r.Effects[:max(len(r.Effects)-1, 0)] { // the last is the F test
+		s.conditions = append(s.conditions, e.Term)
+	}
+	return s, nil
+}
+
+// covariate is something about a row's runs that changes the measures. A model may name it without a column.
+type covariate struct {
+	name    string
+	matters string // why
+	unknown string // why a group may lack it, and what to do
+	of      func([]scan) float64
+}
+
+var covariates = []covariate{
+	{
+		name: "mean_fd", matters: "motion changes every measure",
+		unknown: "has no motion parameters, so mean_fd is unknown; make the group with --motion",
+		of:      meanOf(func(s scan) float64 { return s.meanFD }),
+	}, {
+		name: "volumes", matters: "fewer volumes give larger amplitudes and noisier values",
+		of: meanOf(func(s scan) float64 { return s.volumes }),
+	}, {
+		name: "runs", matters: "a mean over fewer runs is noisier",
+		of: func(scans []scan) float64 { return float64(len(scans)) },
+	}, {
+		name: "tr", matters: "the TR changes the noise",
+		unknown: "has no TR, so tr is unknown; make the group with --tr",
+		of:      meanOf(func(s scan) float64 { return s.tr }),
+	},
+}
+
+func meanOf(value func(scan) float64) func([]scan) float64 {
+	return func(scans []scan) float64 {
+		values := make([]float64, len(scans))
+		for i, s := range scans {
+			values[i] = value(s)
+		}
+		return stats.MeanOfKnown(values)
+	}
+}
+
+// covariateNamed compares names as those of a table's columns are.
+func covariateNamed(name string) (covariate, bool) {
+	at := slices.IndexFunc(covariates, func(c covariate) bool { return c.name == table.Key(name) })
+	if at < 0 {
+		return covariate{}, false
+	}
+	return covariates[at], true
+}
+
+// in gives each row's value, which for a difference is the difference. An image's rows have none.
+func (c covariate) in(rows []Row) formula.Covariate {
+	var values, sides []float64
+	for _, row := range rows {
+		value := math.NaN()
+		if row.scans != nil {
+			value = c.of(row.scans)
+		}
+		sides = append(sides, value)
+		if row.lessScans != nil {
+			less := c.of(row.lessScans)
+			value, sides = value-less, append(sides, less)
+		}
+		values = append(values, value)
+	}
+	return formula.Covariate{Name: c.name, Values: values, Usual: stats.MeanOfKnown(sides)}
+}
+
+// tasksOf lists the tasks of some runs, sorted and each once.
+func tasksOf(scans []scan) (tasks []string) {
+	for _, s := range scans {
+		tasks = append(tasks, cmp.Or(s.task, "an unnamed task"))
+	}
+	slices.Sort(tasks)
+	return slices.Compact(tasks)
+}

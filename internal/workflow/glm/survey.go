@@ -1,0 +1,209 @@
+package glm
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"github.com/fmrica/fmrica/internal/format/bids"
+	"github.com/fmrica/fmrica/internal/format/fix"
+	"github.com/fmrica/fmrica/internal/measure"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/formula"
+	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/workflow/jobs"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/study"
+)
+
+// Contents is what a source has to test.
+type Contents struct {
+	IsGroup  bool
+	Voxels   int      // at most
+	Networks []string // a name for each component, or ""
+	measure.Scope
+}
+
+// lack says why the source does not have a measure, or is empty.
+func (c Contents) lack(m measure.Measure) string {
+	if !c.IsGroup && m.Name != measure.Maps {
+		return "an image has only maps"
+	}
+	return m.Lack(c.Scope)
+}
+
+// lacking names the measures that only the group's release did not keep.
+func (c Contents) lacking() (names []string) {
+	for _, m := range measure.All {
+		if c.lack(m) == measure.EarlierRelease {
+			names = append(names, m.Name)
+		}
+	}
+	return names
+}
+
+// survey is all that a source tells without its maps.
+type survey struct {
+	Contents
+	sample       Sample // everyone who has data
+	difference   study.Difference
+	participants string // the table to use, if any
+	corrected    int    // the runs whose amplitudes were
+}
+
+func (s *source) survey(c Call, log *pipeline.Log) (*survey, error) {
+	if s.group != nil {
+		return surveyGroup(c, s.group, log)
+	}
+	found := &survey{participants: c.Participants}
+	found.Voxels, found.Networks, found.Selected = s.space.Len(), []string{""}, []int{0}
+	for frame := range s.image.Header().Frames {
+		found.sample.Rows = append(found.sample.Rows, Row{Subject: strconv.Itoa(frame + 1), Frame: frame})
+	}
+	return found, nil
+}
+
+func surveyGroup(c Call, g *result.Group, log *pipeline.Log) (*survey, error) {
+	selected, err := selectComponents(c, g, log)
+	if err != nil {
+		return nil, err
+	}
+	who := identities(g.Members)
+	rows, err := study.NewRows(who, c.selection())
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", c.Source, err)
+	}
+	scans, err := readScans(c.Source, g.Members, who, rows.Each)
+	if err != nil {
+		return nil, err
+	}
+	found := &survey{
+		Contents: Contents{IsGroup: true, Voxels: g.Space.Len(), Scope: scopeOf(scans, selected)},
+		sample:   sampleOf(rows, scans), difference: rows.Difference, participants: participantsOf(c, g),
+	}
+	for i := range g.Len() {
+		found.Networks = append(found.Networks, g.NetworkOf(i))
+	}
+	for _, s := range scans {
+		if s.corrected {
+			found.corrected++
+		}
+	}
+	if pair := study.Namesakes(who); pair != nil {
+		log.Noticef("Subjects that differ only in leading zeros, as %s do, are taken as two people", prose.List(pair))
+	}
+	if lacking := found.lacking(); lacking != nil {
+		log.Noticef("The group is of an earlier release, and lacks %s; make it again to test that", prose.List(lacking))
+	}
+	return found, nil
+}
+
+func identities(members []result.Member) (all []study.Identity) {
+	for _, m := range members {
+		stated := study.Identity{ID: m.ID, Subject: m.Subject, Session: m.Session, Task: m.Task}
+		all = append(all, study.Identify(stated, m.Bold))
+	}
+	return all
+}
+
+func selectComponents(c Call, g *result.Group, log *pipeline.Log) (selected []int, err error) {
+	if c.Select != "" {
+		selected, err = fix.Components(c.Select, g.Len())
+		if err != nil {
+			return nil, fmt.Errorf("%s: --select: %w", c.Source, err)
+		}
+	} else {
+		labels, warnings, err := g.ReadLabels(c.Source, "")
+		if err != nil && !errors.Is(err, result.ErrNoLabels) {
+			return nil, err
+		}
+		log.Add(warnings...)
+		for i := range g.Len() {
+			if labels == nil || labels[i] != stats.Noise {
+				selected = append(selected, i)
+			}
+		}
+	}
+	if len(selected) == 0 {
+		return nil, fmt.Errorf("%s: no component is left to test; edit its labels.txt, or give --select", c.Source)
+	}
+	slices.Sort(selected)
+	return slices.Compact(selected), nil
+}
+
+// readScans has a scan for each member, which is the zero one unless a row takes it.
+func readScans(dir string, members []result.Member, who []study.Identity, rows []study.Row) ([]scan, error) {
+	var taken []int
+	for _, row := range rows {
+		taken = append(append(taken, row.Runs...), row.Less...)
+	}
+	scans, ids, errs := make([]scan, len(members)), make([]string, len(taken)), make([]error, len(taken))
+	parallel.Each(len(taken), func(n int) {
+		i := taken[n]
+		ids[n] = members[i].ID
+		scans[i], errs[n] = readScan(filepath.Join(dir, members[i].Folder), who[i].Task)
+	})
+	return scans, jobs.Collect(ids, errs)
+}
+
+func scopeOf(scans []scan, selected []int) measure.Scope {
+	scope := measure.Scope{Selected: selected, Amplitudes: true}
+	for _, s := range scans {
+		scope.Amplitudes = scope.Amplitudes && !s.lacksAmplitudes
+		scope.Designs = scope.Designs || s.hasDesign
+		for _, condition := range s.conditions {
+			if !slices.Contains(scope.Conditions, condition) {
+				scope.Conditions = append(scope.Conditions, condition)
+			}
+		}
+	}
+	return scope
+}
+
+func sampleOf(rows *study.Rows, scans []scan) (s Sample) {
+	folders := func(runs []int) (dirs []string) {
+		for _, i := range runs {
+			dirs = append(dirs, scans[i].folder)
+		}
+		return dirs
+	}
+	for _, row := range rows.Each {
+		s.Rows = append(s.Rows, Row{
+			Subject: row.Person, Runs: folders(row.Runs), Less: folders(row.Less),
+			scans: pick(scans, row.Runs), lessScans: pick(scans, row.Less),
+		})
+	}
+	for _, a := range rows.Absent {
+		s.LeftOut = append(s.LeftOut, result.Absence{Subject: a.Person, Reason: a.Reason})
+	}
+	return s
+}
+
+// participantsOf is the table that was given, or else the study's own if the model needs one.
+func participantsOf(c Call, g *result.Group) string {
+	f, _ := formula.Parse(c.Model) // it has been validated
+	if c.Participants != "" || len(f.Terms) == 0 && c.Blocks == "" {
+		return c.Participants
+	}
+	if g.Inputs.Participants != "" {
+		return g.Locate(c.Source, g.Inputs.Participants)
+	}
+	// A group of an earlier release does not name it, but its runs say where they came from.
+	dir := filepath.Join(c.Source, g.Members[0].Folder)
+	first, err := result.ReadRunTables(dir)
+	if err != nil {
+		return ""
+	}
+	for _, bold := range first.Places(dir, g.Members[0].Bold) {
+		_, err := os.Stat(filepath.Dir(bold))
+		if table := bids.Participants(bold); err == nil && filepath.Base(filepath.Dir(bold)) == "func" && table != "" {
+			return table
+		}
+	}
+	return ""
+}
