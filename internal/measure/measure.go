@@ -69,7 +69,7 @@ var All = []Measure{
 	}, {
 		Name: "amplitude", Words: "amplitude", Phrase: "amplitudes", Unit: "amplitude",
 		Features: components, Lack: lacksAmplitudes,
-		NoMean: "it is an SD, and so above zero in everyone",
+		NoMean: "they are SDs, and so above zero in everyone",
 		Value:  func(r *Run, f Feature) float64 { return r.amplitudes[f.A] },
 	}, {
 		Name: "effects", Words: "effects", Phrase: "effects of the conditions", Unit: "β",

@@ -83,7 +83,7 @@ func withTable(c Call, s Sample, byName bool, wanted []string) (*people, error) 
 	return &people{Sample: s, table: t}, err
 }
 
-// joinByName names each row as the table does.
+// joinByName is for a group, whose runs say whose they are.
 func joinByName(s Sample, t *participants.Table) (Sample, error) {
 	everyone := s.subjects()
 	for _, a := range s.LeftOut {
@@ -100,7 +100,7 @@ func joinByName(s Sample, t *participants.Table) (Sample, error) {
 		return ""
 	})
 	for n, at := range pick(places, kept) {
-		joined.Rows[n].Subject, joined.Rows[n].tableRow = t.IDs[at], at
+		joined.Rows[n].tableRow = at
 	}
 	for at, id := range t.IDs {
 		if id != "" && !slices.Contains(places, at) {
