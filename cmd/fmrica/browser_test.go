@@ -287,7 +287,7 @@ func TestLabelsMakeTheRoundTrip(t *testing.T) {
 	}
 	b.allowDownloads(downloads)
 	b.click("#save")
-	await(t, "the download", func() bool { return exists(filepath.Join(downloads, "labels.txt")) })
+	downloadedLabels(t, downloads)
 	if eval[bool](b, holdsOn) {
 		t.Error("the page holds on after saving")
 	}
@@ -307,4 +307,14 @@ func (b browser) allowDownloads(dir string) {
 	b.Helper()
 	_, err := chromedp.Call(b.ctx, cdpbrowser.SetDownloadBehavior, cdpbrowser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: dir})
 	OK(b, err)
+}
+
+// downloadedLabels waits for the file's last line, since the browser makes it empty before it fills it.
+func downloadedLabels(t *testing.T, dir string) (text []byte) {
+	t.Helper()
+	await(t, "the download", func() bool {
+		text, _ = os.ReadFile(filepath.Join(dir, "labels.txt"))
+		return strings.HasSuffix(strings.TrimSpace(string(text)), "]")
+	})
+	return text
 }

@@ -204,3 +204,10 @@ func TestABIDEsKnownEffects(t *testing.T) {
 		within(t, "the largest |t| for "+test, largest[test], want, 0.7)
 	}
 }
+
+func TestSessionAndTaskChooseTheRuns(t *testing.T) {
+	call := []string{"glm", visits(t), "--dry-run", "--out", t.TempDir() + "/out"}
+	Mentions(t, fmrica(t, append(call, "--session=pre,post", "--task", "rest", "--select=1", "--select=2,4")...), "8 subjects, 3 components")
+	Mentions(t, refused(t, append(call, "--session=pre,later")...), "no run has ses-later")
+	Mentions(t, refused(t, append(call, "--task=film")...), "no run has task-film")
+}

@@ -93,6 +93,46 @@ func TestReleasedCallsKeepTheirResults(t *testing.T) {
 	})
 }
 
+func TestReleasedTestsKeepTheirResults(t *testing.T) {
+	eachRelease(t, func(t *testing.T, old string) {
+		if exec.CommandContext(t.Context(), old, "help", "glm").Run() != nil {
+			return // it came later
+		}
+		study, dir := simulatedStudy(t, 12), t.TempDir()
+		censor := File(t, dir, "keep.1D", strings.Repeat("1\n1\n1\n1\n0\n", 24))
+		own := []string{study, "--maps", study + "/truth_maps.nii.gz", "--no-report"}
+		both := func(name string, call ...string) (theirs, ours string) {
+			Output(t, old, append(call, "--out", filepath.Join(dir, name))...)
+			return filepath.Join(dir, name), resultOf(t, call...)
+		}
+		group, _ := both("group", append([]string{"group"}, own...)...)
+		for name, flags := range map[string][]string{
+			"permuted": {"--model=group * age", "--test=group", "--test=group:age", "--blocks=sex", "--shuffle=permute"},
+			"flipped":  {"--model=group + age", "--shuffle=flip"},
+			"mean":     {"--measures=connectivity"},
+		} {
+			theirs, ours := both(name, append([]string{"glm", group, "--permutations=600"}, flags...)...)
+			keeps(t, theirs, ours)
+			for _, file := range []string{"tests.tsv", "design.tsv"} {
+				keepsColumns(t, file, 0, readTable(theirs, file), readTable(ours, file))
+			}
+		}
+
+		// Its amplitudes under censoring were wrong: glm corrects them, and batch makes them again.
+		own = append(own, "--censor", censor)
+		theirs, ours := both("censored", append([]string{"group"}, own...)...)
+		glm := []string{"glm", "--model=group", "--measures=amplitude", "--permutations=50"}
+		said := fmrica(t, append(glm, theirs, "--out", dir+"/corrected")...)
+		keepsColumns(t, "tests.tsv", 1e-6, readTable(dir+"/corrected", "tests.tsv"), readTable(resultOf(t, append(glm, ours)...), "tests.tsv"))
+		if summaryOf(t, theirs).Version == "0.3.0" {
+			Mentions(t, said, "12 censored runs", "corrected")
+			batch := slices.Concat([]string{"batch"}, own, []string{"--out", dir + "/batch"})
+			Output(t, old, batch...)
+			Mentions(t, fmrica(t, batch...), "12 decomposed")
+		}
+	})
+}
+
 // keeps checks that every file, column and key of one folder is in another, with the same components.
 func keeps(t *testing.T, before, after string) {
 	t.Helper()
@@ -118,7 +158,7 @@ func keeps(t *testing.T, before, after string) {
 				delete(columns, "significant_voxels")
 				delete(columns, "background_sd")
 			}
-			keepsColumns(t, name, columns, readTable(after, name))
+			keepsColumns(t, name, 0.02, columns, readTable(after, name))
 		case strings.HasSuffix(name, ".nii.gz"):
 			keepsImage(t, filepath.Join(before, name), filepath.Join(after, name))
 		}
@@ -158,7 +198,7 @@ func keepsKeys(t *testing.T, path string, want, got any) {
 	}
 }
 
-func keepsColumns(t *testing.T, name string, want, got map[string][]string) {
+func keepsColumns(t *testing.T, name string, tolerance float64, want, got map[string][]string) {
 	t.Helper()
 	if strings.Contains(name, "clusters") { // rounding can move a voxel across the threshold, and so the rows
 		return
@@ -171,7 +211,7 @@ func keepsColumns(t *testing.T, name string, want, got map[string][]string) {
 			x, badA := strconv.ParseFloat(a, 64)
 			y, badB := strconv.ParseFloat(b, 64)
 			claimsLess := column == "label" && a == "signal" && b == "unknown" // which removes no other component
-			return a == b || claimsLess || badA == nil && badB == nil && math.Abs(x-y) <= 0.02*max(1, math.Abs(x))
+			return a == b || claimsLess || badA == nil && badB == nil && math.Abs(x-y) <= tolerance*max(1, math.Abs(x))
 		}) {
 			t.Errorf("%s: %s was %.60s and is %.60s", name, column, fmt.Sprint(want[column]), fmt.Sprint(got[column]))
 		}

@@ -4,7 +4,6 @@ package main
 
 import (
 	"fmt"
-	"os"
 	"strings"
 	"testing"
 
@@ -20,10 +19,15 @@ func TestAStudysPagesInABrowser(t *testing.T) {
 		return eval[int](b, fmt.Sprintf("document.querySelectorAll(%q).length", selector))
 	}
 	File(t, study, "truth_maps.txt", "visual\n"+hostile+"\nmotor\nauditory\nsalience\n")
+	for n := range 14 { // patients move more
+		name := fmt.Sprintf("sub-%02d/func/sub-%02[1]d_task-rest_desc-confounds_timeseries.tsv", n+1)
+		Jitter(t, study, name, 120, float64(5+10*(n%2)+n%3)/100)
+	}
 	group := resultOf(t, "group", study, "-k=5", "--method=infomax", "--networks", study+"/truth_maps.nii.gz", "--underlay", study+"/mask.nii.gz")
 	b.open(group, "report.html")
 	b.until("document.body.dataset.gallery")
 	Mentions(t, b.text("gallery"), "visual (r = .", hostile, "reproducibility 0.")
+	Mentions(t, b.text("motion-note"), "QC-FC: across 14 subjects", "chance gives 0.20")
 	b.click(`#connectivity [data-pair="ic02 ic04"]`)
 	b.until("document.querySelectorAll('#pair canvas').length === 6")
 	b.click("#pair [data-component=ic04]")
@@ -36,8 +40,7 @@ func TestAStudysPagesInABrowser(t *testing.T) {
 	b.do(chromedp.KeyEvent("n"))
 	b.allowDownloads(downloads)
 	b.click("#save")
-	await(t, "the download", func() bool { return exists(downloads + "/labels.txt") })
-	File(t, group, "labels.txt", Must(os.ReadFile(downloads+"/labels.txt")))
+	File(t, group, "labels.txt", downloadedLabels(t, downloads))
 	b.do(chromedp.Navigate(eval[string](b, "document.querySelector('#runs a').href")))
 	b.until("document.body.dataset.showing")
 
@@ -45,6 +48,8 @@ func TestAStudysPagesInABrowser(t *testing.T) {
 	glm := resultOf(t, "glm", group, "--participants", File(t, study, "people.tsv", people), "--model=group + age", "--test=group", "--test=age", "--permutations=300")
 	b.open(glm, "report.html")
 	Mentions(t, eval[string](b, "document.body.innerText"), "4 components", hostile+" > control", "Nothing passed", "looks larger", "Winkler")
+	Mentions(t, b.text("balance"), "mean_fd goes with group too", "in "+hostile)
+	Mentions(t, b.text("test-note"), "300 permutations and 300 sign flips", "the larger")
 	Mentions(t, b.text("left-out"), "03", "group")
 	b.click("#clusters tbody tr")
 	b.until("document.getElementById('chosen').textContent.includes('maps') && document.querySelectorAll('#plot circle').length === 13")

@@ -57,6 +57,9 @@ func TestBatchOverFMRIPrep(t *testing.T) {
 	if got := fmt.Sprint(runs["status"][:3], runs["outlier"][:3], runs["id"][1][:6]); got != "[failed done done] [n/a true false]sub-02" {
 		t.Errorf("failures and outliers are not first: %s", got)
 	}
+	if got := fmt.Sprint(runs["subject"][:2], runs["session"][0], runs["task"][0]); got != "[04 02]n/aa" {
+		t.Errorf("who the runs are: %s", got)
+	}
 	Mentions(t, snapshot(out)["dataset_description.json"], `"DatasetType": "derivative"`)
 
 	// A run's summary has the call of decompose that gives the same bytes.

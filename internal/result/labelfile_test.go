@@ -58,3 +58,20 @@ func TestLabelsFromBeforeTheComponentsAreRefused(t *testing.T) {
 	_, err := s.checkAge(dir, file)
 	Mentions(t, err, "earlier ones")
 }
+
+func TestALabelFileThatIsCutOffIsWarnedOf(t *testing.T) {
+	dir, c := t.TempDir(), threeComponents(1)
+	lines := strings.SplitAfter(string(c.encodeLabels(c.ID())), "\n")
+	for kept, want := range map[int]string{0: "labels.txt: is empty", 3: "ends at component 2 of 3", 4: "", 5: ""} {
+		File(t, dir, LabelsFile, strings.Join(lines[:kept], ""))
+		_, warnings, err := c.ReadLabels(dir, "")
+		OK(t, err)
+		Mentions(t, warnings, want)
+		if want == "" && warnings != nil {
+			t.Error(warnings)
+		}
+	}
+	if _, warnings, err := c.ReadLabels(dir, File(t, dir, "classified_motion_ICs.txt", "")); err != nil || warnings != nil {
+		t.Error(warnings, err)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"slices"
 	"strings"
@@ -92,5 +93,11 @@ func TestADigestGoesByContent(t *testing.T) {
 	first, copied, edited := of("a", "one"), of("b", "one"), of("a", "two")
 	if first != copied || first == edited {
 		t.Error(first, copied, edited)
+	}
+}
+
+func TestFactsThatJSONCannotHoldStillDiffer(t *testing.T) {
+	if Fingerprint("a", math.NaN()) == Fingerprint("b", math.NaN()) {
+		t.Error("they have one fingerprint")
 	}
 }
