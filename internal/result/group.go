@@ -33,12 +33,14 @@ type Group struct {
 	Courses    []*mat.Dense
 	Amplitudes [][]float64
 	OwnMap     func(member, component int, dst []float32) error
+
+	lacksSessions bool // and tasks, as a result of 0.3.0 or before does
 }
 
 // Member is a run of a group.
 type Member struct {
 	ID, Folder, Bold string
-	// Session and Task are empty in a result of 0.3.0 or before, and Subject may be. study.Identify completes them.
+	// Subject, Session and Task are empty where unknown. study.Identify completes those of an earlier release.
 	Subject, Session, Task string
 	Correlations           []design.Correlation
 
@@ -111,8 +113,10 @@ func (g *Group) writeMembers(w writer) error {
 		t.add("outlier", func(i int) any { return m[i].Outlier != "" })
 		t.add("note", func(i int) any { return orMissing(m[i].Outlier) })
 	}
-	t.add("session", func(i int) any { return orMissing(m[i].Session) })
-	t.add("task", func(i int) any { return orMissing(m[i].Task) })
+	if !g.lacksSessions {
+		t.add("session", func(i int) any { return orMissing(m[i].Session) })
+		t.add("task", func(i int) any { return orMissing(m[i].Task) })
+	}
 	var correlations [][]any
 	for _, member := range m {
 		for _, c := range member.Correlations {
@@ -164,6 +168,7 @@ func (g *Group) readMembers(from reader) error {
 	if each.Rows%g.Len() != 0 {
 		return from.damaged(correlationsFile)
 	}
+	g.lacksSessions = !slices.Contains(t.Header, "session")
 	byRun, r := map[string][]design.Correlation{}, each.Numbers("r")
 	for row := 0; row < each.Rows; row += g.Len() {
 		id := each.Text("id", row)
