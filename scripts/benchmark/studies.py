@@ -98,7 +98,7 @@ def glm_of_noise(bench: Bench, subjects: int, permutations: int) -> tuple[float,
 
 def shuffles(bench: Bench) -> None:
     seconds, peak = glm_of_noise(bench, 40, 5000)
-    ours = seconds / 5000
+    ours = seconds / (2 * 5000)  # permutations and sign flips
     header("40 maps at 2 mm", "a two-sided shuffle", "times fmrica's", "peak")
     row("`fmrica glm`", f"{1000 * ours:.1f} ms", "1", f"{peak:.0f} MiB")
     for name, tool in ("NumPy and SciPy", "scipy"), ("MNE-Python", "mne"):
@@ -109,4 +109,4 @@ def shuffles(bench: Bench) -> None:
 def cohort(bench: Bench) -> None:
     seconds, peak = glm_of_noise(bench, 1000, 500)
     header("1,000 maps at 2 mm", "time", "peak")
-    row("500 shuffles", f"{seconds:.0f} s", f"{peak:.0f} MiB")
+    row("500 shuffles of each way", f"{seconds:.0f} s", f"{peak:.0f} MiB")

@@ -124,18 +124,17 @@ func (b Balance) sentences(c Call, tests []Test) (all []string) {
 	quiet := slices.Clone(b.Checked)
 	for _, t := range tests {
 		for _, confound := range b.Confounds[t.Name] {
-			text := "Note that " + confoundInWords(c, t.Test, confound)
+			consequence := "the model does not allow for that"
 			if confound.Exact {
-				text += ", and that the two cannot be told apart."
-			} else {
-				text += ", which the model does not allow for."
+				consequence = "the two cannot be told apart"
 			}
-			all = append(all, text)
+			all = append(all, fmt.Sprintf("In this sample, %s, and %s.", confoundInWords(c, t.Test, confound), consequence))
 			quiet = slices.DeleteFunc(quiet, func(name string) bool { return name == confound.Name })
 		}
 	}
 	if len(quiet) > 0 {
-		all = append(all, "No tested effect was found in "+prose.List(quiet)+" (at p < 0.01 and a size of 5%).")
+		all = append(all, "What was tested did not go with the subjects' "+prose.List(quiet)+
+			" (p ≥ 0.01, or an effect under 5%).")
 	}
 	return all
 }

@@ -27,7 +27,7 @@ func TestWhatElseDiffersIsTold(t *testing.T) {
 	const motion, volumes = "mean_fd goes with group too (its mean is 0.1", "volumes goes with group too (its mean is 40 in control and 30 in patient)"
 	Mentions(t, out.Warnings[0], motion, "in control and 0.3", "add mean_fd to --model")
 	Mentions(t, out.Warnings[1], volumes, "cannot be told apart")
-	Mentions(t, out.Methods, "the session pre", motion, "does not allow for", volumes+", and that the two", "found in runs and tr (")
+	Mentions(t, out.Methods, "the session pre", motion, "does not allow for", volumes+", and the two", "subjects' runs and tr (")
 	if !out.Unbalanced || len(out.Warnings) != 2 || len(out.Each[0].Confounds) != 2 {
 		t.Error(out.Warnings, out.Each[0].Confounds)
 	}
@@ -39,7 +39,7 @@ func TestWhatElseDiffersIsTold(t *testing.T) {
 	if sound.Unbalanced || len(sound.Warnings)+len(sound.Notices) > 0 {
 		t.Error(sound.Warnings, sound.Notices)
 	}
-	Mentions(t, sound.Balance, "found in mean_fd, volumes, runs and tr")
+	Mentions(t, sound.Balance, "subjects' mean_fd, volumes, runs and tr")
 
 	Mentions(t, planned(t, dir, change).Warnings, "mean_fd differs in post-pre too (its mean is 0.1", "give --test mean")
 	changes := planned(t, dir, change, modelled("group", table))
