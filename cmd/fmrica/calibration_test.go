@@ -91,38 +91,6 @@ func calibrating(t *testing.T) {
 	}
 }
 
-// analysed runs many analyses. call writes the inputs of one into a folder, and returns its arguments.
-func analysed(t *testing.T, analyses int, call func(seed int, dir string) []string) []glmSummary {
-	const workers = 2
-	var all sync.WaitGroup
-	found := make([]glmSummary, analyses)
-	for worker := range workers {
-		all.Go(func() {
-			dir := t.TempDir()
-			for seed := worker; seed < analyses; seed += workers {
-				shared := []string{"glm", fmt.Sprint("--seed=", seed), "--no-report", "--overwrite", "--out", dir + "/out"}
-				fmrica(t, append(shared, call(seed, dir)...)...)
-				found[seed] = glmSummaryOf(dir + "/out")
-			}
-		})
-	}
-	all.Wait()
-	return found
-}
-
-// findings counts, for each measure, the analyses with a corrected p of 0.05 or less.
-func findings(found []glmSummary) map[string]int {
-	passed := map[string]int{}
-	for _, s := range found {
-		for _, measures := range s.SmallestP {
-			for measure, p := range measures {
-				passed[measure] += map[bool]int{true: 1}[p <= 0.05]
-			}
-		}
-	}
-	return passed
-}
-
 func TestRandomGroupsDifferOnceInTwenty(t *testing.T) {
 	calibrating(t)
 	t.Run("real", func(t *testing.T) { newCohort(t, Data(t, "rest")).calibrate(t) })
@@ -133,10 +101,26 @@ func TestRandomGroupsDifferOnceInTwenty(t *testing.T) {
 func (c cohort) calibrate(t *testing.T) {
 	const analyses, most = 200, 21
 	for n, design := range []string{"two groups", "a correlated covariate", "blocks", "a difference", "a smaller, noisier group"} {
-		found := analysed(t, analyses, func(seed int, dir string) []string {
-			return append(c.nullCall(t, design, dir, rand.New(rand.NewPCG(uint64(seed), uint64(n)))), "--permutations=60")
-		})
-		passed := findings(found)
+		var all sync.WaitGroup
+		found := make([]glmSummary, analyses)
+		for worker := range 2 {
+			all.Go(func() {
+				for seed, dir := worker, t.TempDir(); seed < analyses; seed += 2 {
+					call := c.nullCall(t, design, dir, rand.New(rand.NewPCG(uint64(seed), uint64(n))))
+					fmrica(t, slices.Concat([]string{"glm", "--permutations=60", fmt.Sprint("--seed=", seed), "--no-report", "--overwrite", "--out", dir + "/out"}, call)...)
+					found[seed] = glmSummaryOf(dir + "/out")
+				}
+			})
+		}
+		all.Wait()
+		passed := map[string]int{}
+		for _, s := range found {
+			for _, measures := range s.SmallestP {
+				for measure, p := range measures {
+					passed[measure] += map[bool]int{true: 1}[p <= 0.05]
+				}
+			}
+		}
 		t.Logf("%s, by %s: %v of %d", design, found[0].Tests[0].Shuffle, passed, analyses)
 		if counts := slices.Sorted(maps.Values(passed)); counts[len(counts)-1] > most || counts[0] == 0 {
 			t.Errorf("%s: %v", design, passed)

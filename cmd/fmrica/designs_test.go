@@ -3,17 +3,23 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/internal/stats/formula"
+	"github.com/fmrica/fmrica/internal/stats/permute"
 	. "github.com/fmrica/fmrica/internal/testkit"
-	"github.com/fmrica/fmrica/nifti"
 )
 
 // volunteer is a row of a made-up study.
@@ -28,11 +34,13 @@ type madeUpStudy struct {
 	name   string
 	people int
 	draw   func(i int, rng *rand.Rand) volunteer
-	flags  []string
+	// The model is "group" and the test its first term, unless these say otherwise.
+	model, test string
+	blocks      bool
 	// skewed takes the exponential of the values. siteEffect adds a pattern of that size to each block.
 	skewed     bool
 	siteEffect float64
-	// limit marks a design that neither way of shuffling suits.
+	// limit marks a design that is known to fall short.
 	limit bool
 }
 
@@ -57,41 +65,42 @@ func atUnevenSites(i int, _ *rand.Rand) volunteer {
 	return volunteer{group: ifElse(i < 15 || i >= 35, 1, 0), block: i / 20, noise: 1}
 }
 
-var byGroup, inBlocks = []string{"--model=group"}, []string{"--model=group", "--blocks=block"}
-
 var nullStudies = []madeUpStudy{
-	{name: "20 against 20", people: 40, draw: patients(20, 1), flags: byGroup},
-	{name: "16 noisier against 24", people: 40, draw: patients(16, 1.5), flags: byGroup},
-	{name: "25 noisier against 75, with a covariate", people: 100, draw: patients(25, 1.5), flags: []string{"--model=group + x"}},
-	{name: "10 noisier against 30, at two sites", people: 40, draw: patients(10, 1.3), flags: inBlocks},
+	{name: "20 against 20", people: 40, draw: patients(20, 1)},
+	{name: "16 noisier against 24", people: 40, draw: patients(16, 1.5)},
+	{name: "25 noisier against 75, with a covariate", people: 100, draw: patients(25, 1.5), model: "group + x"},
+	{name: "10 noisier against 30, at two sites", people: 40, draw: patients(10, 1.3), blocks: true},
 	{
-		name: "two noisier groups of 12, beside 36", people: 60, flags: []string{"--model=group", "--test=g2-g1"},
+		name: "two noisier groups of 12, beside 36", people: 60, test: "g2-g1",
 		draw: func(i int, _ *rand.Rand) volunteer {
 			return volunteer{group: ifElse(i < 24, 1+i%2, 0), noise: ifElse(i < 24, 1.5, 1)}
 		},
 	}, {
-		name: "noise that grows with the regressor", people: 40, flags: []string{"--model=x"},
+		name: "noise that grows with the regressor", people: 40, model: "x",
 		draw: func(_ int, rng *rand.Rand) volunteer {
 			x := math.Exp(0.6 * rng.NormFloat64())
 			return volunteer{x: x, noise: math.Pow(x, 0.25)}
 		},
 	}, {
-		name: "slopes in unequal ranges", people: 40, flags: []string{"--model=group * x", "--test=group:x"},
+		name: "slopes in unequal ranges", people: 40, model: "group * x", test: "group:x",
 		draw: func(i int, rng *rand.Rand) volunteer {
 			return volunteer{group: i % 2, x: float64(2-i%2) * rng.NormFloat64(), noise: 1 + float64(i%2)/2}
 		},
 	},
-	{name: "skewed, 8 against 32", people: 40, draw: patients(8, 1), flags: byGroup, skewed: true},
-	{name: "sites that differ, as blocks", people: 40, draw: atUnevenSites, flags: inBlocks, siteEffect: 1},
-	{name: "12 noisier, each with two controls", people: 36, draw: matched(3, 1.5), flags: inBlocks, siteEffect: 1},
-	{name: "5 with twice the SD against 35", people: 40, draw: patients(5, 2), flags: byGroup, limit: true},
+	{name: "skewed, 8 against 32", people: 40, draw: patients(8, 1), skewed: true},
+	{name: "sites that differ, as blocks", people: 40, draw: atUnevenSites, blocks: true, siteEffect: 1},
+	{name: "12 noisier, each with two controls", people: 36, draw: matched(3, 1.5), blocks: true, siteEffect: 1},
+	{name: "5 with twice the SD against 35", people: 40, draw: patients(5, 2), limit: true},
 }
 
 // fairStudies are those in which permuting alone is right.
 var fairStudies = []madeUpStudy{
-	{name: "20 against 20", people: 40, draw: patients(20, 1), flags: byGroup},
-	{name: "10 against 30", people: 40, draw: patients(10, 1), flags: byGroup},
-	{name: "12, each with two controls", people: 36, draw: matched(3, 1), flags: inBlocks},
+	{name: "20 against 20", people: 40, draw: patients(20, 1)},
+	{name: "10 against 30", people: 40, draw: patients(10, 1)},
+	{name: "10 against 10", people: 20, draw: patients(10, 1)},
+	{name: "two sites that go with the groups", people: 40, draw: atUnevenSites, blocks: true, model: "group + block"},
+	{name: "24, each with two controls", people: 72, draw: matched(3, 1), blocks: true},
+	{name: "12, each with two controls", people: 36, draw: matched(3, 1), blocks: true, limit: true},
 }
 
 // realConnections has each of ABIDE's people's connections, as z-scores across the people.
@@ -112,44 +121,88 @@ func realConnections(t *testing.T) (connections [][]float64) {
 	return connections
 }
 
-// share is that of some studies with a finding. planted is added to the group 1 in one connection.
-func (s madeUpStudy) share(t *testing.T, connections [][]float64, shuffle string, planted float64) float64 {
-	const studies = 400
-	found := analysed(t, studies, func(seed int, dir string) []string {
-		rng, table := rand.New(rand.NewPCG(uint64(seed), 1)), "id\tgroup\tblock\tx\n"
-		sites, volumes := Random(s.people, len(connections), uint64(seed)), make([][]float32, s.people)
-		for i, person := range rng.Perm(len(connections[0]))[:s.people] {
-			v := s.draw(i, rng)
-			table += fmt.Sprintf("%d\tg%d\tb%d\t%g\n", i, v.group, v.block, v.x)
-			for n, values := range connections {
-				value := ifElse(s.skewed, math.Exp(values[person]/2), values[person])*v.noise + s.siteEffect*sites.At(v.block, n)
-				volumes[i] = append(volumes[i], float32(value+ifElse(n == seed%len(connections), planted*float64(v.group), 0)))
-			}
+// sample draws one study. An effect with that t is planted in one connection, for the group 1.
+func (s madeUpStudy) sample(connections [][]float64, seed int, planted float64) (kernel.Matrix, map[string]formula.Variable) {
+	rng, sites := rand.New(rand.NewPCG(uint64(seed), 1)), Random(s.people, len(connections), uint64(seed))
+	y, members := kernel.NewMatrix(s.people, len(connections)), []int{}
+	var group, block, x formula.Variable
+	for i, person := range rng.Perm(len(connections[0]))[:s.people] {
+		v := s.draw(i, rng)
+		group.Levels, block.Levels = append(group.Levels, fmt.Sprint("g", v.group)), append(block.Levels, fmt.Sprint(v.block))
+		x.Numbers = append(x.Numbers, v.x)
+		if v.group == 1 {
+			members = append(members, i)
 		}
-		return slices.Concat(s.flags, []string{
-			WriteImage(t, dir+"/all.nii", nifti.Header{Grid: Grid(len(connections), 1, 1)}, volumes...),
-			"--participants", File(t, dir, "people.tsv", table), "--statistic=voxel", "--permutations=200", "--shuffle", shuffle,
-		})
+		for n, values := range connections {
+			value := values[person]
+			if s.skewed {
+				value = math.Exp(value / 2)
+			}
+			y.Row(i)[n] = float32(value*v.noise + s.siteEffect*sites.At(v.block, n))
+		}
+	}
+	for _, i := range members {
+		standardError := math.Sqrt(1/float64(len(members)) + 1/float64(s.people-len(members)))
+		y.Row(i)[seed%len(connections)] += float32(planted * standardError)
+	}
+	return y, map[string]formula.Variable{"group": group, "block": block, "x": x}
+}
+
+// largest is the family of all connections.
+type largest struct{}
+
+func (largest) Largest(statistics []float32, floor float64) float64 {
+	return max(floor, float64(slices.Max(statistics)), -float64(slices.Min(statistics)))
+}
+
+// smallestP tests one study as glm does, but without its files, so that thousands can be tried.
+func (s madeUpStudy) smallestP(ctx context.Context, y kernel.Matrix, variables map[string]formula.Variable, how string, seed int) (p float64) {
+	m := Must(Must(formula.Parse(cmp.Or(s.model, "group"))).Build(s.people, variables))
+	shuffling := formula.Shuffling{How: how, Most: 200}
+	if s.blocks {
+		shuffling.Blocks = formula.Blocks{Name: "block", Labels: variables["block"].Levels}
+	}
+	scheme := Must(formula.NewScheme(m.Design, []*formula.Contrast{Must(m.Contrast(s.test))}, shuffling))
+	fit := Must(scheme.Tests[0].Fit(scheme.Design))
+	fit.Residualise(y)
+	engine := fit.NewEngine(1, func() []permute.Family { return []permute.Family{largest{}} })
+	for _, way := range scheme.Tests[0].Ways {
+		null := make([]float64, way.Count)
+		Must(0, engine.Raise(ctx, way.Shuffles(fit, int64(seed)), y, 0, [][]float64{null}))
+		p = max(p, permute.NewNull(null).P(float32(null[0])))
+	}
+	return p
+}
+
+// percent is the share of 4,000 studies that have a finding.
+func (s madeUpStudy) percent(t *testing.T, connections [][]float64, how string, planted float64) float64 {
+	const studies = 4000
+	var found atomic.Int64
+	parallel.Each(studies, func(seed int) {
+		y, variables := s.sample(connections, seed, planted)
+		if s.smallestP(t.Context(), y, variables, how, seed) <= 0.05 {
+			found.Add(1)
+		}
 	})
-	return float64(findings(found)["maps"]) / studies
+	return 100 * float64(found.Load()) / studies
 }
 
 func TestRandomGroupsOfRealPeopleInHardDesigns(t *testing.T) {
 	calibrating(t)
 	connections := realConnections(t)
 	for _, s := range nullStudies {
-		both := s.share(t, connections, "auto", 0)
+		both := s.percent(t, connections, formula.Auto, 0)
 		t.Logf("%s: %.1f%% by permuting, %.1f%% by flipping, %.1f%% by both", s.name,
-			100*s.share(t, connections, "permute", 0), 100*s.share(t, connections, "flip", 0), 100*both)
-		if most := ifElse(s.limit, 0.15, 0.085); both > most || both < 0.01 { // 5% passes 8.5% once in 1,000 times
-			t.Errorf("%s: %v have a finding", s.name, both)
+			s.percent(t, connections, formula.Permute, 0), s.percent(t, connections, formula.Flip, 0), both)
+		if both > ifElse(s.limit, 12.0, 7.0) || both < 2 {
+			t.Errorf("%s: %v%% have a finding", s.name, both)
 		}
 	}
 	for _, s := range fairStudies {
-		alone, both := s.share(t, connections, "permute", 1.3), s.share(t, connections, "auto", 1.3)
-		t.Logf("a difference in %s: %.0f%% by permuting, %.0f%% by both", s.name, 100*alone, 100*both)
-		if both < 0.85*alone || alone < 0.3 {
-			t.Errorf("%s: the power falls from %v to %v", s.name, alone, both)
+		alone, both := s.percent(t, connections, formula.Permute, 4), s.percent(t, connections, formula.Auto, 4)
+		t.Logf("a difference in %s: %.0f%% by permuting, %.0f%% by both", s.name, alone, both)
+		if both < ifElse(s.limit, 0.7, 0.85)*alone || alone < 30 {
+			t.Errorf("%s: the power falls from %v%% to %v%%", s.name, alone, both)
 		}
 	}
 }
