@@ -1,0 +1,60 @@
+package formula
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	. "github.com/fmrica/fmrica/internal/testkit"
+)
+
+func TestDirectionsInWords(t *testing.T) {
+	variables := crossed()
+	var dx, dose Variable
+	for i := range 120 {
+		dx.Numbers = append(dx.Numbers, []float64{0.25, 0.21}[i/3%2])
+		dose.Levels = append(dose.Levels, []string{"10", "9"}[i/5%2])
+	}
+	variables["dx"], variables["dose"] = dx, dose
+	for _, c := range []struct{ model, question, name, above, along string }{
+		{"x + a", "", "x", "rises with x", "x"},
+		{"dose", "", "dose", "dose 10 > dose 9", ""},
+		{"dx", "", "dx", "dx 0.25 > dx 0.21", ""},
+		{"dx + x", "0.21-0.25", "0.21-0.25", "dx 0.21 > dx 0.25", ""},
+		{"x + a", "mine=a", "mine", "a q > a p", ""},
+		{"x * a", "a:x", "x:a", "the slope with x: a q > a p", "x"},
+		{"a * dose", "a:dose", "a:dose", "dose 10 − dose 9: a q > a p", ""},
+	} {
+		got := Must(built(c.model, variables).Contrast(c.question))
+		if got.Name != c.name || got.Above != c.above || got.AlongName != c.along {
+			t.Errorf("%+v: %s, %s, %s", c, got.Name, got.Above, got.AlongName)
+		}
+	}
+	f := Must(Parse("factor(a) * b * c"))
+	if got := fmt.Sprint(f.Terms, f.Factors); got != "[a b c a:b a:c b:c a:b:c] [a]" {
+		t.Error(got)
+	}
+	if c := Must(Must(Must(Parse("")).Build(5, nil)).Contrast("")); c.Name != Mean {
+		t.Error(c.Name)
+	}
+}
+
+func TestBlocksAreJudgedAlikeInAnyUnits(t *testing.T) {
+	site := Blocks{"site", letters("xxxxyyyy")}
+	for _, unit := range []float64{1e-6, 1, 1e6} {
+		u := []float64{1, 2, 3, 4, 1, 5, 3, 9}
+		v := floats.AddTo(slices.Clone(u), u, []float64{0, 0, 0, 0, 1, 1, 1, 1}) // v − u is the site
+		floats.Scale(unit, u)
+		floats.Scale(unit, v)
+		m := built("u + v + w", map[string]Variable{
+			"u": {Numbers: u}, "v": {Numbers: v}, "w": {Numbers: []float64{unit, 0, 0, 0, 0, unit, unit, 0}},
+		})
+		_, err := schemeOf(m, Auto, site, "u")
+		Mentions(t, err, "u cannot be told from")
+		if s := Must(schemeOf(m, Auto, site, "w")); s.AddedBlocks {
+			t.Error(unit, s.Columns)
+		}
+	}
+}
