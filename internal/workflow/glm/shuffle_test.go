@@ -7,6 +7,7 @@ import (
 	"os"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -154,20 +155,61 @@ func TestMatchedSetsInTheModelAskForBlocks(t *testing.T) {
 func TestEachKindOfGrayordinateHasItsOwnNullAndDoublesP(t *testing.T) {
 	dir := t.TempDir()
 	series := Must(space.OpenImage(File(t, dir, "a.dtseries.nii", DenseSeries(nil))))
-	whole, noise := space.Whole(series.Domain()), Random(5, 12, 1)
-	OK(t, whole.Write(t.Context(), dir, space.Image{Stem: "all", Names: []string{"a", "b", "c", "d", "e"}}, func(i int, dst []float32) {
-		for row := range dst {
-			dst[row] = float32(20 + noise.At(i, row))
-		}
-	}))
-	mesh := File(t, dir, "L.surf.gii", Sheet("CortexLeft", 3))
-	for statistic, want := range map[string]float64{Voxel: 2.0 / 32, TFCE: 4.0 / 32} {
+	whole, mesh := space.Whole(series.Domain()), File(t, dir, "L.surf.gii", Sheet("CortexLeft", 3))
+	corrp := func(statistic string, value func(subject, row int) float64) []float32 {
+		OK(t, os.RemoveAll(dir+"/all.dscalar.nii"))
+		OK(t, whole.Write(t.Context(), dir, space.Image{Stem: "all", Names: strings.Fields("a b c d e")}, func(i int, dst []float32) {
+			for row := range dst {
+				dst[row] = float32(value(i, row))
+			}
+		}))
 		p := carriedOut(t, dir+"/all.dscalar.nii", func(c *Call) { c.Surfaces, c.Statistic = []string{mesh}, statistic })
-		for row, v := range Must(whole.ReadMaps(t.Context(), p.Call.Dir+"/mean_corrp.dscalar.nii")).Column(0) {
-			if 1-float64(v) != want {
-				t.Errorf("%s: row %d has p = %v, want %v", statistic, row, 1-v, want)
+		return Must(whole.ReadMaps(t.Context(), p.Call.Dir+"/mean_corrp.dscalar.nii")).Column(0)
+	}
+	noise := Random(5, 12, 1)
+	for statistic, want := range map[string]float32{Voxel: 2.0 / 32, TFCE: 4.0 / 32} {
+		got := corrp(statistic, func(i, row int) float64 { return 20 + noise.At(i, row) })
+		if slices.Min(got) != 1-want || slices.Max(got) != 1-want {
+			t.Errorf("%s: 1 − p is %v, want p = %v", statistic, got, want)
+		}
+	}
+
+	const vertices = 9
+	var subcortex [][]float32
+	for seed := range uint64(2) {
+		cortex := Random(5, vertices, seed)
+		subcortex = append(subcortex, corrp(TFCE, func(i, row int) float64 {
+			if row < vertices {
+				return cortex.At(i, row) + 3*float64(seed)
+			}
+			return 1 + noise.At(i, row)
+		})[vertices:])
+	}
+	if !slices.Equal(subcortex[0], subcortex[1]) || slices.Max(subcortex[0]) == 0 {
+		t.Errorf("the subcortex's p depends on the cortex: %v", subcortex)
+	}
+}
+
+func TestAllComponentsShareANull(t *testing.T) {
+	p := carriedOut(t, trial(t), func(c *Call) { c.Difference, c.Statistic = "post-pre", Voxel })
+	scores, corrp := slices.Concat(mapsOf(t, p.Call.Dir, "mean_t")...), slices.Concat(mapsOf(t, p.Call.Dir, "mean_corrp")...)
+	for a := range scores {
+		for b := range scores {
+			if math.Abs(float64(scores[a])) > math.Abs(float64(scores[b])) && corrp[a] < corrp[b] {
+				t.Fatalf("1 − p is %v at t = %v, and %v at t = %v", corrp[a], scores[a], corrp[b], scores[b])
 			}
 		}
+	}
+}
+
+func TestATestGivesTheSameBesideAnother(t *testing.T) {
+	source, terms := noiseImage(t, 8), modelled("group + site", peopleOf(t, twoSites))
+	asking := func(questions ...string) []float32 {
+		p := carriedOut(t, source, terms, func(c *Call) { c.Questions, c.Permutations = questions, 600 })
+		return mapsOf(t, p.Call.Dir, "site_corrp")[0]
+	}
+	if !slices.Equal(asking("site"), asking("mean", "group", "site")) {
+		t.Error("its p differs")
 	}
 }
 
