@@ -191,8 +191,8 @@ func TestEachKindOfGrayordinateHasItsOwnNullAndDoublesP(t *testing.T) {
 }
 
 func TestAllComponentsShareANull(t *testing.T) {
-	p := carriedOut(t, trial(t), func(c *Call) { c.Difference, c.Statistic = "post-pre", Voxel })
-	scores, corrp := slices.Concat(mapsOf(t, p.Call.Dir, "mean_t")...), slices.Concat(mapsOf(t, p.Call.Dir, "mean_corrp")...)
+	p := carriedOut(t, trial(t), modelled("site", peopleOf(t, twoSites)), shuffled(formula.Flip, ""))
+	scores, corrp := slices.Concat(mapsOf(t, p.Call.Dir, "site_t")...), slices.Concat(mapsOf(t, p.Call.Dir, "site_corrp")...)
 	for a := range scores {
 		for b := range scores {
 			if math.Abs(float64(scores[a])) > math.Abs(float64(scores[b])) && corrp[a] < corrp[b] {
