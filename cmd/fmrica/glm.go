@@ -200,7 +200,12 @@ func passed(r *result.Tests, t *result.Test, of string) (count, strongest string
 		first := t.Clusters[0]
 		return prose.Count(len(t.Clusters), "cluster"), name(first.Component) + ": " + t.Direction(first.Peak.Z)
 	}
-	findings := slices.DeleteFunc(slices.Clone(t.Findings), func(f result.Finding) bool { return f.Measure != of || !(f.Corrected < result.Alpha) })
+	var findings []result.Finding
+	for _, f := range t.Findings {
+		if f.Measure == of && f.Corrected < result.Alpha {
+			findings = append(findings, f)
+		}
+	}
 	if len(findings) == 0 {
 		return "nothing passed", ""
 	}

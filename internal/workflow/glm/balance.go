@@ -29,7 +29,8 @@ func checkBalance(c Call, p *people, scheme *formula.Scheme, d study.Difference,
 		log.Warnf("%s: the subjects' values are means over different tasks: %s; choose one with --task", c.Source, b.Tasks)
 	}
 	// The mean of a covariate is above zero in any study, and FSL's columns have no names to go by.
-	tests := slices.DeleteFunc(slices.Clone(scheme.Tests), func(t formula.Test) bool { return t.OfMean && c.Difference == "" })
+	ofPlainMean := func(t formula.Test) bool { return t.OfMean && c.Difference == "" }
+	tests := slices.DeleteFunc(slices.Clone(scheme.Tests), ofPlainMean)
 	if len(tests) == 0 || c.FSLDesign != "" {
 		return b
 	}
@@ -60,7 +61,8 @@ func (p *people) covariate(kind covariate, c Call) formula.Covariate {
 	if c.Difference == "" && p.hasColumn(kind.name) {
 		column, err := p.column(c.Source, kind.name, false)
 		if err == nil && column.Numbers != nil {
-			return formula.Covariate{Name: kind.name, Values: column.Numbers, Usual: math.Abs(stats.MeanOfKnown(column.Numbers))}
+			usual := math.Abs(stats.MeanOfKnown(column.Numbers))
+			return formula.Covariate{Name: kind.name, Values: column.Numbers, Usual: usual}
 		}
 	}
 	return kind.in(p.Rows)

@@ -63,7 +63,8 @@ func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 			return err
 		}
 		if p.testsMaps() && j.space.Len() == 0 {
-			return fmt.Errorf("%s: there is no voxel at which all %d subjects have data; leave out those who lack most", p.Call.Source, len(p.Sample.Rows))
+			return fmt.Errorf("%s: there is no voxel at which all %d subjects have data; leave out those who lack most",
+				p.Call.Source, len(p.Sample.Rows))
 		}
 		j.Space = j.space.Bits()
 		return p.Scratch.Save(joinName, j, maps)

@@ -219,3 +219,37 @@ func TestZerosAreNoData(t *testing.T) {
 		Mentions(t, out.Notices, fmt.Sprintf("in %d of the", c.voxels))
 	}
 }
+
+func TestAScopeHasWhatTheRunsHave(t *testing.T) {
+	dir := trial(t)
+	with := Must(readScan(dir+"/runs/0", "rest"))
+	if !with.hasDesign || !slices.Equal(with.conditions, []string{"on"}) {
+		t.Errorf("%+v", with)
+	}
+	for _, c := range []struct {
+		scans []scan
+		want  string
+	}{
+		{[]scan{{}, {}}, "false true []"},
+		{[]scan{{lacksAmplitudes: true}, with, with}, "true false [on]"},
+	} {
+		scope := scopeOf(c.scans, nil)
+		if got := fmt.Sprint(scope.Designs, scope.Amplitudes, scope.Conditions); got != c.want {
+			t.Errorf("%s, want %s", got, c.want)
+		}
+	}
+}
+
+func TestACovariateAsAFactorHasALevelForEachValue(t *testing.T) {
+	var p people
+	for _, trs := range [][]float64{{0.8}, {0.8, 0.8, 0.8}, {0.72}, {math.NaN()}} {
+		var row Row
+		for _, tr := range trs {
+			row.scans = append(row.scans, scan{tr: tr})
+		}
+		p.Rows = append(p.Rows, row)
+	}
+	if got := Must(p.column("", "tr", true)).Levels; !slices.Equal(got, []string{"0.8", "0.8", "0.72", ""}) {
+		t.Errorf("%q", got)
+	}
+}
