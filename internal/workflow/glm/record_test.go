@@ -48,8 +48,8 @@ func TestAClusterHasEachSubjectsMeanOverItsVoxels(t *testing.T) {
 	const slice = 36
 	noise := Random(8, TinyVoxels, 1)
 	value := func(subject, voxel int) float64 {
-		if voxel >= slice { // a mean of exactly 0
-			return float64(1 - subject%2*2)
+		if voxel >= slice {
+			return float64(1-subject%2*2) + 0.1
 		}
 		return 50 + noise.At(subject, voxel)
 	}
@@ -67,6 +67,9 @@ func TestAClusterHasEachSubjectsMeanOverItsVoxels(t *testing.T) {
 			t.Errorf("subject %d has %v, want %v", subject, got, want)
 		}
 	}
+	if shown := p.Result.Each[0].Shown[0]; shown[slice-1] == 0 || shown[slice] != 0 {
+		t.Errorf("the report does not show just what passed: %v", shown)
+	}
 	if got := strings.Join(p.Result.Subjects, " "); got != "1 2 3 4 5 6 7 8" {
 		t.Error(got)
 	}
@@ -75,9 +78,9 @@ func TestAClusterHasEachSubjectsMeanOverItsVoxels(t *testing.T) {
 func TestNoInputIsOverwritten(t *testing.T) {
 	maps := noiseImage(t, 8)
 	out := carriedOut(t, maps).Call.Dir
-	mask := out + "/mask.nii.gz"
-	p := planned(t, maps, func(c *Call) { c.Mask, c.Dir, c.Overwrite = mask, out, true })
-	if !slices.Equal(p.Files, []string{maps, mask}) {
+	mask, underlay := out+"/mask.nii.gz", noiseImage(t, 1)
+	p := planned(t, maps, func(c *Call) { c.Mask, c.Underlay, c.Dir, c.Overwrite = mask, underlay, out, true })
+	if !slices.Equal(p.Files, []string{maps, mask, underlay}) {
 		t.Error(p.Files)
 	}
 	Mentions(t, p.Claim(), "mask.nii.gz: is an input")

@@ -174,6 +174,12 @@ func TestEachKindOfGrayordinateHasItsOwnNullAndDoublesP(t *testing.T) {
 		}
 	}
 
+	asking := func(statistic string) func(*Call) { return func(c *Call) { c.Statistic = statistic } }
+	Mentions(t, planned(t, dir+"/all.dscalar.nii", asking("")).Notices, "tested one by one", "--surface")
+	if p := planned(t, dir+"/all.dscalar.nii", asking(Voxel)); p.Notices != nil {
+		t.Error(p.Notices)
+	}
+
 	const vertices = 9
 	var subcortex [][]float32
 	for seed := range uint64(2) {

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fmrica/fmrica/internal/result"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -39,6 +40,7 @@ func meanOver(runs []int, value func(run int) float64) float64 {
 }
 
 func TestARowIsTheMeanOfItsRunsLessThatOfTheOthers(t *testing.T) {
+	const patchy = 120 // a voxel that some runs lack
 	dir := trial(t)
 	people := peopleOf(t, "id x, 8 1, 7 0, 6 0, 5 0, 4 0, 3 0, 2 0, 1 3")
 	x := []float64{2.5, -0.5, -0.5, -0.5, -0.5, -0.5, -0.5, 0.5}
@@ -81,8 +83,11 @@ func TestARowIsTheMeanOfItsRunsLessThatOfTheOthers(t *testing.T) {
 		}
 		slopes := mapsOf(t, p.Call.Dir, "x_effect")
 		for _, component := range []int{0, 2} {
-			for _, voxel := range []int{0, 100, c.voxels - 1} {
+			for _, voxel := range []int{0, 100, patchy, TinyVoxels - 1} {
 				want := floats.Dot(x, rows(func(run int) float64 { return float64(maps[run][component][voxel]) })) / floats.Dot(x, x)
+				if voxel == patchy && c.voxels < TinyVoxels {
+					want = 0
+				}
 				if got := float64(slopes[component][voxel]); math.Abs(got-want) > 1e-5 {
 					t.Errorf("%s: component %d has %v at voxel %d, want %v", name, component, got, voxel, want)
 				}
@@ -251,5 +256,22 @@ func TestACovariateAsAFactorHasALevelForEachValue(t *testing.T) {
 	}
 	if got := Must(p.column("", "tr", true)).Levels; !slices.Equal(got, []string{"0.8", "0.8", "0.72", ""}) {
 		t.Errorf("%q", got)
+	}
+}
+
+func TestTheStudysOwnTableIsReadOnlyIfNeeded(t *testing.T) {
+	own := peopleOf(t, twoSites)
+	var g result.Group
+	g.Inputs.Participants = own
+	for _, c := range []struct{ model, blocks, given, want string }{
+		{"", "", "", ""},
+		{"group", "", "", own},
+		{"", "site", "", own},
+		{"group", "site", "other.tsv", "other.tsv"},
+	} {
+		call := callOf(t, t.TempDir(), modelled(c.model, c.given), shuffled("auto", c.blocks))
+		if got := participantsOf(call, &g); got != c.want {
+			t.Errorf("%+v: %q", c, got)
+		}
 	}
 }
