@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/internal/format/table"
@@ -112,6 +113,11 @@ func TestEachSubjectCountsOnceWhereItHasData(t *testing.T) {
 		betas := bySubjects(func(run int) float64 { return column(run, "effects.tsv", "beta")[2*i] })
 		near("β", g.Effects[0].Beta[i], stat.Mean(betas, nil))
 		near("its t", g.Effects[0].T[i], stat.Mean(betas, nil)/stat.StdErr(stat.StdDev(betas, nil), 5))
+		twoSided := 2 * distuv.StudentsT{Sigma: 1, Nu: 4}.Survival(math.Abs(g.Effects[0].T[i]))
+		near("its p, of three components", g.Effects[0].P[i]/min(1, 3*twoSided), 1)
+	}
+	if len(g.Effects) != 1 {
+		t.Errorf("%d effects of one condition", len(g.Effects))
 	}
 
 	var withMotion []float64
@@ -123,6 +129,18 @@ func TestEachSubjectCountsOnceWhereItHasData(t *testing.T) {
 	}
 	near("QC-FC", g.MotionDependence.MedianR, stats.Median(withMotion))
 	near("that by chance", g.MotionDependence.Chance, 0.40397) // where the beta density of r for five people has half its mass
+}
+
+func TestOnlyOnePersonsRunsCountAsSubjects(t *testing.T) {
+	for people, want := range map[string]string{"aaa": "[[0] [1] [2]] true", "aba": "[[0 2] [1]] false"} {
+		var runs []study.Entry
+		for _, person := range people {
+			runs = append(runs, study.Entry{Identity: study.Identity{Subject: string(person)}})
+		}
+		if got := fmt.Sprint(bySubject(runs)); got != want {
+			t.Errorf("%s: %s", people, got)
+		}
+	}
 }
 
 func TestACallThatGoesOnGivesWhatAFreshOneDoes(t *testing.T) {
