@@ -40,9 +40,9 @@ type madeUpStudy struct {
 	// skewed takes the exponential of the values. siteEffect adds a pattern of that size to each block.
 	skewed     bool
 	siteEffect float64
-	// A design that is known to fall short has its own bound: the percentage
-	// of false findings, or the share of permuting's power that is kept.
-	limit float64
+	// A design that is known to fall short has its own bound.
+	mostFalse  float64 // in percent of the studies
+	leastPower float64 // as a share of permuting's
 }
 
 func ifElse[T any](is bool, yes, no T) T { return map[bool]T{true: yes, false: no}[is] }
@@ -91,7 +91,7 @@ var nullStudies = []madeUpStudy{
 	{name: "skewed, 8 against 32", people: 40, draw: patients(8, 1), skewed: true},
 	{name: "sites that differ, as blocks", people: 40, draw: atUnevenSites, blocks: true, siteEffect: 1},
 	{name: "12 noisier, each with two controls", people: 36, draw: matched(3, 1.5), blocks: true, siteEffect: 1},
-	{name: "5 with twice the SD against 35", people: 40, draw: patients(5, 2), limit: 12},
+	{name: "5 with twice the SD against 35", people: 40, draw: patients(5, 2), mostFalse: 10},
 }
 
 // fairStudies are those in which permuting alone is right.
@@ -100,9 +100,9 @@ var fairStudies = []madeUpStudy{
 	{name: "10 against 30", people: 40, draw: patients(10, 1)},
 	{name: "10 against 10", people: 20, draw: patients(10, 1)},
 	{name: "two sites that go with the groups", people: 40, draw: atUnevenSites, blocks: true, model: "group + block"},
-	{name: "those sites as blocks alone", people: 40, draw: atUnevenSites, blocks: true, limit: 0.5},
+	{name: "those sites as blocks alone", people: 40, draw: atUnevenSites, blocks: true, leastPower: 0.55},
 	{name: "24, each with two controls", people: 72, draw: matched(3, 1), blocks: true},
-	{name: "12, each with two controls", people: 36, draw: matched(3, 1), blocks: true, limit: 0.7},
+	{name: "12, each with two controls", people: 36, draw: matched(3, 1), blocks: true, leastPower: 0.75},
 }
 
 // realConnections has each of ABIDE's people's connections, as z-scores across the people.
@@ -196,14 +196,14 @@ func TestRandomGroupsOfRealPeopleInHardDesigns(t *testing.T) {
 		both := s.percent(t, connections, formula.Auto, 0)
 		t.Logf("%s: %.1f%% by permuting, %.1f%% by flipping, %.1f%% by both", s.name,
 			s.percent(t, connections, formula.Permute, 0), s.percent(t, connections, formula.Flip, 0), both)
-		if both > cmp.Or(s.limit, 7) || both < 2 {
+		if both > cmp.Or(s.mostFalse, 7) || both < 2 {
 			t.Errorf("%s: %v%% have a finding", s.name, both)
 		}
 	}
 	for _, s := range fairStudies {
 		alone, both := s.percent(t, connections, formula.Permute, 4), s.percent(t, connections, formula.Auto, 4)
 		t.Logf("a difference in %s: %.0f%% by permuting, %.0f%% by both", s.name, alone, both)
-		if both < cmp.Or(s.limit, 0.85)*alone || alone < 30 {
+		if both < cmp.Or(s.leastPower, 0.85)*alone || alone < 30 {
 			t.Errorf("%s: the power falls from %v%% to %v%%", s.name, alone, both)
 		}
 	}

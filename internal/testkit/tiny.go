@@ -33,9 +33,11 @@ func TinyNetworks(t testing.TB, path string) string {
 	return writeTiny(t, path, 3, func(network, voxel int) float64 { return oneIf(voxel/tinySlice == network) })
 }
 
-// TinyMask writes a mask of the first slices.
+// TinyMask writes a mask of three to six slices. What it lacks begins with the fourth,
+// so that the voxels after the gap have other rows than in a whole mask.
 func TinyMask(t testing.TB, path string, slices int) string {
-	return writeTiny(t, path, 1, func(_, voxel int) float64 { return oneIf(voxel/tinySlice < slices) })
+	gapEnd := TinyVoxels - (slices-3)*tinySlice
+	return writeTiny(t, path, 1, func(_, voxel int) float64 { return oneIf(voxel < 3*tinySlice || voxel >= gapEnd) })
 }
 
 // TinyRun writes a run with a TR of 2 s, in which the first network has that strength and the others 1.

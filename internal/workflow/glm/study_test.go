@@ -28,23 +28,13 @@ type tinyRun struct {
 	volumes, slices        int
 }
 
-// maskOf has that many slices. What it lacks lies in the middle, so that the voxels after it have other rows.
-func maskOf(t *testing.T, slices int) string {
-	return image(t, 1, func(_, voxel int) float64 {
-		if slice := voxel / 36; 3 <= slice && slice < 9-slices {
-			return 0
-		}
-		return 1
-	})
-}
-
 // tinyGroup returns the folder of a group of those runs, which lie under runs/0, runs/1, ….
 func tinyGroup(t *testing.T, runs []tinyRun) string {
 	dir, manifest := t.TempDir(), "id\tbold\tmask\tmotion\tsubject\tsession\ttask\n"
 	for n, r := range runs {
 		manifest += fmt.Sprintf("%d\t%s\t%s\t%s\t%s\t%s\t%s\n", n,
 			TinyRun(t, fmt.Sprintf("%s/%d.nii", dir, n), uint64(n), r.volumes, r.strength),
-			maskOf(t, r.slices),
+			TinyMask(t, fmt.Sprintf("%s/mask%d.nii", dir, n), r.slices),
 			Jitter(t, dir, fmt.Sprint(n, ".tsv"), r.volumes, r.motion), r.subject, r.session, r.task)
 	}
 	given := pipeline.Inputs{Designs: []string{TinyEvents(t, dir, 30)}}

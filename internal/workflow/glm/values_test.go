@@ -203,13 +203,13 @@ func TestZerosAreNoData(t *testing.T) {
 	}{
 		"half of a mask":   {72, mask, false, 71, "72 of the mask's 144 voxels"},
 		"a part of a mask": {71, mask, false, 72, ""},
-		"all of a mask":    {144, mask, false, 143, "zeros are taken as values"},
+		"all of a mask":    {TinyVoxels, mask, false, 143, "zeros are taken as values"},
 		"without a mask":   {200, "", false, 16, ""},
 		"kept":             {100, mask, true, 143, ""},
 	} {
 		source := image(t, 12, func(subject, voxel int) float64 {
 			switch {
-			case subject == 0 && voxel == 143:
+			case subject == 0 && voxel == 107:
 				return math.NaN()
 			case subject%2 == 1 && voxel < c.zeros:
 				return 0

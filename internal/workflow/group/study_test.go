@@ -24,15 +24,15 @@ import (
 // owners has the subject of each run of the tiny study, which only the images' names tell.
 var owners = []int{0, 0, 0, 1, 1, 2, 3, 4}
 
-// lacksLast marks the runs whose masks lack the last slice: one of the first subject's, and the third's only one.
-var lacksLast = map[int]bool{1: true, 5: true}
+// patchy marks the runs whose masks lack a slice: one of the first subject's, and the third's only one.
+var patchy = map[int]bool{1: true, 5: true}
 
 func tinyStudy(t *testing.T) string {
 	dir, manifest := t.TempDir(), "id\tbold\tmask\tmotion\tdesign\n"
 	for n, subject := range owners {
 		manifest += fmt.Sprintf("%d\t%s\t%s\t%s\t%s\n", n,
 			TinyRun(t, fmt.Sprintf("%s/sub-%d_ses-%d_task-a_bold.nii", dir, subject, n), uint64(n), 60, float64(1+n%3)),
-			TinyMask(t, fmt.Sprintf("%s/mask%d.nii", dir, n), map[bool]int{true: 5, false: 6}[lacksLast[n]]),
+			TinyMask(t, fmt.Sprintf("%s/mask%d.nii", dir, n), map[bool]int{true: 5, false: 6}[patchy[n]]),
 			Jitter(t, dir, fmt.Sprint(n, ".tsv"), 60, float64(1+n*n%7)/20), TinyEvents(t, dir, 60))
 	}
 	return File(t, dir, "runs.tsv", manifest)
