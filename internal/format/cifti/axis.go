@@ -2,7 +2,6 @@ package cifti
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -86,6 +85,8 @@ type indexMap struct {
 	} `xml:"Parcel"`
 }
 
+func (m *indexMap) ofParcels() bool { return m.Type == typePrefix+"PARCELS" }
+
 type model struct {
 	Offset    int    `xml:"IndexOffset,attr"`
 	Count     int    `xml:"IndexCount,attr"`
@@ -112,7 +113,7 @@ func (b *axisBuilder) require(ok bool, format string, args ...any) bool {
 }
 
 func newAxis(m *indexMap) (*Axis, error) {
-	b := &axisBuilder{Axis: Axis{Parcels: m.Type == typePrefix+"PARCELS", xml: m.Content}}
+	b := &axisBuilder{Axis: Axis{Parcels: m.ofParcels(), xml: m.Content}}
 	if b.readVolume(m); b.Parcels {
 		b.readParcels(m)
 	} else {
@@ -242,13 +243,4 @@ func (b *axisBuilder) readParcels(m *indexMap) {
 		b.addVoxels(p.Voxels)
 		b.addPart(p.Name, 1)
 	}
-}
-
-// element is the axis as XML.
-func (a *Axis) element() string {
-	kind := "BRAIN_MODELS"
-	if a.Parcels {
-		kind = "PARCELS"
-	}
-	return fmt.Sprintf("<MatrixIndicesMap AppliesToMatrixDimension=\"1\" IndicesMapToDataType=\"%s%s\">%s</MatrixIndicesMap>\n", typePrefix, kind, a.xml)
 }

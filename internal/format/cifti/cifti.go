@@ -10,6 +10,8 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
+	"sync"
 
 	"github.com/fmrica/fmrica/internal/format/stored"
 	"github.com/fmrica/fmrica/internal/system/inputs"
@@ -126,7 +128,9 @@ func (r *Reader) parse(size int64) error {
 	case !known:
 		return damaged("its datatype is %d", h.Datatype)
 	}
-	text, err := r.findXML(order, h.Offset)
+	buffer := xmlBuffers.Get().(*[]byte)
+	defer xmlBuffers.Put(buffer)
+	text, err := r.findXML(order, h.Offset, buffer)
 	if err != nil {
 		return err
 	}
@@ -156,8 +160,11 @@ func (r *Reader) parse(size int64) error {
 	return nil
 }
 
-// findXML returns the content of CIFTI's header extension.
-func (r *Reader) findXML(order binary.ByteOrder, end int64) ([]byte, error) {
+// xmlBuffers spares the collector: a file of parcels is mostly XML.
+var xmlBuffers = sync.Pool{New: func() any { return new([]byte) }}
+
+// findXML returns the content of CIFTI's header extension, in buffer.
+func (r *Reader) findXML(order binary.ByteOrder, end int64, buffer *[]byte) ([]byte, error) {
 	const mostExtensions = 1000
 	head := make([]byte, 8)
 	for at, n := int64(headerSize+4), 0; at+8 <= end && n < mostExtensions; n++ {
@@ -172,7 +179,8 @@ func (r *Reader) findXML(order binary.ByteOrder, end int64) ([]byte, error) {
 		case size > maxXML:
 			return nil, fmt.Errorf("its XML is too large: %d MiB, and at most %d are read; check that it is the right file", size>>20, maxXML>>20)
 		default:
-			text := make([]byte, size-8)
+			*buffer = slices.Grow((*buffer)[:0], int(size))
+			text := (*buffer)[:size-8]
 			_, err := r.file.ReadAt(text, at+8)
 			return bytes.TrimRight(text, "\x00"), err
 		}

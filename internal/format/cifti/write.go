@@ -12,12 +12,13 @@ import (
 
 // Write creates a float32 file, as stored.Create does. rows must pass all the values to put, in order.
 func Write(path string, h Header, rows func(put func([]float32) error) error) error {
-	text := h.document()
-	text += strings.Repeat("\x00", (16-(len(text)+8)%16)%16)
+	before, after := h.aroundAxis()
+	after += strings.Repeat("\x00", (16-(len(before)+len(h.xml)+len(after)+8)%16)%16)
+	extension := 8 + len(before) + len(h.xml) + len(after)
 	head := header{
 		Size: headerSize, Magic: [8]byte([]byte("n+2\x00\r\n\x1a\n")), Datatype: 16, Bits: 32, Slope: 1, Extended: [4]byte{1},
 		Dim: [8]int64{6, 1, 1, 1, 1, int64(h.Frames), int64(h.Rows), 1}, Spacing: [8]float64{1, 1, 1, 1, 1, 1, 1, 1},
-		Offset: int64(headerSize + 4 + 8 + len(text)),
+		Offset: int64(headerSize + 4 + extension),
 	}
 	intent := map[[2]bool]struct {
 		code int32
@@ -29,8 +30,10 @@ func Write(path string, h Header, rows func(put func([]float32) error) error) er
 	head.Intent = intent.code
 	copy(head.IntentName[:], intent.name)
 	return stored.Create(path, func(w io.Writer) error {
-		for _, part := range []any{head, [2]int32{int32(8 + len(text)), extensionCode}, []byte(text)} {
-			if err := binary.Write(w, binary.LittleEndian, part); err != nil {
+		start, _ := binary.Append(nil, binary.LittleEndian, head) // it has only numbers
+		start, _ = binary.Append(start, binary.LittleEndian, [2]int32{int32(extension), extensionCode})
+		for _, part := range []string{string(start) + before, h.xml, after} {
+			if _, err := io.WriteString(w, part); err != nil {
 				return err
 			}
 		}
@@ -38,7 +41,8 @@ func Write(path string, h Header, rows func(put func([]float32) error) error) er
 	})
 }
 
-func (h Header) document() string {
+// aroundAxis returns the XML before the content of the axis's element, and after it.
+func (h Header) aroundAxis() (before, after string) {
 	var b strings.Builder
 	b.WriteString("<CIFTI Version=\"2\"><Matrix>\n" + stored.MetadataXML("Description", h.Description))
 	b.WriteString(`<MatrixIndicesMap AppliesToMatrixDimension="0" IndicesMapToDataType="` + typePrefix)
@@ -51,5 +55,10 @@ func (h Header) document() string {
 			b.WriteString("<NamedMap><MapName>" + html.EscapeString(name) + "</MapName></NamedMap>\n")
 		}
 	}
-	return b.String() + "</MatrixIndicesMap>\n" + h.element() + "</Matrix></CIFTI>\n"
+	kind := "BRAIN_MODELS"
+	if h.Parcels {
+		kind = "PARCELS"
+	}
+	b.WriteString("</MatrixIndicesMap>\n" + `<MatrixIndicesMap AppliesToMatrixDimension="1" IndicesMapToDataType="` + typePrefix + kind + `">`)
+	return b.String(), "</MatrixIndicesMap>\n</Matrix></CIFTI>\n"
 }

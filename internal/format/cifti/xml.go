@@ -2,33 +2,21 @@ package cifti
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"github.com/fmrica/fmrica/internal/format/stored"
 )
 
-// remembered has what the last few XML texts said. The runs of a study share theirs, and parsing it can take longer than the rest of a run.
-var remembered struct {
-	sync.Mutex
-	headers map[[sha256.Size]byte]Header
-}
-
 // describe returns what a file's XML says. The result is shared, and must not be changed.
 func describe(text []byte) (Header, error) {
-	const most = 4
-	key := sha256.Sum256(text)
-	remembered.Lock()
-	h, known := remembered.headers[key]
-	remembered.Unlock()
-	if known {
+	if h, known := recall(text); known {
 		return h, nil
 	}
+	var h Header
 	brain, err := h.parseXML(text)
 	if err != nil {
 		return h, err
@@ -36,12 +24,7 @@ func describe(text []byte) (Header, error) {
 	if h.Axis, err = newAxis(brain); err != nil {
 		return h, err
 	}
-	remembered.Lock()
-	defer remembered.Unlock()
-	if len(remembered.headers)%most == 0 {
-		remembered.headers = map[[sha256.Size]byte]Header{}
-	}
-	remembered.headers[key] = h
+	remember(h.Axis)
 	return h, nil
 }
 

@@ -119,8 +119,8 @@ type Reader struct {
 // Read fills dst.
 func (r *Reader) Read(dst []float32) error {
 	const step = 32 << 10 // values, which stay in the cache
-	if r.buffer == nil {
-		r.buffer = NewBuffer(8 * step)
+	if need := min(len(dst), step) * r.Codec.Size; len(r.buffer) < need {
+		r.buffer = NewBuffer(need)
 	}
 	for part := range slices.Chunk(dst, step) {
 		raw := r.buffer[:len(part)*r.Codec.Size]
