@@ -61,14 +61,17 @@ func (n Name) akin(image Name) bool {
 
 // belonging is closest for the files of a kind that are within an image's name. If there are none, it takes the first that is akin.
 func belonging(dir string, image Name, kind func(Name) bool, ignored ...string) ([]string, error) {
-	found, err := closest(dir, func(n Name) bool { return kind(n) && n.within(image, ignored...) })
+	entries, err := entriesFor(dir, image)
+	if err != nil && !os.IsNotExist(err) {
+		return nil, inputs.Explain(dir, err)
+	}
+	found, err := closest(dir, entries, func(n Name) bool { return kind(n) && n.within(image, ignored...) })
 	if found != nil || err != nil {
 		return found, err
 	}
-	entries, _ := os.ReadDir(dir) // closest has reported any error
-	for _, entry := range entries {
-		if n, ok := Parse(entry.Name()); ok && kind(n) && n.akin(image) && n.Suffix != "bold" { // a sidecar is for its own image
-			return []string{filepath.Join(dir, entry.Name())}, nil
+	for _, e := range entries {
+		if kind(e.Name) && e.akin(image) && e.Suffix != "bold" { // a sidecar is for its own image
+			return []string{filepath.Join(dir, e.base)}, nil
 		}
 	}
 	return nil, nil
@@ -84,22 +87,15 @@ func (n Name) within(other Name, ignored ...string) bool {
 	return true
 }
 
-// closest returns the file in dir that satisfies applies and has the most
+// closest returns the one of some entries of dir that satisfies applies and has the most
 // entities, after any others that do. Two with equally many are an error.
-func closest(dir string, applies func(Name) bool) ([]string, error) {
-	entries, err := os.ReadDir(dir)
-	if err != nil {
-		if os.IsNotExist(err) {
-			return nil, nil
-		}
-		return nil, inputs.Explain(dir, err)
-	}
+func closest(dir string, entries []entry, applies func(Name) bool) ([]string, error) {
 	var found []string
 	count := map[string]int{}
-	for _, entry := range entries {
-		if n, ok := Parse(entry.Name()); ok && !entry.IsDir() && applies(n) {
-			path := filepath.Join(dir, entry.Name())
-			found, count[path] = append(found, path), len(n.Entities)
+	for _, e := range entries {
+		if !e.isDir && applies(e.Name) {
+			path := filepath.Join(dir, e.base)
+			found, count[path] = append(found, path), len(e.Entities)
 		}
 	}
 	slices.SortStableFunc(found, func(a, b string) int { return count[a] - count[b] })
@@ -184,7 +180,8 @@ func LabelTable(image string) string {
 	}
 	applies := func(t Name) bool { return t.Suffix == n.Suffix && t.Extension == ".tsv" && t.within(n) }
 	for dir := filepath.Dir(image); ; dir = filepath.Join(dir, "..") {
-		if found, _ := closest(dir, applies); found != nil { // without one, the labels keep their numbers
+		entries, _ := entriesFor(dir, n)
+		if found, _ := closest(dir, entries, applies); found != nil { // without one, the labels keep their numbers
 			return found[len(found)-1]
 		}
 		if full, _ := filepath.Abs(dir); !innerFolder.MatchString(filepath.Base(full)) {

@@ -134,13 +134,12 @@ func Describe(bold, raw string) FileSet {
 
 // maskOnGrid finds the run's brain mask in its space where only one of their names has the resolution, by their headers.
 func maskOnGrid(bold string, n Name) string {
-	entries, _ := os.ReadDir(filepath.Dir(bold))
-	for _, entry := range entries {
-		m, ok := Parse(entry.Name())
-		if !ok || m.Suffix != "mask" || m.Entities["desc"] != "brain" || !m.isVolume() || m.Entities["space"] != n.Entities["space"] || !m.akin(n) {
+	entries, _ := entriesFor(filepath.Dir(bold), n)
+	for _, m := range entries {
+		if m.Suffix != "mask" || m.Entities["desc"] != "brain" || !m.isVolume() || m.Entities["space"] != n.Entities["space"] || !m.akin(n) {
 			continue
 		}
-		path := filepath.Join(filepath.Dir(bold), entry.Name())
+		path := filepath.Join(filepath.Dir(bold), m.base)
 		own, badMask := nifti.ReadHeader(path)
 		if run, err := nifti.ReadHeader(bold); err == nil && badMask == nil && mask.SameGrid(own.Grid, run.Grid) {
 			return path

@@ -3,7 +3,6 @@ package bids
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -50,12 +49,11 @@ func (all images) withoutJoined() images {
 
 // imageSidecar returns the sidecar of the BOLD image beside a table of regions, where XCP-D leaves the TR, or nil.
 func imageSidecar(table string, n Name) []string {
-	entries, _ := os.ReadDir(filepath.Dir(table)) // the search for its own sidecars has reported any error
-	for _, entry := range entries {
-		image, ok := Parse(entry.Name())
-		if ok && image.Suffix == "bold" && image.Extension == ".json" && image.Acquisition() == n.Acquisition() &&
+	entries, _ := entriesFor(filepath.Dir(table), n) // the search for its own sidecars has reported any error
+	for _, image := range entries {
+		if image.Suffix == "bold" && image.Extension == ".json" && image.Acquisition() == n.Acquisition() &&
 			image.atlas() == noDesc && image.Entities["stat"] == "" {
-			return []string{filepath.Join(filepath.Dir(table), entry.Name())}
+			return []string{filepath.Join(filepath.Dir(table), image.base)}
 		}
 	}
 	return nil
@@ -67,7 +65,8 @@ func Outliers(table string) string {
 	if !ok || !n.isRegionTable() {
 		return ""
 	}
-	found, _ := closest(filepath.Dir(table), func(o Name) bool {
+	entries, _ := entriesFor(filepath.Dir(table), n)
+	found, _ := closest(filepath.Dir(table), entries, func(o Name) bool {
 		return o.Suffix == "outliers" && o.Extension == ".tsv" && o.Acquisition() == n.Acquisition()
 	})
 	return cmp.Or(found...)

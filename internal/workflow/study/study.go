@@ -180,22 +180,23 @@ func checkFolders(input string, runs []Entry) error {
 // CheckDistinct refuses one file that is given twice, and several versions of one run. A test would take them for independent.
 func CheckDistinct(runs []Entry) error {
 	type part struct {
-		size  int64
-		chunk string
+		size, changed int64
+		chunk         string
 	}
-	files, acquisitions := map[part][]int{}, map[string]int{}
+	files, acquisitions, infos := map[part][]int{}, map[string]int{}, make([]os.FileInfo, len(runs))
 	for i, r := range runs {
 		bold := r.Inputs.Bold[0]
 		info, err := os.Stat(bold)
 		if err != nil {
 			continue // reading it will say why
 		}
-		key := part{size: info.Size()}
+		infos[i] = info
+		key := part{size: info.Size(), changed: info.ModTime().UnixNano()}
 		if r.Chunk != nil {
 			key.chunk = fmt.Sprint(*r.Chunk)
 		}
 		for _, earlier := range files[key] {
-			if other, err := os.Stat(runs[earlier].Inputs.Bold[0]); err == nil && os.SameFile(info, other) {
+			if os.SameFile(info, infos[earlier]) {
 				return fmt.Errorf("%s: is given twice, as %s and %s; name each run once", bold, runs[earlier].ID, r.ID)
 			}
 		}
