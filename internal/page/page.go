@@ -10,6 +10,7 @@ import (
 	"html/template"
 	"math"
 	"strconv"
+	"sync"
 
 	"github.com/fmrica/fmrica/internal/system/version"
 )
@@ -34,11 +35,32 @@ type About struct {
 type Number float64
 
 // MarshalJSON implements json.Marshaler.
-func (n Number) MarshalJSON() ([]byte, error) {
+func (n Number) MarshalJSON() ([]byte, error) { return n.appendTo(make([]byte, 0, numberLength)), nil }
+
+const numberLength = 13 // at most
+
+func (n Number) appendTo(text []byte) []byte {
 	if !(math.Abs(float64(n)) <= math.MaxFloat64) {
+		return append(text, "null"...)
+	}
+	return strconv.AppendFloat(text, float64(n), 'g', 6, 64)
+}
+
+// series is numbers that are many, and so are written in one go.
+type series []Number
+
+func (s series) MarshalJSON() ([]byte, error) {
+	if s == nil {
 		return []byte("null"), nil
 	}
-	return strconv.AppendFloat(nil, float64(n), 'g', 6, 64), nil
+	text := append(make([]byte, 0, 2+numberLength*len(s)), '[')
+	for i, n := range s {
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text = n.appendTo(text)
+	}
+	return append(text, ']'), nil
 }
 
 // Numbers converts a slice.
@@ -50,24 +72,40 @@ func Numbers(values []float64) []Number {
 	return numbers
 }
 
-// render fills the layout with the page called name, which uses its own script and the others given.
-func render(name string, about About, data any, scripts ...string) ([]byte, error) {
-	t, err := template.New("layout.html").Funcs(template.FuncMap{"setting": setting}).
+// layout is a page's template with its style and its scripts.
+type layout struct {
+	*template.Template
+	style, code string
+}
+
+// layouts has a function for each name, which makes its layout once: a study has a page for each run.
+var layouts sync.Map
+
+func newLayout(name string, scripts []string) (l layout, err error) {
+	l.Template, err = template.New("layout.html").Funcs(template.FuncMap{"setting": setting}).
 		ParseFS(assets, "assets/layout.html", "assets/viewer.html", "assets/"+name+".html")
 	if err != nil {
-		return nil, err
-	}
-	style, err := assets.ReadFile("assets/style.css")
-	if err != nil {
-		return nil, err
+		return l, err
 	}
 	var code []byte
 	for _, script := range append(append([]string{"dom"}, scripts...), name) {
 		text, err := assets.ReadFile("assets/" + script + ".js")
 		if err != nil {
-			return nil, err
+			return l, err
 		}
 		code = append(code, text...)
+	}
+	style, err := assets.ReadFile("assets/style.css")
+	l.style, l.code = string(style), string(code)
+	return l, err
+}
+
+// render fills the layout with the page called name, which uses its own script and always the same others.
+func render(name string, about About, data any, scripts ...string) ([]byte, error) {
+	once, _ := layouts.LoadOrStore(name, sync.OnceValues(func() (layout, error) { return newLayout(name, scripts) }))
+	t, err := once.(func() (layout, error))()
+	if err != nil {
+		return nil, err
 	}
 	var settings map[string]json.RawMessage
 	if text, err := json.Marshal(about.Settings); err != nil || json.Unmarshal(text, &settings) != nil {
@@ -78,10 +116,10 @@ func render(name string, about About, data any, scripts ...string) ([]byte, erro
 		return nil, err
 	}
 	var out bytes.Buffer
-	out.Grow(len(encoded) + 2*len(code) + 64<<10)
+	out.Grow(len(encoded) + len(t.code) + len(t.style) + 16<<10)
 	err = t.Execute(&out, map[string]any{
 		"About": about, "Settings": settings, "Version": version.String(), "Data": template.JS(encoded),
-		"Style": template.CSS(style), "Script": template.JS(code),
+		"Style": template.CSS(t.style), "Script": template.JS(t.code),
 	})
 	return out.Bytes(), err
 }

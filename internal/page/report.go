@@ -41,8 +41,8 @@ type component struct {
 	Label           stats.Label `json:"label"` // in force
 	Ruled           stats.Label `json:"ruled"` // by the rule, for the Reason
 	Reason          string      `json:"reason"`
-	Course          []Number    `json:"course"`
-	Power           []Number    `json:"power"`
+	Course          series      `json:"course"`
+	Power           series      `json:"power"`
 }
 
 // condition has R, P and, for a group, T and ByRun for each component.

@@ -131,10 +131,15 @@ func newSlices(g nifti.Grid, mean []float32, rows []int32) (*slicesScene, []int3
 	s := &slicesScene{frame: newFrame(g)}
 	grey, levels, inside := greyScale(mean), make([]byte, len(mean)), make([]byte, len(mean))
 	var order []int32
-	for i := range mean {
-		position := s.stored(lattice.Coordinates(s.Shape, i))
-		if levels[i] = grey(mean[position]); rows[position] >= 0 {
-			inside[i], order = 1, append(order, rows[position])
+	for line := 0; line < len(mean); line += s.Shape[0] {
+		position := s.stored(lattice.Coordinates(s.Shape, line))
+		for i := line; i < line+s.Shape[0]; i, position = i+1, position+s.step[0] {
+			if v := mean[position]; v != 0 {
+				levels[i] = grey(v)
+			}
+			if rows[position] >= 0 {
+				inside[i], order = 1, append(order, rows[position])
+			}
 		}
 	}
 	s.Mean, s.Mask = compress(levels), compress(inside)

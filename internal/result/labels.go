@@ -43,8 +43,10 @@ func (c *Components) ID() string {
 			_ = stored.WriteFloats(digest, c.Fit.Maps.Column(i)) // a digest takes everything
 		}
 	} else {
+		var cell []byte
 		for _, v := range c.Fit.TimeCourses.RawMatrix().Data {
-			digest.Write([]byte(table.Format(v) + "\t"))
+			cell = append(table.AppendNumber(cell[:0], v), '\t')
+			digest.Write(cell)
 		}
 	}
 	return fmt.Sprintf("%.8x", digest.Sum(nil))
@@ -89,7 +91,7 @@ func (w writer) labelSummary() *LabelSummary {
 		return nil
 	}
 	noise := Noise(w.RuleLabels())
-	s := &LabelSummary{ID: w.ID(), Noise: NamesOf(noise), NoiseVariance: w.VarianceOf(noise)}
+	s := &LabelSummary{ID: w.id(), Noise: NamesOf(noise), NoiseVariance: w.VarianceOf(noise)}
 	s.Checksum = folder.Checksum(w.encodeLabels(s.ID))
 	if earlier, err := ReadSummary(w.to.Target()); err == nil {
 		s.Since = time.Now().UTC()
@@ -116,7 +118,7 @@ func (w writer) writeLabels() error {
 	if w.Verdicts == nil {
 		return nil
 	}
-	text := w.encodeLabels(w.ID())
+	text := w.encodeLabels(w.id())
 	if w.Edited != nil {
 		text = w.Edited.text
 	}

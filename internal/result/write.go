@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
@@ -38,10 +39,11 @@ type writer struct {
 	to    folder.Destination
 	dir   string
 	began time.Time
+	id    func() string // the components' ID, worked out once
 }
 
 func newWriter(ctx context.Context, c *Components, to folder.Destination) writer {
-	return writer{c, ctx, to, to.Dir(), time.Now()}
+	return writer{c, ctx, to, to.Dir(), time.Now(), sync.OnceValue(c.ID)}
 }
 
 func (w writer) path(name string) string { return filepath.Join(w.dir, name) }

@@ -2,6 +2,7 @@ package stats
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -30,10 +31,12 @@ func PairIndex(a, b, k int) int { return a*k - a*(a+1)/2 + b - a - 1 }
 
 // Censored marks the volumes that are 0 in every time course (components × volumes).
 func Censored(courses *mat.Dense) []bool {
-	_, volumes := courses.Dims()
-	censored := make([]bool, volumes)
-	for t := range censored {
-		censored[t] = floats.Norm(mat.Col(nil, t, courses), 1) == 0
+	k, volumes := courses.Dims()
+	censored := slices.Repeat([]bool{true}, volumes)
+	for i := range k {
+		for t, v := range courses.RawRowView(i) {
+			censored[t] = censored[t] && v == 0
+		}
 	}
 	return censored
 }
@@ -53,9 +56,9 @@ func Uncensored(courses *mat.Dense) (volumes int) {
 func Connect(courses *mat.Dense) *Connectivity {
 	k, _ := courses.Dims()
 	censored := Censored(courses)
-	units := make([][]float64, k)
+	units, empty := make([][]float64, k), make([]bool, k)
 	for i := range units {
-		var kept []float64
+		kept := make([]float64, 0, len(censored))
 		for t, v := range courses.RawRowView(i) {
 			if !censored[t] {
 				kept = append(kept, v)
@@ -64,6 +67,7 @@ func Connect(courses *mat.Dense) *Connectivity {
 		if len(kept) > 0 {
 			units[i] = unit(kept)
 		}
+		empty[i] = !(floats.Norm(units[i], 1) > 0)
 	}
 	ridged := mat.NewSymDense(k, nil)
 	for a := range k {
@@ -79,7 +83,7 @@ func Connect(courses *mat.Dense) *Connectivity {
 	for _, pair := range Pairs(k) {
 		a, b := pair[0], pair[1]
 		r, partial := math.NaN(), math.NaN()
-		if invertible && floats.Norm(units[a], 1) > 0 && floats.Norm(units[b], 1) > 0 {
+		if invertible && !empty[a] && !empty[b] {
 			r = ridged.At(a, b)
 			partial = -precision.At(a, b) / math.Sqrt(precision.At(a, a)*precision.At(b, b))
 		}

@@ -77,11 +77,15 @@ func hann(volumes int) []float64 {
 func meanPower(series [][]float64) []float64 {
 	transform, mean := spectrum.New(len(series[0])), make([]float64, len(series[0])/2)
 	window, tapered := hann(len(series[0])), make([]float64, len(series[0]))
-	for _, v := range series {
-		copy(tapered, v)
-		nuisance.Centre(tapered)
-		floats.Mul(tapered, window)
-		floats.AddScaled(mean, 1/float64(len(series)), transform.Power(unit(tapered)))
+	for pair := range slices.Chunk(series, 2) {
+		var units [2][]float64
+		for n, v := range pair {
+			copy(tapered, v)
+			nuisance.Centre(tapered)
+			floats.Mul(tapered, window)
+			units[n] = unit(tapered)
+		}
+		floats.AddScaled(mean, 1/float64(len(series)), transform.SummedPower(units[0], units[1]))
 	}
 	return mean
 }

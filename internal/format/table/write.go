@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,11 +14,14 @@ import (
 
 // Format writes a number for a table: eight digits, which is all that float32
 // data hold, and n/a for NaN.
-func Format(v float64) string {
+func Format(v float64) string { return string(AppendNumber(make([]byte, 0, 24), v)) }
+
+// AppendNumber appends what Format writes.
+func AppendNumber(dst []byte, v float64) []byte {
 	if math.IsNaN(v) {
-		return "n/a"
+		return append(dst, "n/a"...)
 	}
-	return strconv.FormatFloat(v+0, 'g', 8, 64) // adding 0 turns −0 into 0
+	return strconv.AppendFloat(dst, v+0, 'g', 8, 64) // adding 0 turns −0 into 0
 }
 
 // Text makes a user's text safe as a cell: on one line, and not a formula to a spreadsheet.
@@ -68,12 +72,14 @@ func Write(path string, header []string, rows [][]any) error {
 
 // WriteSeries writes each row of series as a column under its name.
 func WriteSeries(path string, names []string, series mat.Matrix) error {
+	const usualCell = 13 // bytes
 	_, n := series.Dims()
-	rows := make([][]any, n)
-	for t := range rows {
+	text := slices.Grow(Encode(names, nil), usualCell*n*len(names))
+	for t := range n {
 		for i := range names {
-			rows[t] = append(rows[t], series.At(i, t))
+			text = append(AppendNumber(text, series.At(i, t)), '\t')
 		}
+		text[len(text)-1] = '\n'
 	}
-	return Write(path, names, rows)
+	return os.WriteFile(path, text, 0o666)
 }

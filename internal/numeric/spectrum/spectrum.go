@@ -80,6 +80,23 @@ func (t *Transform) Power(v []float64) []float64 {
 	return power
 }
 
+// SummedPower is the sum of the Power of two series, for the cost of one: they are the real and the imaginary part.
+func (t *Transform) SummedPower(a, b []float64) []float64 {
+	clear(t.work)
+	for i, x := range a {
+		t.work[i] = complex(x, 0)
+	}
+	for i, x := range b {
+		t.work[i] += complex(0, x)
+	}
+	both, power := t.fourier(), make([]float64, len(t.turn)/2)
+	for f := range power {
+		c, mirrored := both[f+1], both[len(both)-1-f]
+		power[f] = (real(c)*real(c) + imag(c)*imag(c) + real(mirrored)*real(mirrored) + imag(mirrored)*imag(mirrored)) / 2
+	}
+	return power
+}
+
 // Cosine returns the orthonormal DCT-II of v, by Makhoul's reordering.
 func (t *Transform) Cosine(v []float64) []float64 {
 	for i, x := range v {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
@@ -27,16 +28,17 @@ func (d *Data) sampleSeries(segment nuisance.Segment) (sample [][]float64) {
 	for n := range order {
 		order[n] = n * stride % voxels
 	}
-	for _, voxel := range order {
-		series := make([]float64, segment.Length)
-		for t := range series {
-			series[t] = float64(d.X.Column(segment.Start + t)[voxel])
-		}
-		if floats.Norm(series, 1) <= math.MaxFloat64 && floats.Max(series) > floats.Min(series) {
-			sample = append(sample, series)
+	sample = slices.Collect(slices.Chunk(make([]float64, len(order)*segment.Length), segment.Length))
+	for t := range segment.Length {
+		volume := d.X.Column(segment.Start + t)
+		for n, voxel := range order {
+			sample[n][t] = float64(volume[voxel])
 		}
 	}
-	return sample
+	return slices.DeleteFunc(sample, func(series []float64) bool {
+		varies := slices.ContainsFunc(series, func(v float64) bool { return v != series[0] })
+		return !varies || !(math.Abs(floats.Sum(series)) <= math.MaxFloat64)
+	})
 }
 
 // checkHistory looks in the raw data for what was done to them before: filtering, and joining in time.
