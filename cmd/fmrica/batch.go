@@ -151,6 +151,14 @@ func submitBatch(c *cli.Context, plan *batch.Plan) error {
 	if err != nil {
 		return err
 	}
+	if err := plan.Describe(); err != nil { // or the lock's folder would look like a stranger's
+		return err
+	}
+	unlock, err := plan.Queue().Lock(c.Context)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	if err := plan.Prepare(c.Context); err != nil {
 		return err
 	}
@@ -158,13 +166,18 @@ func submitBatch(c *cli.Context, plan *batch.Plan) error {
 	if err != nil {
 		return err
 	}
-	s, err := slurm.Submit(c.Context, plan, [][]int{sound, {0}}, plan.Dir)
+	s, err := slurm.Submit(c.Context, plan, [][]int{sound, {0}}, plan.Queue())
 	if err != nil {
 		return err
 	}
 	last := len(s.Jobs) - 1
-	fmt.Printf("Submitted %d runs, with %v each, as job array %s\nJob %s then writes %s\nLogs: %s\n", len(sound), s.Memory,
-		cmp.Or(strings.Join(s.Jobs[:last], ", "), "(none)"), s.Jobs[last], printable(filepath.Join(plan.Dir, "index.html")), printable(s.Logs))
+	how := "job array " + cmp.Or(strings.Join(s.Jobs[:last], ", "), "(none)")
+	if last == 0 && len(sound) > 0 {
+		how = "job " + s.Jobs[last]
+	}
+	fmt.Printf("Submitted %d runs, with %v each, as %s\nJob %s then writes %s\nLogs: %s\n", len(sound), s.Memory,
+		how, s.Jobs[last], printable(filepath.Join(plan.Dir, "index.html")), printable(s.Logs))
+	printPacking(s)
 	return plan.Failures()
 }
 

@@ -179,11 +179,11 @@ func pValuesOf(ctx context.Context, scheme *formula.Scheme, y kernel.Matrix, see
 	fit := Must(scheme.Tests[0].Fit(scheme.Design))
 	y = fit.Reduce(y)
 	fit.Residualise(y)
-	engine := fit.NewEngine(1, func() []permute.Family { return []permute.Family{largest{}} })
+	engine := fit.NewEngine(1, permute.Measure{Families: func() []permute.Family { return []permute.Family{largest{}} }, Pooled: true})
 	p, pooled := &pValues{}, make([]float64, y.Cols())
 	for _, way := range scheme.Tests[0].Ways {
 		tally := permute.NewTally(1, way.Count)
-		Must(0, engine.Pool(ctx, way.Shuffles(fit, int64(seed)), y, 0, tally))
+		Must(0, engine.Raise(ctx, way.Shuffles(fit, int64(seed)), y, []permute.Segment{{Hi: y.Cols()}}, 0, []*permute.Tally{tally}))
 		null := tally.Largest[0]
 		p.smallest, p.overall = max(p.smallest, permute.NewNull(null).P(float32(null[0]))), max(p.overall, tally.PAny())
 		for n := range pooled {

@@ -173,7 +173,7 @@ func useMachine(c *cli.Context) (machine.Bytes, error) {
 	}
 	limit = min(limit, machine.AddressSpace())
 	debug.SetMemoryLimit(int64(limit))
-	if c.Command.Name == "batch" || c.Command.Name == "group" {
+	if slices.Contains([]string{"batch", "group", "glm"}, c.Command.Name) {
 		collectSeldom(limit)
 	}
 	return limit, nil

@@ -27,6 +27,7 @@ func jobFlags() []cli.Flag {
 		whole(machineHeading, "jobs", 0, "one a processor", "do `N` tasks at a time, within --max-memory"),
 		toggle(machineHeading, "slurm", "submit the work as job arrays"),
 		texts(machineHeading, "slurm-arg", "pass `ARG` to sbatch, as in --slurm-arg=--partition=short; may be repeated"),
+		whole(machineHeading, "slurm-tasks", jobs.DefaultTasks, "", "queue at most `N` tasks in all, with several runs in each if need be"),
 	}
 }
 
@@ -37,6 +38,10 @@ func useJobs(c *cli.Context) (machine.Bytes, error) {
 		return 0, usagef(c, "--jobs must be 1 or more")
 	case c.IsSet("slurm-arg") && !c.Bool("slurm"):
 		return 0, usagef(c, "--slurm-arg needs --slurm")
+	case c.IsSet("slurm-tasks") && !c.Bool("slurm"):
+		return 0, usagef(c, "--slurm-tasks needs --slurm")
+	case c.Int("slurm-tasks") < 1:
+		return 0, usagef(c, "--slurm-tasks must be 1 or more")
 	}
 	limit, err := useMachine(c)
 	if c.Bool("slurm") && !c.IsSet("max-memory") { // this machine's memory says nothing of the nodes'
@@ -55,12 +60,13 @@ func cluster(c *cli.Context) (jobs.Cluster, error) {
 		return jobs.Cluster{}, err
 	}
 	work := slurm.Work{Command: []string{self, slurmTask}, CPUs: max(1, c.Int("threads")), AtOnce: c.Int("jobs"), Args: c.StringSlice("slurm-arg")}
-	return jobs.Cluster{Work: work, Kind: c.Command.Name}, slurm.Available()
+	return jobs.Cluster{Work: work, Kind: c.Command.Name, MostTasks: c.Int("slurm-tasks")}, slurm.Available()
 }
 
 // runStages does what is left of some work whose output folder is claimed: here, or on Slurm. It reports whether the work is done.
-func runStages(c *cli.Context, work jobs.Work, scratch jobs.Scratch, limit machine.Bytes, w pipeline.Watcher) (done bool, err error) {
-	if err := scratch.CheckIdle(c.Context, c.String("out")); err != nil {
+func runStages(c *cli.Context, work jobs.Work, scratch *jobs.Scratch, limit machine.Bytes, w pipeline.Watcher) (done bool, err error) {
+	queue := jobs.Queue{Dir: scratch.Dir, Target: c.String("out")}
+	if err := queue.CheckIdle(c.Context); err != nil {
 		return false, err
 	}
 	if !c.Bool("slurm") {
@@ -75,13 +81,21 @@ func runStages(c *cli.Context, work jobs.Work, scratch jobs.Scratch, limit machi
 	if err != nil {
 		return false, err
 	}
-	s, err := slurm.Submit(c.Context, work, pending, string(scratch))
+	s, err := slurm.Submit(c.Context, work, pending, queue)
 	if err != nil {
 		return false, err
 	}
 	fmt.Printf("Submitted %s, with at most %v each, as the jobs %s\nJob %s writes %s; if one fails, the same command goes on from there\nLogs, until then: %s\n",
 		prose.Count(s.Tasks, "task"), s.Memory, prose.Few(s.Jobs, 8), s.Jobs[len(s.Jobs)-1], printable(c.String("out")), printable(s.Logs))
+	printPacking(s)
 	return false, nil
+}
+
+// printPacking tells what a time limit has to allow for.
+func printPacking(s *jobs.Submitted) {
+	if s.Packed > 0 {
+		fmt.Printf("A task does up to %d %s in turn; allow the time for that, or raise --slurm-tasks\n", s.Packed, s.Noun)
+	}
 }
 
 // slurmTaskCommand is what the submitted scripts call. It is not for users.
@@ -89,6 +103,7 @@ func slurmTaskCommand() *cli.Command {
 	return &cli.Command{
 		Name: slurmTask, Hidden: true,
 		Action: func(c *cli.Context) error {
+			collectSeldom(machine.Unlimited)
 			kinds := map[string]jobs.Work{"batch": &batch.Plan{}, "group": &group.Plan{}, "glm": &glm.Plan{}}
 			return jobs.RunSubmitted(c.Context, c.Args().Get(0), c.Args().Get(1), c.Args().Get(2), kinds)
 		},

@@ -45,7 +45,7 @@ func main() {
 				return
 			}
 		case <-time.After(patience):
-			if slurm.Cancelling() && <-ended == nil {
+			if slurm.Submitting() && <-ended == nil {
 				return
 			}
 			folder.Abandon()

@@ -141,6 +141,9 @@ func ReadGroup(ctx context.Context, dir string) (*Group, error) {
 	if from.summary.Runs == 0 {
 		return nil, fmt.Errorf("%s: is the result of one run; give a folder that `fmrica group` wrote", dir)
 	}
+	if err := from.readConnectivity(); err != nil {
+		return nil, err
+	}
 	if err := from.readImages(ctx); err != nil {
 		return nil, err
 	}

@@ -51,7 +51,7 @@ type reader struct {
 	components *table.Written
 }
 
-// newReader reads the summary and the common tables into c.
+// newReader reads the summary, the components and their effects into c.
 func newReader(dir string, c *Components) (r reader, err error) {
 	s, err := ReadSummary(dir)
 	if err != nil {
@@ -69,10 +69,7 @@ func newReader(dir string, c *Components) (r reader, err error) {
 		return r, err
 	}
 	r.readComponents()
-	if err := r.readEffects(); err != nil {
-		return r, err
-	}
-	return r, r.readConnectivity()
+	return r, r.readEffects()
 }
 
 // column is one of components.tsv, or nil if that lacks it.
@@ -83,8 +80,10 @@ func (r reader) column(name string) []float64 {
 	return r.components.Numbers(name)
 }
 
-func (r reader) damaged(name string) error {
-	return fmt.Errorf("%s: does not fit the rest of the result; decompose the run again", filepath.Join(r.dir, name))
+func (r reader) damaged(name string) error { return damaged(r.dir, name) }
+
+func damaged(dir, name string) error {
+	return fmt.Errorf("%s: does not fit the rest of the result; decompose the run again", filepath.Join(dir, name))
 }
 
 func (r reader) has(name string) bool { return slices.Contains(r.summary.Files, name) }
@@ -95,22 +94,51 @@ func ReadMaps(ctx context.Context, dir string) (*space.Space, *mask.Matrix, erro
 	if err != nil {
 		return nil, nil, err
 	}
-	r := reader{Components: &Components{}, dir: dir, summary: s}
-	domain, inside, err := space.ReadFrame(ctx, filepath.Join(dir, s.maskFile()))
+	return s.RawMaps(dir).Read(ctx)
+}
+
+// RawMaps is where a result's raw maps lie, and what its summary says of them.
+type RawMaps struct {
+	Components    int
+	voxels        int
+	dir, maskFile string
+}
+
+// RawMaps is those of the result in dir.
+func (s *Summary) RawMaps(dir string) RawMaps {
+	return RawMaps{s.Components, s.Voxels, dir, s.maskFile()}
+}
+
+// File is their path.
+func (m RawMaps) File() string {
+	return filepath.Join(m.dir, rawStem+strings.TrimPrefix(m.maskFile, maskStem))
+}
+
+// Read returns them with their mask.
+func (m RawMaps) Read(ctx context.Context) (*space.Space, *mask.Matrix, error) {
+	domain, inside, err := space.ReadFrame(ctx, filepath.Join(m.dir, m.maskFile))
 	if err != nil {
 		return nil, nil, err
 	}
-	r.Space = space.New(domain, func(position int) bool { return inside[position] != 0 })
-	if r.Space.Len() != s.Voxels {
-		return nil, nil, r.damaged(s.maskFile())
+	on := space.New(domain, func(position int) bool { return inside[position] != 0 })
+	if on.Len() != m.voxels {
+		return nil, nil, damaged(m.dir, m.maskFile)
 	}
-	maps, err := r.readMaps(ctx, rawStem)
-	return r.Space, maps, err
+	maps, err := m.readAlike(ctx, on, rawStem)
+	return on, maps, err
 }
 
-// MapsFile is the path of a result's raw maps.
-func (s *Summary) MapsFile(dir string) string {
-	return filepath.Join(dir, rawStem+strings.TrimPrefix(s.maskFile(), maskStem))
+// readAlike reads any of the result's images that has a map for each component.
+func (m RawMaps) readAlike(ctx context.Context, on *space.Space, stem string) (*mask.Matrix, error) {
+	name := on.Domain.File(stem, false)
+	maps, err := on.ReadMaps(ctx, filepath.Join(m.dir, name))
+	if err != nil {
+		return nil, err
+	}
+	if _, k := maps.Dims(); k != m.Components {
+		return nil, damaged(m.dir, name)
+	}
+	return maps, nil
 }
 
 // ReadNetworks returns the names of a result's components, or nil if they have none.
@@ -123,7 +151,8 @@ func ReadNetworks(dir string) ([]Network, error) {
 }
 
 func (r reader) readImages(ctx context.Context) (err error) {
-	if r.Space, r.Fit.Maps, err = ReadMaps(ctx, r.dir); err != nil {
+	raw := r.summary.RawMaps(r.dir)
+	if r.Space, r.Fit.Maps, err = raw.Read(ctx); err != nil {
 		return err
 	}
 	r.Z = ZScored(r.Space, r.Fit.Maps, r.Settings.Threshold, nil)
@@ -143,24 +172,12 @@ func (r reader) readImages(ctx context.Context) (err error) {
 	if err != nil {
 		return r.damaged("summary.json")
 	}
-	z, err := r.readMaps(ctx, statFiles.whole)
+	z, err := raw.readAlike(ctx, r.Space, statFiles.whole)
 	if err != nil {
 		return err
 	}
 	r.Stat = Significant(r.Space, z, r.components.Numbers("background_sd"), rule, nil)
 	return nil
-}
-
-func (r reader) readMaps(ctx context.Context, stem string) (*mask.Matrix, error) {
-	name := r.Space.Domain.File(stem, false)
-	maps, err := r.Space.ReadMaps(ctx, filepath.Join(r.dir, name))
-	if err != nil {
-		return nil, err
-	}
-	if _, k := maps.Dims(); k != r.summary.Components {
-		return nil, r.damaged(name)
-	}
-	return maps, nil
 }
 
 // readTable reads one of the result's tables, which must have that many rows unless rows is -1.

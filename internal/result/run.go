@@ -1,6 +1,7 @@
 package result
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,6 +27,7 @@ type Run struct {
 	Amplitudes []float64     // of a group's or given maps in this run, else nil
 	// Corrected means that Amplitudes are not those in the folder, which its release got wrong.
 	Corrected bool
+	RawMaps   RawMaps // of a result that was read
 
 	// These are shown or used in writing, but not kept.
 	Onsets   [][]float64 // of each of Conditions, in volumes from the first that is used
@@ -126,15 +128,17 @@ var ErrGroup = errors.New("is a group's result, which has no run; give one of th
 // ReadRun reads a run's result back. What only the page shows is not kept, and so not
 // read. Nor is labels.txt, which may be in the middle of an edit: see ReadLabels.
 func ReadRun(ctx context.Context, dir string) (*Run, error) {
-	return readRun(dir, func(from reader) error { return from.readImages(ctx) })
+	return readRun(dir, (*Run).readRest, func(_ *Run, from reader) error { return from.readImages(ctx) })
 }
 
 // ReadRunTables is ReadRun without any image.
-func ReadRunTables(dir string) (*Run, error) {
-	return readRun(dir, func(reader) error { return nil })
-}
+func ReadRunTables(dir string) (*Run, error) { return readRun(dir, (*Run).readRest) }
 
-func readRun(dir string, readImages func(reader) error) (*Run, error) {
+// ReadRunMeasures reads only a run's summary, components, effects and time courses.
+func ReadRunMeasures(dir string) (*Run, error) { return readRun(dir) }
+
+// readRun takes some steps beyond ReadRunMeasures.
+func readRun(dir string, steps ...func(*Run, reader) error) (*Run, error) {
 	r := &Run{}
 	from, err := newReader(dir, &r.Components)
 	if err != nil {
@@ -144,7 +148,7 @@ func readRun(dir string, readImages func(reader) error) (*Run, error) {
 	if s.Runs > 0 {
 		return nil, fmt.Errorf("%s: %w", dir, ErrGroup)
 	}
-	r.Motion, r.Amplitudes = s.Motion, from.column("amplitude")
+	r.Motion, r.Amplitudes, r.RawMaps = s.Motion, from.column("amplitude"), s.RawMaps(dir)
 	if m := s.Metrics; m != nil {
 		r.Fit.Sparsity, r.Fit.MAK, r.Fit.RMSE = m.Sparsity, m.MAK, m.RMSE
 		r.Fit.Cost, r.Fit.Negentropy, r.Fit.Penalty = m.Cost, m.Negentropy, m.Penalty
@@ -153,8 +157,8 @@ func readRun(dir string, readImages func(reader) error) (*Run, error) {
 		component := max(slices.Index(Names(s.Components), t.Component), 0)
 		r.Timing = &stats.Timing{Component: component, Shift: t.Shift, Clear: t.Clear, Shifts: t.Shifts, R: t.R}
 	}
-	for _, step := range []func(reader) error{readImages, r.readTimeCourses, r.readDesign, r.readQuality} {
-		if err := step(from); err != nil {
+	for _, step := range append(steps, (*Run).readTimeCourses) {
+		if err := step(r, from); err != nil {
 			return nil, err
 		}
 	}
@@ -187,6 +191,11 @@ func (r *Run) readTimeCourses(from reader) error {
 	}
 	r.Fit.TimeCourses = mat.NewDense(r.Len(), r.Volumes, courses)
 	return nil
+}
+
+// readRest reads the tables that no measure needs.
+func (r *Run) readRest(from reader) error {
+	return cmp.Or(from.readConnectivity(), r.readDesign(from), r.readQuality(from))
 }
 
 func (r *Run) readDesign(from reader) error {

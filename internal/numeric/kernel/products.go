@@ -23,18 +23,29 @@ func NewWeights(m mat.Matrix) Weights {
 	return w
 }
 
-// Set converts m into w, reusing its storage when the size is the same.
+// Set converts m into w, reusing its storage where that is large enough.
 func (w *Weights) Set(m mat.Matrix) {
-	w.rows, w.cols = m.Dims()
-	if len(w.data) != w.rows*w.cols {
-		w.data = make([]float32, w.rows*w.cols)
-	}
+	w.Resize(m.Dims())
 	for j := range w.cols {
 		for i := range w.rows {
 			w.data[j*w.rows+i] = float32(m.At(i, j))
 		}
 	}
 }
+
+// Resize gives w a shape, and leaves its content undefined.
+func (w *Weights) Resize(rows, cols int) {
+	if cap(w.data) < rows*cols {
+		w.data = make([]float32, rows*cols)
+	}
+	w.rows, w.cols, w.data = rows, cols, w.data[:rows*cols]
+}
+
+// Rows is the number of rows.
+func (w *Weights) Rows() int { return w.rows }
+
+// Column returns column j, sharing its storage.
+func (w *Weights) Column(j int) []float32 { return w.data[j*w.rows : (j+1)*w.rows] }
 
 // Combine sets dst = w·src, on one processor. dst and src must not overlap.
 func Combine(dst Matrix, w Weights, src Matrix) { combine(dst, w, src, false) }

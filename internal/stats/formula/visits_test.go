@@ -160,7 +160,7 @@ func TestReduceIsWhatEstimateFits(t *testing.T) {
 			effects := make([]float32, features)
 			fit.Effects(y, effects)
 			fit.Residualise(y)
-			statistics := fit.NewEngine(1, func() []permute.Family { return nil }).Observed(fit.Flips(2, nil, 0), y)
+			statistics := fit.NewEngine(1).Observed(fit.Flips(2, nil, 0), y)
 			for j := 1; j < features; j++ {
 				want := fit.Estimate(values.RawRowView(j))
 				if math.Abs(float64(effects[j])-want.Value) > 1e-5 || math.Abs(float64(statistics[j])-want.T) > 1e-4 {
@@ -197,7 +197,8 @@ func TestTheFirstStageBelongsToItsPeople(t *testing.T) {
 	reduced := fit.Reduce(kernel.Matrix(*Matrix(y)))
 	fit.Residualise(reduced)
 	flips, tally := fit.Flips(10, nil, 0), permute.NewTally(0, 10)
-	OK(t, fit.NewEngine(1, func() []permute.Family { return nil }).Raise(t.Context(), flips, reduced, 0, tally))
+	engine := fit.NewEngine(1, permute.Measure{Families: func() []permute.Family { return nil }})
+	OK(t, engine.Raise(t.Context(), flips, reduced, []permute.Segment{{Hi: 1}}, 0, []*permute.Tally{tally}))
 
 	members, values := Members(tr.people), y.RawRowView(0)
 	change := 0.0
@@ -338,7 +339,7 @@ func TestAVisitThatFewMade(t *testing.T) {
 		fit, values := fitOf(m, "arm"), Random(1, len(tr.people), 1)
 		y := fit.Reduce(kernel.Matrix(*Matrix(values)))
 		fit.Residualise(y)
-		got := fit.NewEngine(1, func() []permute.Family { return nil }).Observed(fit.Flips(2, nil, 0), y)[0]
+		got := fit.NewEngine(1).Observed(fit.Flips(2, nil, 0), y)[0]
 		if want := fit.Estimate(values.RawRowView(0)).T; math.Abs(float64(got)-want) > 1e-5 {
 			t.Errorf("t is %v, want %v", got, want)
 		}

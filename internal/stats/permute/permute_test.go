@@ -20,6 +20,8 @@ func (plain) Largest(statistics []float32, floor float64) float64 {
 	return max(floor, float64(slices.Max(statistics)), -float64(slices.Min(statistics)))
 }
 
+func onePlain() []Family { return []Family{plain{}} }
+
 // design has a constant, a group of the first some, and covariates of which the first goes with the group.
 func design(subjects, some, covariates int, seed uint64) *mat.Dense {
 	d := Random(subjects, 2+covariates, seed)
@@ -79,10 +81,11 @@ func tallyOf(t *testing.T, test *Test, s *Shuffles, y *mat.Dense, workers int) (
 		}
 	}
 	test.Residualise(m)
-	engine := test.NewEngine(workers, func() []Family { return []Family{plain{}} })
+	engine := test.NewEngine(workers, Measure{Families: onePlain, Pooled: true})
+	whole := []Segment{{Hi: m.Cols()}}
 	tally, rest := NewTally(1, s.Count/3), NewTally(1, s.Count-s.Count/3)
-	OK(t, engine.Pool(t.Context(), s, m, 0, tally))
-	OK(t, engine.Pool(t.Context(), s, m, s.Count/3, rest))
+	OK(t, engine.Raise(t.Context(), s, m, whole, 0, []*Tally{tally}))
+	OK(t, engine.Raise(t.Context(), s, m, whole, s.Count/3, []*Tally{rest}))
 	tally.Append(rest)
 	return engine.Observed(s, m), tally
 }

@@ -34,16 +34,26 @@ func (t *Test) Permutations(most int, blocks []int, seed int64) *Shuffles {
 	s := &Shuffles{seed: uint64(seed), subjects: n, groups: membersOf(blocks), classes: make([]int, n)}
 	distinct := 1.0
 	for _, members := range s.groups {
-		for _, i := range members {
-			sameRow := func(other int) bool { return slices.Equal(t.design.RawRowView(other), t.design.RawRowView(i)) }
-			s.classes[i] = members[slices.IndexFunc(members, sameRow)]
-		}
+		t.classify(members, s.classes)
 		ways := arrangements(s.classesOf(members))
 		s.ways = append(s.ways, int(min(ways, math.MaxInt32)))
 		distinct *= ways
 	}
 	s.Count, s.Exhaustive = int(min(distinct, float64(most))), distinct <= float64(most)
 	return s
+}
+
+// classify stores, for each of some subjects, the first of them whose row of the design is the same.
+func (t *Test) classify(members, classes []int) {
+	byRow := func(a, b int) int { return slices.Compare(t.design.RawRowView(a), t.design.RawRowView(b)) }
+	sorted := slices.SortedStableFunc(slices.Values(members), byRow)
+	first := sorted[0]
+	for _, i := range sorted {
+		if byRow(first, i) != 0 {
+			first = i
+		}
+		classes[i] = first
+	}
 }
 
 // Flips is Permutations for signs. Subjects of one unit keep one sign, and with nil units each has its own.

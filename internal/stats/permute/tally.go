@@ -10,7 +10,7 @@ type Tally struct {
 	Largest [][]float64 // the score, for each family and shuffle
 	Squares []float64   // the sum of t², or of F, over all features, for each shuffle
 	// Reached counts, for each feature, the shuffled statistics of all features that reach its own.
-	// It is nil unless Pool has filled it.
+	// It is nil unless the measure is Pooled.
 	Reached []int64
 }
 
@@ -21,6 +21,13 @@ func NewTally(families, shuffles int) *Tally {
 		t.Largest = append(t.Largest, make([]float64, shuffles))
 	}
 	return t
+}
+
+// lift raises a shuffle's largest scores to those of some statistics.
+func (t *Tally) lift(shuffle int, statistics []float32, families []Family) {
+	for f, family := range families {
+		t.Largest[f][shuffle] = family.Largest(statistics, t.Largest[f][shuffle])
+	}
 }
 
 // Append takes in the next shuffles.
@@ -68,15 +75,24 @@ func reach(score float32) float64 {
 
 // ladder ranks statistics among the observed ones, which are its rungs.
 type ladder struct {
-	rungs []float64 // sorted
+	observed []float32
+	rungs    []float64 // sorted
 	// below has, for each of some equal cells and for their end, the number of rungs under it. That spares most of a search.
 	below   []int32
 	perUnit float64 // cells
+	// counts has, for each worker, how many statistics reached each number of rungs.
+	counts [][]int64
 }
 
-func newLadder(observed []float32) *ladder {
+func newLadder(observed []float32, workers int) *ladder {
 	const top, cellsPerRung = 8, 8 // few statistics are larger
-	l := &ladder{perUnit: math.Exp2(math.Ceil(math.Log2(float64(cellsPerRung*len(observed)) / top)))}
+	l := &ladder{
+		observed: slices.Clone(observed),
+		perUnit:  math.Exp2(math.Ceil(math.Log2(float64(cellsPerRung*len(observed)) / top))),
+	}
+	for range workers {
+		l.counts = append(l.counts, make([]int64, len(observed)+1))
+	}
 	for _, v := range observed {
 		l.rungs = append(l.rungs, reach(v))
 	}
@@ -89,8 +105,8 @@ func newLadder(observed []float32) *ladder {
 }
 
 // climb counts each statistic under the number of rungs that it reaches.
-func (l *ladder) climb(statistics []float32, counts []int64) {
-	last := len(l.below) - 1
+func (l *ladder) climb(worker int, statistics []float32) {
+	counts, last := l.counts[worker], len(l.below)-1
 	for _, v := range statistics {
 		size, cell := math.Abs(float64(v)), last
 		if size*l.perUnit < float64(last) {
@@ -105,11 +121,17 @@ func (l *ladder) climb(statistics []float32, counts []int64) {
 }
 
 // reached turns climb's counts into Tally.Reached.
-func (l *ladder) reached(observed []float32, counts []int64) (reached []int64) {
+func (l *ladder) reached() (reached []int64) {
+	counts := make([]int64, len(l.rungs)+1)
+	for _, own := range l.counts {
+		for rung, count := range own {
+			counts[rung] += count
+		}
+	}
 	for rung := len(counts) - 2; rung >= 0; rung-- {
 		counts[rung] += counts[rung+1]
 	}
-	for _, v := range observed {
+	for _, v := range l.observed {
 		rung, _ := slices.BinarySearch(l.rungs, reach(v))
 		reached = append(reached, counts[rung+1])
 	}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -70,15 +71,54 @@ func TestRaiseAddsUpSetsOfFeatures(t *testing.T) {
 	test, _ := testOf(design(12, 6, 1, 1), 1)
 	y, shuffles := Random(12, 30, 2), test.Permutations(40, nil, 1)
 	_, whole := tallyOf(t, test, shuffles, y, 1)
-	parts, engine := NewTally(1, 40), test.NewEngine(2, func() []Family { return []Family{plain{}} })
+	parts, engine := NewTally(1, 40), test.NewEngine(2, Measure{Families: onePlain})
 	for _, lo := range []int{0, 15} {
 		m := kernel.Matrix(*Matrix(y.Slice(0, 12, lo, lo+15).T()))
 		test.Residualise(m)
-		OK(t, engine.Raise(t.Context(), shuffles, m, 0, parts))
+		OK(t, engine.Raise(t.Context(), shuffles, m, []Segment{{Hi: 15}}, 0, []*Tally{parts}))
 	}
 	if !floats.EqualApprox(parts.Squares, whole.Squares, 1e-6) || !slices.Equal(parts.Largest[0], whole.Largest[0]) {
 		t.Errorf("%v, want %v", parts, whole)
 	}
+}
+
+// Neither a feature's place among the columns nor what lies beside it may change a bit.
+func TestSegmentsSideBySideGiveWhatEachDoesAlone(t *testing.T) {
+	test, _ := testOf(design(40, 15, 3, 1), 1)
+	y := Random(40, 2*width+40, 2)
+	residualsOf := func(lo, hi int) kernel.Matrix {
+		m := kernel.Matrix(*Matrix(y.Slice(0, 40, lo, hi).T()))
+		test.Residualise(m)
+		return m
+	}
+	segments := []Segment{{1, 0, 47}, {1, 47, 94}, {2, 94, width + 9}, {1, width + 9, width + 56}, {0, width + 56, 2*width + 40}}
+	measures := []Measure{{onePlain, true}, {onePlain, false}, {onePlain, true}}
+	for _, flip := range []bool{false, true} {
+		shuffles := shufflesOf(test, 100, flip, nil, 1)
+		together := []*Tally{NewTally(1, 30), NewTally(1, 30), NewTally(1, 30)}
+		alone := []*Tally{NewTally(1, 30), NewTally(1, 30), NewTally(1, 30)}
+		OK(t, test.NewEngine(2, measures...).Raise(t.Context(), shuffles, residualsOf(0, 2*width+40), segments, 50, together))
+		engine := test.NewEngine(1, measures...)
+		for _, s := range segments {
+			OK(t, engine.Raise(t.Context(), shuffles, residualsOf(s.Lo, s.Hi), []Segment{{s.Measure, 0, s.Hi - s.Lo}}, 50, alone))
+		}
+		if !reflect.DeepEqual(together, alone) || together[1].Reached != nil || len(together[2].Reached) != width-85 {
+			t.Errorf("flipping is %v: the tallies differ", flip)
+		}
+	}
+}
+
+// A study of many people with small maps: 22 columns are shuffled, 480 times.
+func BenchmarkManyPeople(b *testing.B) {
+	const people, features, shuffles = 875, 1340, 480
+	test, _ := testOf(design(people, 400, 21, 1), 1)
+	y := kernel.Matrix(*Matrix(Random(features, people, 2)))
+	test.Residualise(y)
+	engine, s := test.NewEngine(parallel.Workers(shuffles), Measure{Families: onePlain}), test.Permutations(shuffles, nil, 0)
+	for b.Loop() {
+		OK(b, engine.Raise(b.Context(), s, y, []Segment{{Hi: features}}, 0, []*Tally{NewTally(1, shuffles)}))
+	}
+	b.ReportMetric(2e-9*22*people*features*shuffles*float64(b.N)/b.Elapsed().Seconds(), "GFLOP/s")
 }
 
 // Each flip takes from the effect what the first stage then estimates from its flipped residuals.

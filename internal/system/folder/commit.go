@@ -3,15 +3,12 @@ package folder
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
 )
 
 // change lists the files of the earlier result and of the new one, each with the summary last.
@@ -39,7 +36,7 @@ func (s *Stage) Commit(ctx context.Context, summary Summary) error {
 
 func (s *Stage) commit(ctx context.Context, summary Summary) (err error) {
 	var c change
-	if c.New, err = writeSummary(s.Dir(), s.options.Kind, summary); err != nil {
+	if c.New, err = writeSummary(s.Dir(), s.options.Kind, summary, s.adopted); err != nil {
 		return err
 	}
 	if err := s.flush(c.New); err != nil {
@@ -72,31 +69,6 @@ func (s *Stage) commit(ctx context.Context, summary Summary) (err error) {
 		return err
 	}
 	return s.recover()
-}
-
-// flush makes sure that the disk has the new files before the old ones go.
-func (s *Stage) flush(names []string) error {
-	var group errgroup.Group
-	group.SetLimit(16)
-	for _, name := range names {
-		group.Go(func() error { return Sync(filepath.Join(s.Dir(), name)) })
-	}
-	return group.Wait()
-}
-
-// Sync makes sure that the disk has a file. It does not follow a link.
-func Sync(path string) error {
-	if _, err := os.Readlink(path); err == nil {
-		return nil
-	}
-	f, err := os.OpenFile(path, os.O_WRONLY, 0)
-	if err != nil {
-		return err
-	}
-	if err = f.Sync(); errors.Is(err, errors.ErrUnsupported) {
-		err = nil
-	}
-	return errors.Join(err, f.Close())
 }
 
 // checkCollisions refuses to put a new file where the user has one.

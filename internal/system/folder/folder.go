@@ -35,6 +35,7 @@ type Stage struct {
 	target  string
 	work    string
 	lock    *os.File
+	adopted map[string]string // the checksums of the files that came as a Part
 }
 
 // Begin checks that target can take a result, and prepares an empty folder to
@@ -131,18 +132,6 @@ func (s *Stage) Dir() string { return filepath.Join(s.work, "new") }
 func (s *Stage) Scratch() string { return s.work + scratchEnding }
 
 const scratchEnding = "-scratch"
-
-// Adopt gives the stage the files of a folder, which it leaves whole if the system has hard links.
-func (s *Stage) Adopt(from, name string) error {
-	to := filepath.Join(s.Dir(), filepath.FromSlash(name))
-	if link(from, to, nil) == nil {
-		return nil
-	}
-	if err := errors.Join(os.RemoveAll(to), os.MkdirAll(filepath.Dir(to), 0o777)); err != nil {
-		return s.Explain(err)
-	}
-	return s.Explain(os.Rename(from, to))
-}
 
 // Target is where the result goes, as the user named it.
 func (s *Stage) Target() string { return s.shown }

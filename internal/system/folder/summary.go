@@ -13,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/version"
@@ -75,6 +76,15 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // Checksum is the checksum of a file with that content.
 func Checksum(content []byte) string { return fmt.Sprintf("%08x", crc32.Checksum(content, castagnoli)) }
 
+var readBuffers = sync.Pool{New: func() any { return new([64 << 10]byte) }}
+
+// Feed is io.Copy into a hash, without a new buffer for each small file.
+func Feed(h hash.Hash, from io.Reader) (int64, error) {
+	buffer := readBuffers.Get().(*[64 << 10]byte)
+	defer readBuffers.Put(buffer)
+	return io.CopyBuffer(h, struct{ io.Reader }{from}, buffer[:]) // a file's own WriteTo would make one
+}
+
 // ChecksumOf is the checksum of a file, or the target of a link.
 func ChecksumOf(path string) (string, error) {
 	if target, err := os.Readlink(path); err == nil {
@@ -85,7 +95,7 @@ func ChecksumOf(path string) (string, error) {
 		return "", err
 	}
 	sum := NewChecksum()
-	_, err = io.Copy(sum, f)
+	_, err = Feed(sum, f)
 	return sum.String(), errors.Join(err, f.Close())
 }
 
@@ -118,12 +128,16 @@ func JSON(v any) ([]byte, error) {
 }
 
 // writeSummary fills in the manifest and returns all the files, the summary last.
-func writeSummary(dir, kind string, summary Summary) ([]string, error) {
+// known has the checksums of those that need not be read for it.
+func writeSummary(dir, kind string, summary Summary, known map[string]string) ([]string, error) {
 	m := summary.manifest()
 	*m = Manifest{Format: format, Program: program, Version: version.String(), Kind: kind, Checksums: map[string]string{}}
 	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() {
-			m.Files = append(m.Files, name)
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		m.Files, m.Checksums[name] = append(m.Files, name), known[name]
+		if known[name] == "" {
 			m.Checksums[name], err = ChecksumOf(filepath.Join(dir, name))
 		}
 		return err

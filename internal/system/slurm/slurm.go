@@ -2,19 +2,17 @@
 package slurm
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/shell"
@@ -41,55 +39,63 @@ type Step struct {
 	Regardless bool
 }
 
-// Cluster is the one that took the jobs, if sbatch named one.
-func (w *Work) Cluster() string { return w.cluster }
+// grace is how long sbatch gets to answer after an interruption: a job whose number is lost cannot be cancelled.
+const grace = 5 * time.Second
 
-// Available says why nothing can be submitted from here, if so.
-func Available() error {
-	if _, err := exec.LookPath("sbatch"); err != nil {
-		return errors.New("sbatch: is not on the PATH; use --slurm on a cluster's login node, or leave it out")
+var submitting atomic.Bool
+
+// Submitting reports whether a submission is under way. An interrupted one takes its jobs back, which is worth waiting for.
+func Submitting() bool { return submitting.Load() }
+
+// Submit returns the jobs' numbers, the last one last. It tells record of all so far after each, with
+// the cluster that took them if sbatch named one. After any failure, it cancels them.
+func (w *Work) Submit(ctx context.Context, steps []Step, record func(cluster string, jobs []string) error) ([]string, error) {
+	submitting.Store(true)
+	defer submitting.Store(false)
+	jobs, err := w.submitSteps(ctx, steps, record)
+	if err == nil || jobs == nil {
+		return jobs, err
 	}
-	return nil
+	if failed := cancel(context.WithoutCancel(ctx), w.cluster, jobs); failed != nil {
+		return nil, fmt.Errorf("%w; some jobs were submitted and could not be cancelled (%w), so `%s`", err, failed, CancelCommand(w.cluster, jobs))
+	}
+	return nil, fmt.Errorf("%w; nothing is left queued", err)
 }
 
-var cancelling atomic.Bool
-
-// Cancelling reports whether jobs are being taken back, which is worth waiting for.
-func Cancelling() bool { return cancelling.Load() }
-
-// Submit returns the jobs' numbers, the last one last. If any cannot be
-// submitted, it cancels the others.
-func (w *Work) Submit(ctx context.Context, steps []Step) (jobs []string, err error) {
-	defer func() {
-		if err != nil && jobs != nil {
-			cancelling.Store(true)
-			if _, failed := call(context.WithoutCancel(ctx), "scancel", append(on(w.cluster), jobs...)...); failed != nil {
-				err = fmt.Errorf("%w; the jobs %s were submitted and could not be cancelled", err, strings.Join(jobs, ", "))
-			}
-		}
-	}()
+func (w *Work) submitSteps(ctx context.Context, steps []Step, record func(string, []string) error) (jobs []string, err error) {
+	patient, stop := context.WithCancel(context.WithoutCancel(ctx))
+	defer stop()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, stop) })()
 	size := arraySize(ctx, w.askedCluster())
 	var before []string
 	for _, step := range steps {
-		var after []string
-		if before != nil && step.Regardless {
-			after = []string{"--dependency=afterany:" + strings.Join(before, ":")}
-		} else if before != nil {
-			after = []string{"--dependency=afterok:" + strings.Join(before, ":"), "--kill-on-invalid-dep=yes"}
-		}
 		begun := len(jobs)
-		for first := 0; first < step.Tasks; first += size {
-			job, err := w.submitPart(ctx, step, first, min(size, step.Tasks-first), after)
+		for first := 0; first < step.Tasks && ctx.Err() == nil; first += size {
+			job, err := w.submitPart(patient, step, first, min(size, step.Tasks-first), step.after(before))
 			if err != nil {
 				return jobs, err
 			}
 			jobs = append(jobs, job)
+			if err := record(w.cluster, jobs); err != nil {
+				return jobs, err
+			}
 		}
 		if len(jobs) > begun {
 			before = jobs[begun:]
 		}
 	}
-	return jobs, nil
+	return jobs, ctx.Err()
+}
+
+// after returns the arguments that make a step wait for some jobs.
+func (s Step) after(jobs []string) []string {
+	switch {
+	case jobs == nil:
+		return nil
+	case s.Regardless:
+		return []string{"--dependency=afterany:" + strings.Join(jobs, ":")}
+	}
+	return []string{"--dependency=afterok:" + strings.Join(jobs, ":"), "--kill-on-invalid-dep=yes"}
 }
 
 // submitPart submits some of a step's tasks. MaxArraySize limits the indices themselves, so each array counts from 0.
@@ -105,18 +111,10 @@ func (w *Work) submitPart(ctx context.Context, step Step, first, count int, afte
 	return w.submit(ctx, step, fmt.Sprint(step.Name, "-", first), number, "%A_%a", slices.Concat(after, []string{array})...)
 }
 
-// Unfinished returns those of some jobs that are waiting or running. Where Slurm cannot be asked, there are none.
-func Unfinished(ctx context.Context, cluster string, jobs []string) (left []string) {
-	queue, _ := call(ctx, "squeue", append(on(cluster), "--noheader", "--states=PENDING,RUNNING,SUSPENDED", "--format=%F")...)
-	for _, job := range jobs {
-		if slices.Contains(strings.Fields(queue), job) {
-			left = append(left, job)
-		}
-	}
-	return left
-}
-
 var jobNumber = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?\s*$`)
+
+// tooMany matches the reasons such as AssocMaxSubmitJobLimit, QOSMaxSubmitJobPerUserLimit and AssocGrpSubmitJobsLimit.
+var tooMany = regexp.MustCompile(`(Max|Grp)SubmitJob`)
 
 // submit writes a script that runs the command with lastWord, which is shell
 // text, and submits it. No user's text goes into an #SBATCH line.
@@ -135,7 +133,10 @@ func (w *Work) submit(ctx context.Context, step Step, name, lastWord, logPattern
 		usual = append(usual, fmt.Sprintf("--mem=%dM", (step.Memory+1<<20-1)>>20))
 	}
 	out, err := call(ctx, "sbatch", slices.Concat(usual, w.Args, on(w.cluster), fixed, []string{script})...)
-	if err != nil {
+	switch {
+	case err != nil && tooMany.MatchString(err.Error()):
+		return "", fmt.Errorf("%w; the cluster takes no more jobs, so give a smaller --slurm-tasks", err)
+	case err != nil:
 		return "", fmt.Errorf("%w; pass what your cluster needs with --slurm-arg", err)
 	}
 	number := jobNumber.FindStringSubmatch(out)
@@ -144,14 +145,6 @@ func (w *Work) submit(ctx context.Context, step Step, name, lastWord, logPattern
 	}
 	w.cluster = number[2] // a dependency holds only within a cluster, so all jobs follow the first
 	return number[1], nil
-}
-
-// on returns the argument that aims a Slurm command at a cluster, if one is named.
-func on(cluster string) []string {
-	if cluster == "" {
-		return nil
-	}
-	return []string{"--clusters=" + cluster}
 }
 
 var clusterArg = regexp.MustCompile(`(?:^|\n)(?:--clusters?[=\n]|-M\n?)([^\s,]+)`)
@@ -180,15 +173,4 @@ func arraySize(ctx context.Context, cluster string) int {
 		return 1001
 	}
 	return slices.Min(limits)
-}
-
-func call(ctx context.Context, program string, args ...string) (string, error) {
-	var complaint bytes.Buffer
-	cmd := exec.CommandContext(ctx, program, args...)
-	cmd.Stderr = &complaint
-	out, err := cmd.Output()
-	if err != nil {
-		return "", fmt.Errorf("%s failed: %s", program, cmp.Or(strings.Join(strings.Fields(complaint.String()), " "), err.Error()))
-	}
-	return string(out), nil
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/version"
+	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
@@ -74,8 +75,31 @@ func (p *Plan) Check() error {
 	return nil
 }
 
-// Prepare makes the study's folder, and marks the plan's runs as unfinished, in the index too.
+// Queue claims only the plan's runs, so that calls for other parts of the study may go on beside it.
+func (p *Plan) Queue() jobs.Queue {
+	q := jobs.Queue{Dir: p.Dir, Target: p.Dir}
+	for _, r := range p.Runs {
+		q.Claims = append(q.Claims, r.Folder)
+	}
+	return q
+}
+
+// Prepare marks the plan's runs as unfinished, in the index too, unless Slurm still has some of them.
 func (p *Plan) Prepare(ctx context.Context) error {
+	if err := p.Describe(); err != nil {
+		return err
+	}
+	if err := p.Queue().CheckIdle(ctx); err != nil {
+		return err
+	}
+	if err := p.startRecords(); err != nil {
+		return err
+	}
+	return p.WriteIndex(ctx)
+}
+
+// Describe makes the study's folder, and marks it as fmrica's.
+func (p *Plan) Describe() error {
 	if err := p.Check(); err != nil {
 		return err
 	}
@@ -88,10 +112,7 @@ func (p *Plan) Prepare(ctx context.Context) error {
 			return err
 		}
 	}
-	if err := p.startRecords(); err != nil {
-		return err
-	}
-	return p.WriteIndex(ctx)
+	return nil
 }
 
 // notBIDS is the .bidsignore: no name in a study's folder is BIDS's.

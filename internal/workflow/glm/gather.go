@@ -3,22 +3,18 @@ package glm
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
-	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 )
 
 // gathered is a row's values. Its matrix has the selected maps on the group's space, if any test needs them.
 type gathered struct {
-	Fingerprint string
-	Space       []byte               // where the row has data
-	Values      map[string][]float64 // by measure, in the order of its features
+	Space  []byte               // where the row has data
+	Values map[string][]float64 // by measure, in the order of its features
 }
 
 func gatherName(row Row) string {
@@ -26,27 +22,29 @@ func gatherName(row Row) string {
 }
 
 func (p *Plan) prepareGather(ctx context.Context, n int) (jobs.Task, error) {
-	row := p.Sample.Rows[n]
-	files, err := filesOf(row, p.testsMaps())
+	row, err := p.Sample.Rows[n].scanned()
 	if err != nil {
 		return jobs.Task{}, err
 	}
-	content, err := jobs.NewQuickDigest().Add(ctx, files, row.Runs, row.Less)
-	if err != nil {
-		return jobs.Task{}, err
-	}
-	var names []string
-	for _, m := range p.measures() {
-		names = append(names, m.Name)
-	}
-	g := gathered{Fingerprint: p.Call.fingerprint(ValueStep, content, p.Contents, names)}
-	return p.Scratch.Task(gatherName(row), g.Fingerprint, func(ctx context.Context) (err error) {
-		g.Values, err = gatherTables(row, p.tables(), p.Contents)
-		if err != nil {
-			return err
+	var files []string
+	for _, s := range slices.Concat(row.scans, row.lessScans) {
+		if s.maps.Components != len(p.Networks) {
+			return jobs.Task{}, fmt.Errorf("%s: has %d components, and its group %d; make the group again",
+				s.folder, s.maps.Components, len(p.Networks))
 		}
+		if p.testsMaps() {
+			files = append(files, s.maps.File())
+		}
+	}
+	g := gathered{Values: gatherTables(row, p.tables(), p.Scope)}
+	content, err := jobs.NewQuickDigest().Add(ctx, files, row.Runs, row.Less, jobs.Fingerprint(g.Values))
+	if err != nil {
+		return jobs.Task{}, err
+	}
+	fingerprint := p.Call.fingerprint(ValueStep, content, p.Contents)
+	return p.Scratch.Task(gatherName(row), fingerprint, func(ctx context.Context, o *jobs.Product) error {
 		if !p.testsMaps() {
-			return p.Scratch.Save(gatherName(row), g, kernel.Matrix{})
+			return o.Save(g, kernel.Matrix{})
 		}
 		from, err := p.openSource(ctx)
 		if err != nil {
@@ -57,73 +55,42 @@ func (p *Plan) prepareGather(ctx context.Context, n int) (jobs.Task, error) {
 			return err
 		}
 		g.Space = has.Bits()
-		return p.Scratch.Save(gatherName(row), g, maps)
+		return o.Save(g, maps)
 	}), nil
 }
 
-// filesOf lists the files that a row's values come from.
-func filesOf(row Row, withMaps bool) (files []string, err error) {
-	for _, dir := range slices.Concat(row.Runs, row.Less) {
-		summary, err := result.ReadSummary(dir)
-		if err != nil {
-			return nil, err
-		}
-		for _, name := range summary.Files {
-			if strings.HasSuffix(name, ".tsv") {
-				files = append(files, filepath.Join(dir, name))
-			}
-		}
-		if withMaps {
-			files = append(files, summary.MapsFile(dir))
-		}
-	}
-	return files, nil
-}
-
 // gatherTables averages each feature over the runs that have it, on each side of a difference. It is NaN if a side has none.
-func gatherTables(row Row, measures []measure.Measure, has Contents) (map[string][]float64, error) {
-	runs, err := readRuns(row.Runs, len(has.Networks))
-	if err != nil {
-		return nil, err
-	}
-	less, err := readRuns(row.Less, len(has.Networks))
-	if err != nil {
-		return nil, err
-	}
+func gatherTables(row Row, measures []measure.Measure, scope measure.Scope) map[string][]float64 {
+	runs, less := runsOf(row.scans), runsOf(row.lessScans)
 	values := map[string][]float64{}
 	for _, m := range measures {
-		for _, f := range m.Features(has.Scope) {
+		var own []float64
+		for _, f := range m.Features(scope) {
 			value := m.Mean(runs, f)
 			if less != nil {
 				value -= m.Mean(less, f)
 			}
-			values[m.Name] = append(values[m.Name], value)
+			own = append(own, value)
 		}
+		values[m.Name] = own
 	}
-	return values, nil
+	return values
 }
 
-func readRuns(dirs []string, components int) (runs []*measure.Run, err error) {
-	for _, dir := range dirs {
-		r, err := result.ReadRunTables(dir)
-		if err != nil {
-			return nil, err
-		}
-		if r.Len() != components {
-			return nil, fmt.Errorf("%s: has %d components, and its group %d; make the group again", dir, r.Len(), components)
-		}
-		runs = append(runs, measure.NewRun(r.Fit.TimeCourses, r.Amplitudes, r.Effects))
+func runsOf(scans []scan) (runs []*measure.Run) {
+	for _, s := range scans {
+		runs = append(runs, s.run)
 	}
-	return runs, nil
+	return runs
 }
 
 // gatherMaps does the same for each voxel of the selected maps, and returns those that every side has.
 func gatherMaps(ctx context.Context, row Row, on *space.Space, selected []int) (kernel.Matrix, *space.Space, error) {
-	maps, has, err := meanMaps(ctx, row.Runs, on, selected)
+	maps, has, err := meanMaps(ctx, row.scans, on, selected)
 	if err != nil || row.Less == nil {
 		return maps, has, err
 	}
-	less, lessHas, err := meanMaps(ctx, row.Less, on, selected)
+	less, lessHas, err := meanMaps(ctx, row.lessScans, on, selected)
 	if err != nil {
 		return maps, nil, err
 	}
@@ -134,15 +101,15 @@ func gatherMaps(ctx context.Context, row Row, on *space.Space, selected []int) (
 }
 
 // meanMaps returns the mean of some runs' selected maps on a space, and the voxels that any of them has.
-func meanMaps(ctx context.Context, dirs []string, on *space.Space, selected []int) (kernel.Matrix, *space.Space, error) {
+func meanMaps(ctx context.Context, scans []scan, on *space.Space, selected []int) (kernel.Matrix, *space.Space, error) {
 	mean, counts := kernel.NewMatrix(len(selected), on.Len()), make([]float32, on.Len())
-	for _, dir := range dirs {
-		own, maps, err := result.ReadMaps(ctx, dir)
+	for _, s := range scans {
+		own, maps, err := s.maps.Read(ctx)
 		if err != nil {
 			return mean, nil, err
 		}
 		if !own.Domain.Equal(on.Domain) {
-			return mean, nil, fmt.Errorf("%s: its maps do not lie on its group's %v; make the group again", dir, on.Domain)
+			return mean, nil, fmt.Errorf("%s: its maps do not lie on its group's %v; make the group again", s.folder, on.Domain)
 		}
 		for voxel, is := range on.Within(own) {
 			if is {

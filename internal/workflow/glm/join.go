@@ -4,14 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"runtime/debug"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
-	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/tfce"
 	"github.com/fmrica/fmrica/internal/system/prose"
@@ -35,13 +31,11 @@ const joinName = "join"
 func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 	var parts []string
 	for _, row := range p.Sample.Rows {
-		g := gathered{Fingerprint: fmt.Sprint(row.Subject, row.Places, row.LessPlaces)}
 		if p.IsGroup {
-			if err := p.Scratch.Facts(gatherName(row), &g); err != nil {
-				return jobs.Task{}, err
-			}
+			parts = append(parts, p.Scratch.Fingerprint(gatherName(row)))
+		} else {
+			parts = append(parts, fmt.Sprint(row.Subject, row.Places, row.LessPlaces))
 		}
-		parts = append(parts, g.Fingerprint)
 	}
 	files, join := slices.Clone(p.Call.Surfaces), p.joinSubjects
 	if !p.IsGroup {
@@ -59,7 +53,7 @@ func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 		return jobs.Task{}, err
 	}
 	j := &joined{Fingerprint: p.Call.fingerprint(ValueStep, content)}
-	return p.Scratch.Task(joinName, j.Fingerprint, func(ctx context.Context) error {
+	return p.Scratch.Task(joinName, j.Fingerprint, func(ctx context.Context, o *jobs.Product) error {
 		from, err := p.openSource(ctx)
 		if err != nil {
 			return err
@@ -73,7 +67,7 @@ func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 				p.Call.Source, len(p.Sample.members()), cmp.Or(prose.Few(j.LackingMost, 10), "those who lack most"))
 		}
 		j.Space = j.space.Bits()
-		return p.Scratch.Save(joinName, j, maps)
+		return o.Save(j, maps)
 	}), nil
 }
 
@@ -204,21 +198,6 @@ func (p *Plan) loadJoined(ctx context.Context) (*joined, error) {
 	})
 }
 
-// table is a measure as subjects × features. A feature that some subject lacks is 0, which takes no part in a test.
-func (j *joined) table(name string) kernel.Matrix {
-	features := j.Values[name]
-	y := kernel.NewMatrix(len(features[0]), len(features))
-	for f, values := range features {
-		if floats.HasNaN(values) {
-			continue
-		}
-		for i, v := range values {
-			y.Row(i)[f] = float32(v)
-		}
-	}
-	return y
-}
-
 // families splits a measure's features into those that share a null.
 func (j *joined) families(name string, enhance bool) []*tfce.Graph {
 	if name == measure.Maps {
@@ -229,48 +208,4 @@ func (j *joined) families(name string, enhance bool) []*tfce.Graph {
 		all.Rows = append(all.Rows, int32(f))
 	}
 	return []*tfce.Graph{all}
-}
-
-// held is the one component of all subjects that is in memory.
-type held struct {
-	y kernel.Matrix // subjects × voxels
-	// residualsOf is the test and the component whose residuals have taken y's room, or nil.
-	residuals   kernel.Matrix
-	residualsOf *[2]int
-}
-
-// loadMaps returns all subjects' maps of the n-th selected component. They are valid until the next call.
-func (p *Plan) loadMaps(ctx context.Context, j *joined, n int) (kernel.Matrix, error) {
-	if p.held.y.Rows() == 0 {
-		debug.FreeOSMemory() // an image's own copy must be gone first
-		p.held.y = kernel.NewMatrix(len(p.Sample.Rows), j.space.Len())
-	}
-	y := p.held.y
-	p.held.residualsOf = nil
-	if !p.IsGroup {
-		saved, err := p.Scratch.Open(joinName, nil)
-		if err != nil {
-			return y, err
-		}
-		defer saved.Close()
-		return y, saved.Into(y)
-	}
-	from, err := p.openSource(ctx)
-	if err != nil {
-		return y, err
-	}
-	shared := from.space.Within(j.space)
-	return y, parallel.Try(ctx, len(p.Sample.Rows), func(i int) error {
-		if len(shared) == y.Cols() {
-			return p.Scratch.LoadRow(gatherName(p.Sample.Rows[i]), n, y.Row(i))
-		}
-		whole, kept := make([]float32, len(shared)), y.Row(i)[:0]
-		err := p.Scratch.LoadRow(gatherName(p.Sample.Rows[i]), n, whole)
-		for row, v := range whole {
-			if shared[row] {
-				kept = append(kept, v) // in place
-			}
-		}
-		return err
-	})
 }

@@ -1,6 +1,8 @@
 package glm
 
 import (
+	"slices"
+
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/permute"
@@ -9,14 +11,14 @@ import (
 
 // judge gives the p-values of one test and measure. Each is the largest of the ways'.
 type judge struct {
-	*shuffler
+	families []*tfce.Graph
 	tallies  tallies
 	nulls    [][]permute.Null // for each way and family
 	directed bool
 }
 
-func newJudge(s *shuffler, tallied tallies, directed bool) judge {
-	j := judge{s, tallied, make([][]permute.Null, len(tallied)), directed}
+func newJudge(families []*tfce.Graph, tallied tallies, directed bool) judge {
+	j := judge{families, tallied, make([][]permute.Null, len(tallied)), directed}
 	for w, tally := range tallied {
 		for _, largest := range tally.Largest {
 			j.nulls[w] = append(j.nulls[w], permute.NewNull(largest))
@@ -44,14 +46,24 @@ func (j judge) q(tested []int) []float64 {
 	return stats.BenjaminiHochberg(pooled)
 }
 
-// score takes the rows that are tested, and turns them into their residuals. It stores each feature's score and
-// familywise p. Each family has its own null, so p is multiplied by their number.
-// It returns the statistics, which are valid until the next call.
-func (j judge) score(y kernel.Matrix, scores []float32, corrected []float64) (statistics []float32) {
-	j.fit.Residualise(y)
+// observed is the statistics of the data as they are, for each way. Those differ in rounding.
+type observed [][]float32
+
+// observe takes the rows that are tested, and turns them into their residuals.
+func (s *shuffler) observe(y kernel.Matrix) (o observed) {
+	s.fit.Residualise(y)
+	for _, way := range s.ways {
+		o = append(o, slices.Clone(s.engine.Observed(way, y)))
+	}
+	return o
+}
+
+// score stores the score and the familywise p of each feature of a segment, and returns their statistics.
+// Each family has its own null, so p is multiplied by their number.
+func (j judge) score(o observed, of permute.Segment, scores []float32, corrected []float64) (statistics []float32) {
 	clear(corrected)
-	for w, way := range j.ways {
-		statistics = j.engine.Observed(way, y)
+	for w := range o {
+		statistics = o[w][of.Lo:of.Hi]
 		for f, family := range j.families {
 			tfce.New(family).Scores(statistics, scores)
 			for _, row := range family.Rows {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -16,42 +17,40 @@ import (
 	"github.com/fmrica/fmrica/mask"
 )
 
-// concludeMaps writes a test's images, and finds its clusters, a component at a time.
-func (p *Plan) concludeMaps(ctx context.Context, out *result.Tests, found *result.Test, by judge, j *joined) error {
+// concludeMaps writes a test's images, and finds its clusters, a sheet at a time.
+func (p *Plan) concludeMaps(ctx context.Context, out *result.Tests, found *result.Test, s *shuffler, by judge, j *joined) error {
 	voxels := j.space.Len()
 	newImage := func() *mask.Matrix { return mask.NewMatrix(voxels, len(p.Networks)) }
 	images := result.TestImages{Effect: newImage(), Statistic: newImage(), Enhanced: newImage(), Corrected: newImage()}
 	corrected, nearest, smallest := make([]float64, voxels), 0, math.Inf(1)
 	found.Shown = map[int][]float32{}
-	for n, i := range p.Selected {
-		y, err := p.loadMaps(ctx, j, n)
+	for _, sheet := range sheetsOf([]string{measure.Maps}, len(p.Selected), voxels) {
+		y, err := p.load(ctx, j, sheet)
 		if err != nil {
 			return err
 		}
-		y = by.fit.Reduce(y)
-		by.fit.Effects(y, images.Effect.Column(i))
-		statistics, passing := images.Statistic.Column(i), make([]float32, voxels)
-		copy(statistics, by.score(y, images.Enhanced.Column(i), corrected))
-		for row, chance := range corrected {
-			if by.fit.IsF() {
-				statistics[row] *= statistics[row]
+		effects, reduced := make([]float32, y.Cols()), s.fit.Reduce(y)
+		s.fit.Effects(reduced, effects)
+		seen := s.observe(reduced)
+		values := sync.OnceValues(func() (kernel.Matrix, error) { return p.load(ctx, j, sheet) }) // y is residuals by now
+		for n, segment := range sheet.segments(j, nil) {
+			i := p.Selected[sheet.first+n]
+			copy(images.Effect.Column(i), effects[segment.Lo:segment.Hi])
+			copy(images.Statistic.Column(i), by.score(seen, segment, images.Enhanced.Column(i), corrected))
+			passing := finishImages(images, i, corrected, s.fit.IsF())
+			least := floats.Min(corrected)
+			if least < smallest {
+				nearest, smallest = i, least
 			}
-			images.Corrected.Column(i)[row] = float32(1 - chance)
-			if chance < result.Alpha {
-				passing[row] = statistics[row]
+			if least >= result.Alpha {
+				continue
 			}
+			if y, err = values(); err != nil {
+				return err
+			}
+			found.Shown[i] = passing
+			found.Clusters = append(found.Clusters, differences(out, i, passing, corrected, y, segment.Lo)...)
 		}
-		if least := floats.Min(corrected); least < smallest {
-			nearest, smallest = i, least
-		}
-		if floats.Min(corrected) >= result.Alpha {
-			continue
-		}
-		if y, err = p.loadMaps(ctx, j, n); err != nil { // as they were before they became residuals
-			return err
-		}
-		found.Shown[i] = passing
-		found.Clusters = append(found.Clusters, differences(out, i, passing, corrected, y)...)
 	}
 	found.SmallestP[measure.Maps] = smallest
 	if len(found.Shown) == 0 {
@@ -66,8 +65,25 @@ func (p *Plan) concludeMaps(ctx context.Context, out *result.Tests, found *resul
 	return out.WriteImages(ctx, p.stage, found, images)
 }
 
-// differences describes the clusters of what passes in a component. y has the subjects' maps.
-func differences(out *result.Tests, component int, passing []float32, corrected []float64, y kernel.Matrix) (found []result.Difference) {
+// finishImages stores a component's 1 − p, and F in place of its root. It returns the statistics that pass.
+func finishImages(images result.TestImages, component int, corrected []float64, isF bool) (passing []float32) {
+	statistics, passing := images.Statistic.Column(component), make([]float32, len(corrected))
+	for row, chance := range corrected {
+		if isF {
+			statistics[row] *= statistics[row]
+		}
+		images.Corrected.Column(component)[row] = float32(1 - chance)
+		if chance < result.Alpha {
+			passing[row] = statistics[row]
+		}
+	}
+	return passing
+}
+
+// differences describes the clusters of what passes in a component. y has the subjects' maps from its column first on.
+func differences(out *result.Tests, component int, passing []float32, corrected []float64,
+	y kernel.Matrix, first int,
+) (found []result.Difference) {
 	rows := out.Space.Rows()
 	result.EachCluster(out.Space, out.Atlas, passing, func(c result.Cluster, positions []int32) {
 		d := result.Difference{Component: component, Cluster: c, Corrected: 1, Values: make([]float64, y.Rows())}
@@ -76,7 +92,7 @@ func differences(out *result.Tests, component int, passing []float32, corrected 
 			d.Corrected = min(d.Corrected, corrected[row])
 		}
 		for i := range d.Values {
-			own := y.Row(i)
+			own := y.Row(i)[first:]
 			for _, row := range members {
 				d.Values[i] += float64(own[row]) / float64(len(members))
 			}

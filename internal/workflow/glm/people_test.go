@@ -310,7 +310,7 @@ func TestAnotherMapOfABucketIsJoinedAgain(t *testing.T) {
 	maps, out := noiseImage(t, 4), t.TempDir()+"/out"
 	for n, last := range []string{"[2]", "[2]", "[3]"} {
 		p := planned(t, maps, func(c *Call) { c.Images, c.Dir = []string{maps + "[0]", maps + "[1]", maps + last}, out })
-		p.Sample.Rows[2].Subject, p.Scratch = "the same", jobs.Scratch(filepath.Dir(out))
+		p.Sample.Rows[2].Subject, p.Scratch = "the same", &jobs.Scratch{Dir: filepath.Dir(out)}
 		task := Must(p.prepareJoin(t.Context(), 0))
 		if task.Done != (n == 1) {
 			t.Error(n, task.Done)

@@ -34,17 +34,19 @@ type Plan struct {
 
 	Files             []string
 	Warnings, Notices []string
-	Scratch           jobs.Scratch
+	Scratch           *jobs.Scratch
 
 	// Result is set by the last stage.
 	Result *result.Tests `json:"-"`
 	// Resumed is how many tasks of shuffling an earlier call had done.
 	Resumed atomic.Int64 `json:"-"`
 
-	stage  *folder.Stage
-	source jobs.Once[*source]
-	joined jobs.Once[*joined]
-	held   held
+	stage        *folder.Stage
+	source       jobs.Once[*source]
+	joined       jobs.Once[*joined]
+	fingerprints jobs.Once[[]string] // of each test
+	shuffler     *shuffler
+	held         held
 }
 
 // NewPlan does everything that can fail without reading the subjects' maps.
@@ -129,18 +131,27 @@ func (p *Plan) tables() []measure.Measure {
 	return slices.DeleteFunc(p.measures(), func(m measure.Measure) bool { return m.Name == measure.Maps })
 }
 
-// Memory is what the largest task needs on that many processors. It holds one component of all subjects.
+// Memory is what the largest task needs on that many processors. It holds one sheet of all rows.
 func (p *Plan) Memory(processors int) machine.Bytes {
 	const program, mapsHeld = 64 << 20, 8 // the group's own, and a test's four images
-	rows, k := len(p.Sample.Rows), len(p.Networks)
-	if maps := len(slices.Concat(p.Sample.units()...)); !p.IsGroup && maps > rows { // which are held beside their means
-		rows += maps
+	rows, k, runs := len(p.Sample.Rows), len(p.Networks), len(slices.Concat(p.Sample.units()...))
+	features := 0
+	for _, m := range p.tables() {
+		features += len(m.Features(p.Scope))
 	}
-	tables := 16 * rows * len(p.Selected) * len(p.Selected)
-	if !p.testsMaps() {
-		return machine.Bytes(program + tables + 4*p.Voxels*2*k)
+	need := program + 12*rows*features + 8*runs*k*k // the values, on a sheet too, and each run's connectivity
+	if p.testsMaps() {
+		// The fewer voxels the rows turn out to share, the more maps fit on a sheet.
+		voxels := max(p.Voxels, min(sheetVoxels, p.Voxels*len(p.Selected)))
+		if !p.IsGroup && runs > rows { // an image's maps are held beside their means
+			need += 4 * runs * voxels
+		}
+		need += voxels*(4*rows+100) + 4*p.Voxels*mapsHeld*k
+		features += voxels
+	} else {
+		need += 4 * p.Voxels * 2 * k
 	}
-	return machine.Bytes(program + tables + p.Voxels*(4*(rows+mapsHeld*k)+permute.WorkerBytes*processors+100))
+	return machine.Bytes(need + processors*permute.WorkerBytes(features, rows, len(p.Design.Columns)))
 }
 
 // ScratchSize is the room that the subjects' maps take between the stages.
@@ -160,7 +171,7 @@ func (p *Plan) FolderOptions() folder.Options {
 func (p *Plan) Claim() (err error) {
 	p.stage, err = folder.Begin(p.Call.Dir, p.FolderOptions())
 	if err == nil {
-		p.Scratch = jobs.Scratch(p.stage.Scratch())
+		p.Scratch = &jobs.Scratch{Dir: p.stage.Scratch()}
 	}
 	return err
 }
@@ -171,16 +182,17 @@ func (p *Plan) Release() { p.stage.Close() }
 // Stages implements jobs.Work.
 func (p *Plan) Stages() []jobs.Stage {
 	const clusterProcessors = 8 // that a task is sure to have room for
+	const rowsPerJob = 50       // each takes a fraction of a second
 	memory := min(p.Memory(clusterProcessors), p.Call.Limit)
 	var stages []jobs.Stage
 	if p.IsGroup {
 		stages = append(stages, jobs.Stage{
-			Name: "gather", Tasks: p.Sample.names(), Noun: p.Sample.noun() + "s",
+			Name: "gather", Tasks: p.Sample.names(), Noun: p.Sample.noun() + "s", Pack: rowsPerJob,
 			Memory: machine.Bytes(64<<20 + 4*p.Voxels*5*len(p.Networks)), Prepare: p.prepareGather,
 		})
 	}
 	return append(stages,
 		jobs.Stage{Name: "join", Memory: memory, Prepare: p.prepareJoin},
-		jobs.Stage{Name: "shuffle", Tasks: p.partNames(), Noun: "parts", Memory: memory, Serial: true, Prepare: p.prepareShuffle},
+		p.shuffleStage(memory),
 		jobs.Stage{Name: "summarise", Memory: memory, Prepare: jobs.Always(p.summarise)})
 }

@@ -90,8 +90,8 @@ func TestScratchFilesLieBesideTheResult(t *testing.T) {
 	p := planned(t, noiseImage(t, 8))
 	OK(t, p.Claim())
 	defer p.Release()
-	if !strings.HasPrefix(string(p.Scratch), filepath.Dir(p.Call.Dir)) {
-		t.Error(p.Scratch)
+	if !strings.HasPrefix(p.Scratch.Dir, filepath.Dir(p.Call.Dir)) {
+		t.Error(p.Scratch.Dir)
 	}
 }
 

@@ -9,22 +9,25 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/participants"
 	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/formula"
 )
 
-// scan is the little that planning keeps of a run's result. An unknown number is NaN.
+// scan is the little that is kept of a run's result, so that its tables are read once. An unknown number is NaN.
 type scan struct {
 	folder, task        string
 	meanFD, volumes, tr float64
 	conditions          []string // that it has effects of
+	run                 *measure.Run
+	maps                result.RawMaps
 
 	hasDesign, lacksAmplitudes, corrected bool
 }
 
 func readScan(dir, task string) (scan, error) {
-	r, err := result.ReadRunTables(dir)
+	r, err := result.ReadRunMeasures(dir)
 	if err != nil {
 		return scan{}, err
 	}
@@ -32,6 +35,7 @@ func readScan(dir, task string) (scan, error) {
 		folder: dir, task: task,
 		meanFD: math.NaN(), volumes: float64(stats.Uncensored(r.Fit.TimeCourses)), tr: cmp.Or(r.TR, math.NaN()),
 		hasDesign: r.Correlations != nil, lacksAmplitudes: r.Amplitudes == nil, corrected: r.Corrected,
+		run: measure.NewRun(r.Fit.TimeCourses, r.Amplitudes, r.Effects), maps: r.RawMaps,
 	}
 	if r.Motion != nil {
 		s.meanFD = r.Motion.MeanFD
@@ -40,6 +44,25 @@ func readScan(dir, task string) (scan, error) {
 		s.conditions = append(s.conditions, e.Term)
 	}
 	return s, nil
+}
+
+// scanned returns a group's row with its scans. A cluster's job has none of those that planning read.
+func (r Row) scanned() (Row, error) {
+	if r.scans != nil {
+		return r, nil
+	}
+	for n, dir := range slices.Concat(r.Runs, r.Less) {
+		s, err := readScan(dir, "")
+		if err != nil {
+			return r, err
+		}
+		if n < len(r.Runs) {
+			r.scans = append(r.scans, s)
+		} else {
+			r.lessScans = append(r.lessScans, s)
+		}
+	}
+	return r, nil
 }
 
 // covariate is something about a row's runs that changes the measures. A model may name it without a column.

@@ -11,6 +11,7 @@ import (
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats/permute"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
@@ -82,36 +83,43 @@ func (p *Plan) conclude(ctx context.Context, out *result.Tests, j *joined, n int
 	if err != nil {
 		return nil, err
 	}
+	s, err := p.shufflerOf(n, j)
+	if err != nil {
+		return nil, err
+	}
 	found := &result.Test{
-		Test: t.Test, Stem: t.Stem, Confounds: p.Balance.Confounds[t.Name],
+		Test: t.Test, Stem: t.Stem, Confounds: p.Balance.Confounds[t.Name], Freedom: s.fit.Freedom,
 		SmallestP: map[string]float64{}, PAny: map[string]float64{},
 	}
-	for _, m := range measure.Named(t.Measures...) {
-		s, err := p.newShuffler(t, j, m.Name)
-		if err != nil {
-			return nil, err
-		}
-		found.Freedom = s.fit.Freedom
-		by := newJudge(s, tallied[m.Name], t.Directed)
+	for place, m := range measure.Named(t.Measures...) {
+		by := newJudge(s.families[place], tallied[m.Name], t.Directed)
 		found.PAny[m.Name] = by.pAny()
-		if m.Name != measure.Maps {
-			concludeTable(found, by, j, m.Name, m.Features(p.Scope))
-		} else if err := p.concludeMaps(ctx, out, found, by, j); err != nil {
+		if m.Name == measure.Maps {
+			err = p.concludeMaps(ctx, out, found, s, by, j)
+		} else {
+			err = p.concludeTable(ctx, found, s, by, j, m)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
 	return found, nil
 }
 
-func concludeTable(found *result.Test, by judge, j *joined, name string, features []measure.Feature) {
+func (p *Plan) concludeTable(ctx context.Context, found *result.Test, s *shuffler, by judge, j *joined, m measure.Measure) error {
+	name, features := m.Name, m.Features(p.Scope)
+	y, err := p.load(ctx, j, sheet{tables: []string{name}})
+	if err != nil {
+		return err
+	}
 	corrected := make([]float64, len(features))
-	by.score(by.fit.Reduce(j.table(name)), make([]float32, len(features)), corrected)
+	by.score(s.observe(s.fit.Reduce(y)), permute.Segment{Hi: len(features)}, make([]float32, len(features)), corrected)
 	found.SmallestP[name] = floats.Min(corrected)
 	findings := make([]result.Finding, len(features))
 	var tested []int
 	for n, feature := range features {
 		f := result.Finding{Measure: name, Feature: feature, Values: j.Values[name][n], Corrected: math.NaN(), Q: math.NaN()}
-		f.Estimate = by.fit.Estimate(f.Values)
+		f.Estimate = s.fit.Estimate(f.Values)
 		if !math.IsNaN(f.P) {
 			f.Corrected, tested = corrected[n], append(tested, n)
 		}
@@ -121,4 +129,5 @@ func concludeTable(found *result.Test, by judge, j *joined, name string, feature
 		findings[tested[n]].Q = q
 	}
 	found.Findings = append(found.Findings, findings...)
+	return nil
 }

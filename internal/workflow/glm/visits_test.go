@@ -16,6 +16,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
@@ -318,11 +319,12 @@ func TestQIsAmongTheFeaturesThatAreTested(t *testing.T) {
 	floats.AddScaled(whole[3], 4, []float64{0, 0, 0, 1, 1, 1, 1, 0})
 	qOf := func(how string, features [][]float64) (q []float64, pAny float64) {
 		p := planned(t, noiseImage(t, 8), modelled("group", peopleOf(t, twoSites)), shuffled(how, ""))
-		j := &joined{Values: map[string][][]float64{"amplitude": features}}
-		s := Must(p.newShuffler(p.Tests[0], j, "amplitude"))
-		by := newJudge(s, Must(p.shuffle(t.Context(), s, j, part{0, 0, 1000}, "amplitude")), false)
+		j := &joined{Values: map[string][][]float64{"amplitude": features}, space: &space.Space{}}
+		p.Tests[0].Measures, p.Selected = []string{"amplitude"}, make([]int, len(features))
+		s := Must(p.shufflerOf(0, j))
+		by := newJudge(s.families[0], Must(p.shuffle(t.Context(), j, part{0, 0, 1000}))["amplitude"], false)
 		found := result.Test{SmallestP: map[string]float64{}}
-		concludeTable(&found, by, j, "amplitude", make([]measure.Feature, len(features)))
+		OK(t, p.concludeTable(t.Context(), &found, s, by, j, measure.Named("amplitude")[0]))
 		for _, f := range found.Findings {
 			q = append(q, f.Q)
 		}

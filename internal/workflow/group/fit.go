@@ -65,7 +65,7 @@ func (p *Plan) prepareFit(_ context.Context, sample int) (jobs.Task, error) {
 	}
 	runs := p.samples()[sample]
 	fingerprint := jobs.Fingerprint(l.Fingerprint, runs, p.Components, p.Settings.Options(pipeline.Setting.FindsMaps))
-	return p.Scratch.Task(fitName(sample), fingerprint, func(ctx context.Context) error {
+	return p.Scratch.Task(fitName(sample), fingerprint, func(ctx context.Context, o *jobs.Product) error {
 		f := fitted{Fingerprint: fingerprint}
 		x, share, err := p.joinRuns(ctx, runs, &f)
 		if err != nil {
@@ -75,7 +75,7 @@ func (p *Plan) prepareFit(_ context.Context, sample int) (jobs.Task, error) {
 		if err != nil {
 			return err
 		}
-		return p.Scratch.Save(fitName(sample), f, kernel.Matrix(*maps))
+		return o.Save(f, kernel.Matrix(*maps))
 	}), nil
 }
 

@@ -42,7 +42,9 @@ func (p *Plan) prepareMask(_ context.Context, _ int) (jobs.Task, error) {
 		readings = append(readings, r.Fingerprint, r.Values)
 	}
 	fingerprint := jobs.Fingerprint(readings, study.IDs(p.Runs), p.Settings.Coverage, p.TemplateDigest)
-	return p.Scratch.Task(layoutName, fingerprint, func(ctx context.Context) error { return p.mask(ctx, fingerprint) }), nil
+	return p.Scratch.Task(layoutName, fingerprint, func(ctx context.Context, o *jobs.Product) error {
+		return p.mask(ctx, o, fingerprint)
+	}), nil
 }
 
 func (p *Plan) layout() (*layout, error) {
@@ -77,7 +79,7 @@ func (l *layout) thinned(s *space.Space) *space.Space {
 	return s.Subset(kept)
 }
 
-func (p *Plan) mask(ctx context.Context, fingerprint string) error {
+func (p *Plan) mask(ctx context.Context, o *jobs.Product, fingerprint string) error {
 	d, err := p.domain(ctx)
 	if err != nil {
 		return err
@@ -116,7 +118,7 @@ func (p *Plan) mask(ctx context.Context, fingerprint string) error {
 	for position, count := range t.counts {
 		images.Row(1)[position] = float32(count) / float32(n)
 	}
-	return p.Scratch.Save(layoutName, l, images)
+	return o.Save(l, images)
 }
 
 // tally is what the runs' readings add up to, for each position.

@@ -39,7 +39,7 @@ type Plan struct {
 	Warnings     []string // of the study as a whole
 
 	Checked // what Check finds
-	Scratch jobs.Scratch
+	Scratch *jobs.Scratch
 
 	// Warn, if not nil, hears of warnings as soon as a stage has found them.
 	Warn func(text ...string) `json:"-"`
@@ -66,7 +66,7 @@ type cache struct {
 func (p *Plan) Claim() (err error) {
 	p.stage, err = folder.Begin(p.Dir, folder.Options{Kind: "group", Overwrite: p.Overwrite, Inputs: p.Files})
 	if err == nil {
-		p.Scratch = jobs.Scratch(p.stage.Scratch())
+		p.Scratch = &jobs.Scratch{Dir: p.stage.Scratch()}
 	}
 	return err
 }

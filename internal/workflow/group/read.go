@@ -38,7 +38,9 @@ func (p *Plan) prepareRead(ctx context.Context, i int) (jobs.Task, error) {
 	if r.Fingerprint, err = fingerprint(ctx, run); err != nil {
 		return jobs.Task{}, err
 	}
-	task := p.Scratch.Task(p.output("read", i), r.Fingerprint, func(ctx context.Context) error { return p.read(ctx, i, run, r) })
+	task := p.Scratch.Task(p.output("read", i), r.Fingerprint, func(ctx context.Context, o *jobs.Product) error {
+		return p.read(ctx, o, i, run, r)
+	})
 	if task.Done {
 		p.Resumed.Add(1)
 	}
@@ -47,7 +49,7 @@ func (p *Plan) prepareRead(ctx context.Context, i int) (jobs.Task, error) {
 
 // read finds the voxels that a run has. Where the group's mask can be foreseen, it also does
 // the run's next task while the data are at hand. That task finds out whether it was right.
-func (p *Plan) read(ctx context.Context, i int, run *pipeline.Run, r reading) error {
+func (p *Plan) read(ctx context.Context, o *jobs.Product, i int, run *pipeline.Run, r reading) error {
 	began := time.Now()
 	data, err := run.Read(ctx)
 	if err != nil {
@@ -69,7 +71,7 @@ func (p *Plan) read(ctx context.Context, i int, run *pipeline.Run, r reading) er
 	r.Seconds = time.Since(began).Seconds()
 	mean := kernel.NewMatrix(1, run.Domain().Len())
 	copy(mean.Row(0), data.Mean())
-	if err := p.Scratch.Save(p.output("read", i), r, mean); err != nil {
+	if err := o.Save(r, mean); err != nil {
 		return err
 	}
 	lacksSome := data.Used.Len() < run.Mask.Len()
@@ -107,7 +109,9 @@ func (p *Plan) workAhead(ctx context.Context, i int, r reading, data *pipeline.D
 	if p.given() {
 		return p.regressEarly(ctx, i, r, data)
 	}
-	return p.Scratch.Produce(p.output("reduce", i), p.reductionFingerprint(r, data.Used), func() error { return p.reduce(ctx, i, r, data) })
+	return p.Scratch.Produce(p.output("reduce", i), p.reductionFingerprint(r, data.Used), func(o *jobs.Product) error {
+		return p.reduce(ctx, o, r, data)
+	})
 }
 
 func (p *Plan) reading(i int) (r reading, err error) {

@@ -44,13 +44,13 @@ func (p *Plan) prepareReduce(ctx context.Context, i int) (jobs.Task, error) {
 	if err != nil {
 		return jobs.Task{}, err
 	}
-	return p.Scratch.Task(p.output("reduce", i), p.reductionFingerprint(r, own), func(ctx context.Context) error {
+	return p.Scratch.Task(p.output("reduce", i), p.reductionFingerprint(r, own), func(ctx context.Context, o *jobs.Product) error {
 		data, err := p.reload(ctx, i, r, own)
 		if err != nil {
 			return err
 		}
 		defer recycle(data)
-		return p.reduce(ctx, i, r, data)
+		return p.reduce(ctx, o, r, data)
 	}), nil
 }
 
@@ -71,7 +71,7 @@ func (p *Plan) placeOf(ctx context.Context, i int) (r reading, own, folded *spac
 	return r, own, folded, nil
 }
 
-func (p *Plan) reduce(ctx context.Context, i int, read reading, data *pipeline.Data) error {
+func (p *Plan) reduce(ctx context.Context, o *jobs.Product, read reading, data *pipeline.Data) error {
 	began, x := time.Now(), kernel.Matrix(*data.X)
 	axes, err := pca.Leading(ctx, x, reducedRank(p.Components), nil)
 	if err != nil {
@@ -89,7 +89,7 @@ func (p *Plan) reduce(ctx context.Context, i int, read reading, data *pipeline.D
 		x = kernel.Premultiply(axes.Vectors, x)
 	}
 	r.Seconds = time.Since(began).Seconds()
-	return p.Scratch.Save(p.output("reduce", i), r, x)
+	return o.Save(r, x)
 }
 
 // restore returns a run's data from its reduction, or nil unless that has the run whole within just those voxels.

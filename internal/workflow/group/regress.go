@@ -13,7 +13,6 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
-	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
@@ -33,12 +32,6 @@ type member struct {
 	Seconds      float64
 }
 
-// A regression's output is a folder of these two.
-const (
-	memberFile   = "/member"
-	memberFolder = "/result"
-)
-
 // folderOf is where a run's result lies in the group's.
 func (p *Plan) folderOf(i int) string { return "runs/" + p.Runs[i].Folder }
 
@@ -57,13 +50,13 @@ func (p *Plan) prepareRegress(ctx context.Context, i int) (jobs.Task, error) {
 	if err != nil {
 		return jobs.Task{}, err
 	}
-	return p.Scratch.Task(p.output("regress", i), p.regressionFingerprint(i, r, g), func(ctx context.Context) error {
+	return p.Scratch.Task(p.output("regress", i), p.regressionFingerprint(i, r, g), func(ctx context.Context, o *jobs.Product) error {
 		data, err := p.reload(ctx, i, r, g.space.Intersect(space.FromBits(g.space.Domain, r.Usable)))
 		if err != nil {
 			return err
 		}
 		defer recycle(data)
-		return p.regress(ctx, i, data, g)
+		return p.regress(ctx, o, i, data, g)
 	}), nil
 }
 
@@ -73,12 +66,14 @@ func (p *Plan) regressEarly(ctx context.Context, i int, r reading, data *pipelin
 	if err != nil {
 		return err
 	}
-	return p.Scratch.Produce(p.output("regress", i), p.regressionFingerprint(i, r, g), func() error { return p.regress(ctx, i, data, g) })
+	return p.Scratch.Produce(p.output("regress", i), p.regressionFingerprint(i, r, g), func(o *jobs.Product) error {
+		return p.regress(ctx, o, i, data, g)
+	})
 }
 
 // regress writes a run's own maps and time courses as an ordinary result.
-func (p *Plan) regress(ctx context.Context, i int, data *pipeline.Data, g *guide) error {
-	began, name, target := time.Now(), p.output("regress", i), filepath.Join(p.Dir, p.folderOf(i))
+func (p *Plan) regress(ctx context.Context, o *jobs.Product, i int, data *pipeline.Data, g *guide) error {
+	began, target := time.Now(), filepath.Join(p.Dir, p.folderOf(i))
 	data.Inputs.Templates = p.Templates
 	own, err := data.OwnMaps(ctx, g.space, g.fit.Maps, g.backdrop, target, p.Command)
 	if err != nil {
@@ -88,7 +83,7 @@ func (p *Plan) regress(ctx context.Context, i int, data *pipeline.Data, g *guide
 	own.Settings = data.Settings.Resolved(pipeline.ForGroup, g.fit, p.given())
 	own.Networks = g.networks
 	own.Methods, own.References = p.methods(g, data.CleaningSentences())
-	part, err := folder.NewPart(p.Scratch.Path(name+memberFolder), target, "decompose")
+	part, err := o.Part(target, "decompose")
 	if err != nil {
 		return err
 	}
@@ -97,7 +92,7 @@ func (p *Plan) regress(ctx context.Context, i int, data *pipeline.Data, g *guide
 	}
 	m := p.newMember(own, g)
 	m.Seconds = time.Since(began).Seconds()
-	return p.Scratch.Save(name+memberFile, m, kernel.Matrix(*own.Space.Move(own.Fit.Maps, g.space)))
+	return o.Save(m, kernel.Matrix(*own.Space.Move(own.Fit.Maps, g.space)))
 }
 
 func (p *Plan) newMember(own *result.Run, g *guide) member {

@@ -51,10 +51,12 @@ func (p *Plan) summarise(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	var parts, names []string
 	for i := range p.Runs {
-		if err := p.stage.Adopt(p.Scratch.Path(p.output("regress", i)+memberFolder), p.folderOf(i)); err != nil {
-			return err
-		}
+		parts, names = append(parts, p.Scratch.PartOf(p.output("regress", i))), append(names, p.folderOf(i))
+	}
+	if err := p.stage.Adopt(ctx, parts, names); err != nil {
+		return err
 	}
 	p.Result = out
 	return out.Write(ctx, p.stage, func(out *result.Group) ([]byte, error) { return page.Group(out, shown) })
@@ -102,7 +104,7 @@ func (p *Plan) gather(ctx context.Context, g *guide) (*result.Group, []member, e
 		}
 	}
 	out.OwnMap = func(i, component int, dst []float32) error {
-		return p.Scratch.LoadRow(p.output("regress", i)+memberFile, component, dst)
+		return p.Scratch.EachRow(p.output("regress", i), component, component+1, dst, func(int) {})
 	}
 	return out, members, nil
 }
@@ -116,7 +118,7 @@ func (p *Plan) average(ctx context.Context, g *guide) ([]member, *mask.Matrix, e
 	for _, runs := range subjects {
 		runsAt := make([]float32, voxels)
 		for _, i := range runs {
-			if err := p.Scratch.Facts(p.output("regress", i)+memberFile, &members[i]); err != nil {
+			if err := p.Scratch.Facts(p.output("regress", i), &members[i]); err != nil {
 				return nil, nil, err
 			}
 			for row := range runsAt {
@@ -146,20 +148,14 @@ func (p *Plan) addMaps(ctx context.Context, sum *mask.Matrix, runs []int, counts
 	_, k := sum.Dims()
 	values := make([]float32, len(counts))
 	for _, run := range runs {
-		saved, err := p.Scratch.Open(p.output("regress", run)+memberFile, nil)
-		if err != nil {
-			return err
-		}
-		for i := 0; i < k && err == nil; i++ {
-			err = saved.Row(i, values)
+		err := p.Scratch.EachRow(p.output("regress", run), 0, k, values, func(i int) {
 			column := sum.Column(i)
 			for row, v := range values {
 				if counts[row] > 0 {
 					column[row] += v / counts[row]
 				}
 			}
-		}
-		saved.Close()
+		})
 		if err != nil {
 			return err
 		}

@@ -7,29 +7,22 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/system/folder"
-	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/slurm"
 )
 
-// submission is the file that a cluster's jobs read.
-type submission struct {
-	Kind    string
-	WorkDir string           // which the work's relative paths start from
-	Tasks   map[string][]int // for each stage, the task behind each index of its arrays
-	Work    json.RawMessage
-}
+// DefaultTasks keeps a submission well within the usual limits on a user's queued jobs, of 500 or 1,000.
+const DefaultTasks = 300
 
 // Cluster runs stages on Slurm, each as job arrays that wait for those before.
 type Cluster struct {
 	slurm.Work        // its Command is the call of RunSubmitted, without the three words that this takes
 	Kind       string // under which RunSubmitted knows the work
+	MostTasks  int    // of Slurm's, in all stages together; ours are packed into those
 }
 
 // Submitted tells what was handed to Slurm.
@@ -38,6 +31,9 @@ type Submitted struct {
 	Tasks  int
 	Memory machine.Bytes // the most that one asks for
 	Logs   string
+	// Packed is the most of the work's tasks that one does in turn, and Noun what they are. It is 0 unless MostTasks forced that.
+	Packed int
+	Noun   string
 }
 
 // Every lists all of each stage's tasks.
@@ -69,23 +65,15 @@ func Pending(ctx context.Context, stages []Stage) ([][]int, error) {
 	return tasks, ctx.Err()
 }
 
-// Submit hands some tasks of each stage to Slurm. Its scripts and logs go into a new folder under dir.
-func (c Cluster) Submit(ctx context.Context, work Work, tasks [][]int, dir string) (*Submitted, error) {
-	// A job that passes its memory is killed, so it asks for more than the estimate.
-	const stepDaemon = 256 << 20 // slurmstepd can take 200 MiB, which count as the job's
-	out := &Submitted{Logs: filepath.Join(dir, "slurm", fmt.Sprintf("%s-%d", time.Now().Format("20060102-150405"), os.Getpid()))}
-	s := submission{Kind: c.Kind, Tasks: map[string][]int{}}
-	var steps []slurm.Step
-	for n, stage := range work.Stages() {
-		s.Tasks[stage.Name] = tasks[n]
-		step := slurm.Step{
-			Name: stage.Name, Tasks: len(tasks[n]), Single: stage.Tasks == nil, Regardless: stage.Regardless,
-			Memory: stage.Memory + stage.Memory/4 + stepDaemon,
-		}
-		steps = append(steps, step)
-		out.Tasks, out.Memory = out.Tasks+step.Tasks, max(out.Memory, step.Memory)
+// Submit hands some tasks of each stage to Slurm. Its scripts and logs go into a new folder of the queue's.
+func (c Cluster) Submit(ctx context.Context, work Work, tasks [][]int, q Queue) (out *Submitted, err error) {
+	stages := work.Stages()
+	s := submission{Kind: c.Kind, Packs: pack(stages, tasks, c.MostTasks)}
+	out = &Submitted{Logs: filepath.Join(q.folder(), fmt.Sprintf("%s-%d", time.Now().Format("20060102-150405"), os.Getpid()))}
+	steps := out.count(stages, s.Packs)
+	if out.Tasks > c.MostTasks { // with one for each stage, none would run beside another anyway
+		steps, out.Tasks = []slurm.Step{{Name: allStages, Tasks: 1, Single: true, Memory: out.Memory}}, 1
 	}
-	var err error
 	if c.Dir, err = filepath.Abs(out.Logs); err != nil {
 		return nil, err
 	}
@@ -94,66 +82,29 @@ func (c Cluster) Submit(ctx context.Context, work Work, tasks [][]int, dir strin
 		return nil, err
 	}
 	c.Command = append(slices.Clone(c.Command), file)
-	if out.Jobs, err = c.Work.Submit(ctx, steps); err != nil {
-		return nil, err
-	}
-	text, _ := json.Marshal(queued{c.Cluster(), out.Jobs}) // it has only texts
-	return out, folder.WriteFile(filepath.Join(dir, queuedFile), text)
+	out.Jobs, err = c.Work.Submit(ctx, steps, func(cluster string, jobs []string) error {
+		text, _ := json.Marshal(queued{cluster, jobs, q.Claims}) // it has only texts
+		return folder.WriteFile(c.Dir+recordExtension, text)
+	})
+	return out, err
 }
 
-func (s submission) write(file string, work Work) (err error) {
-	if s.WorkDir, err = os.Getwd(); err != nil {
-		return err
+// count returns a step for each stage, and adds them up.
+func (s *Submitted) count(stages []Stage, packs [][][]int) (steps []slurm.Step) {
+	// A job that passes its memory is killed, so it asks for more than the estimate.
+	const stepDaemon = 256 << 20 // slurmstepd can take 200 MiB, which count as the job's
+	for n, stage := range stages {
+		step := slurm.Step{
+			Name: stage.Name, Tasks: len(packs[n]), Single: stage.Tasks == nil, Regardless: stage.Regardless,
+			Memory: stage.Memory + stage.Memory/4 + stepDaemon,
+		}
+		steps = append(steps, step)
+		s.Tasks, s.Memory = s.Tasks+step.Tasks, max(s.Memory, step.Memory)
+		for _, own := range packs[n] {
+			if len(own) > max(s.Packed, stage.Pack, 1) {
+				s.Packed, s.Noun = len(own), stage.noun()
+			}
+		}
 	}
-	if s.Work, err = json.Marshal(work); err != nil {
-		return err
-	}
-	text, err := folder.JSON(s)
-	if err != nil {
-		return err
-	}
-	return folder.WriteFile(file, text)
-}
-
-// queued is the last submission from a folder.
-type queued struct {
-	Cluster string
-	Jobs    []string
-}
-
-const queuedFile = "slurm/last.json"
-
-// CheckIdle refuses to work in a scratch folder that Slurm's jobs are still using. target names it to the user.
-func (s Scratch) CheckIdle(ctx context.Context, target string) error {
-	var last queued
-	text, _ := os.ReadFile(s.Path(queuedFile))
-	if json.Unmarshal(text, &last) != nil {
-		return nil //nolint:nilerr // nothing was submitted
-	}
-	if left := slurm.Unfinished(ctx, last.Cluster, last.Jobs); left != nil {
-		return fmt.Errorf("%s: Slurm is still working on it; wait, or `scancel %s`", target, strings.Join(left, " "))
-	}
-	return nil
-}
-
-// RunSubmitted is a cluster's job. kinds has, for each Kind, an empty Work to read the submission into.
-func RunSubmitted(ctx context.Context, file, stage, index string, kinds map[string]Work) error {
-	text, err := os.ReadFile(file)
-	if err != nil {
-		return inputs.Explain(file, err)
-	}
-	var s submission
-	if json.Unmarshal(text, &s) != nil || kinds[s.Kind] == nil || json.Unmarshal(s.Work, kinds[s.Kind]) != nil {
-		return fmt.Errorf("%s: is not a plan that this fmrica submitted; submit again", file)
-	}
-	if err := os.Chdir(s.WorkDir); err != nil {
-		return inputs.Explain(s.WorkDir, err)
-	}
-	stages := kinds[s.Kind].Stages()
-	at := slices.IndexFunc(stages, func(one Stage) bool { return one.Name == stage })
-	n, err := strconv.ParseUint(index, 10, 31)
-	if err != nil || at < 0 || int(n) >= len(s.Tasks[stage]) || uint(s.Tasks[stage][n]) >= uint(stages[at].Len()) {
-		return fmt.Errorf("%s: has no task %q in the stage %q", file, index, stage)
-	}
-	return stages[at].do(ctx, s.Tasks[stage][n], nil)
+	return steps
 }

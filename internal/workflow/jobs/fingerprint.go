@@ -5,13 +5,13 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"hash"
 	"hash/crc32"
 	"io"
 	"os"
 
+	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/version"
 )
@@ -61,13 +61,14 @@ func (d Digest) addFile(ctx context.Context, path string) error {
 	}
 	defer func() { _ = f.Close() }()
 	for size := int64(0); ctx.Err() == nil; {
-		n, err := io.CopyN(d.hash, f, part)
+		n, err := folder.Feed(d.hash, io.LimitReader(f, part))
 		size += n
-		if errors.Is(err, io.EOF) {
+		if err != nil {
+			return inputs.Explain(path, err)
+		}
+		if n < part {
 			_, err = fmt.Fprintln(d.hash, size)
 			return err
-		} else if err != nil {
-			return inputs.Explain(path, err)
 		}
 	}
 	return ctx.Err()

@@ -33,6 +33,8 @@ type Stage struct {
 	Regardless bool
 	// Serial means that a task uses all processors by itself, so that one at a time is quickest.
 	Serial bool
+	// Pack is how many tasks it takes to be worth a cluster's job, if one is not.
+	Pack int
 
 	// Prepare works out whether a task has to be done, and how.
 	Prepare func(ctx context.Context, task int) (Task, error)
@@ -44,6 +46,10 @@ type Stage struct {
 
 // Len is the number of tasks.
 func (s Stage) Len() int { return max(1, len(s.Tasks)) }
+
+func (s Stage) noun() string { return cmp.Or(s.Noun, runs) }
+
+const runs = "runs"
 
 // Task is one piece of a stage.
 type Task struct {
@@ -67,15 +73,15 @@ type Failure struct {
 type Failures struct {
 	List  []Failure
 	Tasks int
-	Noun  string // for the tasks, if they are not runs
+	Noun  string // for the tasks
 }
 
 func (f *Failures) Error() string {
-	return fmt.Sprintf("%d of %d %s failed; mend them and give the same command again", len(f.List), f.Tasks, cmp.Or(f.Noun, "runs"))
+	return fmt.Sprintf("%d of %d %s failed; mend them and give the same command again", len(f.List), f.Tasks, f.Noun)
 }
 
 // Collect returns the errors of some named runs as Failures, or nil if there are none.
-func Collect(tasks []string, errs []error) error { return collect(tasks, "", errs) }
+func Collect(tasks []string, errs []error) error { return collect(tasks, runs, errs) }
 
 func collect(tasks []string, noun string, errs []error) error {
 	f := &Failures{Tasks: len(tasks), Noun: noun}
@@ -141,7 +147,7 @@ func (p Pool) runStage(ctx context.Context, stage Stage) error {
 	if ctx.Err() != nil && (stage.Tasks != nil || done.Load() == 0 || stage.Regardless) {
 		return ctx.Err()
 	}
-	return collect(stage.Tasks, stage.Noun, errs)
+	return collect(stage.Tasks, stage.noun(), errs)
 }
 
 func (p Pool) tell(stage Stage, done int) {
@@ -150,7 +156,7 @@ func (p Pool) tell(stage Stage, done int) {
 	}
 }
 
-// do carries out one task. reserve, if not nil, waits for its memory.
+// do carries out one task. reserve waits for its memory.
 func (s Stage) do(ctx context.Context, task int, reserve func(machine.Bytes) (func(), error)) (err error) {
 	defer func() {
 		if s.Ended != nil && (err == nil || ctx.Err() == nil) {
@@ -161,7 +167,7 @@ func (s Stage) do(ctx context.Context, task int, reserve func(machine.Bytes) (fu
 	if err != nil || t.Done {
 		return err
 	}
-	if reserve != nil && s.Tasks != nil {
+	if s.Tasks != nil {
 		release, err := reserve(cmp.Or(t.Memory, s.Memory))
 		if err != nil {
 			return err

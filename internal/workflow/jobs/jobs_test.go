@@ -17,34 +17,33 @@ import (
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
-type stages []Stage
-
-func (s stages) Stages() []Stage { return s }
-
 func TestOnlyWhatIsMissingOrChangedIsDoneAgain(t *testing.T) {
-	scratch, names := Scratch(t.TempDir()), []string{"a", "b", "c"}
+	scratch, names := &Scratch{Dir: t.TempDir()}, []string{"a", "b", "c"}
 	inputs, broken := []string{"1", "2", "3"}, "b"
 	var mutex sync.Mutex
 	var done []string
-	note := func(name string) error {
+	note := func(name string, o *Product) error {
 		mutex.Lock()
 		defer mutex.Unlock()
 		done = append(done, name)
 		if name == broken {
 			return errors.New("broken")
 		}
-		return scratch.Save(name, name, kernel.NewMatrix(2, 3))
+		if o == nil {
+			return nil
+		}
+		return o.Save(name, kernel.NewMatrix(2, mostPacked))
 	}
-	work := stages{
+	work := stageList{
 		{Tasks: names, Prepare: func(_ context.Context, i int) (Task, error) {
-			return scratch.Task(names[i], Fingerprint(inputs[i]), func(context.Context) error { return note(names[i]) }), nil
+			return scratch.Task(names[i], Fingerprint(inputs[i]), func(_ context.Context, o *Product) error { return note(names[i], o) }), nil
 		}},
-		{Prepare: Always(func(context.Context) error { return note("sum") })},
+		{Prepare: Always(func(context.Context) error { return note("sum", nil) })},
 	}
 	run := func(want string) error {
 		t.Helper()
 		done = nil
-		produced.Clear() // as in a new process
+		scratch = &Scratch{Dir: scratch.Dir} // as in a new process
 		err := Pool{Jobs: 2, Limit: 1}.Run(t.Context(), work)
 		if got := strings.Join(slices.Sorted(slices.Values(done)), " "); got != want {
 			t.Errorf("did %q, want %q", got, want)
@@ -59,15 +58,15 @@ func TestOnlyWhatIsMissingOrChangedIsDoneAgain(t *testing.T) {
 	OK(t, run("b sum"))
 	inputs[0] = "changed"
 	OK(t, run("a sum"))
-	damaged := Must(os.ReadFile(scratch.Path("c")))
+	damaged := Must(os.ReadFile(scratch.fileOf("c")))
 	damaged[len(damaged)-1]++
-	File(t, string(scratch), "c", damaged)
+	File(t, scratch.Dir, "c-saved", damaged)
 	OK(t, run("c sum"))
 }
 
 func TestTasksKeepWithinTheMemory(t *testing.T) {
 	var running, ran atomic.Int64
-	work := stages{{Tasks: make([]string, 20), Memory: 40, Prepare: Always(func(context.Context) error {
+	work := stageList{{Tasks: make([]string, 20), Memory: 40, Prepare: Always(func(context.Context) error {
 		defer running.Add(-1)
 		if running.Add(1) > 2 {
 			return errors.New("three tasks of 40 run within 100")

@@ -83,7 +83,7 @@ func fromResult(source *template.Source) (bold string, err error) {
 	for _, network := range networks {
 		source.Names = append(source.Names, network.Name)
 	}
-	source.Path = s.MapsFile(source.Path)
+	source.Path = s.RawMaps(source.Path).File()
 	return cmp.Or(s.Inputs.Bold...), err
 }
 

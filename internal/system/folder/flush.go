@@ -1,0 +1,40 @@
+package folder
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// manyFiles is the number from which one sync of their file system is quicker than one of each.
+const manyFiles = 256
+
+// flush makes sure that the disk has the new files before the old ones go.
+func (s *Stage) flush(names []string) error {
+	if len(names) >= manyFiles && syncAll(s.lock) == nil {
+		return nil
+	}
+	var group errgroup.Group
+	group.SetLimit(16)
+	for _, name := range names {
+		group.Go(func() error { return Sync(filepath.Join(s.Dir(), name)) })
+	}
+	return group.Wait()
+}
+
+// Sync makes sure that the disk has a file. It does not follow a link.
+func Sync(path string) error {
+	if _, err := os.Readlink(path); err == nil {
+		return nil
+	}
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	if err = f.Sync(); errors.Is(err, errors.ErrUnsupported) {
+		err = nil
+	}
+	return errors.Join(err, f.Close())
+}
