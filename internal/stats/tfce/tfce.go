@@ -5,11 +5,9 @@
 // So a map costs one pass, not one for each height, and its largest score needs no map at all.
 package tfce
 
-import "math"
-
-const (
-	perUnit  = 10        // levels, so dh = 0.1
-	topLevel = 1<<15 - 1 // at which larger values are cut
+import (
+	"math"
+	"slices"
 )
 
 // Graph says which nodes are neighbours. It is a lattice if it has Cells, a mesh if it has Areas, and else has no neighbours.
@@ -33,25 +31,29 @@ func (g *Graph) Enhances() bool { return g.Cells != nil || g.Areas != nil }
 // Enhancer is the room in which a graph's maps are enhanced. It is for one goroutine.
 type Enhancer struct {
 	*Graph
-	levels []uint16 // each node's, signed, plus topLevel
-	starts []int32  // in sorted, of each level
-	sorted []int32  // the places of the nodes: their cells, or on a mesh their numbers
-	low    int      // the levels that are in use
-	high   int
-	rest   []float64 // for each level, the most that it and those below it can add
+	places []int32 // of the nodes: their cells, or on a mesh their numbers
+	sides  [2]side // the positive first
 
-	labels []int32 // of each place that has been added, else 0
-	forest
+	// Narrow labels keep twice as much of a map in the cache. They serve until one has too many peaks.
+	narrow *clusters[uint16]
+	wide   *clusters[uint32]
 }
 
 // New makes the room.
 func New(g *Graph) *Enhancer {
-	e := &Enhancer{Graph: g}
-	if g.Enhances() {
-		e.levels, e.sorted = make([]uint16, len(g.Rows)), make([]int32, len(g.Rows))
-		e.starts, e.labels = make([]int32, 2*topLevel+3), make([]int32, max(g.Size, len(g.Areas)))
-		e.rest = make([]float64, topLevel+1)
+	e := &Enhancer{Graph: g, places: g.Cells}
+	if !g.Enhances() {
+		return e
 	}
+	if len(g.Cells) > 0 && (slices.Min(g.Cells) < g.Strides[1] || int(slices.Max(g.Cells)+g.Strides[1]) >= g.Size) {
+		panic("tfce: a cell is on a face of its box")
+	}
+	for vertex := range g.Areas {
+		e.places = append(e.places, int32(vertex))
+	}
+	sorted := &levels{}
+	e.sides = [2]side{{levels: sorted, sign: 1}, {levels: sorted, sign: -1}}
+	e.narrow, e.wide = &clusters[uint16]{Graph: g}, &clusters[uint32]{Graph: g}
 	return e
 }
 
@@ -64,10 +66,12 @@ func (e *Enhancer) Largest(values []float32, floor float64) float64 {
 		return floor
 	}
 	e.sort(values)
-	for _, sign := range []int{1, -1} {
-		floor = max(floor, e.descend(sign, floor, nil))
+	first, second := &e.sides[0], &e.sides[1]
+	if second.rest[second.top()] > first.rest[first.top()] { // the likely winner sets a floor for the other
+		first, second = second, first
 	}
-	return floor
+	floor = max(floor, e.descend(first, floor, nil))
+	return max(floor, e.descend(second, floor, nil))
 }
 
 // Scores stores in dst, at the graph's rows, each value's score with its sign.
@@ -79,153 +83,30 @@ func (e *Enhancer) Scores(values, dst []float32) {
 		return
 	}
 	e.sort(values)
-	before := make([]float64, len(e.labels)) // the sum of each place's cluster when it joined
-	for _, sign := range []int{1, -1} {
-		e.descend(sign, 0, before)
-		for node, row := range e.Rows {
-			if place := e.place(node); e.labels[place] != 0 {
-				dst[row] = float32(float64(sign) * (e.sumOf(e.labels[place]) - before[place]))
-			} else if sign > 0 {
-				dst[row] = 0
-			}
-		}
-	}
-}
-
-func (e *Enhancer) place(node int) int32 {
-	if e.Cells != nil {
-		return e.Cells[node]
-	}
-	return int32(node)
-}
-
-// sort is a counting sort by level. It keeps the nodes' order within one, so that memory is walked forward.
-func (e *Enhancer) sort(values []float32) {
-	clear(e.starts[e.low : e.high+3])
-	// A level is counted two places on, so that filling leaves starts[level] at its first node.
-	counts, levels := e.starts[2:], e.levels[:len(e.Rows)]
-	low, high := topLevel, topLevel
+	sizes := make([]float64, max(e.Size, len(e.Areas))) // of each place's score
+	e.descend(&e.sides[0], 0, sizes)
+	e.descend(&e.sides[1], 0, sizes)
 	for node, row := range e.Rows {
-		level := topLevel + max(-topLevel, min(int(values[row]*perUnit), topLevel))
-		levels[node] = uint16(level)
-		counts[level]++
-		low, high = min(low, level), max(high, level)
+		dst[row] = float32(sizes[e.places[node]])
+		if levelOf(values[row]) < topLevel {
+			dst[row] = -dst[row]
+		}
 	}
-	for level := low + 1; level <= high; level++ {
-		counts[level] += counts[level-1]
-	}
-	next, sorted := e.starts[1:], e.sorted
-	for node, level := range levels {
-		sorted[next[level]] = e.place(node)
-		next[level]++
-	}
-	e.low, e.high = low, high
 }
 
-// at returns the places at a height, counted in levels from zero on one side.
-func (e *Enhancer) at(sign, height int) []int32 {
-	level := topLevel + sign*height
-	return e.sorted[e.starts[level]:e.starts[level+1]]
+func (e *Enhancer) sort(values []float32) {
+	e.sides[0].sort(values, e.Rows, e.places)
+	e.sides[0].bound(e.Graph)
+	e.sides[1].bound(e.Graph)
 }
 
-// weightUpTo is the sum of h²·dh over the first levels.
-func weightUpTo(height int) float64 {
-	k := float64(height)
-	return k * (k + 1) * (2*k + 1) / 6 / (perUnit * perUnit * perUnit)
-}
-
-// descend adds one side's nodes from the top, and returns their largest score. It stops early,
-// with less than floor, once the levels that are left could not lift any cluster above that.
-func (e *Enhancer) descend(sign int, floor float64, before []float64) (largest float64) {
-	top := e.high - topLevel
-	if sign < 0 {
-		top = topLevel - e.low
+func (e *Enhancer) descend(s *side, floor float64, scores []float64) float64 {
+	if e.narrow != nil {
+		if largest, enough := e.narrow.descend(s, floor, scores); enough {
+			return largest
+		}
+		e.narrow = nil
 	}
-	clear(e.labels)
-	e.reset()
-	e.bound(sign, top)
-	for height := top; height > 0; {
-		if largest+e.rest[height] < floor {
-			break
-		}
-		places := e.at(sign, height)
-		if e.Cells != nil {
-			e.addCells(places)
-		} else {
-			e.addVertices(places)
-		}
-		for n := 0; before != nil && n < len(places); n++ {
-			before[places[n]] = e.sumOf(e.labels[places[n]])
-		}
-		below := height - 1
-		for below > 0 && len(e.at(sign, below)) == 0 { // over empty levels no cluster changes
-			below--
-		}
-		largest = e.grow(weightUpTo(height)-weightUpTo(below), e.Cells != nil)
-		height = below
-	}
+	largest, _ := e.wide.descend(s, floor, scores) // a map has fewer places than that has labels
 	return largest
-}
-
-// bound sets rest, as if all the nodes above each level were one cluster.
-func (e *Enhancer) bound(sign, top int) {
-	const rounding = 1 + 1e-9
-	extent := 0.0
-	for height := top; height > 0; height-- {
-		places := e.at(sign, height)
-		if e.Cells != nil {
-			extent += float64(len(places))
-			e.rest[height] = math.Sqrt(extent)
-			continue
-		}
-		for _, vertex := range places {
-			extent += e.Areas[vertex]
-		}
-		e.rest[height] = extent
-	}
-	for height := 1; height <= top; height++ {
-		e.rest[height] = e.rest[height-1] + rounding*e.rest[height]*(weightUpTo(height)-weightUpTo(height-1))
-	}
-}
-
-// addCells is where the time goes. Nearly every cell touches just one cluster, so that case takes
-// no branch for each neighbour: an empty one's root is 0, which is the least, and less 1 the most.
-func (e *Enhancer) addCells(cells []int32) {
-	labels, row, slice := e.labels, e.Strides[0], e.Strides[1]
-	for _, cell := range cells {
-		roots := e.roots
-		a, b := roots[labels[cell-1]], roots[labels[cell+1]]
-		c, d := roots[labels[cell-row]], roots[labels[cell+row]]
-		f, g := roots[labels[cell-slice]], roots[labels[cell+slice]]
-		root := max(a, b, c, d, f, g)
-		least := min(uint32(a-1), uint32(b-1), uint32(c-1), uint32(d-1), uint32(f-1), uint32(g-1))
-		switch {
-		case root == 0:
-			root = e.plant()
-		case uint32(root-1) != least:
-			for _, other := range [...]int32{a, b, c, d, f, g} {
-				root = e.join(root, e.roots[other])
-			}
-		}
-		labels[cell] = root
-		e.extents[root]++
-	}
-}
-
-func (e *Enhancer) addVertices(vertices []int32) {
-	for _, vertex := range vertices {
-		var root int32
-		for _, neighbour := range e.Neighbours[vertex] {
-			other := e.roots[e.labels[neighbour]]
-			if root == 0 {
-				root = other
-			}
-			root = e.join(root, other)
-		}
-		if root == 0 {
-			root = e.plant()
-		}
-		e.labels[vertex] = root
-		e.extents[root] += e.Areas[vertex]
-	}
 }

@@ -109,3 +109,47 @@ func TestAHugeValueIsCut(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+// Every other cell is a peak of its own, until the lowest level joins them all.
+func TestAMapWithMorePeaksThanNarrowLabels(t *testing.T) {
+	const side = 55
+	g := &Graph{Strides: [2]int32{side, side * side}, Size: side * side * side}
+	var values []float32
+	for cell := range int32(g.Size) {
+		if at := []int32{cell % side, cell / side % side, cell / side / side}; slices.Min(at) > 0 && slices.Max(at) < side-1 {
+			g.Rows, g.Cells = append(g.Rows, int32(len(values))), append(g.Cells, cell)
+			values = append(values, []float32{-0.15, -0.35}[cell%2])
+		}
+	}
+	joined := math.Sqrt(float64(len(values))) * 0.001
+	peak, got := joined+0.004+0.009, make([]float32, len(values))
+	New(g).Scores(values, got)
+	for node, cell := range g.Cells {
+		if want := []float64{-joined, -peak}[cell%2]; math.Abs(float64(got[node])-want) > 1e-6 {
+			t.Fatalf("node %d: %v, want %v", node, got[node], want)
+		}
+	}
+	if got := New(g).Largest(values, 0); math.Abs(got-peak) > 1e-12 {
+		t.Errorf("the largest is %v, want %v", got, peak)
+	}
+}
+
+func TestALevelKeepsItsPlacesInOrderOverManyChunks(t *testing.T) {
+	rng, s := rand.New(rand.NewPCG(1, 0)), side{levels: &levels{}, sign: -1}
+	for _, count := range []int{5000, 4 * chunk, chunk, chunk + 1, 1} { // one room serves map after map
+		var values []float32
+		var rows, places []int32
+		want := map[int][]int32{}
+		for node := range count {
+			height := 1 + rng.IntN(1+count/1000)
+			values, want[height] = append(values, -float32(height)/perUnit-0.05), append(want[height], int32(3*node))
+			rows, places = append(rows, int32(node)), append(places, int32(3*node))
+		}
+		s.sort(values, rows, places)
+		for height := 1; height < 9; height++ {
+			if got := slices.Concat(slices.Collect(s.at(height))...); !slices.Equal(got, want[height]) || s.top() != len(want) {
+				t.Fatalf("%d places, height %d of %d: %v, want %v", count, height, s.top(), got, want[height])
+			}
+		}
+	}
+}
