@@ -5,6 +5,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
@@ -32,7 +33,7 @@ Examples:
 				return err
 			}
 			dir := cmp.Or(c.String("out"), inputs.Stem(run.Name())+".fmrica")
-			out, err := run.Save(c.Context, dir, c.Bool("overwrite"), commandLine(c), nil)
+			out, err := run.Save(c.Context, dir, folder.Options{Overwrite: c.Bool("overwrite")}, commandLine(c), nil)
 			if err != nil {
 				return err
 			}

@@ -43,7 +43,12 @@ func tidy(text string) string {
 
 // gather returns a cell for each person, who is some units. All of a person's rows that have a value must agree.
 func gather(links []*Link, name string, people [][]int) ([]cell, error) {
-	cells := make([]cell, len(people))
+	cells, owners := make([]cell, len(people)), map[int][]int{}
+	for n, units := range people {
+		for _, unit := range units {
+			owners[unit] = append(owners[unit], n)
+		}
+	}
 	for _, l := range links {
 		if !l.Has(name) {
 			continue
@@ -54,8 +59,8 @@ func gather(links []*Link, name string, people [][]int) ([]cell, error) {
 		}
 		used := *l.Table.Table
 		used.Rows = nil
-		for n, units := range people {
-			for _, row := range l.rowsOfAll(units) {
+		for _, n := range l.peopleAmong(owners) {
+			for _, row := range l.rowsOfAll(people[n]) {
 				used.Rows = append(used.Rows, row)
 				own := cell{tidy(row.Cells[column]), l.Table, row.Line}
 				if cells[n].text == "" {
@@ -88,8 +93,25 @@ func (l *Link) rowsOfAll(units []int) (rows []table.Row) {
 	return rows
 }
 
-// HasAny reports whether any of some units has a row.
-func (l *Link) HasAny(units []int) bool { return l.rowsOfAll(units) != nil }
+// peopleAmong lists in order those who may have a row, given each unit's people. A study may have a table for each person.
+func (l *Link) peopleAmong(owners map[int][]int) (people []int) {
+	for unit := range l.RowsOf {
+		people = append(people, owners[unit]...)
+	}
+	slices.Sort(people)
+	return slices.Compact(people)
+}
+
+// Listed marks the units that have a row in any of some tables.
+func Listed(links []*Link) map[int]bool {
+	listed := map[int]bool{}
+	for _, l := range links {
+		for unit, rows := range l.RowsOf {
+			listed[unit] = listed[unit] || len(rows) > 0
+		}
+	}
+	return listed
+}
 
 var errDiffers = errors.New("name the sessions as the study does, " +
 	"choose one with --session, or give a column that stays the same")

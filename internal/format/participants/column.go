@@ -187,7 +187,7 @@ func (r *reader) checkCodes(texts []string, meanings map[string]string) {
 	ordinary := slices.DeleteFunc(slices.Clone(distinct), func(v float64) bool { return missingCode.MatchString(plainNumber(v)) })
 	for _, v := range distinct {
 		// A true 999 lies among other large values.
-		odd := !slices.Contains(ordinary, v) && !slices.ContainsFunc(ordinary, func(other float64) bool { return other/v > 0.5 })
+		odd := missingCode.MatchString(plainNumber(v)) && !slices.ContainsFunc(ordinary, func(other float64) bool { return other/v > 0.5 })
 		if odd || meansMissing(meanings[plainNumber(v)]) {
 			r.warnf("%s has %.0f, which looks like a code for missing but is taken as a value; write n/a there", r.name, v)
 		}

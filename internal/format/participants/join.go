@@ -27,16 +27,36 @@ type Link struct {
 	Spare         []string // the ids that no unit has
 }
 
-// Join finds the rows of runs, or of maps that have names. idColumn is the one that the user has asked for, or empty.
+// Roster is some units that are to be joined to many tables.
+type Roster struct {
+	units     []Unit
+	bySubject map[string][]int
+}
+
+// NewRoster takes runs, or maps that have names.
+func NewRoster(units []Unit) Roster {
+	r := Roster{units, map[string][]int{}}
+	for n, u := range units {
+		r.bySubject[exact(u.Subject)] = append(r.bySubject[exact(u.Subject)], n)
+	}
+	return r
+}
+
+// Join is Roster.Join for a single table.
 func (t *Table) Join(units []Unit, idColumn string) (*Link, error) {
+	return NewRoster(units).Join(t, idColumn)
+}
+
+// Join finds the units' rows in a table. idColumn is the one that the user has asked for, or empty.
+func (r Roster) Join(t *Table, idColumn string) (*Link, error) {
 	if m := ofOnePerson.FindStringSubmatch(filepath.Base(t.File)); m != nil {
-		return t.joinSessions(units, m[1])
+		return t.joinSessions(r.units, r.bySubject[m[1]])
 	}
 	asked, err := t.askedIDs(idColumn)
 	if err != nil {
 		return nil, err
 	}
-	return t.joinBy(units, func(u Unit) string { return u.Subject }, asked)
+	return t.joinBy(r.units, func(u Unit) string { return u.Subject }, asked)
 }
 
 // newLink reads the ids of a column, which may be -1, and the sessions.
@@ -105,16 +125,13 @@ func (t *Table) joinBy(units []Unit, key func(Unit) string, column int) (l *Link
 
 var ofOnePerson = regexp.MustCompile(`^sub-([^_]+)_sessions\.tsv$`)
 
-// joinSessions is for BIDS's table of one person's sessions.
-func (t *Table) joinSessions(units []Unit, subject string) (*Link, error) {
+// joinSessions is for BIDS's table of one person's sessions. own is that person's units.
+func (t *Table) joinSessions(units []Unit, own []int) (*Link, error) {
 	l, err := t.newLink(-1)
 	if err != nil {
 		return nil, err
 	}
-	for n, u := range units {
-		if exact(u.Subject) != subject {
-			continue
-		}
+	for _, n := range own {
 		for row := range t.Rows {
 			l.RowsOf[n] = append(l.RowsOf[n], row)
 		}

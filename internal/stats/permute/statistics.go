@@ -49,7 +49,7 @@ type room struct {
 	// basis and carried stack those of a projection as each shuffle leaves them.
 	basis, carried kernel.Weights
 
-	statistics kernel.Matrix // batch × features
+	statistics kernel.Matrix // shuffles × features
 	parts      kernel.Matrix // along each vector of basis
 	refits     kernel.Matrix // what fitting a first stage anew takes from the effect
 	explained  kernel.Matrix // one row
@@ -97,8 +97,8 @@ func signed(dst, src []float32, sign float64) {
 // The design is shuffled rather than the data. With a feature at unit length, a its part along
 // the effect and b that along the nuisance, t = a·√(freedom / (1 − a² − b²)).
 func (r *room) compute(p *projection, residuals kernel.Matrix, first, count int) kernel.Matrix {
-	if r.statistics.Cols() < residuals.Cols() {
-		r.statistics = kernel.NewMatrix(batch, residuals.Cols())
+	if r.statistics.Rows() < count || r.statistics.Cols() < residuals.Cols() {
+		r.statistics = kernel.NewMatrix(max(count, r.statistics.Rows()), max(residuals.Cols(), r.statistics.Cols()))
 	}
 	all := r.statistics.RowRange(0, count).Span(kernel.Block{Hi: residuals.Cols()})
 	r.shuffle(p, first, count)

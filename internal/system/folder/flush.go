@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
 // manyFiles is the number from which one sync of their file system is quicker than one of each.
@@ -13,7 +15,11 @@ const manyFiles = 256
 
 // flush makes sure that the disk has the new files before the old ones go.
 func (s *Stage) flush(names []string) error {
-	if len(names) >= manyFiles && syncAll(s.lock) == nil {
+	if s.options.SyncLater && !exists(s.target) && syncsAll(s.work) {
+		startSyncs(s.Dir(), names)
+		return nil
+	}
+	if len(names) >= manyFiles && syncsAll(s.work) && syncAll(s.work) == nil { // else each file tells whether the failure is its
 		return nil
 	}
 	var group errgroup.Group
@@ -22,6 +28,17 @@ func (s *Stage) flush(names []string) error {
 		group.Go(func() error { return Sync(filepath.Join(s.Dir(), name)) })
 	}
 	return group.Wait()
+}
+
+// FinishSyncs makes sure that the disk has the results under dir that were committed with SyncLater.
+func FinishSyncs(dir string) error {
+	if !syncsAll(dir) {
+		return nil
+	}
+	if err := syncAll(dir); err != nil {
+		return inputs.Explain(dir, err)
+	}
+	return nil
 }
 
 // Sync makes sure that the disk has a file. It does not follow a link.

@@ -14,6 +14,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/fmrica/fmrica/internal/system/inputs"
 )
@@ -26,6 +27,9 @@ type Options struct {
 	Kind      string   // the command whose result this is; only the same kind is replaced
 	Overwrite bool     // an earlier result may be replaced
 	Inputs    []string // files that must not be replaced
+	// SyncLater is for one of many results, whose maker calls FinishSyncs after the last and
+	// checks their checksums after a crash. One that replaces nothing then does not wait for the disk.
+	SyncLater bool
 }
 
 // Stage is a result under construction. It holds a lock on its target.
@@ -195,8 +199,9 @@ func (s *Stage) earlier() ([]string, error) {
 		return nil, fmt.Errorf("%s: holds an earlier result; give --overwrite to replace it, or another --out", s.shown)
 	}
 	owned := append(slices.DeleteFunc(m.Files, func(name string) bool { return !filepath.IsLocal(name) }), summaryName)
+	index := indexOf(s.target, owned)
 	for _, input := range s.options.Inputs {
-		if name := s.ownerOf(input, owned); name != "" {
+		if name := index.find(input); name != "" {
 			return nil, fmt.Errorf("%s: is an input, and --overwrite would replace it as the earlier result's %s; copy it elsewhere, or give another --out",
 				input, name)
 		}
@@ -204,20 +209,34 @@ func (s *Stage) earlier() ([]string, error) {
 	return owned, nil
 }
 
-// ownerOf returns the owned file that path leads to, if any.
-func (s *Stage) ownerOf(path string, owned []string) string {
+// fileIndex has some files under their last names in lower case. A group has thousands, and as many inputs.
+type fileIndex map[string][]indexedFile
+
+type indexedFile struct {
+	name string
+	dir  func() (os.FileInfo, error)
+}
+
+func indexOf(top string, names []string) fileIndex {
+	index := fileIndex{}
+	for _, name := range names {
+		key := strings.ToLower(filepath.Base(name))
+		dir := sync.OnceValues(func() (os.FileInfo, error) { return os.Stat(filepath.Dir(filepath.Join(top, name))) })
+		index[key] = append(index[key], indexedFile{name, dir})
+	}
+	return index
+}
+
+// find returns the file that path leads to, if any.
+func (index fileIndex) find(path string) string {
 	resolved, err := filepath.EvalSymlinks(path)
 	if err != nil {
 		return ""
 	}
 	dir, _ := os.Stat(filepath.Dir(resolved))
-	base := filepath.Base(resolved)
-	for _, name := range owned {
-		if !strings.EqualFold(name[strings.LastIndexByte(name, '/')+1:], base) {
-			continue
-		}
-		if ownDir, err := os.Stat(filepath.Dir(filepath.Join(s.target, name))); err == nil && os.SameFile(dir, ownDir) {
-			return name
+	for _, file := range index[strings.ToLower(filepath.Base(resolved))] {
+		if own, err := file.dir(); err == nil && os.SameFile(dir, own) {
+			return file.name
 		}
 	}
 	return ""

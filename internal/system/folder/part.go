@@ -44,9 +44,7 @@ func (p *Part) Explain(err error) error { return explain(err, p.dir, p.dir, p.ta
 // Commit implements Destination.
 func (p *Part) Commit(_ context.Context, summary Summary) error {
 	names, err := writeSummary(p.dir, p.kind, summary, nil)
-	for _, name := range names {
-		startSync(filepath.Join(p.dir, name))
-	}
+	startSyncs(p.dir, names)
 	return p.Explain(err)
 }
 

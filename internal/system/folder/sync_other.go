@@ -2,11 +2,10 @@
 
 package folder
 
-import (
-	"errors"
-	"os"
-)
+import "errors"
 
-func syncAll(*os.File) error { return errors.ErrUnsupported }
+func syncsAll(string) bool { return false }
 
-func startSync(string) {}
+func syncAll(string) error { return errors.ErrUnsupported }
+
+func startSyncs(string, []string) {}

@@ -2,6 +2,7 @@ package batch
 
 import (
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -22,8 +23,12 @@ func (p *Plan) Stages() []jobs.Stage {
 	}
 	return []jobs.Stage{
 		{Name: "runs", Tasks: study.IDs(p.Runs), Memory: p.largest, Prepare: p.prepare, Ended: p.record},
-		{Name: "index", Memory: p.largest, Regardless: true, Prepare: jobs.Always(p.WriteIndex)},
+		{Name: "index", Memory: p.largest, Regardless: true, Prepare: jobs.Always(p.finish)},
 	}
+}
+
+func (p *Plan) finish(ctx context.Context) error {
+	return errors.Join(folder.FinishSyncs(p.Dir), p.WriteIndex(ctx))
 }
 
 // prepare finds out whether a run's result is up to date.
@@ -50,7 +55,7 @@ func (p *Plan) prepare(ctx context.Context, i int) (jobs.Task, error) {
 	}
 	return jobs.Task{Memory: run.Memory(), Run: func(ctx context.Context) error {
 		_ = os.Remove(filepath.Join(p.Dir, thumbnailOf(r.Folder))) // there may be none
-		_, err := run.Save(ctx, dir, true, run.Command(), func(out *result.Run) {
+		_, err := run.Save(ctx, dir, folder.Options{Overwrite: true, SyncLater: true}, run.Command(), func(out *result.Run) {
 			out.Title, out.Inputs.Fingerprint = r.ID, mark.now
 			out.ForViewers = needsViewerFolder(run, dir)
 		})

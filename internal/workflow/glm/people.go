@@ -62,12 +62,13 @@ func withRows(s Sample, joined tables) Sample {
 	if joined == nil {
 		return s
 	}
-	units := s.unitsOfPeople()
+	units, hasRow := s.unitsOfPeople(), participants.Listed(joined)
+	reason := "has no row in " + prose.Few(joined.files(), 2)
 	s, _ = s.without(func(row int) string {
-		if slices.ContainsFunc(joined, func(l *participants.Link) bool { return l.HasAny(units[row]) }) {
+		if slices.ContainsFunc(units[row], func(unit int) bool { return hasRow[unit] }) {
 			return ""
 		}
-		return "has no row in " + prose.Few(joined.files(), 2)
+		return reason
 	})
 	listed := map[string]bool{}
 	for _, l := range joined {

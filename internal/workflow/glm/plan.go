@@ -134,12 +134,16 @@ func (p *Plan) tables() []measure.Measure {
 // Memory is what the largest task needs on that many processors. It holds one sheet of all rows.
 func (p *Plan) Memory(processors int) machine.Bytes {
 	const program, mapsHeld = 64 << 20, 8 // the group's own, and a test's four images
+	const shownValue = 40                 // bytes, on its way into the report
 	rows, k, runs := len(p.Sample.Rows), len(p.Networks), len(slices.Concat(p.Sample.units()...))
 	features := 0
 	for _, m := range p.tables() {
 		features += len(m.Features(p.Scope))
 	}
 	need := program + 12*rows*features + 8*runs*k*k // the values, on a sheet too, and each run's connectivity
+	if !p.Call.NoReport {
+		need += shownValue * rows * features
+	}
 	if p.testsMaps() {
 		// The fewer voxels the rows turn out to share, the more maps fit on a sheet.
 		voxels := max(p.Voxels, min(sheetVoxels, p.Voxels*len(p.Selected)))

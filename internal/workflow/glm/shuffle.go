@@ -3,6 +3,7 @@ package glm
 import (
 	"context"
 	"fmt"
+	"runtime/debug"
 
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
@@ -47,6 +48,7 @@ func (p *Plan) shuffleStage(memory machine.Bytes) jobs.Stage {
 	stage := jobs.Stage{
 		Name: "shuffle", Noun: "parts", Memory: memory, Serial: true,
 		Prepare: func(ctx context.Context, n int) (jobs.Task, error) { return p.prepareShuffle(ctx, parts[n]) },
+		After:   p.dropShuffler,
 	}
 	for _, at := range parts {
 		stage.Tasks = append(stage.Tasks, fmt.Sprintf("%s, shuffles %d to %d", p.Tests[at.test].Name, at.first+1, at.end))
@@ -115,6 +117,13 @@ func (p *Plan) shufflerOf(test int, j *joined) (*shuffler, error) {
 	s.engine = fit.NewEngine(workers, measures...)
 	p.shuffler = s
 	return s, nil
+}
+
+// dropShuffler frees the processors' room, which the last stage does not need.
+func (p *Plan) dropShuffler() error {
+	p.shuffler = nil
+	debug.FreeOSMemory()
+	return nil
 }
 
 func enhancersOf(graphs []*tfce.Graph) func() []permute.Family {

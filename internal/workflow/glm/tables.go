@@ -41,12 +41,14 @@ func joinTables(c Call, s *source, log *pipeline.Log) (joined tables, err error)
 		}
 	}
 	units := s.units()
+	roster := participants.NewRoster(units)
 	for _, t := range all {
-		join := t.JoinMaps
+		var l *participants.Link
 		if s.group != nil {
-			join = t.Join
+			l, err = roster.Join(t, c.IDColumn)
+		} else {
+			l, err = t.JoinMaps(units, c.IDColumn)
 		}
-		l, err := join(units, c.IDColumn)
 		if err != nil {
 			return nil, err
 		}

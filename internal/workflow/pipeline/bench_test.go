@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/fmrica/fmrica/internal/simulate"
+	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
 // BenchmarkDecompose times files in to files out, for profiling. It takes the
@@ -26,7 +27,7 @@ func BenchmarkDecompose(b *testing.B) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		if _, err := run.Save(b.Context(), out, true, "", nil); err != nil {
+		if _, err := run.Save(b.Context(), out, folder.Options{Overwrite: true}, "", nil); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -109,9 +109,11 @@ func (r *Run) Write(ctx context.Context, to folder.Destination, out *result.Run)
 	return out.Write(ctx, to, page.Run)
 }
 
-// Save claims dir, decomposes the run and writes it there. amend, if not nil, may add to the result first.
-func (r *Run) Save(ctx context.Context, dir string, overwrite bool, command string, amend func(*result.Run)) (*result.Run, error) {
-	stage, err := folder.Begin(dir, folder.Options{Kind: "decompose", Overwrite: overwrite, Inputs: r.Files()})
+// Save claims dir, decomposes the run and writes it there. It fills in the Kind and the Inputs of the options.
+// amend, if not nil, may add to the result first.
+func (r *Run) Save(ctx context.Context, dir string, o folder.Options, command string, amend func(*result.Run)) (*result.Run, error) {
+	o.Kind, o.Inputs = "decompose", r.Files()
+	stage, err := folder.Begin(dir, o)
 	if err != nil {
 		return nil, err
 	}

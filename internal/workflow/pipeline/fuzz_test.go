@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/system/folder"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/nifti"
@@ -36,7 +37,7 @@ func FuzzDecompose(f *testing.F) {
 		s.Fit.Method, s.Fit.Restarts = decomposition.Methods()[options>>4%8], 1+int(options>>3&1)
 		run, err := pipeline.Inspect(t.Context(), pipeline.Inputs{Bold: []string{File(t, dir, "a.nii", raw)}, Designs: []string{events}}, s, 1<<28, pipeline.Watcher{})
 		if err == nil {
-			_, err = run.Save(t.Context(), filepath.Join(dir, "out"), true, "", nil)
+			_, err = run.Save(t.Context(), filepath.Join(dir, "out"), folder.Options{Overwrite: true}, "", nil)
 		}
 		if err != nil {
 			Mentions(t, err, filepath.Join(dir, "a."))

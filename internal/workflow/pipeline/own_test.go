@@ -11,6 +11,7 @@ import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/testkit"
 )
@@ -27,7 +28,7 @@ func ownMaps(t *testing.T, scale clean.Scale, censor string) string {
 		in.Censor = testkit.File(t, dir, "censor.1D", censor)
 	}
 	s.Scale, s.NoPage, s.HRF = scale, true, "none"
-	testkit.Must(testkit.Must(Inspect(t.Context(), in, s, machine.Unlimited, Watcher{})).Save(t.Context(), dir+"/out", false, "", nil))
+	testkit.Must(testkit.Must(Inspect(t.Context(), in, s, machine.Unlimited, Watcher{})).Save(t.Context(), dir+"/out", folder.Options{}, "", nil))
 	return dir + "/out"
 }
 
