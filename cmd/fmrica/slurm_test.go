@@ -3,83 +3,17 @@
 package main
 
 import (
-	"crypto/rand"
 	"fmt"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
-	"time"
 
+	"github.com/fmrica/fmrica/internal/system/shell"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
-
-func freePort(t *testing.T) int {
-	listener := Must(new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0"))
-	defer func() { OK(t, listener.Close()) }()
-	return listener.Addr().(*net.TCPAddr).Port
-}
-
-// startSlurm runs a cluster of one node on loopback, with arrays of at most two tasks.
-func startSlurm(t *testing.T) {
-	if os.Geteuid() != 0 {
-		Lacking(t, "root, to start Slurm")
-	}
-	dir := Must(os.MkdirTemp("", "slurm")) // short, for the sockets in it
-	t.Cleanup(func() { _ = os.RemoveAll(dir) })
-	OK(t, os.Chmod(dir, 0o755))
-	host, _, _ := strings.Cut(Must(os.Hostname()), ".")
-	t.Setenv("SLURM_CONF", File(t, dir, "slurm.conf", fmt.Sprintf(`ClusterName=test
-SlurmctldHost=%[2]s(127.0.0.1)
-SlurmctldPort=%[3]d
-SlurmdPort=%[4]d
-SlurmUser=root
-AuthInfo=socket=%[1]s/munge.socket
-CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
-ProctrackType=proctrack/linuxproc
-TaskPlugin=task/none
-StateSaveLocation=%[1]s
-SlurmdSpoolDir=%[1]s
-SlurmctldPidFile=%[1]s/slurmctld.pid
-SlurmdPidFile=%[1]s/slurmd.pid
-SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU_Memory
-SchedulerParameters=sched_interval=1,batch_sched_delay=0
-SlurmdParameters=config_overrides
-MaxArraySize=2
-NodeName=%[2]s NodeAddr=127.0.0.1 CPUs=2 RealMemory=1000
-PartitionName=main Nodes=ALL Default=YES State=UP
-`, dir, host, freePort(t), freePort(t))))
-	start := func(program string, args ...string) {
-		log := Must(os.Create(filepath.Join(dir, program+".out")))
-		cmd := exec.CommandContext(t.Context(), Program(t, program), args...)
-		cmd.Stdout, cmd.Stderr, cmd.WaitDelay = log, log, 10*time.Second
-		cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
-		OK(t, cmd.Start())
-		t.Cleanup(func() {
-			_, _ = cmd.Wait(), log.Close() // it was told to stop
-			if t.Failed() {
-				t.Logf("%s", Must(os.ReadFile(log.Name())))
-			}
-		})
-	}
-	OK(t, os.WriteFile(filepath.Join(dir, "munge.key"), []byte(rand.Text()+rand.Text()), 0o600))
-	start("munged", "--foreground", "--socket="+dir+"/munge.socket", "--key-file="+dir+"/munge.key", "--pid-file="+dir+"/munge.pid", "--seed-file="+dir+"/seed")
-	await(t, "munged", func() bool { return exists(dir + "/munge.socket") })
-	start("slurmctld", "-D")
-	start("slurmd", "-D")
-	await(t, "the node", func() bool { return ask(t, "sinfo", "-h", "-o", "%t") == "idle" })
-}
-
-func ask(t *testing.T, program string, args ...string) string {
-	time.Sleep(200 * time.Millisecond)
-	said, _ := exec.CommandContext(t.Context(), program, args...).CombinedOutput() // a daemon may not be up yet
-	return strings.TrimSpace(string(said))
-}
 
 func TestSlurmGivesTheLocalResults(t *testing.T) {
 	startSlurm(t)
@@ -96,10 +30,8 @@ func TestSlurmGivesTheLocalResults(t *testing.T) {
 	if len(queue) != 4 || !strings.Contains(queue[0], "|0-1|a b, c|28") {
 		t.Fatalf("want three arrays and a last job, with the comment and 280-odd MB: %q", queue)
 	}
-	for _, job := range queue {
-		Output(t, "scontrol", "release", strings.Split(job, "|")[0])
-	}
-	await(t, "the jobs", func() bool { return ask(t, "squeue", "-h") == "" })
+	releaseAll(t)
+	drain(t)
 	if runs := readTable(odd, "runs.tsv"); fmt.Sprint(runs["status"]) != "[failed failed done done done done]" || exists("hacked") {
 		t.Fatal(runs)
 	}
@@ -117,15 +49,12 @@ func TestAStudyOnSlurmIsTheLocalOne(t *testing.T) {
 	study, parent := simulatedStudy(t, 4), t.TempDir()
 	group, out := []string{"group", study, "-k=5", "--method=infomax"}, filepath.Join(parent, "a group")
 	want := resultOf(t, group...)
-	drained := func() { await(t, "the jobs", func() bool { return ask(t, "squeue", "-h") == "" }) }
 	onSlurm := slices.Concat(group, []string{"--slurm", "--out", out})
 
 	fmrica(t, append(onSlurm, "--slurm-arg=--hold")...)
 	OK(t, os.Rename(runOf(study, 2, "bold"), parent+"/away")) // which only its job can find out
-	for job := range strings.FieldsSeq(ask(t, "squeue", "-h", "-o", "%F")) {
-		Output(t, "scontrol", "release", job)
-	}
-	drained()
+	releaseAll(t)
+	drain(t)
 	if exists(out) {
 		t.Fatal("a result was written without one of its runs")
 	}
@@ -135,12 +64,12 @@ func TestAStudyOnSlurmIsTheLocalOne(t *testing.T) {
 		t.Errorf("the other runs' tasks left %q", finished)
 	}
 	t.Log(fmrica(t, onSlurm...))
-	drained()
+	drain(t)
 	sameStudy(t, want, out)
 
 	glm := []string{"glm", out, "--model=age", "--select=1-5"}
 	t.Log(fmrica(t, append(glm, "--slurm", "--out", parent+"/glm")...))
-	drained()
+	drain(t)
 	sameBytes(t, resultOf(t, glm...), parent+"/glm")
 
 	trial, known := simulatedTrial(t, 6)
@@ -149,9 +78,108 @@ func TestAStudyOnSlurmIsTheLocalOne(t *testing.T) {
 		"--model=group * session", "--test=group", "--test=session", "--permutations=100",
 	}
 	t.Log(fmrica(t, append(glm, "--slurm", "--out", parent+"/visits")...))
-	drained()
+	drain(t)
 	sameBytes(t, resultOf(t, glm...), parent+"/visits")
 	if exists(parent + "/.*") {
 		t.Error("scratch files are left")
 	}
+}
+
+func TestAStudyIsPackedWithinALimitOnQueuedJobs(t *testing.T) {
+	startLimitedSlurm(t, 9)
+	study, parent := simulatedStudy(t, 7), t.TempDir()
+	group := []string{"group", study, "-k=5", "--method=infomax"}
+	onSlurm := slices.Concat(group, []string{"--slurm", "--out", parent + "/group"})
+	t.Setenv("SCANCEL_STATE", "RUNNING")
+	Mentions(t, refused(t, append(onSlurm, "--slurm-arg=--hold")...), "MaxSubmitJob", "smaller --slurm-tasks", "nothing is left queued")
+	if queue := ask(t, "squeue", "-h"); queue != "" {
+		t.Fatal("a refused submission left", queue)
+	}
+	Mentions(t, fmrica(t, append(onSlurm, "--slurm-tasks=9")...), "Submitted 9 tasks", "up to 7 runs")
+	drain(t)
+	sameStudy(t, resultOf(t, group...), parent+"/group")
+
+	glm := []string{"glm", parent + "/group", "--model=age", "--select=1-5", "--permutations=2000"}
+	for _, tasks := range []string{"5", "1"} {
+		Mentions(t, fmrica(t, append(glm, "--slurm", "--slurm-tasks", tasks, "--out", parent+"/"+tasks)...), "Submitted "+tasks+" task")
+		drain(t)
+		sameBytes(t, resultOf(t, glm...), parent+"/"+tasks)
+	}
+
+	OK(t, os.Truncate(runOf(study, 2, "bold"), 9000)) // which only its job can find out
+	Mentions(t, fmrica(t, "batch", study, "--slurm", "--slurm-tasks=3", "--out", parent+"/batch"), "7 runs", "up to 4 runs")
+	drain(t)
+	if runs := readTable(parent+"/batch", "runs.tsv"); fmt.Sprint(runs["status"]) != "[failed done done done done done done]" {
+		t.Error(runs)
+	}
+}
+
+func TestBatchQueuesNoRunTwice(t *testing.T) {
+	startSlurm(t)
+	study, out := simulatedStudy(t, 3), t.TempDir()+"/out"
+	call := func(subjects string, more ...string) []string {
+		return append([]string{"batch", study, "--out", out, "--participant-label", subjects}, more...)
+	}
+	ended := make(chan error)
+	for range 3 { // at the same moment
+		go func() {
+			ended <- exec.CommandContext(t.Context(), "fmrica", call("01,02", "--slurm", "--slurm-arg=--hold")...).Run()
+		}()
+	}
+	if accepted := slices.DeleteFunc([]error{<-ended, <-ended, <-ended}, func(err error) bool { return err != nil }); len(accepted) != 1 {
+		t.Errorf("%d calls were accepted", len(accepted))
+	}
+	Mentions(t, refused(t, call("02,03", "--slurm")...), "still working", "`scancel 1 2`")
+	Mentions(t, refused(t, call("02")...), "still working")
+	fmrica(t, call("03", "--slurm", "--slurm-arg=--hold")...)
+	if queue := ask(t, "squeue", "-h", "--array"); strings.Count(queue, "fmrica") != 5 {
+		t.Errorf("want three runs and two last jobs:\n%s", queue)
+	}
+	releaseAll(t)
+	drain(t)
+	t.Setenv("SLURM_CONF", File(t, t.TempDir(), "broken.conf", "broken")) // jobs that have ended need no asking after
+	Mentions(t, fmrica(t, call("01,02,03")...), "3 skipped")
+}
+
+func TestNoSecondChainStartsWhateverBecomesOfTheFirst(t *testing.T) {
+	dir, parent := startSlurm(t), t.TempDir()
+	group := []string{"group", simulatedStudy(t, 2), "-k=2", "--out", parent + "/out"}
+	call := slices.Concat(group, []string{"--slurm", "--slurm-tasks=1", "--slurm-arg=--partition=hidden"})
+	busyIn := func(state string) {
+		t.Helper()
+		await(t, state, func() bool { return ask(t, "squeue", "-h", "-o", "%T") == state })
+		Mentions(t, refused(t, call...), "still working", "`scancel 1`")
+	}
+	File(t, dir, "prolog.wait", "")
+	File(t, dir, "epilog.wait", "")
+	fmrica(t, append(call, "--slurm-arg=--hold")...)
+	t.Run("hidden and filtered", func(t *testing.T) {
+		bin := t.TempDir() // root would see every partition
+		script := shell.Join("exec", Program(t, "setpriv"), "--reuid=65534", "--regid=65534", "--clear-groups", Program(t, "squeue"))
+		OK(t, os.WriteFile(bin+"/squeue", []byte("#!/bin/sh\n"+script+` "$@"`), 0o777))
+		t.Setenv("PATH", bin+":"+os.Getenv("PATH"))
+		if queue := ask(t, "squeue", "-h"); queue != "" {
+			t.Fatal("it is not hidden:", queue)
+		}
+		t.Setenv("SQUEUE_STATES", "RUNNING")
+		t.Setenv("SQUEUE_PARTITION", "main")
+		Mentions(t, refused(t, call...), "still working")
+	})
+	t.Run("unreachable", func(t *testing.T) {
+		t.Setenv("SLURM_CONF", File(t, t.TempDir(), "broken.conf", "broken"))
+		Mentions(t, refused(t, call...), "may still be working", "squeue failed")
+		Mentions(t, refused(t, group...), "may still be working")
+	})
+	OK(t, os.Remove(Must(filepath.Glob(parent + "/.fmrica-*-scratch/slurm/*/plan.json"))[0])) // so that the job fails
+	releaseAll(t)
+	busyIn("CONFIGURING")
+	OK(t, os.Remove(dir+"/prolog.wait"))
+	busyIn("COMPLETING")
+	OK(t, os.Remove(dir+"/epilog.wait"))
+	drain(t)
+	Output(t, "scontrol", "requeuehold", "State=SpecialExit", "1")
+	busyIn("SPECIAL_EXIT")
+	Output(t, "scancel", "1")
+	drain(t)
+	fmrica(t, group...)
 }

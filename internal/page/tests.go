@@ -28,7 +28,7 @@ type testsPage struct {
 	Tests       []shownTest      `json:"tests"`
 	Scene       *scene           `json:"scene"` // nil if no maps were tested
 	// Values has the subjects' values of as many findings and clusters as a page can hold, the strongest first.
-	Values [][]Number `json:"values"`
+	Values []series `json:"values"`
 }
 
 type shownMeasure struct {

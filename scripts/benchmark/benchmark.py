@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Callable
 
+import crowd
 import runs
 import studies
 from harness import Bench
@@ -15,7 +16,7 @@ from harness import Bench
 PARTS: dict[str, Callable[[Bench], None]] = {
     "sizes": runs.sizes, "options": runs.options, "gram": runs.gram, "hcp": runs.hcp,
     "group": studies.against_release, "scaling": studies.scaling, "given": studies.given_maps,
-    "glm": studies.shuffles, "cohort": studies.cohort,
+    "glm": studies.shuffles, "cohort": studies.cohort, "crowd": crowd.scaling, "crowd-group": crowd.against_release,
 }
 
 

@@ -84,29 +84,31 @@ def given_maps(bench: Bench) -> None:
         row(name, f"{seconds:.1f} s", f"{peak:.0f} MiB")
 
 
-def peer(*arguments: str | Path) -> str:
-    return subprocess.check_output([sys.executable, HERE / "shuffle_peer.py", *arguments], env=ENVIRONMENT, text=True)
+def peer(script: str, *arguments: str | Path) -> str:
+    return subprocess.check_output([sys.executable, HERE / script, *arguments], env=ENVIRONMENT, text=True)
 
 
-def glm_of_noise(bench: Bench, subjects: int, permutations: int) -> tuple[float, float]:
+def glm_of_noise(bench: Bench, programs: Sequence[Path], subjects: int, permutations: int) -> list[tuple[float, float, float]]:
     mask, image, people = data("templates/mni_mask.nii.gz"), bench.work / "subjects.nii", bench.work / "people.tsv"
-    peer("write", mask, image, str(subjects))
+    peer("shuffle_peer.py", "write", mask, image, str(subjects))
     people.write_text("id\tgroup\tage\n" + "".join(f"{i}\t{'ab'[i % 2]}\t{20 + i * i % 47}\n" for i in range(subjects)))
-    return afresh(bench, [[bench.fmrica, "glm", image, "--mask", mask, "--participants", people, "--model=group + age",
-                           f"--permutations={permutations}"]])[0][:2]
+    flags: Command = ["--mask", mask, "--participants", people, "--model=group + age", f"--permutations={permutations}"]
+    return afresh(bench, [[fmrica, "glm", image, *flags] for fmrica in programs])
 
 
 def shuffles(bench: Bench) -> None:
-    seconds, peak = glm_of_noise(bench, 40, 5000)
+    (seconds, peak, _), (one_way, _, _) = glm_of_noise(bench, [bench.fmrica, build_release(bench, "0.3.0")], 40, 5000)
+    header("40 maps at 2 mm", "both ways", "one way in 0.3.0", "ratio")
+    row("the defaults", f"{seconds:.1f} s", f"{one_way:.1f} s", f"{seconds / one_way:.2f}")
     ours = seconds / (2 * 5000)  # permutations and sign flips
     header("40 maps at 2 mm", "a two-sided shuffle", "times fmrica's", "peak")
     row("`fmrica glm`", f"{1000 * ours:.1f} ms", "1", f"{peak:.0f} MiB")
     for name, tool in ("NumPy and SciPy", "scipy"), ("MNE-Python", "mne"):
-        if printed := peer(tool, data("templates/mni_mask.nii.gz"), bench.work / "subjects.nii").strip():
+        if printed := peer("shuffle_peer.py", tool, data("templates/mni_mask.nii.gz"), bench.work / "subjects.nii").strip():
             row(name, f"{1000 * float(printed):,.0f} ms", f"{float(printed) / ours:,.0f}", "")
 
 
 def cohort(bench: Bench) -> None:
-    seconds, peak = glm_of_noise(bench, 1000, 500)
+    seconds, peak, _ = glm_of_noise(bench, [bench.fmrica], 1000, 500)[0]
     header("1,000 maps at 2 mm", "time", "peak")
     row("500 shuffles of each way", f"{seconds:.0f} s", f"{peak:.0f} MiB")

@@ -16,6 +16,11 @@ func TestTransformsAreTheirSums(t *testing.T) {
 	for _, n := range []int{1, 2, 7, 120, 101, 514, 1009} {
 		v, transform := Random(1, n, 1).RawRowView(0), spectrum.New(n)
 		cosines, power := transform.Cosine(v), transform.Power(v)
+		other := Random(1, n, 2).RawRowView(0)
+		both := floats.AddTo(make([]float64, n/2), power, transform.Power(other))
+		if !floats.EqualApprox(transform.SummedPower(v, other), both, 1e-9) || !floats.EqualApprox(transform.SummedPower(v, nil), power, 1e-9) {
+			t.Errorf("the summed power of %d is wrong", n)
+		}
 		for f := range n {
 			var sum complex128
 			for i, x := range v {

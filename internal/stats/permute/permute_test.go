@@ -147,6 +147,14 @@ func TestFewSubjectsGetEveryShuffleOnce(t *testing.T) {
 	}
 }
 
+func TestASubjectsClassIsTheFirstOfItsBlockWithItsRow(t *testing.T) {
+	d := mat.NewDense(8, 2, []float64{1, 3, 1, 0, 1, 3, 1, 0, 1, 2, 1, 3, 1, 0, 1, 3})
+	test, _ := testOf(d, 1)
+	if got := test.Permutations(9, []int{0, 0, 1, 0, 0, 0, 1, 1}, 0).classes; !slices.Equal(got, []int{0, 1, 2, 1, 4, 0, 6, 2}) {
+		t.Error(got)
+	}
+}
+
 func TestNobodyLeavesTheirBlock(t *testing.T) {
 	test, _ := testOf(design(12, 6, 1, 1), 1)
 	blocks := []int{0, 1, 2, 0, 1, 2, 0, 1, 2, 0, 1, 2}

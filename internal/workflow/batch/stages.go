@@ -27,7 +27,17 @@ func (p *Plan) Stages() []jobs.Stage {
 	}
 }
 
+// syncsOnce reports whether the runs are so many that one sync of all is quicker than one of each.
+// That also waits for whatever else is being written to the disk.
+func (p *Plan) syncsOnce() bool {
+	const many = 16
+	return len(p.Runs) >= many
+}
+
 func (p *Plan) finish(ctx context.Context) error {
+	if !p.syncsOnce() {
+		return p.WriteIndex(ctx)
+	}
 	return errors.Join(folder.FinishSyncs(p.Dir), p.WriteIndex(ctx))
 }
 
@@ -55,7 +65,7 @@ func (p *Plan) prepare(ctx context.Context, i int) (jobs.Task, error) {
 	}
 	return jobs.Task{Memory: run.Memory(), Run: func(ctx context.Context) error {
 		_ = os.Remove(filepath.Join(p.Dir, thumbnailOf(r.Folder))) // there may be none
-		_, err := run.Save(ctx, dir, folder.Options{Overwrite: true, SyncLater: true}, run.Command(), func(out *result.Run) {
+		_, err := run.Save(ctx, dir, folder.Options{Overwrite: true, SyncLater: p.syncsOnce()}, run.Command(), func(out *result.Run) {
 			out.Title, out.Inputs.Fingerprint = r.ID, mark.now
 			out.ForViewers = needsViewerFolder(run, dir)
 		})

@@ -14,8 +14,8 @@ import (
 )
 
 // sheetVoxels is how many voxels of small maps are held side by side. With
-// that many, making a shuffle's weights is a small part of applying them.
-const sheetVoxels = 8192
+// that many, making a shuffle's weights is a small part of applying them. Tests change it.
+var sheetVoxels = 8192
 
 // sheet is the features that are in memory at a time, for all rows: the maps of some components, and then some tables.
 type sheet struct {

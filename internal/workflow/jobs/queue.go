@@ -60,7 +60,7 @@ func (q Queue) checkEnded(ctx context.Context, record string) error {
 	}
 	left, err := slurm.Unfinished(ctx, earlier.Cluster, earlier.Jobs)
 	switch {
-	case errors.Is(err, slurm.ErrAbsent) && slurm.Available() != nil:
+	case errors.Is(err, slurm.ErrAbsent) && errors.Is(slurm.Available(), slurm.ErrAbsent):
 		return nil
 	case err != nil:
 		return fmt.Errorf("%s: Slurm may still be working on it, in the jobs %s, and cannot be asked (%w); "+
