@@ -105,19 +105,26 @@ func fillsBand(series [][]float64, frequencies int, floor float64) bool {
 	const margin = 10
 	series = series[:min(len(series), 2*frequencies+20)]
 	voxels, volumes := len(series), len(series[0])
-	x := mat.NewDense(voxels, volumes, nil)
+	if voxels < 20 {
+		return false
+	}
+	// The largest eigenvalue that white noise at the floor would have, by Marchenko and Pastur.
+	edge := floor * math.Pow(1+math.Sqrt(float64(voxels)/float64(volumes)), 2)
+	least, dimensions := max(margin*edge, 1e-9), min(frequencies, voxels/2)
+	// More series only raise each eigenvalue, by Cauchy's interlacing, and that many are mostly enough.
+	return hasDimensions(series[:dimensions], dimensions, least) || hasDimensions(series, dimensions, least)
+}
+
+// hasDimensions reports whether so many eigenvalues of some series' correlations are above least.
+func hasDimensions(series [][]float64, dimensions int, least float64) bool {
+	x := mat.NewDense(len(series), len(series[0]), nil)
 	for i, v := range series {
 		x.SetRow(i, unit(v))
 	}
 	var gram mat.SymDense
 	var eigen mat.EigenSym
 	gram.SymOuterK(1, x)
-	if voxels < 20 || !eigen.Factorize(&gram, false) {
-		return false
-	}
-	// The largest eigenvalue that white noise at the floor would have, by Marchenko and Pastur.
-	edge := floor * math.Pow(1+math.Sqrt(float64(voxels)/float64(volumes)), 2)
-	return eigen.Values(nil)[voxels-min(frequencies, voxels/2)] > max(margin*edge, 1e-9)
+	return eigen.Factorize(&gram, false) && eigen.Values(nil)[len(series)-dimensions] > least
 }
 
 // Median leaves its argument as it is.

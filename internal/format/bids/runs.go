@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -62,10 +63,9 @@ func Find(root, raw string, f Filter) ([]FileSet, error) {
 	if err := checkVersions(root, images); err != nil {
 		return nil, err
 	}
-	var runs []FileSet
-	for _, path := range slices.Sorted(maps.Keys(images)) {
-		runs = append(runs, Describe(filepath.Join(root, path), raw))
-	}
+	paths := slices.Sorted(maps.Keys(images))
+	runs := make([]FileSet, len(paths))
+	parallel.Each(len(runs), func(i int) { runs[i] = Describe(filepath.Join(root, paths[i]), raw) })
 	return runs, nil
 }
 

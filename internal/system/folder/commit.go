@@ -28,10 +28,17 @@ func (s *Stage) Commit(ctx context.Context, summary Summary) error {
 	}
 	err := s.commit(ctx, summary)
 	if err == nil {
-		_ = os.RemoveAll(s.Scratch()) // the result is whole even if some of it stays
+		s.removeScratch()
 	}
 	s.Close()
 	return s.Explain(err)
+}
+
+// removeScratch ignores failures: the result is whole even if some of it stays. A study has a folder there for each run.
+func (s *Stage) removeScratch() {
+	outputs, _ := fs.Glob(os.DirFS(s.Scratch()), "*/*") // the pattern is valid
+	_ = eachFile(s.Scratch(), outputs, os.RemoveAll)
+	_ = os.RemoveAll(s.Scratch())
 }
 
 func (s *Stage) commit(ctx context.Context, summary Summary) (err error) {

@@ -22,10 +22,15 @@ func (s *Stage) flush(names []string) error {
 	if len(names) >= manyFiles && syncsAll(s.work) && syncAll(s.work) == nil { // else each file tells whether the failure is its
 		return nil
 	}
+	return eachFile(s.Dir(), names, Sync)
+}
+
+// eachFile is for work that mostly waits for the disk, which takes several requests at a time.
+func eachFile(dir string, names []string, do func(path string) error) error {
 	var group errgroup.Group
 	group.SetLimit(16)
 	for _, name := range names {
-		group.Go(func() error { return Sync(filepath.Join(s.Dir(), name)) })
+		group.Go(func() error { return do(filepath.Join(dir, name)) })
 	}
 	return group.Wait()
 }
