@@ -2,7 +2,6 @@ package bids
 
 import (
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -19,7 +18,7 @@ type entry struct {
 // listing is a folder's entries, by the index of the subject that they name, or else under "".
 type listing struct {
 	bySubject map[string][]entry
-	changed   time.Time // the folder's
+	folder    os.FileInfo // as it was then
 }
 
 // listings has those of large folders. Every run looks into the top of its data set, which has an entry for each person.
@@ -48,8 +47,7 @@ func list(dir string) (*listing, error) {
 		large = 64              // entries
 		tick  = 2 * time.Second // a further change within it may leave a folder's date as it is
 	)
-	key, _ := filepath.Abs(dir) // without a working folder, reading it fails too
-	if kept, ok := listings.Load(key); ok && changeOf(dir).Equal(kept.(*listing).changed) {
+	if kept, ok := listings.Load(dir); ok && kept.(*listing).isCurrent(dir) {
 		return kept.(*listing), nil
 	}
 	began := time.Now()
@@ -66,18 +64,14 @@ func list(dir string) (*listing, error) {
 	if len(entries) < large {
 		return l, nil
 	}
-	l.changed = changeOf(dir)
-	if !l.changed.IsZero() && l.changed.Before(began.Add(-tick)) {
-		listings.Store(key, l)
+	l.folder, err = os.Stat(dir)
+	if err == nil && l.folder.ModTime().Before(began.Add(-tick)) {
+		listings.Store(dir, l)
 	}
-	return l, nil
+	return l, err
 }
 
-// changeOf is the zero time for a folder that is gone.
-func changeOf(dir string) time.Time {
-	info, err := os.Stat(dir)
-	if err != nil {
-		return time.Time{}
-	}
-	return info.ModTime()
+func (l *listing) isCurrent(dir string) bool {
+	now, err := os.Stat(dir)
+	return err == nil && os.SameFile(now, l.folder) && now.ModTime().Equal(l.folder.ModTime())
 }

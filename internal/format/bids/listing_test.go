@@ -1,6 +1,7 @@
 package bids
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"testing"
@@ -39,6 +40,12 @@ func TestALargeFolderIsListedAgainOnlyIfItMayHaveChanged(t *testing.T) {
 	}
 	if first, second := Must(list(dir)), Must(list(dir)); first != second {
 		t.Error("it is listed again")
+	}
+	// A folder of the same date that takes its place is another.
+	other, date := t.TempDir(), earlier.Add(time.Second)
+	OK(t, errors.Join(os.Chtimes(other, date, date), os.RemoveAll(dir), os.Rename(other, dir)))
+	if got := namesFor(run); got != nil {
+		t.Error(got)
 	}
 	OK(t, os.RemoveAll(dir))
 	if _, err := list(dir); !os.IsNotExist(err) {

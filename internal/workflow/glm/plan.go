@@ -134,7 +134,7 @@ func (p *Plan) tables() []measure.Measure {
 // Memory is what the largest task needs on that many processors. It holds one sheet of all rows.
 func (p *Plan) Memory(processors int) machine.Bytes {
 	const program, mapsHeld = 64 << 20, 8 // the group's own, and a test's four images
-	const shownValue = 40                 // bytes, on its way into the report
+	const shownRow = 12 << 10             // bytes of a row's values for a test's plots, on their way into the report
 	rows, k, runs := len(p.Sample.Rows), len(p.Networks), len(slices.Concat(p.Sample.units()...))
 	features := 0
 	for _, m := range p.tables() {
@@ -142,7 +142,7 @@ func (p *Plan) Memory(processors int) machine.Bytes {
 	}
 	need := program + 12*rows*features + 8*runs*k*k // the values, on a sheet too, and each run's connectivity
 	if !p.Call.NoReport {
-		need += shownValue * rows * features
+		need += shownRow * rows * len(p.Tests)
 	}
 	if p.testsMaps() {
 		// The fewer voxels the rows turn out to share, the more maps fit on a sheet.

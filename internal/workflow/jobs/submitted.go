@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/machine"
@@ -79,7 +80,10 @@ func RunSubmitted(ctx context.Context, file, step, index string, kinds map[strin
 		return fmt.Errorf("%s: has no task %q in the stage %q", file, index, step)
 	}
 	// The job has the memory for one task, so the last one's must be gone before the next begins.
-	free := func(string, int, int) { debug.FreeOSMemory() }
+	free := func(string, int, int) {
+		kernel.DropSpare()
+		debug.FreeOSMemory()
+	}
 	if err := (Pool{Jobs: 1, Limit: machine.Unlimited, Progress: free}).Run(ctx, own); err != nil {
 		return err
 	}
