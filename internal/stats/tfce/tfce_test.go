@@ -104,9 +104,25 @@ func TestNodesWithoutNeighboursKeepTheirValues(t *testing.T) {
 func TestAHugeValueIsCut(t *testing.T) {
 	g, _ := lattice(rand.New(rand.NewPCG(1, 0)))
 	values := make([]float32, len(g.Rows))
-	values[5], values[300] = 1e7, -1e7
-	if got := New(g).Largest(values, 0); got != weightUpTo(topLevel) {
-		t.Error(got)
+	values[5], values[6], values[300] = 1e7, -0.01, -1e7
+	got, top := make([]float32, len(values)), float32(weightUpTo(topLevel))
+	New(g).Scores(values, got)
+	if got[5] != top || got[300] != -top || math.Signbit(float64(got[6])) || New(g).Largest(values, 0) != weightUpTo(topLevel) {
+		t.Error(got[5], got[6], got[300])
+	}
+}
+
+// The inner loop reads a cell's neighbours unchecked.
+func TestACellWhoseNeighbourWouldBeOutsideTheBoxIsRefused(t *testing.T) {
+	for cell, inside := range map[int32]bool{8: false, 9: true, 17: true, 18: false} {
+		func() {
+			defer func() {
+				if refused := recover() != nil; refused == inside {
+					t.Errorf("cell %d: refused is %v", cell, refused)
+				}
+			}()
+			New(&Graph{Rows: []int32{0}, Cells: []int32{cell}, Strides: [2]int32{3, 9}, Size: 27})
+		}()
 	}
 }
 

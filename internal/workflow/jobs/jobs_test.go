@@ -64,6 +64,25 @@ func TestOnlyWhatIsMissingOrChangedIsDoneAgain(t *testing.T) {
 	OK(t, run("c sum"))
 }
 
+func TestWhatFollowsAnUnfinishedStageIsPendingWhateverItSays(t *testing.T) {
+	doneBut := func(left int) Stage {
+		return Stage{Tasks: Numbered(2), Prepare: func(_ context.Context, n int) (Task, error) { return Task{Done: n != left}, nil }}
+	}
+	if got := fmt.Sprint(Must(Pending(t.Context(), stageList{doneBut(-1), doneBut(1), doneBut(-1)}))); got != "[[] [1] [0 1]]" {
+		t.Error(got)
+	}
+}
+
+func TestAStageOfOneTaskFailsWithThatTasksError(t *testing.T) {
+	broken, afters := errors.New("broken"), 0
+	stage := func(err error) Stage {
+		return Stage{Prepare: Always(func(context.Context) error { return err }), After: func() error { afters++; return nil }}
+	}
+	if err := (Pool{Jobs: 1}).Run(t.Context(), stageList{stage(nil), stage(nil), stage(broken)}); !errors.Is(err, broken) || afters != 2 {
+		t.Error(err, afters)
+	}
+}
+
 func TestTasksKeepWithinTheMemory(t *testing.T) {
 	var running, ran atomic.Int64
 	work := stageList{{Tasks: make([]string, 20), Memory: 40, Prepare: Always(func(context.Context) error {
@@ -92,6 +111,9 @@ func TestADigestGoesByContent(t *testing.T) {
 	first, copied, edited := of("a", "one"), of("b", "one"), of("a", "two")
 	if first != copied || first == edited {
 		t.Error(first, copied, edited)
+	}
+	if start := strings.Repeat("x", 16<<20); of("a", start+"one") == of("a", start+"two") {
+		t.Error("the end of a large file is not read")
 	}
 }
 
