@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -58,6 +59,31 @@ func TestResultsDoNotDependOnTheSheets(t *testing.T) {
 				t.Error("the clusters' values differ with", sheetVoxels)
 			}
 		}
+	}
+}
+
+func TestAClustersValuesAreOfItsOwnComponentWhereverThatLiesOnASheet(t *testing.T) {
+	dir := trial(t)
+	call := func(c *Call) { c.Difference, c.Measures = "post-pre", []string{"maps"} }
+	want, got := carriedOut(t, dir, call), planned(t, dir, call)
+	slices.Reverse(got.Selected)
+	OK(t, got.Claim())
+	defer got.Release()
+	OK(t, pool.Run(t.Context(), got))
+	if a, b := want.Result.Each[0].Clusters, got.Result.Each[0].Clusters; len(a) == 0 || fmt.Sprint(a) != fmt.Sprint(b) {
+		t.Errorf("%v, want %v", b, a)
+	}
+}
+
+func TestResidualsAreMadeAgainOnceTheirRoomWasTaken(t *testing.T) {
+	p := planned(t, noiseImage(t, 8), modelled("group", peopleOf(t, twoSites)))
+	OK(t, p.Claim())
+	defer p.Release()
+	OK(t, pool.Run(t.Context(), unfinished{p}))
+	j := Must(p.loadJoined(t.Context()))
+	Must(p.load(t.Context(), j, sheet{end: 1}))
+	if !reflect.DeepEqual(Must(p.shuffle(t.Context(), j, p.parts()[0])), Must(p.loadTallies(0))) {
+		t.Error("the tallies differ")
 	}
 }
 

@@ -262,6 +262,7 @@ func TestACallThatGoesOnGivesWhatAFreshOneDoes(t *testing.T) {
 		"the report":     {dir, func(c *Call) { c.NoReport = false }, true},
 		"a table's cell": {dir, func(*Call) { File(t, people, "p.txt", fmt.Sprintf(rows, 20)) }, false},
 		"a run":          {dir, func(*Call) { File(t, dir, "runs/3/components.tsv", Must(os.ReadFile(dir+"/runs/4/components.tsv"))) }, false},
+		"a run's maps":   {dir, func(*Call) { File(t, dir, "runs/3/maps_raw.nii.gz", Must(os.ReadFile(dir+"/runs/5/maps_raw.nii.gz"))) }, false},
 		"the model":      {dir, func(c *Call) { c.Model = "x + site" }, false},
 		"the blocks":     {dir, func(c *Call) { c.Blocks = "site" }, false},
 		"the session":    {dir, func(c *Call) { c.Sessions = []string{"pre"} }, false},
