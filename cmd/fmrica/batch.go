@@ -151,10 +151,7 @@ func submitBatch(c *cli.Context, plan *batch.Plan) error {
 	if err != nil {
 		return err
 	}
-	if err := plan.Describe(); err != nil { // or the lock's folder would look like a stranger's
-		return err
-	}
-	unlock, err := plan.Queue().Lock(c.Context)
+	unlock, err := plan.LockQueue(c.Context)
 	if err != nil {
 		return err
 	}

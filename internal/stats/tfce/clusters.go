@@ -1,8 +1,6 @@
 package tfce
 
-import (
-	"unsafe"
-)
+import "unsafe"
 
 // clusters is those of the places that have been added so far.
 type clusters[L uint16 | uint32] struct {
@@ -26,27 +24,34 @@ func (c *clusters[L]) descend(s *side, floor float64, scores []float64) (largest
 				return 0, false
 			}
 			c.addAll(places)
-			c.eachSum(places, scores, func(_, sum float64) float64 { return sum }) // which is not theirs
+			if scores != nil {
+				c.startScores(places, scores)
+			}
 		}
 		below := s.below(height)
 		largest = c.grow(weightUpTo(height)-weightUpTo(below), c.Cells != nil)
 		height = below
 	}
-	for height := s.top(); height > 0; height-- {
-		for places := range s.at(height) {
-			c.eachSum(places, scores, func(before, sum float64) float64 { return sum - before })
-		}
+	if scores != nil {
+		c.finishScores(s, scores)
 	}
 	return largest, true
 }
 
-// eachSum updates some places' scores, if there are any, from their clusters' sums.
-func (c *clusters[L]) eachSum(places []int32, scores []float64, update func(score, sum float64) float64) {
-	if scores == nil {
-		return
-	}
+// startScores notes what some places' clusters have summed before they joined, which is no part of their scores.
+func (c *clusters[L]) startScores(places []int32, scores []float64) {
 	for _, place := range places {
-		scores[place] = update(scores[place], c.sumOf(uint32(c.labels[place])))
+		scores[place] = c.sumOf(uint32(c.labels[place]))
+	}
+}
+
+func (c *clusters[L]) finishScores(s *side, scores []float64) {
+	for height := s.top(); height > 0; height-- {
+		for places := range s.at(height) {
+			for _, place := range places {
+				scores[place] = c.sumOf(uint32(c.labels[place])) - scores[place]
+			}
+		}
 	}
 }
 

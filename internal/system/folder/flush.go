@@ -22,7 +22,7 @@ func (s *Stage) flush(names []string) error {
 	if len(names) >= manyFiles && syncsAll(s.work) && syncAll(s.work) == nil { // else each file tells whether the failure is its
 		return nil
 	}
-	return eachFile(s.Dir(), names, Sync)
+	return eachFile(s.Dir(), names, syncFile)
 }
 
 // eachFile is for work that mostly waits for the disk, which takes several requests at a time.
@@ -46,8 +46,8 @@ func FinishSyncs(dir string) error {
 	return nil
 }
 
-// Sync makes sure that the disk has a file. It does not follow a link.
-func Sync(path string) error {
+// syncFile makes sure that the disk has a file. It does not follow a link.
+func syncFile(path string) error {
 	if _, err := os.Readlink(path); err == nil {
 		return nil
 	}

@@ -84,9 +84,17 @@ func (p *Plan) Queue() jobs.Queue {
 	return q
 }
 
+// LockQueue keeps two submissions for one folder from both finding it idle.
+func (p *Plan) LockQueue(ctx context.Context) (unlock func(), err error) {
+	if err := p.makeFolder(); err != nil { // or the lock would make it look like a stranger's
+		return nil, err
+	}
+	return p.Queue().Lock(ctx)
+}
+
 // Prepare marks the plan's runs as unfinished, in the index too, unless Slurm still has some of them.
 func (p *Plan) Prepare(ctx context.Context) error {
-	if err := p.Describe(); err != nil {
+	if err := p.makeFolder(); err != nil {
 		return err
 	}
 	if err := p.Queue().CheckIdle(ctx); err != nil {
@@ -98,8 +106,8 @@ func (p *Plan) Prepare(ctx context.Context) error {
 	return p.WriteIndex(ctx)
 }
 
-// Describe makes the study's folder, and marks it as fmrica's.
-func (p *Plan) Describe() error {
+// makeFolder makes the study's folder, and marks it as fmrica's.
+func (p *Plan) makeFolder() error {
 	if err := p.Check(); err != nil {
 		return err
 	}

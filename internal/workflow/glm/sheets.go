@@ -23,15 +23,12 @@ type sheet struct {
 	tables     []string
 }
 
-// mapsPerSheet is for maps of that many voxels.
-func mapsPerSheet(voxels int) int { return max(1, sheetVoxels/max(voxels, 1)) }
-
 // sheetsOf lays out some measures. The tables are on the first sheet.
 func sheetsOf(measures []string, components, voxels int) (sheets []sheet) {
 	if !slices.Contains(measures, measure.Maps) {
 		return []sheet{{tables: measures}}
 	}
-	step := mapsPerSheet(voxels)
+	step := max(1, sheetVoxels/max(voxels, 1))
 	for first := 0; first < components; first += step {
 		sheets = append(sheets, sheet{first: first, end: min(first+step, components)})
 	}

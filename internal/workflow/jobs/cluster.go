@@ -36,8 +36,8 @@ type Submitted struct {
 	Noun   string
 }
 
-// Every lists all of each stage's tasks.
-func Every(stages []Stage) [][]int {
+// every lists all of each stage's tasks.
+func every(stages []Stage) [][]int {
 	tasks := make([][]int, len(stages))
 	for n, stage := range stages {
 		for task := range stage.Len() {
@@ -47,10 +47,10 @@ func Every(stages []Stage) [][]int {
 	return tasks
 }
 
-// Pending is Every without the tasks that are known to be done. That can be told only up to the first
+// Pending is every without the tasks that are known to be done. That can be told only up to the first
 // stage that has any left. Those after it find out for themselves.
 func Pending(ctx context.Context, stages []Stage) ([][]int, error) {
-	tasks := Every(stages)
+	tasks := every(stages)
 	for n, stage := range stages {
 		done := make([]bool, stage.Len())
 		parallel.Each(len(done), func(task int) {

@@ -77,7 +77,7 @@ func (w *toy) Stages() []Stage {
 func submitToy(t *testing.T, runs, broken, most int) (s *Submitted, q Queue, job func(step, index string) (string, error)) {
 	t.Chdir(t.TempDir())
 	work := &toy{Runs: runs, Broken: broken, Log: "log"}
-	tasks := Every(work.Stages())
+	tasks := every(work.Stages())
 	tasks[0], q = tasks[0][1:], Queue{Dir: "out", Target: "out"}
 	c := Cluster{Work: slurm.Work{Command: []string{"fmrica"}, CPUs: 1}, Kind: "toy", MostTasks: most}
 	s = Must(c.Submit(t.Context(), work, tasks, q))
