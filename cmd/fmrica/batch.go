@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/bids"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/batch"
+	"github.com/fmrica/fmrica/internal/workflow/classifier"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
@@ -90,6 +91,11 @@ func runBatch(c *cli.Context) error {
 		return err
 	case c.NArg() != 1 && c.Args().Get(2) != participantLevel:
 		return usagef(c, "batch takes one folder or manifest, not %d; put commas between the labels of a filter", c.NArg())
+	}
+	if file := c.String("classifier"); file != "" { // or each run would fail of it
+		if _, err := classifier.Read(file); err != nil {
+			return err
+		}
 	}
 	watcher, done := watch(c)
 	defer done()

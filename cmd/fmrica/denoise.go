@@ -18,7 +18,7 @@ func denoiseCommand() *cli.Command {
 	return &cli.Command{
 		Name: "denoise", Usage: "write a run without its noise components, confounds and unwanted frequencies", UsageText: "fmrica denoise RESULT --out FILE [flags]",
 		Description: `RESULT is a folder that decompose wrote. Its labels.txt says what is noise. Those
-labels are made by a rule: check them in its report, which can change them too.
+labels are made by a rule or a classifier: check them in its report, which can change them too.
 
 Examples:
   fmrica decompose bold.nii.gz -k 40 --method infomax --motion motion.par

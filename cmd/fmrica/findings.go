@@ -96,6 +96,9 @@ func printLabels(r *result.Components) {
 	for _, label := range r.Labels() {
 		counts[label]++
 	}
+	if r.Classifier != nil {
+		whose = "by " + printable(r.Classifier.File)
+	}
 	if r.Edited != nil {
 		whose = "as you edited them"
 	}

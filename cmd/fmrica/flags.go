@@ -124,7 +124,12 @@ func surfaceFlag() cli.Flag {
 }
 
 func decomposeFlags(out string) []cli.Flag {
-	return slices.Concat(runFlags(out), resultFlags(), settingFlags(pipeline.ForRun, decomposition.Methods()))
+	flags := slices.Concat(runFlags(out), resultFlags(), settingFlags(pipeline.ForRun, decomposition.Methods()))
+	return append(flags, classifierFlag())
+}
+
+func classifierFlag() cli.Flag {
+	return text(methodHeading, "classifier", "", "label the noise by the classifier in `FILE`, which fmrica train wrote")
 }
 
 // perRunFiles has the flags that group takes once for each run, and the other commands once.
@@ -139,7 +144,7 @@ func givenInputs(c *cli.Context) pipeline.Inputs {
 		*file = cmp.Or(c.StringSlice(name)...)
 	}
 	in.SetMask(c.String("mask"), c.String("mask"))
-	in.Parcels = c.String("parcels")
+	in.Parcels, in.Classifier = c.String("parcels"), c.String("classifier")
 	in.Surfaces = append(in.Surfaces, c.StringSlice("surface")...)
 	in.Designs = append(in.Designs, c.StringSlice("design")...)
 	return in

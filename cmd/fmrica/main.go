@@ -101,7 +101,8 @@ func newApp() *cli.App {
   fmrica group derivatives/fmriprep --task rest --method infomax --out rest
   fmrica glm rest --model 'group + age + sex' --out rest-by-group`,
 		Commands: []*cli.Command{
-			decomposeCommand(), denoiseCommand(), demoCommand(), simulateCommand(), infoCommand(),
+			decomposeCommand(), denoiseCommand(), trainCommand(), labelCommand(),
+			demoCommand(), simulateCommand(), infoCommand(),
 			compareCommand(), batchCommand(), groupCommand(), glmCommand(), completionCommand(), slurmTaskCommand(),
 		},
 		Action: func(c *cli.Context) error {

@@ -9,6 +9,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/prose"
 )
 
 // labelling is what the page needs to write a label file, and the call that uses a run's.
@@ -16,13 +17,40 @@ type labelling struct {
 	FirstLine string               `json:"firstLine"`
 	Names     map[fix.Label]string `json:"names"`
 	Command   string               `json:"command"`
+	Labeller  string               `json:"labeller"` // rule or classifier
+	Note      string               `json:"note"`     // how far its labels can be trusted
+	Order     []int                `json:"order"`    // in which the components are shown
 }
 
 func newLabelling(c *result.Components) *labelling {
 	if c.Verdicts == nil {
 		return nil
 	}
-	return &labelling{FirstLine: fix.FirstLine(c.ID()), Names: fix.Names}
+	l := &labelling{FirstLine: fix.FirstLine(c.ID()), Names: fix.Names, Labeller: "rule", Note: ruleNote, Order: c.ByDoubt()}
+	if c.Classifier != nil {
+		l.Labeller, l.Note = "classifier", classifierNote(c.Classifier)
+	}
+	return l
+}
+
+const (
+	peoplesLabels = "the labels that Liu et al. (2019) gave by hand at one scanner (OpenNeuro ds001769)"
+
+	ruleNote = "A rule made these labels from each component's features. Only its signs of fast and of spiky time courses " +
+		"have been checked against people's labels: " + peoplesLabels + ". Its signs in the maps and the motion, and so " +
+		"its labels, have not been validated against people's. Check them before you use them."
+)
+
+func classifierNote(c *result.Classifier) string {
+	heldOut := "Those were too few to tell how well it does."
+	if c.SignalKept != nil && c.NoiseRemoved != nil {
+		heldOut = fmt.Sprintf("With each person held out, it kept %s of their signal and removed %s of their noise.",
+			prose.Percent(*c.SignalKept), prose.Percent(*c.NoiseRemoved))
+	}
+	return fmt.Sprintf("The doubtful components come first: check those. The classifier %s (SHA-256 %.12s) calls a probability "+
+		"above %.3f noise. It learnt from %d labelled runs of %d people. %s The method has been validated against people's "+
+		"labels only for the features in time: on %s. The features of the maps, the motion and DVARS have not.",
+		c.File, c.SHA256, c.Cut, c.Runs, c.People, heldOut, peoplesLabels)
 }
 
 // quality is result.Quality.

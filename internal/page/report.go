@@ -30,19 +30,20 @@ type report struct {
 
 // component is what a page shows beside a map. A group's have no time course.
 type component struct {
-	Name            string      `json:"name"`
-	Network         string      `json:"network"`
-	NetworkR        Number      `json:"networkR"`
-	Variance        Number      `json:"variance"`
-	Kurtosis        Number      `json:"kurtosis"`
-	Stability       Number      `json:"stability"`
-	Reproducibility Number      `json:"reproducibility"`
-	Converged       bool        `json:"converged"`
-	Label           stats.Label `json:"label"` // in force
-	Ruled           stats.Label `json:"ruled"` // by the rule, for the Reason
-	Reason          string      `json:"reason"`
-	Course          series      `json:"course"`
-	Power           series      `json:"power"`
+	Name             string      `json:"name"`
+	Network          string      `json:"network"`
+	NetworkR         Number      `json:"networkR"`
+	Variance         Number      `json:"variance"`
+	Kurtosis         Number      `json:"kurtosis"`
+	Stability        Number      `json:"stability"`
+	Reproducibility  Number      `json:"reproducibility"`
+	Converged        bool        `json:"converged"`
+	Label            stats.Label `json:"label"` // in force
+	Ruled            stats.Label `json:"ruled"` // by the rule or the classifier, for the Reason
+	Reason           string      `json:"reason"`
+	NoiseProbability Number      `json:"noiseProbability"`
+	Course           series      `json:"course"`
+	Power            series      `json:"power"`
 }
 
 // condition has R, P and, for a group, T and ByRun for each component.
@@ -98,10 +99,14 @@ func components(c *result.Components) []component {
 		all = append(all, component{
 			Name: result.Name(i), Variance: Number(one.VarianceExplained), Kurtosis: Number(one.Kurtosis),
 			Stability: Number(one.Stability), Converged: one.Converged, NetworkR: unknown, Reproducibility: unknown,
+			NoiseProbability: unknown,
 		})
 	}
 	for i, label := range c.Labels() {
 		all[i].Label, all[i].Ruled, all[i].Reason = label, c.Verdicts[i].Label, c.Verdicts[i].Reason
+	}
+	for i, p := range c.NoiseProbability {
+		all[i].NoiseProbability = Number(p)
 	}
 	for i, network := range c.Networks {
 		all[i].Network, all[i].NetworkR = network.Name, Number(network.R)

@@ -27,12 +27,24 @@ func (c *Components) ReadLabels(dir, file string) (labels []stats.Label, warning
 	if own {
 		file = filepath.Join(dir, LabelsFile)
 		if _, err := os.Lstat(file); err != nil && c.Settings.RunFiles == MapsOnly && c.Verdicts != nil {
-			return c.RuleLabels(), nil, nil
+			return c.AutomaticLabels(), nil, nil
 		} else if err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", dir, ErrNoLabels)
 		}
 	}
-	f, err := fix.Read(file, c.Len())
+	f, warnings, err := c.readLabelFile(dir, file, own)
+	if err != nil {
+		return nil, nil, err
+	}
+	return convertLabels[stats.Label](f.Labels), append(warnings, looksCutOff(file, f)...), nil
+}
+
+// ErrRelabel ends the error for labels of other components.
+var ErrRelabel = errors.New("label these again")
+
+// readLabelFile holds a file against the components in dir. own means that it is their result's labels.txt.
+func (c *Components) readLabelFile(dir, file string, own bool) (f *fix.File, warnings []string, err error) {
+	f, err = fix.Read(file, c.Len())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -47,20 +59,23 @@ func (c *Components) ReadLabels(dir, file string) (labels []stats.Label, warning
 	}
 	other := id != "" && id != c.ID() || id == "" && slices.ContainsFunc(f.MixingOf(file), c.differsFrom)
 	if other {
-		return nil, nil, fmt.Errorf("%s: labels the components of another result than %s; label these again, or give --remove", file, dir)
+		return nil, nil, fmt.Errorf("%s: labels the components of another result than %s; %w", file, dir, ErrRelabel)
 	}
 	if id == "" && f.Listed > 0 && f.Listed == f.Last && f.Last < c.Len() { // a whole file of fewer components
 		return nil, nil, fmt.Errorf("%s: labels %d components, and %s has %d; give the labels of this result, with a line for each", file, f.Listed, dir, c.Len())
 	}
-	return convertLabels[stats.Label](f.Labels), append(warnings, looksCutOff(file, f)...), nil
+	return f, warnings, nil
 }
+
+// isCutOff reports whether one of our own files ends early.
+func isCutOff(f *fix.File) bool { return f.ID != "" && !f.HasList && f.Last < len(f.Labels) }
 
 // looksCutOff warns of one of our own files that ends early. ICA-AROMA's is rightly empty if it found no noise.
 func looksCutOff(path string, f *fix.File) []string {
 	switch {
 	case filepath.Base(path) == LabelsFile && table.Blank(path):
 		return []string{path + ": is empty, so no component counts as noise; restore it, or write [] if none is"}
-	case f.ID != "" && !f.HasList && f.Last < len(f.Labels):
+	case isCutOff(f):
 		return []string{fmt.Sprintf("%s: ends at component %d of %d, so none of the rest counts as noise; restore it",
 			path, f.Last, len(f.Labels))}
 	}
@@ -94,7 +109,7 @@ func (s *Summary) checkAge(dir, file string) (warnings []string, err error) {
 		return nil, err
 	}
 	if s.Labels != nil && !s.Labels.Since.IsZero() {
-		return nil, fmt.Errorf("%s: was saved before the present components of %s were made, so it labels earlier ones; label these again, or give --remove", file, dir)
+		return nil, fmt.Errorf("%s: was saved before the present components of %s were made, so it labels earlier ones; %w", file, dir, ErrRelabel)
 	}
 	// The folder's own date is also that of a copy.
 	return []string{fmt.Sprintf("%s: is older than %s; check that it labels these components", file, dir)}, nil

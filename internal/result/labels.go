@@ -23,13 +23,14 @@ const LabelsFile = "labels.txt"
 // DenoisedStem begins the names of the files of --denoise.
 const DenoisedStem = "denoised"
 
-// LabelSummary is the rule's labels in summary.json.
+// LabelSummary is the automatic labels in summary.json: the rule's, or a classifier's.
 type LabelSummary struct {
 	ID    string   `json:"id"` // of the components
 	Noise []string `json:"noise"`
 	// NoiseVariance is the share of the cleaned data's variance that those explain.
 	NoiseVariance float64 `json:"noise_variance"`
-	// Checksum is that of the labels.txt that the rule makes. Any other content is a user's.
+	// Checksum is that of the automatic labels.txt. Any other content is a user's.
+	// It is empty where the user's has that very content, as it can after a classifier has learnt from it.
 	Checksum string `json:"checksum"`
 	// Since is when these components came into a folder that has been overwritten.
 	Since time.Time `json:"since,omitzero"`
@@ -52,20 +53,20 @@ func (c *Components) ID() string {
 	return fmt.Sprintf("%.8x", digest.Sum(nil))
 }
 
-// RuleLabels returns the labels that the rule gave.
-func (c *Components) RuleLabels() (labels []stats.Label) {
+// AutomaticLabels returns the labels that the rule or the classifier gave.
+func (c *Components) AutomaticLabels() (labels []stats.Label) {
 	for _, v := range c.Verdicts {
 		labels = append(labels, v.Label)
 	}
 	return labels
 }
 
-// Labels returns the labels in force: the user's, else the rule's.
+// Labels returns the labels in force: the user's, else the automatic ones.
 func (c *Components) Labels() []stats.Label {
 	if c.Edited != nil {
 		return c.Edited.Labels
 	}
-	return c.RuleLabels()
+	return c.AutomaticLabels()
 }
 
 // Noise lists the components that are labelled so.
@@ -90,9 +91,11 @@ func (w writer) labelSummary() *LabelSummary {
 	if w.Verdicts == nil {
 		return nil
 	}
-	noise := Noise(w.RuleLabels())
+	noise := Noise(w.AutomaticLabels())
 	s := &LabelSummary{ID: w.id(), Noise: NamesOf(noise), NoiseVariance: w.VarianceOf(noise)}
-	s.Checksum = folder.Checksum(w.encodeLabels(s.ID))
+	if text := w.encodeLabels(s.ID); w.Edited == nil || !bytes.Equal(text, w.Edited.text) {
+		s.Checksum = folder.Checksum(text)
+	}
 	if earlier, err := ReadSummary(w.to.Target()); err == nil {
 		s.Since = time.Now().UTC()
 		if earlier.Labels != nil && earlier.Labels.ID == s.ID {
@@ -103,7 +106,7 @@ func (w writer) labelSummary() *LabelSummary {
 }
 
 func (c *Components) encodeLabels(id string) []byte {
-	return fix.Encode(id, convertLabels[fix.Label](c.RuleLabels()))
+	return fix.Encode(id, convertLabels[fix.Label](c.AutomaticLabels()))
 }
 
 func convertLabels[To, From ~string](labels []From) []To {
@@ -131,7 +134,7 @@ type Edit struct {
 	text   []byte
 }
 
-// EditIn returns the labels.txt in dir if that is not the rule's, and the ID of the components there.
+// EditIn returns the labels.txt in dir if that is a user's, and the ID of the components there.
 func EditIn(dir string) (text []byte, id string) {
 	s, err := ReadSummary(dir)
 	if err != nil || s.Labels == nil {

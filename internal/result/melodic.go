@@ -16,6 +16,7 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/numeric/spectrum"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/nifti"
 )
 
@@ -162,7 +163,7 @@ func (w melodic) writeData(earlier string) error {
 		}
 	}
 	if run := w.run; run != "" && w.Source != nil {
-		if target, err := filepath.Rel(resolved(w.Source.Folder), resolved(run)); err == nil && os.Symlink(target, w.path(dataStem+run[strings.LastIndex(run, ".nii"):])) == nil {
+		if target, err := filepath.Rel(inputs.Resolved(w.Source.Folder), inputs.Resolved(run)); err == nil && os.Symlink(target, w.path(dataStem+run[strings.LastIndex(run, ".nii"):])) == nil {
 			return nil
 		}
 	}
@@ -171,15 +172,6 @@ func (w melodic) writeData(earlier string) error {
 		Description: "fmrica: no data, only the TR for FSLeyes",
 	}
 	return nifti.Write(w.path(dataStem+".nii.gz"), h, func(int, []float32) error { return nil })
-}
-
-// resolved is an absolute path without links, as far as it exists.
-func resolved(path string) string {
-	path, _ = filepath.Abs(path)
-	if plain, err := filepath.EvalSymlinks(path); err == nil || path == filepath.Dir(path) {
-		return plain
-	}
-	return filepath.Join(resolved(filepath.Dir(path)), filepath.Base(path))
 }
 
 // melodicStats has a row a component: its percentages of the explained and of

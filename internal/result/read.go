@@ -62,7 +62,7 @@ func newReader(dir string, c *Components) (r reader, err error) {
 			Title: filepath.Base(dir), Command: s.Command, Inputs: s.Inputs, Settings: s.Settings, Source: s.Source,
 			Warnings: s.Warnings, Notices: s.Notices, Timings: s.Timings, Methods: s.Methods, References: s.References,
 		},
-		Fit: &decomposition.Result{}, Volumes: s.Volumes, TR: s.TR,
+		Fit: &decomposition.Result{}, Volumes: s.Volumes, TR: s.TR, Classifier: s.Classifier,
 	}
 	r = reader{Components: c, dir: dir, summary: s}
 	if r.components, err = r.readTable(componentsFile, s.Components); err != nil {
@@ -210,6 +210,9 @@ func (r reader) readComponents() {
 				v.Label, v.Reason, *v.Fields()[n] = stats.Label(t.Text("label", i)), t.Text("reason", i), value
 			}
 		}
+	}
+	if r.Classifier != nil {
+		r.NoiseProbability = t.Numbers("noise_probability")
 	}
 	for i, likeness := range r.column("network_r") {
 		r.Networks = append(r.Networks, Network{t.Text("network", i), likeness})

@@ -30,9 +30,12 @@ type Components struct {
 	Effects      []stats.Effect       // of each condition but rest, each contrast and, in a run, the whole design
 	Connectivity *stats.Connectivity  // nil for the components that a run found by itself
 
-	Verdicts []stats.Verdict // the rule's; nil in a result of a release that made none
+	Verdicts []stats.Verdict // the rule's or the Classifier's; nil in a result of a release that made none
 	Edited   *Edit           // the user's labels, if they differ
 	Networks []Network       // nil unless the components were named
+
+	Classifier       *Classifier // nil if the rule made the Verdicts
+	NoiseProbability []float64   // by the Classifier
 
 	// These are shown, but not kept.
 	Spectrum []float64 // the share of the variance on each principal axis

@@ -22,6 +22,7 @@ type Inputs struct {
 	Censor        *string  `json:"censor"`
 	Surfaces      []string `json:"surfaces,omitempty"`
 	Parcels       string   `json:"parcels,omitempty"`
+	Classifier    string   `json:"classifier,omitempty"`
 	TightMask     bool     `json:"mask_brain"`
 	Templates
 	Participants string `json:"participants,omitempty"` // a group's study's own table
@@ -76,7 +77,7 @@ func (s *Settings) UnmarshalJSON(text []byte) error {
 // Named lists every file that is named.
 func (in Inputs) Named() []string {
 	names := slices.Concat(in.Bold, in.Design, in.Sidecars, in.Surfaces, in.Maps, in.Networks, in.Atlas)
-	for _, name := range []*string{in.Mask, in.Confounds, in.Motion, in.Censor, Optional(in.Underlay), Optional(in.Parcels)} {
+	for _, name := range []*string{in.Mask, in.Confounds, in.Motion, in.Censor, Optional(in.Underlay), Optional(in.Parcels), Optional(in.Classifier)} {
 		if name != nil {
 			names = append(names, *name)
 		}

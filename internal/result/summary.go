@@ -37,6 +37,7 @@ type Findings struct {
 	Best       map[string]Best `json:"best"`
 	Timing     *Timing         `json:"timing,omitempty"`
 	Labels     *LabelSummary   `json:"labels,omitempty"`
+	Classifier *Classifier     `json:"classifier,omitempty"`
 	Motion     *Motion         `json:"motion,omitempty"`
 	Source     *Source         `json:"source,omitempty"`
 	Notices    []string        `json:"notices,omitempty"`
@@ -98,7 +99,7 @@ func known(v float64) *float64 {
 func (w writer) findings() Findings {
 	f := Findings{
 		Voxels: w.Space.Len(), Volumes: w.Volumes, Components: w.Len(), TR: w.TR, Converged: w.stalled() == "",
-		Best: map[string]Best{}, Labels: w.labelSummary(),
+		Best: map[string]Best{}, Labels: w.labelSummary(), Classifier: w.Classifier,
 		Source: w.Source, Notices: w.Notices, Methods: w.Methods, References: w.References,
 	}
 	for _, c := range w.Correlations {

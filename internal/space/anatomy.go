@@ -58,8 +58,11 @@ func (s *Space) Anatomy(mean []float32) *stats.Anatomy {
 	return a
 }
 
-// brightest marks the brightest rows, or is nil if the mean shows no tissue, as in a demeaned run.
+// brightest marks the brightest rows, or is nil if the mean shows no tissue, as in a demeaned run, or there is none.
 func (s *Space) brightest(mean []float32) []bool {
+	if mean == nil {
+		return nil
+	}
 	var sample []float32
 	for row := 0; row < s.Len(); row += s.Len()/5000 + 1 {
 		sample = append(sample, mean[s.positions[row]])

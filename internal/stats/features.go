@@ -43,8 +43,8 @@ func Unmeasured() (f Features) {
 
 // Acquisition is what the features of time courses are measured against.
 type Acquisition struct {
-	TR     float64 // 0 if unknown
-	DVARS  []float64
+	TR     float64        // 0 if unknown
+	DVARS  []float64      // nil if unknown
 	motion [2][][]float64 // at unit length about their means: the regressors, and their squares
 }
 
@@ -78,14 +78,14 @@ func unit(v []float64) []float64 {
 func (a *Acquisition) Measure(course, power []float64) Features {
 	f := Unmeasured()
 	steps := differences(course)
-	f.Spikes = stat.Moment(4, steps, nil)/math.Pow(stat.Moment(2, steps, nil), 2) - 3
+	f.Spikes = StandardisedMoment(4, steps) - 3
 	for t, v := range steps {
 		steps[t] = math.Abs(v)
 	}
 	var sizes, dvars []float64
-	for t, v := range a.DVARS[1:] {
-		if !math.IsNaN(v) {
-			sizes, dvars = append(sizes, steps[t]), append(dvars, v)
+	for t := 1; t < len(a.DVARS); t++ {
+		if v := a.DVARS[t]; !math.IsNaN(v) {
+			sizes, dvars = append(sizes, steps[t-1]), append(dvars, v)
 		}
 	}
 	f.DVARS = stat.Correlation(sizes, dvars, nil)
@@ -103,15 +103,17 @@ func (a *Acquisition) Measure(course, power []float64) Features {
 	return f
 }
 
+// fastestDrift is where spectra begin, in Hz.
+const fastestDrift = 0.01
+
 func medianFrequency(power []float64, nyquist float64) float64 {
-	const slowest = 0.01 // Hz
-	first := int(slowest/nyquist*float64(len(power)) + 1e-9)
+	first := int(fastestDrift/nyquist*float64(len(power)) + 1e-9)
 	if first >= len(power) {
 		return math.NaN()
 	}
 	upTo := floats.CumSum(make([]float64, len(power)-first), power[first:])
 	if total := upTo[len(upTo)-1]; total > 0 {
-		return (nyquist*float64(first+1+floats.NearestIdx(upTo, total/2))/float64(len(power)) - slowest) / (nyquist - slowest)
+		return (nyquist*float64(first+1+floats.NearestIdx(upTo, total/2))/float64(len(power)) - fastestDrift) / (nyquist - fastestDrift)
 	}
 	return math.NaN()
 }

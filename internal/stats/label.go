@@ -50,13 +50,20 @@ const (
 	LeastReproducibility = 0.4
 )
 
+// The reasons that the rule and a classifier share.
+const (
+	wasGiven  = "was given, so its return is no evidence of a network"
+	weakMap   = "has a map no stronger than smooth noise can give"
+	notEnough = ", which is not enough to call it noise"
+)
+
 // lacks says why a component without any sign is still not shown to be a network, or is empty.
 func (e Evidence) lacks() string {
 	switch {
 	case e.Significant < 0:
 		return "has no sign of an artefact in time, and no significant map to judge"
 	case e.Given:
-		return "was given, so its return is no evidence of a network"
+		return wasGiven
 	case math.IsNaN(e.HighFrequency):
 		return "cannot be checked for artefacts without a TR"
 	case e.Group && math.IsNaN(e.Reproducibility):
@@ -66,7 +73,7 @@ func (e Evidence) lacks() string {
 	case math.IsNaN(e.Scatter):
 		return "cannot be checked for artefacts without a mesh"
 	case !(e.Peak >= leastPeak):
-		return "has a map no stronger than smooth noise can give"
+		return weakMap
 	}
 	return ""
 }
@@ -152,11 +159,41 @@ func Judge(e Evidence) Verdict {
 	case unreplicated:
 		return Verdict{e.Features, Unknown, "did not replicate between two halves of the subjects"}
 	case signs != nil && !slices.Equal(signs, []sign{bright}): // cortex near a coil is bright too
-		return Verdict{e.Features, Unknown, shows + ", which is not enough to call it noise"}
+		return Verdict{e.Features, Unknown, shows + notEnough}
 	case e.lacks() != "":
 		return Verdict{e.Features, Unknown, e.lacks()}
 	case e.Group:
 		return Verdict{e.Features, Signal, "replicates, and has a significant map and no sign of an artefact"}
 	}
 	return Verdict{e.Features, Signal, "has a significant map and no sign of an artefact"}
+}
+
+// Odds is what a classifier makes of a component.
+type Odds struct {
+	Probability float64 // of noise; NaN for a flat time course
+	Cut         float64 // above which it is noise
+	Shows       string  // what speaks for the likelier label, in words that follow "it"
+}
+
+// JudgeByOdds labels a component as a classifier does, under the rule's guards: what follows the
+// design is never noise, and a map that noise could give is not signal. It does not look at the signs.
+func JudgeByOdds(e Evidence, o Odds) Verdict {
+	verdict := func(label Label, reason string) Verdict { return Verdict{e.Features, label, reason} }
+	switch {
+	case math.IsNaN(o.Probability):
+		return verdict(Unknown, "has a flat time course")
+	case e.Follows != "" && o.Probability > o.Cut:
+		return verdict(Unknown, "follows "+e.Follows+", but "+o.Shows)
+	case e.Follows != "":
+		return verdict(Signal, "follows "+e.Follows)
+	case o.Probability > o.Cut:
+		return verdict(Noise, o.Shows)
+	case o.Probability > 0.5:
+		return verdict(Unknown, o.Shows+notEnough)
+	case e.Given:
+		return verdict(Unknown, wasGiven)
+	case e.Significant >= 0 && !(e.Peak >= leastPeak):
+		return verdict(Unknown, weakMap)
+	}
+	return verdict(Signal, o.Shows)
 }

@@ -39,10 +39,12 @@ var ownID = regexp.MustCompile(`fmrica-([0-9a-f]+)[/\\]\.\.[/\\]?$`)
 func FirstLine(id string) string { return fmt.Sprintf(ownFolder, id) }
 
 // Encode returns the file of the components with that ID.
-func Encode(id string, labels []Label) []byte {
+func Encode(id string, labels []Label) []byte { return encode(FirstLine(id), labels) }
+
+func encode(firstLine string, labels []Label) []byte {
 	var text bytes.Buffer
 	var noise []string
-	text.WriteString(FirstLine(id) + "\n")
+	text.WriteString(firstLine + "\n")
 	for i, label := range labels {
 		bad := "False"
 		if label == Noise {

@@ -15,7 +15,8 @@ class Gallery {
         card.picture, c.course ? card.traces : "", card.reason);
       this.cards.push(card);
     });
-    $("gallery").replaceChildren(...this.cards.map(card => card.box));
+    $("gallery").replaceChildren(...labelling.order.map(i => this.cards[i].box));
+    $("gallery-note").textContent = labelling.note;
     $("save").addEventListener("click", () => this.save());
     addEventListener("beforeunload", event => { if (this.unsaved()) event.preventDefault(); });
     this.drawLabels();
@@ -37,7 +38,9 @@ class Gallery {
 
   reason(i) {
     const c = this.components[i];
-    return this.labels[i] === c.ruled ? `It ${c.reason}.` : `Changed by you. The rule said ${c.ruled}: it ${c.reason}.`;
+    const odds = c.noiseProbability === null ? "" : ` Its probability of noise is ${fixed(3)(c.noiseProbability)}.`;
+    if (this.labels[i] === c.ruled) return `It ${c.reason}.${odds}`;
+    return `Changed by you. The ${this.labelling.labeller} said ${c.ruled}: it ${c.reason}.${odds}`;
   }
 
   select(i) { this.cards.forEach((card, n) => card.box.classList.toggle("chosen", n === i)); }
@@ -75,8 +78,8 @@ class Gallery {
   // draw fills the cards one after another, so that the page answers meanwhile.
   async draw(viewer, view) {
     const turn = this.turn = {}, width = this.cards[0].picture.clientWidth;
-    for (const [i, card] of this.cards.entries()) {
-      const overlay = await Overlay.load(view, i), c = this.components[i];
+    for (const i of this.labelling.order) {
+      const overlay = await Overlay.load(view, i), c = this.components[i], card = this.cards[i];
       if (turn !== this.turn) return;
       card.picture.replaceChildren(viewer.thumbnail(overlay, width - 6));
       if (c.course) card.traces.replaceChildren(trace(c.course, 0.66 * width, ink, "time course"), trace(c.power, 0.3 * width, blue, "power spectrum"));

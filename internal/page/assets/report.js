@@ -4,6 +4,7 @@ const {components, views} = data, conditions = data.conditions ?? [], isGroup = 
 const chosen = {component: 0, condition: conditions[0]};
 const effects = data.effects ?? [], wholeDesign = effects.find(e => e.f.some(v => v !== null));
 const hasStability = components[0].stability !== null, hasReproducibility = components[0].reproducibility !== null;
+const classified = data.labelling?.labeller === "classifier";
 let viewer, table, gallery, view = views[0];
 
 // The page opens on the component that best follows a condition. In a tie, such
@@ -13,8 +14,10 @@ for (const c of conditions) {
     if (Math.abs(r) > Math.abs(chosen.condition.r[chosen.component]) + 1e-5) Object.assign(chosen, {component: i, condition: c});
   });
 }
-// Without a design, it opens on the first network.
-if (!conditions.length) chosen.component = Math.max(0, components.findIndex(c => c.label === "signal"));
+// Without a design, it opens on the component that a classifier doubts most, or else on the first network.
+if (!conditions.length) {
+  chosen.component = classified ? data.labelling.order[0] : Math.max(0, components.findIndex(c => c.label === "signal"));
+}
 // A component can answer to many conditions, and follow none of them alone.
 if (wholeDesign && effects.length > 2) {
   const best = wholeDesign.partialR.indexOf(Math.max(...wholeDesign.partialR));
@@ -34,6 +37,7 @@ function columns() {
     {label: "peak", hint: "z-score of the largest size", value: i => view.maps[i].peak, key: Math.abs, show: fixed(1)},
     hasStability && {label: "stab.", hint: "stability over restarts, from 0 to 1", value: i => components[i].stability, show: fixed(2)},
     hasReproducibility && {label: "repr.", hint: "reproducibility between halves of the subjects", value: i => components[i].reproducibility, show: fixed(2)},
+    classified && {label: "noise", hint: "the classifier's probability", value: i => components[i].noiseProbability, show: fixed(2)},
     gallery && {label: "label", text: true, value: i => gallery.labels[i], show: label => html("span", {class: label}, label)},
   ].filter(Boolean);
 }
@@ -189,6 +193,7 @@ function writeNotes() {
   $("solver").textContent = data.solver;
   $("task-note").textContent = "* p < 0.05, " + (isGroup ? "from a t-test of the correlations across subjects, corrected"
     : "allowing for autocorrelation and") + ` for ${components.length} components, but not for several conditions. Click a cell to see it.`;
+  if (classified) $("table-note").prepend("The doubtful labels come first. ");
   if (hasStability) $("table-note").append(" Stability is how well a map returns from disjoint halves of the volumes: noise scores near 0.");
   $("task").hidden = $("condition").hidden = !conditions.length;
   $("effect-section").hidden = !effects.length;
@@ -209,7 +214,7 @@ async function start() {
     gallery.onchange = () => { table.draw(); drawFigures(); };
   }
   if (isGroup) drawMembers(data.runs);
-  table = new Table($("components"), range(components.length), columns(), i => choose(i));
+  table = new Table($("components"), data.labelling?.order ?? range(components.length), columns(), i => choose(i));
   fill($("condition"), {onchange: event => {
     const c = conditions[event.target.value];
     choose(c.r.reduce((best, r, i) => Math.abs(r) > Math.abs(c.r[best]) ? i : best, 0), c);

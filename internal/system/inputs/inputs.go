@@ -102,3 +102,12 @@ func Absolute(path string) string {
 	}
 	return path
 }
+
+// Resolved is an absolute path without links, as far as it exists.
+func Resolved(path string) string {
+	path = Absolute(path)
+	if plain, err := filepath.EvalSymlinks(path); err == nil || path == filepath.Dir(path) {
+		return plain
+	}
+	return filepath.Join(Resolved(filepath.Dir(path)), filepath.Base(path))
+}

@@ -62,6 +62,9 @@ func fingerprint(ctx context.Context, run *pipeline.Run) (m marks, err error) {
 	if run.Inputs.Maps != nil && run.Censors() { // whose amplitudes release 0.3.0 inflated
 		facts = append(facts, "censoring allowed for once")
 	}
+	if run.Classifier != nil { // as it was read, in case the file is replaced before it is digested
+		facts = append(facts, run.Classifier.SHA256())
+	}
 	m.now, err = digest.Add(ctx, later, facts...)
 	return m, err
 }

@@ -114,6 +114,9 @@ func (c Call) noise(r *result.Run) ([]int, error) {
 	if errors.Is(err, result.ErrNoLabels) {
 		return nil, fmt.Errorf("%w; give --remove or --labels, or decompose the run again", err)
 	}
+	if errors.Is(err, result.ErrRelabel) {
+		return nil, fmt.Errorf("%w, or give --remove", err)
+	}
 	c.Warn(warnings...)
 	return result.Noise(labels), err
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -185,7 +184,7 @@ func (p *Plan) reproducibility(g *guide) ([]float64, error) {
 
 // label judges each component by its significant map, its reproducibility, and the median over the runs of each feature of its time course.
 func label(out *result.Group, members []member) {
-	pipeline.Judge(&out.Components, func(i int) stats.Evidence {
+	out.Judge(func(i int) stats.Evidence {
 		median := func(feature func(stats.Features) float64) float64 {
 			var known []float64
 			for _, m := range members {
@@ -204,7 +203,7 @@ func label(out *result.Group, members []member) {
 		f.Spikes = median(func(own stats.Features) float64 { return own.Spikes })
 		f.DVARS = median(func(own stats.Features) float64 { return own.DVARS })
 		return stats.Evidence{
-			Features: f, TR: out.TR, Volumes: out.Volumes / len(members), Follows: pipeline.Followed(&out.Components, i),
+			Features: f, TR: out.TR, Volumes: out.Volumes / len(members), Follows: out.Follows(i),
 			Group: true, Reproducibility: out.Reproducibility[i],
 		}
 	})

@@ -1,14 +1,12 @@
 package pipeline
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
-	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/mask"
@@ -37,40 +35,11 @@ func (d *Data) label(out *result.Run) {
 		independent = d.noiseFreedom()
 	}
 	power := result.PowerSpectra(out.Fit.TimeCourses)
-	Judge(&out.Components, func(i int) stats.Evidence {
-		e := stats.Evidence{
+	out.Judge(func(i int) stats.Evidence {
+		return stats.Evidence{
 			Features: acquisition.Measure(out.Fit.TimeCourses.RawRowView(i), power.RawRowView(i)),
-			TR:       d.TR, Volumes: independent, Follows: Followed(&out.Components, i),
+			TR:       d.TR, Volumes: independent, Follows: out.Follows(i),
 		}
-		if t := out.Timing; t != nil && t.Clear && t.Component == i {
-			e.Follows = cmp.Or(e.Follows, "the shifted design")
-		}
-		return e
-	})
-}
-
-// Judge sets the verdicts. inTime gives what a component shows apart from its map.
-func Judge(out *result.Components, inTime func(i int) stats.Evidence) {
-	var anatomy *stats.Anatomy
-	if out.Stat != nil {
-		anatomy = out.Space.Anatomy(out.Mean)
-	}
-	voxels := out.Space.Len()
-	out.Verdicts = make([]stats.Verdict, out.Len())
-	columns := make([][]float32, parallel.Workers(out.Len()))
-	parallel.For(len(columns), out.Len(), func(worker, i int) {
-		e := inTime(i)
-		e.Significant, e.Voxels, e.Given = -1, voxels, out.Given()
-		if out.Stat != nil {
-			m := out.Stat.Each[i]
-			e.Significant, e.Scatter, e.Peak = m.Voxels, m.Scatter(), math.Abs(m.Peak.Z)
-		}
-		if anatomy != nil {
-			columns[worker] = slices.Grow(columns[worker][:0], voxels)[:voxels]
-			out.Stat.Fill(i, columns[worker])
-			anatomy.Measure(columns[worker], out.Stat.Each[i].Cut, &e)
-		}
-		out.Verdicts[i] = stats.Judge(e)
 	})
 }
 
@@ -84,25 +53,6 @@ func (d *Data) betweenNeighbours(change []float64) []float64 {
 		change[t], change[min(t+1, len(change)-1)] = math.NaN(), math.NaN()
 	}
 	return change
-}
-
-// Followed names what a component follows significantly, if anything.
-func Followed(out *result.Components, i int) string {
-	const level = 0.05
-	name, least := "", level
-	for _, e := range out.Effects {
-		if e.P[i] < least {
-			if name, least = e.Term, e.P[i]; name == stats.WholeDesign {
-				name = "the design"
-			}
-		}
-	}
-	for _, c := range out.Correlations {
-		if c.P[i] < level {
-			name = cmp.Or(name, c.Condition)
-		}
-	}
-	return name
 }
 
 // carpet averages neighbouring rows of the data down to a few hundred, each at unit variance.

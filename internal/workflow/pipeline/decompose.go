@@ -67,7 +67,7 @@ func SpectrumLength(k int) int { return k + 20 }
 func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, b result.Backdrop, dir, command string) (*result.Run, error) {
 	defer d.Time("describe")()
 	d.zeroCensored(fit.TimeCourses)
-	out := &result.Run{Conditions: d.Design.Conditions, Unit: d.Cleaned.Unit}
+	out := &result.Run{Conditions: d.Design.Conditions, Unit: d.Cleaned.Unit, Unfiltered: d.passband == nil}
 	out.Components = result.Components{
 		Provenance: result.Provenance{
 			Title: filepath.Base(d.Name()), Command: command, Inputs: d.InputRecord(),
@@ -87,6 +87,9 @@ func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, b result
 		return nil, d.explain(ctx, err)
 	}
 	d.label(out)
+	if err := d.classify(out); err != nil {
+		return nil, err
+	}
 	warnings, err := out.KeepEdits(dir)
 	if err != nil {
 		return nil, err

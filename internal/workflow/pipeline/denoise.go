@@ -59,7 +59,7 @@ func (r *Run) denoise(ctx context.Context, dir string, out *result.Run) (err err
 
 // denoisingSentence says how the denoised run was made.
 func (r *Run) denoisingSentence(out *result.Run) string {
-	by := "a fixed rule on their spatial and temporal features"
+	by := labellerPhrase(out)
 	if out.Edited != nil {
 		by += " and then corrected by the user"
 	}

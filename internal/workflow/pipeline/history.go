@@ -12,6 +12,7 @@ import (
 
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 )
 
@@ -60,7 +61,8 @@ func (d *Data) checkHistory() {
 	if d.TR > 0 {
 		band = fmt.Sprintf("%.2g to %.2g Hz", d.passband.Low/d.TR, d.passband.High/d.TR)
 	}
-	d.Noticef("Band-passed before, to about %s: counted as %d degrees of freedom, not %d", band, d.noiseFreedom(), d.Freedom)
+	d.Noticef("%s, to about %s: counted as %d degrees of freedom, not %d",
+		result.BandPassedNotice, band, d.noiseFreedom(), d.Freedom)
 }
 
 // inFile is the number in the whole file, from 0, of a volume that is used.

@@ -17,6 +17,7 @@ import (
 	"github.com/fmrica/fmrica/internal/space/template"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/machine"
+	"github.com/fmrica/fmrica/internal/workflow/classifier"
 	"github.com/fmrica/fmrica/internal/workflow/denoise"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -37,8 +38,9 @@ type Run struct {
 	Volumes  int          // how many are used
 	Freedom  int          // the dimensions that cleaning leaves of them
 	// Digest is that of the run's values once it has been read. If it is set before, other values are an error.
-	Digest  string
-	Removal *denoise.Removal // what --denoise did, once the result is written
+	Digest     string
+	Removal    *denoise.Removal       // what --denoise did, once the result is written
+	Classifier *classifier.Classifier // nil to label by the rule
 
 	series     space.Series
 	paradigm   *events.Paradigm
@@ -82,7 +84,7 @@ func Inspect(ctx context.Context, in Inputs, s Settings, limit machine.Bytes, w 
 	}
 	for _, step := range []func() error{
 		r.checkVolumes, r.findTiming, r.readDesign, r.checkVolumes, r.readMeshes, r.checkTemplates,
-		r.readMask, r.readMotion, r.planCleaning, r.planDenoising,
+		r.readMask, r.readMotion, r.planCleaning, r.planDenoising, r.readClassifier,
 	} {
 		if err := step(); err != nil {
 			return nil, err
@@ -135,7 +137,7 @@ func (r *Run) FilesByRelease() (first, later []string) {
 		first = append(first, space.FilesOf(r.Inputs.Mask)...)
 	}
 	none := func(path string) bool { return path == "" }
-	return slices.DeleteFunc(first, none), slices.DeleteFunc(slices.Concat([]string{r.motionFile, r.Inputs.Censor}, r.Inputs.Surfaces, r.templates.Files(), r.parcels), none)
+	return slices.DeleteFunc(first, none), slices.DeleteFunc(slices.Concat([]string{r.motionFile, r.Inputs.Censor, r.Inputs.Classifier}, r.Inputs.Surfaces, r.templates.Files(), r.parcels), none)
 }
 
 func (r *Run) errorf(format string, args ...any) error {

@@ -45,6 +45,8 @@ func (d *Data) methods(out *result.Run) (string, []string) {
 	}
 	if s.Denoise {
 		text += d.denoisingSentence(out)
+	} else if out.Classifier != nil {
+		text += " Components were labelled by " + labellerPhrase(out) + "."
 	}
 	return text, references
 }

@@ -102,6 +102,7 @@ func (r *Run) InputRecord() result.Inputs {
 		Design: append([]string{}, in.Designs...), Sidecars: r.sidecars, Surfaces: in.Surfaces, Parcels: in.Parcels,
 		Confounds: result.Optional(in.Confounds), ConfoundNames: append([]string{}, r.confounds...),
 		Motion: result.Optional(r.motionFile), Censor: result.Optional(in.Censor), Templates: in.Templates,
+		Classifier: in.Classifier,
 	}
 }
 
@@ -131,6 +132,7 @@ func (r *Run) Command() string {
 	words = appendFlag(words, "networks", in.Networks...)
 	words = appendFlag(words, "atlas", in.Atlas...)
 	words = appendFlag(words, "underlay", in.Underlay)
+	words = appendFlag(words, "classifier", in.Classifier)
 	if r.motionFile != in.Confounds {
 		words = appendFlag(words, "motion", r.motionFile)
 	}

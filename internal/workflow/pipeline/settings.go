@@ -129,6 +129,8 @@ type Inputs struct {
 	Censor    string
 	Confounds string
 	Motion    string
+	// Classifier labels the components instead of the rule.
+	Classifier string `json:",omitempty"`
 	// OfferedMotion is a table that nobody named, whose motion parameters are used if it has them.
 	OfferedMotion string
 	// Sidecars are read before the image's own, which override them.
@@ -138,7 +140,7 @@ type Inputs struct {
 
 // NamesLaterFiles reports whether a file is given that release 0.1.0 had no flag for.
 func (in Inputs) NamesLaterFiles() bool {
-	return in.Motion != "" || in.Censor != "" || in.TightMask || in.Parcels != "" || in.NamesTemplates()
+	return in.Motion != "" || in.Censor != "" || in.TightMask || in.Parcels != "" || in.Classifier != "" || in.NamesTemplates()
 }
 
 // The masks that are computed, as --mask and a manifest name them.

@@ -19,7 +19,8 @@ const (
 	longestTR  = 40
 )
 
-func plausible(tr float64) bool { return shortestTR <= tr && tr <= longestTR }
+// PlausibleTR reports whether a run can have that TR, in seconds.
+func PlausibleTR(tr float64) bool { return shortestTR <= tr && tr <= longestTR }
 
 // findTiming finds when the volumes were sampled.
 func (r *Run) findTiming() error {
@@ -62,7 +63,7 @@ func (r *Run) useTimes(sidecar bids.Timing) error {
 	}
 	r.clock.StartTime = times[0]
 	floats.AddConst(-times[0], times)
-	if r.TR = times[len(times)-1] / float64(len(times)-1); !plausible(r.TR) {
+	if r.TR = times[len(times)-1] / float64(len(times)-1); !PlausibleTR(r.TR) {
 		return fmt.Errorf("%s: VolumeTiming has volumes %g s apart, which cannot be right; it must be in seconds", sidecar.TimesFile, r.TR)
 	}
 	for t, time := range times {
@@ -137,9 +138,9 @@ func (r *Run) findTR(sidecar bids.Timing) error {
 		return nil
 	}
 	first := claims[0]
-	if r.TR = first.tr; !plausible(r.TR) {
+	if r.TR = first.tr; !PlausibleTR(r.TR) {
 		advice := "give the TR in seconds with --tr"
-		if plausible(r.TR / 1000) {
+		if PlausibleTR(r.TR / 1000) {
 			advice = fmt.Sprintf("if those are milliseconds, give --tr %g", r.TR/1000)
 		}
 		return fmt.Errorf("%s: %s gives a TR of %g s, which cannot be right; %s", first.file, first.from, r.TR, advice)

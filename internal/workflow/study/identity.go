@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -42,6 +43,19 @@ func entityIn(name, key string) string {
 		value, found := strings.CutPrefix(part, key+"-")
 		if found && value != "" {
 			return value
+		}
+	}
+	return ""
+}
+
+// subjectName is BIDS's sub-01, or the sub01, subj_01 and Subject1 of older studies.
+var subjectName = regexp.MustCompile(`(?:^|[_.])(?:sub-([^_.]+)|(?i:sub(?:j|ject)?)[-_]?(\d[^_.]*))`)
+
+// SubjectOf returns the subject that a path names nearest to its end, or "".
+func SubjectOf(path string) string {
+	for _, name := range slices.Backward(strings.Split(filepath.ToSlash(path), "/")) {
+		if m := subjectName.FindStringSubmatch(name); m != nil {
+			return "sub-" + m[1] + m[2]
 		}
 	}
 	return ""

@@ -1,0 +1,176 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/workflow/classifier"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/train"
+)
+
+func trainCommand() *cli.Command {
+	return &cli.Command{
+		Name: "train", Usage: "learn to label noise from runs that people have labelled",
+		UsageText: "fmrica train FOLDER... --out FILE [flags]",
+		Description: `Each FOLDER is a run's result, a MELODIC folder, or the FEAT folder above one. Its labels are
+hand_labels_noise.txt, or else labels.txt. Ten people's runs are a good start.
+
+Examples:
+  fmrica train sub-0*/rest.ica --out lab.json
+  fmrica batch derivatives/fmriprep --classifier lab.json --denoise --out derivatives/fmrica`,
+		Flags: append(labellingFlags("write the classifier to `FILE`"),
+			number(methodHeading, "keep-signal", train.DefaultKeepSignal,
+				"set the cut so that this `SHARE` of the signal stays, in people who are held out")),
+		Action: runTrain,
+	}
+}
+
+func labelCommand() *cli.Command {
+	return &cli.Command{
+		Name: "label", Usage: "label the components of a result, or of a MELODIC folder, by a classifier",
+		UsageText: "fmrica label FOLDER --classifier FILE [--out FILE] [flags]",
+		Description: `It prints each component's label, probability and reason, the doubtful ones first.
+
+Examples:
+  fmrica label old.ica --classifier lab.json --out labels.txt
+  fmrica denoise old.ica --labels labels.txt --out clean.nii.gz`,
+		Flags:  append(labellingFlags("write the labels to `FILE`, in the form of FIX and FSLeyes"), classifierFlag()),
+		Action: runLabel,
+	}
+}
+
+func labellingFlags(out string) []cli.Flag {
+	return []cli.Flag{
+		&cli.Float64Flag{
+			Category: inputHeading, Name: "tr", DefaultText: "none",
+			Usage: "`SECONDS` between volumes, where a folder does not say",
+		},
+		text(outputHeading, "out", "", out, "o"),
+		toggle(outputHeading, "overwrite", "replace an earlier output"),
+		quietFlag(), threadsFlag(),
+	}
+}
+
+func labellingOptions(c *cli.Context) train.Options {
+	return train.Options{TR: c.Float64("tr"), Out: c.String("out"), Overwrite: c.Bool("overwrite")}
+}
+
+func runTrain(c *cli.Context) error {
+	call := train.Call{Folders: c.Args().Slice(), KeepSignal: c.Float64("keep-signal"), Options: labellingOptions(c)}
+	if err := call.Validate(); err != nil {
+		return usage(c, err)
+	}
+	if _, err := useMachine(c); err != nil {
+		return err
+	}
+	watcher, done := watch(c)
+	defer done()
+	log := &pipeline.Log{Watcher: watcher}
+	trained, err := call.Do(c.Context, log)
+	if err != nil {
+		return err
+	}
+	done()
+	printTrainingSet(trained)
+	printLines(log.Notices)
+	printHeldOut(trained)
+	printWeights(trained)
+	fmt.Println("Classifier:", printable(call.Out))
+	return nil
+}
+
+func printTrainingSet(c *classifier.Classifier) {
+	var signal, noise, unknown int
+	for _, r := range c.Runs {
+		signal, noise, unknown = signal+r.Signal, noise+r.Noise, unknown+r.Unknown
+	}
+	fmt.Printf("%d runs of %d people, TR %g s: %d signal, %d noise, and %d unknown that are left out\n",
+		len(c.Runs), c.People, c.TR, signal, noise, unknown)
+	sources := []string{"time courses"}
+	if c.Needs(classifier.Motion) {
+		sources = append(sources, "motion")
+	}
+	if c.Needs(classifier.Voxels) {
+		sources = append(sources, "DVARS")
+	}
+	if c.Needs(classifier.StatMaps) || c.Needs(classifier.ZMaps) {
+		sources = append(sources, "maps")
+	}
+	fmt.Printf("%d features, from %s\n", len(c.Features), prose.List(sources))
+}
+
+func printHeldOut(c *classifier.Classifier) {
+	h := c.HeldOut
+	if h == nil {
+		fmt.Println("Too few people or labels to say how well it does")
+		return
+	}
+	fmt.Printf("With each person held out, it keeps %s of the signal and removes %s of the noise\n",
+		prose.Percent(h.SignalKept), prose.Percent(h.NoiseRemoved))
+	rows := [][]string{{"  cut", "signal kept", "noise removed"}}
+	for _, s := range h.Cuts {
+		row := []string{"  " + formatProbability(s.Cut), prose.Percent(s.SignalKept), prose.Percent(s.NoiseRemoved)}
+		if s.Cut == c.Cut {
+			row[2] += "  (chosen)"
+		}
+		rows = append(rows, row)
+	}
+	printTable(rows...)
+	if h.WorstKept < 1 {
+		fmt.Printf("The person who keeps least signal is %s, with %s\n", printable(h.WorstPerson), prose.Percent(h.WorstKept))
+	}
+}
+
+func printWeights(c *classifier.Classifier) {
+	fmt.Println("The features that weigh most:")
+	rows := [][]string{{"  feature", "weight", "beside signal, noise"}}
+	for _, name := range c.Strongest {
+		f := c.Features[slices.IndexFunc(c.Features, func(f classifier.Weighed) bool { return f.Name == name })]
+		rows = append(rows, []string{"  " + name, fmt.Sprintf("%+.2f", f.Weight), f.OfNoise()})
+	}
+	printTable(rows...)
+}
+
+func formatProbability(p float64) string {
+	if math.IsNaN(p) {
+		return "n/a"
+	}
+	return fmt.Sprintf("%.3f", p)
+}
+
+func runLabel(c *cli.Context) error {
+	call := train.LabelCall{Folder: c.Args().First(), Classifier: c.String("classifier"), Options: labellingOptions(c)}
+	if c.NArg() != 1 {
+		return usagef(c, "label takes one folder, as in `fmrica label old.ica --classifier lab.json --out labels.txt`")
+	}
+	if err := call.Validate(); err != nil {
+		return usage(c, err)
+	}
+	if _, err := useMachine(c); err != nil {
+		return err
+	}
+	watcher, done := watch(c)
+	defer done()
+	r, err := call.Do(c.Context, &pipeline.Log{Watcher: watcher})
+	if err != nil {
+		return err
+	}
+	done()
+	rows := [][]string{{"component", "label", "noise_probability", "reason"}}
+	for _, i := range r.ByDoubt() {
+		v := r.Verdicts[i]
+		rows = append(rows, []string{result.Name(i), string(v.Label), formatProbability(r.NoiseProbability[i]), v.Reason})
+	}
+	printTable(rows...)
+	printLabels(&r.Components)
+	if call.Out != "" {
+		fmt.Println("Result:", printable(call.Out))
+	}
+	return nil
+}

@@ -1,0 +1,64 @@
+package result
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/fmrica/fmrica/internal/format/fix"
+	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/system/folder"
+)
+
+// KnownLabels are labels to learn from.
+type KnownLabels struct {
+	Labels    []stats.Label
+	Corrected bool // they are not just the rule's or a classifier's
+	Warnings  []string
+}
+
+// ReadKnownLabels is ReadLabels for a file to learn from. dir has the components, as a result or as MELODIC
+// wrote them. What a bare list leaves out is signal, as it is to FIX, and a file that is not whole is refused.
+func (c *Components) ReadKnownLabels(dir, file string) (known KnownLabels, err error) {
+	s, _ := ReadSummary(dir) // nil for MELODIC's
+	own := s != nil && s.Labels != nil && file == filepath.Join(dir, LabelsFile)
+	f, warnings, err := c.readLabelFile(dir, file, own)
+	switch {
+	case err != nil:
+		return known, err
+	case table.Blank(file) || isCutOff(f):
+		return known, fmt.Errorf("%s: is empty or cut off; restore it, or write [] if nothing is noise", file)
+	case s != nil && f.ID == "" && f.Folder == "" && !own: // only its age can tell what it labels
+		if warnings, err = s.checkAge(dir, file); err != nil {
+			return known, err
+		}
+	}
+	known = KnownLabels{Labels: convertLabels[stats.Label](f.Labels), Warnings: warnings}
+	for i, label := range known.Labels {
+		if f.Listed == 0 && label != stats.Noise {
+			known.Labels[i] = stats.Signal
+		}
+	}
+	// A classifier that agrees with an edit may have learnt from it, which the rule has not.
+	byRule := s != nil && s.Classifier == nil && slices.Equal(known.Labels, c.AutomaticLabels())
+	untouched := own && HasAutomaticLabels(dir)
+	known.Corrected = !byRule && !untouched && !fix.Unedited(file)
+	return known, nil
+}
+
+// HasAutomaticLabels reports whether dir is a result whose labels.txt nobody has touched.
+func HasAutomaticLabels(dir string) bool {
+	s, err := ReadSummary(dir)
+	if err != nil || s.Labels == nil {
+		return false
+	}
+	text, err := os.ReadFile(filepath.Join(dir, LabelsFile))
+	return err == nil && folder.Checksum(text) == s.Labels.Checksum
+}
+
+// SealedLabels is a file of the automatic labels for a place outside any result. See fix.Sealed.
+func (c *Components) SealedLabels(firstLine string) []byte {
+	return fix.Sealed(firstLine, convertLabels[fix.Label](c.AutomaticLabels()))
+}

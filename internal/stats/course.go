@@ -1,0 +1,115 @@
+package stats
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fmrica/fmrica/internal/numeric/spectrum"
+)
+
+// Course is a time course, ready for the features that a classifier takes.
+// One that cannot be measured is not finite.
+type Course struct {
+	Values []float64 // at unit variance about their mean
+	Steps  []float64 // their differences
+	// Plain is their periodogram. Tapered is that under a Hann window, which shows what a filter has left.
+	Plain, Tapered Periodogram
+}
+
+// NewCourses takes time courses (components × volumes) of two volumes or more.
+// It bridges censored volumes by straight lines, since their zeros would pass for spikes.
+func NewCourses(courses *mat.Dense, tr float64) []Course {
+	k, volumes := courses.Dims()
+	censored, window, transform := Censored(courses), hann(volumes), spectrum.New(volumes)
+	resolution := 1 / (float64(volumes) * tr)
+	all := make([]Course, k)
+	for i := range all {
+		values := unit(bridge(courses.RawRowView(i), censored))
+		floats.Scale(math.Sqrt(float64(volumes)), values)
+		tapered := floats.MulTo(make([]float64, volumes), values, window)
+		all[i] = Course{
+			Values: values, Steps: differences(values),
+			Plain:   Periodogram{transform.Power(values), resolution},
+			Tapered: Periodogram{transform.Power(tapered), resolution},
+		}
+	}
+	return all
+}
+
+// bridge interpolates across gaps, and fills one at either end with its neighbour.
+func bridge(values []float64, gaps []bool) []float64 {
+	bridged, last := slices.Clone(values), -1
+	for t, v := range values {
+		if gaps[t] {
+			bridged[t] = bridged[max(t-1, 0)]
+			continue
+		}
+		for u := last + 1; u < t; u++ {
+			bridged[u] = v
+			if last >= 0 {
+				bridged[u] += (values[last] - v) * float64(t-u) / float64(t-last)
+			}
+		}
+		last = t
+	}
+	return bridged
+}
+
+// Flat reports whether the course is constant, as that of an empty map is.
+func (c Course) Flat() bool { return floats.Max(c.Values) == floats.Min(c.Values) }
+
+// Autocorrelation is the mean product of values that many volumes apart.
+func (c Course) Autocorrelation(lag int) float64 {
+	pairs := len(c.Values) - lag
+	if pairs < 1 {
+		return math.NaN()
+	}
+	return floats.Dot(c.Values[lag:], c.Values[:pairs]) / float64(pairs)
+}
+
+// Jump is the largest step, in SDs of the steps.
+func (c Course) Jump() float64 {
+	return floats.Norm(c.Steps, math.Inf(1)) / stat.PopStdDev(c.Steps, nil)
+}
+
+// Bursts is the SD of the log of the steps' mean square in a sliding window.
+func (c Course) Bursts() float64 {
+	const window = 15 // steps
+	if len(c.Steps) <= window {
+		return math.NaN()
+	}
+	levels := make([]float64, len(c.Steps)-window+1)
+	for t := range levels {
+		steps := c.Steps[t : t+window]
+		const least = 1e-6 // rounded numbers can stand still
+		levels[t] = math.Log(max(floats.Dot(steps, steps)/window, least))
+	}
+	return stat.PopStdDev(levels, nil)
+}
+
+// StandardisedMoment is the skewness for order 3, and for 4 the kurtosis, which is 3 in a normal sample.
+func StandardisedMoment(order float64, values []float64) float64 {
+	return stat.Moment(order, values, nil) / math.Pow(stat.Moment(2, values, nil), order/2)
+}
+
+// Periodogram is the power from the first frequency to Nyquist.
+type Periodogram struct {
+	Power      []float64
+	Resolution float64 // Hz
+}
+
+// Density is the mean power above low and up to high, in Hz, over that of all that is faster than drifts.
+// So white noise has 1 in any band, whatever the TR. It is NaN for a band that has no frequency.
+func (p Periodogram) Density(low, high float64) float64 {
+	return p.mean(low, high) / p.mean(fastestDrift, math.Inf(1))
+}
+
+func (p Periodogram) mean(low, high float64) float64 {
+	upTo := func(hertz float64) int { return int(min(hertz/p.Resolution+1e-9, float64(len(p.Power)))) }
+	band := p.Power[upTo(low):upTo(high)]
+	return floats.Sum(band) / float64(len(band))
+}

@@ -1,0 +1,109 @@
+package classifier
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/classify"
+	"github.com/fmrica/fmrica/internal/system/prose"
+)
+
+// Needs reports whether any of the classifier's features is measured on a source.
+func (c *Classifier) Needs(source Source) bool {
+	return slices.ContainsFunc(c.Features, func(f Weighed) bool { return featureCalled(f.Name).source == source })
+}
+
+func (c *Classifier) trainingRuns() string { return "the training runs of " + c.path }
+
+// CheckAhead refuses a run by what is known before it is decomposed.
+func (c *Classifier) CheckAhead(tr float64, hasMotion bool) error {
+	if err := c.CheckTR(tr, c.trainingRuns()); err != nil {
+		return err
+	}
+	if c.Needs(Motion) && !hasMotion {
+		return fmt.Errorf("lacks the feature motion, which %s goes by; give --motion, or train on runs without it", c.path)
+	}
+	return nil
+}
+
+func (c *Classifier) checkFeatures(m *Measured) error {
+	var names, sources []string
+	for _, f := range c.Features {
+		if m.Has(f.Name) {
+			continue
+		}
+		names = append(names, f.Name)
+		if source := string(featureCalled(f.Name).source); !slices.Contains(sources, source) {
+			sources = append(sources, source)
+		}
+	}
+	if names == nil {
+		return nil
+	}
+	return fmt.Errorf("lacks features that %s goes by: %s; that needs %s, or a classifier trained on runs like this one",
+		c.path, prose.List(names), prose.List(sources))
+}
+
+// Doubts returns what a user of the classifier should be warned of.
+func (c *Classifier) Doubts() []string {
+	if c.HeldOut != nil {
+		return nil
+	}
+	return []string{c.path + ": was trained on too few people or labels to tell how well it does; check every label"}
+}
+
+// Label replaces the verdicts of a run that has a TR. It refuses one that is unlike the training runs.
+func (c *Classifier) Label(r *result.Run) error {
+	m := Measure(r)
+	if err := cmp.Or(c.Check(m, c.trainingRuns()), c.checkFeatures(m)); err != nil {
+		return err
+	}
+	model, names := classify.Model{Intercept: c.Intercept}, []string{}
+	for _, f := range c.Features {
+		model.Terms, names = append(model.Terms, f.Term), append(names, f.Name)
+	}
+	verdicts, probabilities := make([]stats.Verdict, r.Len()), make([]float64, r.Len())
+	for i := range verdicts {
+		row := m.Row(i, names)
+		probabilities[i] = model.Probability(row)
+		if m.Flat(i) {
+			probabilities[i] = math.NaN()
+		}
+		likelier := stats.Signal
+		if probabilities[i] > 0.5 {
+			likelier = stats.Noise
+		}
+		odds := stats.Odds{Probability: probabilities[i], Cut: c.Cut, Shows: c.explain(row, likelier)}
+		verdicts[i] = stats.JudgeByOdds(evidence(r, i), odds)
+	}
+	r.Verdicts, r.NoiseProbability, r.Classifier = verdicts, probabilities, c.record()
+	return nil
+}
+
+// evidence has what the guards look at, and the features that the result keeps.
+func evidence(r *result.Run, i int) stats.Evidence {
+	e := stats.Evidence{Features: stats.Unmeasured(), Follows: r.Follows(i), Given: r.Given(), Significant: -1}
+	if r.Verdicts != nil {
+		e.Features = r.Verdicts[i].Features
+	}
+	if r.Stat != nil {
+		e.Significant, e.Peak = r.Stat.Each[i].Voxels, math.Abs(r.Stat.Each[i].Peak.Z)
+	}
+	return e
+}
+
+func (c *Classifier) record() *result.Classifier {
+	record := &result.Classifier{File: c.path, SHA256: c.sha256, Cut: c.Cut, Runs: len(c.Runs), People: c.People}
+	if h := c.HeldOut; h != nil {
+		record.SignalKept, record.NoiseRemoved = &h.SignalKept, &h.NoiseRemoved
+	}
+	return record
+}
+
+// SHA256 is the checksum of the file that was read.
+func (c *Classifier) SHA256() string { return c.sha256 }
+

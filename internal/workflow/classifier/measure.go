@@ -1,0 +1,94 @@
+package classifier
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
+)
+
+// Measured is the features of a run's components. It is small, unlike the run's maps.
+type Measured struct {
+	TR float64
+
+	courses    []stats.Course
+	values     map[string][]float64 // of each feature that some component has, with NaN for the others
+	unfiltered bool                 // see result.Run
+}
+
+// Measure takes a run that has a TR. It needs only the time courses, and uses whatever else is there.
+func Measure(r *result.Run) *Measured {
+	m := &Measured{
+		TR: r.TR, courses: stats.NewCourses(r.Fit.TimeCourses, r.TR),
+		values: map[string][]float64{}, unfiltered: r.Unfiltered,
+	}
+	components := describe(r, m.courses)
+	for _, f := range features {
+		values := slices.Repeat([]float64{math.NaN()}, len(components))
+		for i := range components {
+			if v := f.measure(&components[i]); !math.IsNaN(v) && !math.IsInf(v, 0) && !m.Flat(i) {
+				values[i], m.values[f.name] = v, values
+			}
+		}
+	}
+	return m
+}
+
+func describe(r *result.Run, courses []stats.Course) []component {
+	unmeasured := stats.Unmeasured()
+	scored := r.Components
+	if scored.Stat = nil; r.Space != nil {
+		scored.Stat = result.ZScored(r.Space, r.Fit.Maps, stats.DefaultSigma, nil)
+	}
+	scored.Judge(func(int) stats.Evidence { return stats.Evidence{Features: unmeasured} })
+
+	acquisition := stats.Acquisition{TR: r.TR}
+	components := make([]component, len(courses))
+	for i, course := range courses {
+		c := component{Course: course, kept: unmeasured, scored: scored.Verdicts[i].Features}
+		c.inTime = acquisition.Measure(course.Values, course.Plain.Power)
+		if r.Verdicts != nil {
+			c.kept = r.Verdicts[i].Features
+		}
+		c.extent, c.peak = math.NaN(), math.NaN()
+		if r.Stat != nil {
+			m := r.Stat.Each[i]
+			c.extent, c.peak = float64(m.Voxels+1)/float64(r.Space.Len()), math.Abs(m.Peak.Z)
+		}
+		components[i] = c
+	}
+	return components
+}
+
+// Flat reports whether a component's time course is constant, so that it has no feature.
+func (m *Measured) Flat(i int) bool { return m.courses[i].Flat() }
+
+// Has reports whether any component has a feature.
+func (m *Measured) Has(name string) bool { return m.values[name] != nil }
+
+// Row returns a component's values of some features that the run has.
+func (m *Measured) Row(i int, names []string) []float64 {
+	row := make([]float64, len(names))
+	for j, name := range names {
+		row[j] = m.values[name][i]
+	}
+	return row
+}
+
+// Shared names the features to train on, which are those that every run has, and the ones that only some have.
+func Shared(runs []*Measured) (all, some []string) {
+	for _, f := range features {
+		has := func(m *Measured) bool { return m.Has(f.name) }
+		lacks := func(m *Measured) bool { return !m.Has(f.name) }
+		switch {
+		case f.source == ZMaps && slices.Contains(all, strings.TrimPrefix(f.name, "z_")):
+		case !slices.ContainsFunc(runs, lacks):
+			all = append(all, f.name)
+		case slices.ContainsFunc(runs, has) && f.source != ZMaps:
+			some = append(some, f.name)
+		}
+	}
+	return all, some
+}

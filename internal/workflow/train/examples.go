@@ -1,0 +1,110 @@
+package train
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/workflow/classifier"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/study"
+)
+
+// example is a run to learn from.
+type example struct {
+	runFolder
+	*classifier.Measured
+	id        string // of its components
+	who       study.Identity
+	labelFile string
+	labels    []stats.Label
+	corrected bool // by a person
+}
+
+// readExamples reads one folder at a time, so that only one's maps are in memory.
+func readExamples(ctx context.Context, folders []runFolder, how reading) ([]example, error) {
+	var examples []example
+	progress := how.log.Step("read")
+	for n, f := range folders {
+		progress(n, len(folders))
+		e, err := readExample(ctx, f, how)
+		if err != nil {
+			return nil, err
+		}
+		if at := slices.IndexFunc(examples, func(other example) bool { return other.id == e.id }); at >= 0 {
+			return nil, fmt.Errorf("%s: has the same components as %s, so it would not be held out; give each run once",
+				e.named, examples[at].named)
+		}
+		examples = append(examples, e)
+	}
+	return examples, nil
+}
+
+func readExample(ctx context.Context, f runFolder, how reading) (e example, err error) {
+	if err := ctx.Err(); err != nil {
+		return e, err
+	}
+	e.runFolder = f
+	if e.labelFile, err = f.labelsFile(); err != nil {
+		return e, err
+	}
+	r, err := f.read(ctx, how)
+	if err != nil {
+		return e, err
+	}
+	known, err := r.ReadKnownLabels(f.ica, e.labelFile)
+	if err != nil {
+		return e, err
+	}
+	how.log.Add(known.Warnings...)
+	e.labels, e.corrected = known.Labels, known.Corrected
+	e.Measured, e.id, e.who = classifier.Measure(r), r.ID(), identify(f, r)
+	for i := range e.labels {
+		if e.Flat(i) {
+			e.labels[i] = stats.Unknown
+		}
+	}
+	return e, nil
+}
+
+func (e example) count(label stats.Label) int {
+	other := func(own stats.Label) bool { return own != label }
+	return len(slices.DeleteFunc(slices.Clone(e.labels), other))
+}
+
+// foldersWhere names a few of the examples that pass a test, and counts all of them.
+func foldersWhere(examples []example, test func(example) bool) (names string, count int) {
+	var folders []string
+	for _, e := range examples {
+		if test(e) {
+			folders = append(folders, filepath.Clean(e.named))
+		}
+	}
+	return prose.Few(folders, 2), len(folders)
+}
+
+// compare returns the features and the spectra that the examples share, and refuses one that is unlike the others.
+func compare(examples []example, log *pipeline.Log) ([]string, classifier.Spectra, error) {
+	const others = "the other runs"
+	var measured []*classifier.Measured
+	for _, e := range examples {
+		measured = append(measured, e.Measured)
+	}
+	spectra := classifier.SpectraOf(measured)
+	for _, e := range examples {
+		if err := spectra.Check(e.Measured, others); err != nil {
+			return nil, spectra, fmt.Errorf("%s: %w", e.named, err)
+		}
+	}
+	names, partial := classifier.Shared(measured)
+	if partial != nil {
+		lacking, _ := foldersWhere(examples, func(e example) bool {
+			return slices.ContainsFunc(partial, func(name string) bool { return !e.Has(name) })
+		})
+		log.Noticef("Not used, for want of them in %s: %s", lacking, prose.List(partial))
+	}
+	return names, spectra, nil
+}
