@@ -88,7 +88,7 @@ func (c *Components) ByDoubt() []int {
 	certainty := func(i int) float64 {
 		odds := logOdds(c.NoiseProbability[i])
 		if odds > cut && c.Verdicts[i].Label != stats.Noise {
-			return 0 // it looks like noise, and follows the design
+			return 0 // it looks like noise, and only a guard keeps it
 		}
 		return max(0, -odds, odds-cut)
 	}

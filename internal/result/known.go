@@ -15,7 +15,8 @@ import (
 // KnownLabels are labels to learn from.
 type KnownLabels struct {
 	Labels    []stats.Label
-	Corrected bool // they are not just the rule's or a classifier's
+	Untouched bool // the file is as fmrica wrote it
+	AsRuled   bool // they are the rule's, in whatever form
 	Warnings  []string
 }
 
@@ -41,10 +42,8 @@ func (c *Components) ReadKnownLabels(dir, file string) (known KnownLabels, err e
 			known.Labels[i] = stats.Signal
 		}
 	}
-	// A classifier that agrees with an edit may have learnt from it, which the rule has not.
-	byRule := s != nil && s.Classifier == nil && slices.Equal(known.Labels, c.AutomaticLabels())
-	untouched := own && HasAutomaticLabels(dir)
-	known.Corrected = !byRule && !untouched && !fix.Unedited(file)
+	known.Untouched = own && HasAutomaticLabels(dir) || fix.Unedited(file)
+	known.AsRuled = s != nil && s.Classifier == nil && slices.Equal(known.Labels, c.AutomaticLabels())
 	return known, nil
 }
 

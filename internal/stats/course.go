@@ -16,7 +16,10 @@ import (
 type Course struct {
 	Values []float64 // at unit variance about their mean
 	Steps  []float64 // their differences
-	// Plain is their periodogram. Tapered is that under a Hann window, which shows what a filter has left.
+	Flat   bool      // it is constant, as that of an empty map is
+
+	Shape, StepShape Shape
+	// Plain is the values' periodogram. Tapered is that under a Hann window, which shows what a filter has left.
 	Plain, Tapered Periodogram
 }
 
@@ -31,8 +34,10 @@ func NewCourses(courses *mat.Dense, tr float64) []Course {
 		values := unit(bridge(courses.RawRowView(i), censored))
 		floats.Scale(math.Sqrt(float64(volumes)), values)
 		tapered := floats.MulTo(make([]float64, volumes), values, window)
+		steps := differences(values)
 		all[i] = Course{
-			Values: values, Steps: differences(values),
+			Values: values, Steps: steps, Flat: floats.Max(values) == floats.Min(values),
+			Shape: shapeOf(values), StepShape: shapeOf(steps),
 			Plain:   Periodogram{transform.Power(values), resolution},
 			Tapered: Periodogram{transform.Power(tapered), resolution},
 		}
@@ -58,9 +63,6 @@ func bridge(values []float64, gaps []bool) []float64 {
 	}
 	return bridged
 }
-
-// Flat reports whether the course is constant, as that of an empty map is.
-func (c Course) Flat() bool { return floats.Max(c.Values) == floats.Min(c.Values) }
 
 // Autocorrelation is the mean product of values that many volumes apart.
 func (c Course) Autocorrelation(lag int) float64 {
@@ -91,9 +93,40 @@ func (c Course) Bursts() float64 {
 	return stat.PopStdDev(levels, nil)
 }
 
-// StandardisedMoment is the skewness for order 3, and for 4 the kurtosis, which is 3 in a normal sample.
-func StandardisedMoment(order float64, values []float64) float64 {
-	return stat.Moment(order, values, nil) / math.Pow(stat.Moment(2, values, nil), order/2)
+// Rhythmic reports whether the course is one slow, smooth rhythm, as the response to a block design is.
+// Rest and films have none, so a classifier that learnt from them takes it for noise: it lacks the slowest waves.
+func (c Course) Rhythmic() bool {
+	const (
+		slowest, fastest = 0.015, 0.1 // Hz: blocks that come every 10 to 67 s
+		width            = 0.01       // Hz, of a peak
+		share            = 0.3        // of the power, in that
+		smooth           = 6          // the steps' kurtosis is below it; a head that jerks makes more
+	)
+	if !(c.StepShape.Kurtosis < smooth) {
+		return false
+	}
+	total := floats.Sum(c.Plain.between(fastestDrift, math.Inf(1)))
+	band := c.Plain.between(slowest, fastest+width/2)
+	bins := max(1, int(math.Round(width/c.Plain.Resolution)))
+	for first := 0; first+bins <= len(band); first++ {
+		if floats.Sum(band[first:first+bins]) > share*total {
+			return true
+		}
+	}
+	return false
+}
+
+// Shape is the third and the fourth standardised moment of some values. A normal sample has 0 and 3.
+type Shape struct{ Skewness, Kurtosis float64 }
+
+func shapeOf(values []float64) Shape {
+	mean, sd := stat.PopMeanStdDev(values, nil)
+	var cubes, fourths float64
+	for _, v := range values {
+		z := (v - mean) / sd
+		cubes, fourths = cubes+z*z*z, fourths+z*z*z*z
+	}
+	return Shape{cubes / float64(len(values)), fourths / float64(len(values))}
 }
 
 // Periodogram is the power from the first frequency to Nyquist.
@@ -105,11 +138,10 @@ type Periodogram struct {
 // Density is the mean power above low and up to high, in Hz, over that of all that is faster than drifts.
 // So white noise has 1 in any band, whatever the TR. It is NaN for a band that has no frequency.
 func (p Periodogram) Density(low, high float64) float64 {
-	return p.mean(low, high) / p.mean(fastestDrift, math.Inf(1))
+	return stat.Mean(p.between(low, high), nil) / stat.Mean(p.between(fastestDrift, math.Inf(1)), nil)
 }
 
-func (p Periodogram) mean(low, high float64) float64 {
+func (p Periodogram) between(low, high float64) []float64 {
 	upTo := func(hertz float64) int { return int(min(hertz/p.Resolution+1e-9, float64(len(p.Power)))) }
-	band := p.Power[upTo(low):upTo(high)]
-	return floats.Sum(band) / float64(len(band))
+	return p.Power[upTo(low):upTo(high)]
 }

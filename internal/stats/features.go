@@ -78,7 +78,7 @@ func unit(v []float64) []float64 {
 func (a *Acquisition) Measure(course, power []float64) Features {
 	f := Unmeasured()
 	steps := differences(course)
-	f.Spikes = StandardisedMoment(4, steps) - 3
+	f.Spikes = stat.Moment(4, steps, nil)/math.Pow(stat.Moment(2, steps, nil), 2) - 3
 	for t, v := range steps {
 		steps[t] = math.Abs(v)
 	}

@@ -168,15 +168,19 @@ func Judge(e Evidence) Verdict {
 	return Verdict{e.Features, Signal, "has a significant map and no sign of an artefact"}
 }
 
+// Weak reports whether the component has a significant map, and that is no stronger than smooth noise can give.
+func (e Evidence) Weak() bool { return e.Significant >= 0 && !(e.Peak >= leastPeak) }
+
 // Odds is what a classifier makes of a component.
 type Odds struct {
 	Probability float64 // of noise; NaN for a flat time course
 	Cut         float64 // above which it is noise
 	Shows       string  // what speaks for the likelier label, in words that follow "it"
+	Rhythmic    bool    // it could be the response to a block design that was not given
 }
 
-// JudgeByOdds labels a component as a classifier does, under the rule's guards: what follows the
-// design is never noise, and a map that noise could give is not signal. It does not look at the signs.
+// JudgeByOdds labels a component as a classifier does, under the rule's guards: what follows
+// the design, or could follow one that was not given, is never noise, and a map that noise could give is not signal.
 func JudgeByOdds(e Evidence, o Odds) Verdict {
 	verdict := func(label Label, reason string) Verdict { return Verdict{e.Features, label, reason} }
 	switch {
@@ -186,13 +190,15 @@ func JudgeByOdds(e Evidence, o Odds) Verdict {
 		return verdict(Unknown, "follows "+e.Follows+", but "+o.Shows)
 	case e.Follows != "":
 		return verdict(Signal, "follows "+e.Follows)
+	case o.Probability > o.Cut && o.Rhythmic:
+		return verdict(Unknown, "has one slow rhythm as a block design gives, but "+o.Shows)
 	case o.Probability > o.Cut:
 		return verdict(Noise, o.Shows)
 	case o.Probability > 0.5:
 		return verdict(Unknown, o.Shows+notEnough)
 	case e.Given:
 		return verdict(Unknown, wasGiven)
-	case e.Significant >= 0 && !(e.Peak >= leastPeak):
+	case e.Weak():
 		return verdict(Unknown, weakMap)
 	}
 	return verdict(Signal, o.Shows)

@@ -48,12 +48,22 @@ func (c *Classifier) checkFeatures(m *Measured) error {
 		c.path, prose.List(names), prose.List(sources))
 }
 
-// Doubts returns what a user of the classifier should be warned of.
-func (c *Classifier) Doubts() []string {
-	if c.HeldOut != nil {
-		return nil
+// Doubts returns the warnings that go with a run that Label has labelled. name is the run's.
+func (c *Classifier) Doubts(name string, r *result.Run) (warnings []string) {
+	if c.HeldOut == nil {
+		warnings = append(warnings, c.path+": was trained on too few people or labels to tell how well it does; check every label")
 	}
-	return []string{c.path + ": was trained on too few people or labels to tell how well it does; check every label"}
+	leastSignal := 1.0 // as a share of a training run's components
+	for _, run := range c.Runs {
+		if run.Signal > 0 {
+			leastSignal = min(leastSignal, float64(run.Signal)/float64(run.Signal+run.Noise+run.Unknown))
+		}
+	}
+	if noise := len(result.Noise(r.AutomaticLabels())); float64(r.Len()-noise) < leastSignal/2*float64(r.Len()) {
+		warnings = append(warnings, fmt.Sprintf("%s: %s calls %d of its %d components noise, far more than in any training run; "+
+			"it may not suit this run, so check the labels", name, c.path, noise, r.Len()))
+	}
+	return warnings
 }
 
 // Label replaces the verdicts of a run that has a TR. It refuses one that is unlike the training runs.
@@ -77,7 +87,9 @@ func (c *Classifier) Label(r *result.Run) error {
 		if probabilities[i] > 0.5 {
 			likelier = stats.Noise
 		}
-		odds := stats.Odds{Probability: probabilities[i], Cut: c.Cut, Shows: c.explain(row, likelier)}
+		odds := stats.Odds{
+			Probability: probabilities[i], Cut: c.Cut, Shows: c.explain(row, likelier), Rhythmic: m.Rhythmic(i),
+		}
 		verdicts[i] = stats.JudgeByOdds(evidence(r, i), odds)
 	}
 	r.Verdicts, r.NoiseProbability, r.Classifier = verdicts, probabilities, c.record()
@@ -106,4 +118,3 @@ func (c *Classifier) record() *result.Classifier {
 
 // SHA256 is the checksum of the file that was read.
 func (c *Classifier) SHA256() string { return c.sha256 }
-

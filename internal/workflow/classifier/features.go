@@ -67,19 +67,19 @@ var courseFeatures = []feature{
 		func(c *component) float64 { return c.inTime.Spikes },
 	}, {
 		"step_kurtosis", InTime, "spikes", "has spikes", "has no spikes",
-		func(c *component) float64 { return math.Log(stats.StandardisedMoment(4, c.Steps)) },
+		func(c *component) float64 { return math.Log(c.StepShape.Kurtosis) },
 	}, {
 		"kurtosis", InTime, "spikes", "has outlying volumes", "has no outlying volumes",
-		func(c *component) float64 { return math.Log(stats.StandardisedMoment(4, c.Values)) },
+		func(c *component) float64 { return math.Log(c.Shape.Kurtosis) },
 	}, {
 		"jump", InTime, "spikes", "has a large jump", "has no large jump",
 		func(c *component) float64 { return math.Log(c.Jump()) },
 	}, {
 		"skew", InTime, "skew", "swings further one way than the other", "swings both ways alike",
-		func(c *component) float64 { return math.Abs(stats.StandardisedMoment(3, c.Values)) },
+		func(c *component) float64 { return math.Abs(c.Shape.Skewness) },
 	}, {
 		"step_skew", InTime, "skew", "rises and falls at unlike speeds", "rises and falls alike",
-		func(c *component) float64 { return math.Abs(stats.StandardisedMoment(3, c.Steps)) },
+		func(c *component) float64 { return math.Abs(c.StepShape.Skewness) },
 	}, {
 		"bursts", InTime, "bursts", "comes in bursts", "goes on evenly",
 		func(c *component) float64 { return c.Bursts() },

@@ -15,7 +15,8 @@ type Measured struct {
 
 	courses    []stats.Course
 	values     map[string][]float64 // of each feature that some component has, with NaN for the others
-	unfiltered bool                 // see result.Run
+	rhythmic   []bool
+	unfiltered bool // see result.Run
 }
 
 // Measure takes a run that has a TR. It needs only the time courses, and uses whatever else is there.
@@ -25,6 +26,7 @@ func Measure(r *result.Run) *Measured {
 		values: map[string][]float64{}, unfiltered: r.Unfiltered,
 	}
 	components := describe(r, m.courses)
+	m.rhythmic = findRhythms(r, components)
 	for _, f := range features {
 		values := slices.Repeat([]float64{math.NaN()}, len(components))
 		for i := range components {
@@ -62,8 +64,27 @@ func describe(r *result.Run, courses []stats.Course) []component {
 	return components
 }
 
+// findRhythms marks the components that have one slow rhythm, but not those whose map is weak or that
+// the rule calls noise: pulsation can alias to such a rhythm, and ICA carves one out of smooth noise.
+func findRhythms(r *result.Run, components []component) []bool {
+	ruled := r.Components
+	ruled.Judge(func(i int) stats.Evidence {
+		f := components[i].inTime
+		f.Motion, f.DVARS = components[i].kept.Motion, components[i].kept.DVARS
+		return stats.Evidence{Features: f, TR: r.TR, Volumes: r.Volumes}
+	})
+	rhythmic := make([]bool, len(components))
+	for i, c := range components {
+		rhythmic[i] = c.Rhythmic() && ruled.Verdicts[i].Label != stats.Noise && !evidence(r, i).Weak()
+	}
+	return rhythmic
+}
+
 // Flat reports whether a component's time course is constant, so that it has no feature.
-func (m *Measured) Flat(i int) bool { return m.courses[i].Flat() }
+func (m *Measured) Flat(i int) bool { return m.courses[i].Flat }
+
+// Rhythmic reports whether a component could be the response to a block design, and so is never noise.
+func (m *Measured) Rhythmic(i int) bool { return m.rhythmic[i] }
 
 // Has reports whether any component has a feature.
 func (m *Measured) Has(name string) bool { return m.values[name] != nil }

@@ -52,7 +52,7 @@ func SpectraOf(runs []*Measured) Spectra {
 func (m *Measured) density(b Band) float64 {
 	var sum, count float64
 	for _, c := range m.courses {
-		if b.Low < b.High && !c.Flat() {
+		if b.Low < b.High && !c.Flat {
 			sum += c.Tapered.Density(b.Low, b.High)
 			count++
 		}

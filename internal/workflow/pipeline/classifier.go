@@ -16,7 +16,6 @@ func (r *Run) readClassifier() (err error) {
 	if r.Classifier, err = classifier.Read(r.Inputs.Classifier); err != nil {
 		return err
 	}
-	r.Add(r.Classifier.Doubts()...)
 	if err := r.Classifier.CheckAhead(r.TR, r.motion != nil); err != nil {
 		return r.errorf("%w", err)
 	}
@@ -31,6 +30,7 @@ func (r *Run) classify(out *result.Run) error {
 	if err := r.Classifier.Label(out); err != nil {
 		return r.errorf("%w", err)
 	}
+	r.Add(r.Classifier.Doubts(r.Name(), out)...)
 	return nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
@@ -17,11 +18,10 @@ import (
 type example struct {
 	runFolder
 	*classifier.Measured
+	result.KnownLabels
 	id        string // of its components
 	who       study.Identity
 	labelFile string
-	labels    []stats.Label
-	corrected bool // by a person
 }
 
 // readExamples reads one folder at a time, so that only one's maps are in memory.
@@ -55,16 +55,14 @@ func readExample(ctx context.Context, f runFolder, how reading) (e example, err 
 	if err != nil {
 		return e, err
 	}
-	known, err := r.ReadKnownLabels(f.ica, e.labelFile)
-	if err != nil {
+	if e.KnownLabels, err = r.ReadKnownLabels(f.ica, e.labelFile); err != nil {
 		return e, err
 	}
-	how.log.Add(known.Warnings...)
-	e.labels, e.corrected = known.Labels, known.Corrected
+	how.log.Add(e.Warnings...)
 	e.Measured, e.id, e.who = classifier.Measure(r), r.ID(), identify(f, r)
-	for i := range e.labels {
+	for i := range e.Labels {
 		if e.Flat(i) {
-			e.labels[i] = stats.Unknown
+			e.Labels[i] = stats.Unknown
 		}
 	}
 	return e, nil
@@ -72,7 +70,7 @@ func readExample(ctx context.Context, f runFolder, how reading) (e example, err 
 
 func (e example) count(label stats.Label) int {
 	other := func(own stats.Label) bool { return own != label }
-	return len(slices.DeleteFunc(slices.Clone(e.labels), other))
+	return len(slices.DeleteFunc(slices.Clone(e.Labels), other))
 }
 
 // foldersWhere names a few of the examples that pass a test, and counts all of them.

@@ -47,6 +47,9 @@ func (s trainingSet) holdOut(ctx context.Context) (h heldOutScores, err error) {
 	}
 	h.byPerson, h.byRun = make([]classify.Scores, len(s.people)), make([]classify.Scores, slices.Max(s.runOf)+1)
 	for i, sample := range s.samples {
+		if s.spared[i] {
+			probabilities[i] = 0
+		}
 		h.all.Add(sample.Noise, probabilities[i])
 		h.byPerson[sample.Person].Add(sample.Noise, probabilities[i])
 		h.byRun[s.runOf[i]].Add(sample.Noise, probabilities[i])

@@ -46,7 +46,7 @@ func (c LabelCall) Do(ctx context.Context, log *pipeline.Log) (*result.Run, erro
 	if err := trained.Label(r); err != nil {
 		return nil, fmt.Errorf("%s: %w", c.Folder, err)
 	}
-	log.Add(trained.Doubts()...)
+	log.Add(trained.Doubts(c.Folder, r)...)
 	if c.Out == "" {
 		return r, nil
 	}

@@ -20,26 +20,28 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // readMelodic makes of a MELODIC folder what a result would hold.
 func (f runFolder) readMelodic(ctx context.Context, how reading) (*result.Run, error) {
-	courses, err := readMixing(filepath.Join(f.ica, mixingFile))
+	mixing := filepath.Join(f.ica, mixingFile)
+	courses, err := readMixing(mixing)
 	if err != nil {
 		return nil, err
 	}
 	k, volumes := courses.Dims()
 	r := &result.Run{}
 	r.Fit = &decomposition.Result{TimeCourses: courses, Components: make([]decomposition.Component, k)}
-	r.Volumes = volumes
+	r.Volumes, r.Mixing = volumes, inputs.Resolved(mixing)
 	if r.TR, err = how.settleTR(f.statedTR()); err != nil {
 		return nil, err
 	}
 	if err := f.readMaps(ctx, r); err != nil {
 		return nil, err
 	}
-	acquisition := stats.Acquisition{TR: r.TR}
+	var acquisition stats.Acquisition // without a TR, since the classifier measures spectra itself
 	if acquisition.DVARS, err = f.readDVARS(ctx, r, how); err != nil {
 		return nil, err
 	}
@@ -49,9 +51,8 @@ func (f runFolder) readMelodic(ctx context.Context, how reading) (*result.Run, e
 	if err := f.testDesign(ctx, r, how); err != nil {
 		return nil, err
 	}
-	power := result.PowerSpectra(courses)
 	r.Judge(func(i int) stats.Evidence {
-		return stats.Evidence{Features: acquisition.Measure(courses.RawRowView(i), power.RawRowView(i))}
+		return stats.Evidence{Features: acquisition.Measure(courses.RawRowView(i), nil)}
 	})
 	return r, nil
 }

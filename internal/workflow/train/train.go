@@ -90,7 +90,8 @@ func (c Call) Do(ctx context.Context, log *pipeline.Log) (*classifier.Classifier
 // trainingSet is the components that are labelled signal or noise.
 type trainingSet struct {
 	samples []classify.Sample
-	runOf   []int // each sample's place among the examples
+	runOf   []int  // each sample's place among the examples
+	spared  []bool // each is kept whatever its probability
 	people  []string
 }
 
@@ -119,10 +120,11 @@ func gather(examples []example, features []string) (set trainingSet, runs []clas
 
 // add takes in a run of the person who will be named next.
 func (s *trainingSet) add(e example, run int, features []string) {
-	for i, label := range e.labels {
+	for i, label := range e.Labels {
 		if label != stats.Unknown {
 			sample := classify.Sample{Values: e.Row(i, features), Noise: label == stats.Noise, Person: len(s.people)}
 			s.samples, s.runOf = append(s.samples, sample), append(s.runOf, run)
+			s.spared = append(s.spared, e.Rhythmic(i))
 		}
 	}
 }
@@ -159,9 +161,12 @@ func learn(ctx context.Context, examples []example, keep float64, log *pipeline.
 
 // remarkOn says what would make the held-out figures mean less than they seem to.
 func remarkOn(examples []example, log *pipeline.Log) {
-	if names, n := foldersWhere(examples, func(e example) bool { return !e.corrected }); n > 0 {
-		log.Warnf("nobody has corrected the labels of %d of the %d runs (%s), so they teach only what the rule or an earlier "+
-			"classifier says; correct them in the report, and save labels.txt into the folder", n, len(examples), names)
+	// A person may well agree with the rule on some runs, but hardly on all.
+	anyCorrected := slices.ContainsFunc(examples, func(e example) bool { return !e.Untouched && !e.AsRuled })
+	if names, n := foldersWhere(examples, func(e example) bool { return e.Untouched || !anyCorrected }); n > 0 {
+		log.Warnf("nobody has corrected the labels of %d of the %d runs (%s), so they teach only what the rule "+
+			"or an earlier classifier says; correct them in the report, and save labels.txt into the folder",
+			n, len(examples), names)
 	}
 	if _, n := foldersWhere(examples, func(e example) bool { return e.who.Subject == "" }); n > 0 {
 		log.Noticef("No sub- in the paths of %d runs, so each counts as a person; if some are one person's, "+
