@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -29,8 +28,7 @@ type Run struct {
 	// Corrected means that Amplitudes are not those in the folder, which its release got wrong.
 	Corrected bool
 	RawMaps   RawMaps // of a result that was read
-	// Unfiltered means that the run's voxels were searched for an earlier band-pass, and showed none.
-	Unfiltered bool
+	Filtering Filtering
 
 	// These are shown or used in writing, but not kept.
 	Onsets   [][]float64 // of each of Conditions, in volumes from the first that is used
@@ -153,7 +151,7 @@ func readRun(dir string, steps ...func(*Run, reader) error) (*Run, error) {
 		return nil, fmt.Errorf("%s: %w", dir, ErrGroup)
 	}
 	r.Motion, r.Amplitudes, r.RawMaps = s.Motion, from.column("amplitude"), s.RawMaps(dir)
-	r.Unfiltered = s.foundUnfiltered()
+	r.Filtering = s.filtering()
 	if m := s.Metrics; m != nil {
 		r.Fit.Sparsity, r.Fit.MAK, r.Fit.RMSE = m.Sparsity, m.MAK, m.RMSE
 		r.Fit.Cost, r.Fit.Negentropy, r.Fit.Penalty = m.Cost, m.Negentropy, m.Penalty
@@ -171,15 +169,6 @@ func readRun(dir string, steps ...func(*Run, reader) error) (*Run, error) {
 		r.correctAmplitudes()
 	}
 	return r, nil
-}
-
-// BandPassedNotice begins the notice that is a result's record of an earlier filter, so it never changes.
-const BandPassedNotice = "Band-passed before"
-
-func (s *Summary) foundUnfiltered() bool {
-	looked := s.Version != "0.1.0" && s.Version != "0.2.0"
-	tells := func(notice string) bool { return strings.HasPrefix(notice, BandPassedNotice) }
-	return looked && !slices.ContainsFunc(s.Notices, tells)
 }
 
 // inflatingRelease allowed for censoring twice in its amplitudes.

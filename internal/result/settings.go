@@ -39,6 +39,7 @@ type Settings struct {
 	Method          string   `json:"method"`
 	AutoComponents  bool     `json:"auto_components"`
 	ConfoundColumns []string `json:"confound_columns"`
+	HighPass        float64  `json:"high_pass"`
 	Threshold       float64  `json:"threshold"`
 	Significance    string   `json:"significance"`
 	Melodic         bool     `json:"melodic"`

@@ -53,6 +53,10 @@ func (c *Classifier) Doubts(name string, r *result.Run) (warnings []string) {
 	if c.HeldOut == nil {
 		warnings = append(warnings, c.path+": was trained on too few people or labels to tell how well it does; check every label")
 	}
+	if 5*r.Volumes < c.Volumes {
+		warnings = append(warnings, fmt.Sprintf("%s: has %d volumes, and %s had about %d; spectra are rougher in so short a run, "+
+			"and more signal may pass for noise", name, r.Volumes, c.trainingRuns(), c.Volumes))
+	}
 	leastSignal := 1.0 // as a share of a training run's components
 	for _, run := range c.Runs {
 		if run.Signal > 0 {

@@ -13,17 +13,17 @@ import (
 type Measured struct {
 	TR float64
 
-	courses    []stats.Course
-	values     map[string][]float64 // of each feature that some component has, with NaN for the others
-	rhythmic   []bool
-	unfiltered bool // see result.Run
+	courses   []stats.Course
+	values    map[string][]float64 // of each feature that some component has, with NaN for the others
+	rhythmic  []bool
+	filtering result.Filtering
 }
 
 // Measure takes a run that has a TR. It needs only the time courses, and uses whatever else is there.
 func Measure(r *result.Run) *Measured {
 	m := &Measured{
 		TR: r.TR, courses: stats.NewCourses(r.Fit.TimeCourses, r.TR),
-		values: map[string][]float64{}, unfiltered: r.Unfiltered,
+		values: map[string][]float64{}, filtering: r.Filtering,
 	}
 	components := describe(r, m.courses)
 	m.rhythmic = findRhythms(r, components)

@@ -35,16 +35,20 @@ type clue struct {
 	logOdds       float64
 }
 
-// clue is empty unless the classes differ in the feature, and the value is well on this class's side.
+// clue is empty unless the value is on this class's side: far out, or a little in a feature that tells the classes apart.
 func (w Weighed) clue(value float64, class stats.Label) clue {
-	const classesApart, valueApart = 0.3, 0.5 // SDs
+	const classesApart, little, far = 0.3, 0.5, 2.5 // SDs
 	own, other, weight := w.Noise, w.Signal, w.Weight
 	if class == stats.Signal {
 		own, other, weight = other, own, -weight
 	}
 	side := math.Copysign(1, own-other)
 	distance := w.Standardise(value) - other
-	if math.IsNaN(value) || side*(own-other) < classesApart || side*distance < valueApart {
+	least := far
+	if math.Abs(own-other) >= classesApart {
+		least = little
+	}
+	if math.IsNaN(value) || side*distance < least {
 		return clue{}
 	}
 	f := featureCalled(w.Name)

@@ -67,7 +67,8 @@ func SpectrumLength(k int) int { return k + 20 }
 func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, b result.Backdrop, dir, command string) (*result.Run, error) {
 	defer d.Time("describe")()
 	d.zeroCensored(fit.TimeCourses)
-	out := &result.Run{Conditions: d.Design.Conditions, Unit: d.Cleaned.Unit, Unfiltered: d.passband == nil}
+	out := &result.Run{Conditions: d.Design.Conditions, Unit: d.Cleaned.Unit}
+	out.Filtering = result.Filtering{HighPass: d.Cleaning.HighPass, Searched: true, BandPassed: d.passband != nil}
 	out.Components = result.Components{
 		Provenance: result.Provenance{
 			Title: filepath.Base(d.Name()), Command: command, Inputs: d.InputRecord(),

@@ -15,6 +15,7 @@ import (
 // The names that FSL gives.
 const (
 	mixingFile     = "melodic_mix"
+	runStem        = "filtered_func_data"
 	featICA        = "filtered_func_data.ica"
 	handLabelsFile = "hand_labels_noise.txt"
 )
@@ -68,6 +69,15 @@ func (f runFolder) find(names ...string) string {
 		}
 	}
 	return ""
+}
+
+// image is find for NIfTI images.
+func (f runFolder) image(stems ...string) string {
+	var names []string
+	for _, stem := range stems {
+		names = append(names, stem+".nii.gz", stem+".nii")
+	}
+	return f.find(names...)
 }
 
 // labelsFile prefers FIX's name, and never passes over a broken link to it.

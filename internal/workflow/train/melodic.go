@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -21,7 +19,6 @@ import (
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/inputs"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // readMelodic makes of a MELODIC folder what a result would hold.
@@ -38,6 +35,7 @@ func (f runFolder) readMelodic(ctx context.Context, how reading) (*result.Run, e
 	if r.TR, err = how.settleTR(f.statedTR()); err != nil {
 		return nil, err
 	}
+	r.Filtering.HighPass = f.statedHighPass()
 	if err := f.readMaps(ctx, r); err != nil {
 		return nil, err
 	}
@@ -80,44 +78,6 @@ func readMixing(path string) (*mat.Dense, error) {
 		courses.SetRow(i, course)
 	}
 	return courses, nil
-}
-
-func (f runFolder) image(stems ...string) string {
-	var names []string
-	for _, stem := range stems {
-		names = append(names, stem+".nii.gz", stem+".nii")
-	}
-	return f.find(names...)
-}
-
-const runStem = "filtered_func_data"
-
-// trRecords are the texts that state a TR: FEAT's settings, and the call that MELODIC logs.
-var trRecords = []struct {
-	name    string
-	pattern *regexp.Regexp
-}{
-	{"design.fsf", regexp.MustCompile(`(?m)^\s*set fmri\(tr\)[ \t]+"?([\d.]+)`)},
-	{"log.txt", regexp.MustCompile(`\s--tr=([\d.]+)`)},
-}
-
-// statedTR returns the file that gives the TR, or the folder and 0. One that cannot be right is passed over.
-func (f runFolder) statedTR() (file string, tr float64) {
-	for _, record := range trRecords {
-		file = f.find(record.name)
-		text, _, _ := table.ReadText(file) // --tr stands in for a file that is absent or unreadable
-		if m := record.pattern.FindStringSubmatch(text); m != nil {
-			tr, _ = strconv.ParseFloat(m[1], 64)
-		}
-		if pipeline.PlausibleTR(tr) {
-			return file, tr
-		}
-	}
-	file = f.image(runStem)
-	if run, err := space.OpenImage(file); err == nil && !run.Header().TRUnset && pipeline.PlausibleTR(run.Header().TR) {
-		return file, run.Header().TR
-	}
-	return f.named, 0
 }
 
 // readMaps cuts MELODIC's maps, which are z statistics already, as fmrica cuts its own by default.
@@ -177,11 +137,14 @@ func (f runFolder) readDVARS(ctx context.Context, r *result.Run, how reading) ([
 		return nil, err
 	}
 	if n := run.Header().Frames; n != r.Volumes {
-		return nil, fmt.Errorf("%s: has %d volumes, and %s has %d; they are not of one run", path, n, mixingFile, r.Volumes)
+		how.log.Warnf("%s: has %d volumes, and %s has %d, so it gives no DVARS", path, n, mixingFile, r.Volumes)
+		return nil, nil
 	}
 	brain := r.Space
-	if brain == nil || !brain.Domain.Equal(run.Domain()) {
+	if brain == nil {
 		brain = space.Whole(run.Domain())
+	} else if !brain.Domain.Equal(run.Domain()) { // it only carries the TR
+		return nil, nil
 	}
 	dvars := []float64{}
 	now, before := make([]float32, brain.Len()), make([]float32, brain.Len())
