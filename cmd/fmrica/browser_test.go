@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -301,6 +302,37 @@ func TestLabelsMakeTheRoundTrip(t *testing.T) {
 		}
 	}
 	Mentions(t, Output(t, "sh", "-c", `cd "$1" && `+b.text("denoise-command"), "sh", downloads), ": "+strings.Join(want, " ")+"\n")
+}
+
+func TestAClassifiersDoubtsComeFirstInTheReport(t *testing.T) {
+	b, p, downloads := newBrowser(t), simulated(t, "--artefacts", "--volumes=121", "--tr=2"), t.TempDir()
+	trained := madeUpClassifier(t, "<b>lab.json")
+	out := decomposed(t, p.bold, "-m", p.mask, "-k=12", "--method=infomax", "--classifier", trained)
+	order := regexp.MustCompile(`(?m)^ic\d+`).FindAllString(fmrica(t, "label", out, "--classifier", trained), -1)
+	b.open(out, "report.html")
+	b.shows(order[0])
+	b.until("document.body.dataset.gallery")
+	cards := eval[[]string](b, "[...document.querySelectorAll('#gallery .card')].map(card => card.dataset.component)")
+	rows := eval[[]string](b, "[...document.querySelectorAll('#components tbody tr')].map(row => row.cells[0].textContent)")
+	if !slices.Equal(cards, order) || !slices.Equal(rows, order) || slices.IsSorted(order) {
+		t.Error(cards, rows, order)
+	}
+	Mentions(t, b.text("gallery-note"), "<b>lab.json", "3 labelled runs of 3 people", "Liu et al. (2019)", "have not")
+
+	// A key labels the component that is shown, wherever its card stands.
+	second, components := index(order[1]), readTable(out, "components.tsv")
+	key, word := "n", "Unclassified noise"
+	if components["label"][second] == "noise" {
+		key, word = "s", "Signal"
+	}
+	b.do(chromedp.KeyEvent(kb.ArrowDown))
+	b.shows(order[1])
+	b.do(chromedp.KeyEvent(key))
+	probability := fmt.Sprintf("probability of noise is %.3f", numbers(components["noise_probability"])[second])
+	Mentions(t, b.text("verdict"), "The classifier said", components["reason"][second], probability)
+	b.allowDownloads(downloads)
+	b.click("#save")
+	Mentions(t, string(downloadedLabels(t, downloads)), fmt.Sprintf("\n%d, %s,", second+1, word))
 }
 
 func (b browser) allowDownloads(dir string) {

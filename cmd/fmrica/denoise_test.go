@@ -174,6 +174,17 @@ func taskT(t *testing.T, image, out string) (ts, dvars []float64) {
 	return ts, dvars
 }
 
+// taskKept is the mean t after over that before, in the voxels that had the highest.
+func taskKept(before, after []float64) float64 {
+	bar, was, is := max(4, stat.Quantile(0.97, stat.Empirical, slices.Sorted(slices.Values(before)), nil)), 0.0, 0.0
+	for voxel, v := range before {
+		if v > bar {
+			was, is = was+v, is+after[voxel]
+		}
+	}
+	return is / was
+}
+
 func TestDenoisingRealRunsKeepsTheTask(t *testing.T) {
 	for stem, motion := range map[string]string{"forrest/": "motion.par", "pictures/run1_": "motion.par", "pictures/run2_": "motion.par", "faces/": "motion.txt"} {
 		run, image := realRun(t, stem), filepath.Join(t.TempDir(), "clean.nii")
@@ -182,16 +193,11 @@ func TestDenoisingRealRunsKeepsTheTask(t *testing.T) {
 		fmrica(t, "denoise", out, "--out", image)
 		before, dvarsBefore := taskT(t, run[0], model)
 		after, dvars := taskT(t, image, model)
-		bar, was, is := max(4, stat.Quantile(0.97, stat.Empirical, slices.Sorted(slices.Values(before)), nil)), 0.0, 0.0
-		for voxel, v := range before {
-			if v > bar {
-				was, is = was+v, is+after[voxel]
-			}
-		}
+		kept := taskKept(before, after)
 		fd := numbers(readTable(out, "quality.tsv")["framewise_displacement"][1:])
 		r := stat.Correlation(fd, dvars, nil)
-		t.Logf("%s: t × %.2f; r from %.2f to %.2f; %d removed", stem, is/was, stat.Correlation(fd, dvarsBefore, nil), r, len(summaryOf(t, out).Labels.Noise))
-		if !(is >= 0.95*was) || strings.HasPrefix(stem, "pictures") && math.Abs(r) > 0.3 {
+		t.Logf("%s: t × %.2f; r from %.2f to %.2f; %d removed", stem, kept, stat.Correlation(fd, dvarsBefore, nil), r, len(summaryOf(t, out).Labels.Noise))
+		if !(kept >= 0.95) || strings.HasPrefix(stem, "pictures") && math.Abs(r) > 0.3 {
 			t.Errorf("%s: the task is weaker, or the motion is still there", stem)
 		}
 	}

@@ -93,6 +93,18 @@ func TestReleasedCallsKeepTheirResults(t *testing.T) {
 	})
 }
 
+func TestReleasedResultsCanBeLearntFromAndLabelled(t *testing.T) {
+	eachRelease(t, func(t *testing.T, old string) {
+		trained, runs := filepath.Join(t.TempDir(), "lab.json"), truthfulRuns(t, old, 0, 4, smallRun, "-k=14")
+		Mentions(t, fmrica(t, append([]string{"train", "--out", trained}, runs[:3]...)...), "3 runs of 3 people", "maps")
+		labels := filepath.Join(t.TempDir(), "labels.txt")
+		for _, run := range []string{runs[3], truthfulRuns(t, "fmrica", 3, 4, smallRun, "-k=14")[0]} {
+			fmrica(t, "label", run, "--classifier", trained, "--out", labels, "--overwrite")
+			Mentions(t, fmrica(t, "denoise", run, "--labels", labels, "--out", run+".nii"), "% of the variance")
+		}
+	})
+}
+
 func TestReleasedTestsKeepTheirResults(t *testing.T) {
 	eachRelease(t, func(t *testing.T, old string) {
 		if exec.CommandContext(t.Context(), old, "help", "glm").Run() != nil {

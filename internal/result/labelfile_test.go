@@ -7,8 +7,6 @@ import (
 	"testing"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/stats"
 	. "github.com/fmrica/fmrica/internal/testkit"
@@ -38,11 +36,7 @@ func TestAnotherProgramsLabelsAreHeldAgainstItsTimeCourses(t *testing.T) {
 	dir, c := t.TempDir(), threeComponents(1)
 	file := File(t, dir, "hand_labels.txt", "mine.ica\n1, Signal, False\n2, Signal, False\n3, Movement, True\n[3]\n")
 	for seed, want := range map[uint64]string{1: "[signal signal noise] <nil>", 2: "another result"} {
-		var mixing strings.Builder
-		for volume := range 12 {
-			fmt.Fprintln(&mixing, strings.Trim(fmt.Sprint(mat.Col(nil, volume, Random(3, 12, seed))), "[]"))
-		}
-		File(t, dir, "mine.ica/melodic_mix", mixing.String())
+		File(t, dir, "mine.ica/melodic_mix", Columns(Random(3, 12, seed)))
 		labels, _, err := c.ReadLabels(t.TempDir(), file)
 		Mentions(t, fmt.Sprint(labels, err), want)
 	}

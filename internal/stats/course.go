@@ -142,6 +142,6 @@ func (p Periodogram) Density(low, high float64) float64 {
 }
 
 func (p Periodogram) between(low, high float64) []float64 {
-	upTo := func(hertz float64) int { return int(min(hertz/p.Resolution+1e-9, float64(len(p.Power)))) }
+	upTo := func(hertz float64) int { return int(max(0, min(hertz/p.Resolution+1e-9, float64(len(p.Power))))) }
 	return p.Power[upTo(low):upTo(high)]
 }

@@ -31,6 +31,9 @@ const (
 	ZMaps Source = "maps of a volume"
 )
 
+// standIn begins the name of a feature of ZMaps, before that of the one that it stands in for.
+const standIn = "z_"
+
 // component is all that features are measured on.
 type component struct {
 	stats.Course
@@ -46,7 +49,7 @@ var features = slices.Concat(
 	bandFeatures(0.01, 0.025, 0.05, 0.1, 0.15, 0.2, math.Inf(1)),
 	runFeatures,
 	mapFeatures("", StatMaps, func(c *component) stats.Features { return c.kept }),
-	mapFeatures("z_", ZMaps, func(c *component) stats.Features { return c.scored }),
+	mapFeatures(standIn, ZMaps, func(c *component) stats.Features { return c.scored }),
 )
 
 var courseFeatures = []feature{

@@ -103,11 +103,12 @@ func Shared(runs []*Measured) (all, some []string) {
 	for _, f := range features {
 		has := func(m *Measured) bool { return m.Has(f.name) }
 		lacks := func(m *Measured) bool { return !m.Has(f.name) }
+		original := strings.TrimPrefix(f.name, standIn) // the feature itself, if it is no stand-in
 		switch {
-		case f.source == ZMaps && slices.Contains(all, strings.TrimPrefix(f.name, "z_")):
+		case slices.Contains(all, original):
 		case !slices.ContainsFunc(runs, lacks):
 			all = append(all, f.name)
-		case slices.ContainsFunc(runs, has) && f.source != ZMaps:
+		case slices.ContainsFunc(runs, has) && !slices.Contains(some, original):
 			some = append(some, f.name)
 		}
 	}

@@ -104,3 +104,18 @@ func TestRows(t *testing.T) {
 	_, err := NewRows(runs, Selection{Difference: "3-1", Sessions: []string{"1"}})
 	Mentions(t, err, "does not name two")
 }
+
+func TestAPathNamesItsSubject(t *testing.T) {
+	for path, want := range map[string]string{
+		"sub-01/rest.ica":                   "sub-01",
+		"/data/sub-pilots/sub-A7_run-1.ica": "sub-A7",
+		"rest_sub-02.feat/x.ica":            "sub-02",
+		"Subject12/run2.feat":               "sub-12",
+		"subj_03b_rest.ica":                 "sub-03b",
+		"subjects/club-1/subset.ica":        "",
+	} {
+		if got := SubjectOf(path); got != want {
+			t.Errorf("%s: %q", path, got)
+		}
+	}
+}
