@@ -30,13 +30,15 @@ func TestThePythonExamplesRun(t *testing.T) {
 	Mentions(t, Python(t, "nibabel, pandas", File(t, p.dir, "example.py", strings.Join(blocks, "\n"))), "faces", "ic0")
 }
 
+var forAStudy = regexp.MustCompile(`fmriprep|participants\.tsv|^fmrica train`)
+
 // The commands of these documents run as they stand, one after another, on a simulated run. Those for a study are left out.
 func TestTheShellExamplesRun(t *testing.T) {
 	for _, name := range []string{"README.md", "docs/denoising.md", "docs/trust.md"} {
 		p, ran := simulated(t, "--artefacts"), 0
 		for _, block := range examples(name, "sh") {
 			for line := range strings.Lines(block) {
-				if strings.HasPrefix(line, "fmrica ") && !strings.Contains(line, "fmriprep") && !strings.Contains(line, "participants.tsv") {
+				if strings.HasPrefix(line, "fmrica ") && !forAStudy.MatchString(line) {
 					Output(t, "sh", "-ec", `cd "$0"; rm -rf clean*; `+strings.Replace(line, "\n", "", 1), p.dir)
 					ran++
 				}
@@ -46,4 +48,15 @@ func TestTheShellExamplesRun(t *testing.T) {
 			t.Errorf("%s has no example", name)
 		}
 	}
+}
+
+func TestTheExamplesOfLearntLabelsRun(t *testing.T) {
+	dir, runs := t.TempDir(), truthfulRuns(t, "fmrica", 0, 4, smallRun, "-k=14")
+	for n, name := range []string{"sub-01/rest.ica", "sub-02/rest.ica", "sub-03/rest.ica", "old.ica"} {
+		OK(t, os.MkdirAll(filepath.Dir(filepath.Join(dir, name)), 0o777))
+		OK(t, os.Symlink(runs[n], filepath.Join(dir, name)))
+	}
+	fmrica(t, "simulate", "--subjects=2", "--no-task", "--shape=16x20x18", "--tr=2", "--out", filepath.Join(dir, "derivatives", "fmriprep"))
+	script := strings.Join(examples("docs/training.md", "sh"), "")
+	Mentions(t, Output(t, "sh", "-ec", `cd "$0"; `+script, dir), "3 runs of 3 people", "2 decomposed", "Result: clean.nii.gz")
 }

@@ -34,7 +34,7 @@ func TestKnownLabelsSayWhetherAPersonMadeThem(t *testing.T) {
 		{"hand.txt", ".\n1, Signal, False\n3, Veins, True\n[3]", "{[signal unknown noise] false false []}"},
 		{"hand.txt", string(c.SealedLabels(".")), "{[signal noise unknown] true true []}"},
 		{"hand.txt", "", "is empty or cut off"},
-		{LabelsFile, automatic[:strings.Index(automatic, "3, ")], "is empty or cut off"},
+		{LabelsFile, strings.TrimSuffix(automatic, "3, Unknown, False\n[2]\n"), "is empty or cut off"},
 		{"hand.txt", "[4]", "there is no component"},
 		{LabelsFile, string(c.encodeLabels("0f")), "another result"},
 	} {
