@@ -120,7 +120,8 @@ func describe(samples []Sample, j int) Term {
 	t.Mean, t.SD = stat.PopMeanStdDev(known, nil)
 	signal, noise := Count(samples)
 	for _, s := range samples {
-		if z := t.Standardise(s.Values[j]); s.Noise {
+		z := t.Standardise(s.Values[j])
+		if s.Noise {
 			t.Noise += z / float64(noise)
 		} else {
 			t.Signal += z / float64(signal)

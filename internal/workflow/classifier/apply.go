@@ -50,24 +50,31 @@ func (c *Classifier) checkFeatures(m *Measured) error {
 
 // Doubts returns the warnings that go with a run that Label has labelled. name is the run's.
 func (c *Classifier) Doubts(name string, r *result.Run) (warnings []string) {
+	warnf := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 	if c.HeldOut == nil {
-		warnings = append(warnings, c.path+": was trained on too few people or labels to tell how well it does; check every label")
+		warnf("%s: was trained on too few people or labels to tell how well it does; check every label", c.path)
 	}
 	if 5*r.Volumes < c.Volumes {
-		warnings = append(warnings, fmt.Sprintf("%s: has %d volumes, and %s had about %d; spectra are rougher in so short a run, "+
-			"and more signal may pass for noise", name, r.Volumes, c.trainingRuns(), c.Volumes))
+		warnf("%s: has %d volumes, and %s had about %d; spectra are rougher in so short a run, "+
+			"and more signal may pass for noise", name, r.Volumes, c.trainingRuns(), c.Volumes)
 	}
-	leastSignal := 1.0 // as a share of a training run's components
-	for _, run := range c.Runs {
-		if run.Signal > 0 {
-			leastSignal = min(leastSignal, float64(run.Signal)/float64(run.Signal+run.Noise+run.Unknown))
-		}
-	}
-	if noise := len(result.Noise(r.AutomaticLabels())); float64(r.Len()-noise) < leastSignal/2*float64(r.Len()) {
-		warnings = append(warnings, fmt.Sprintf("%s: %s calls %d of its %d components noise, far more than in any training run; "+
-			"it may not suit this run, so check the labels", name, c.path, noise, r.Len()))
+	noise := len(result.Noise(r.AutomaticLabels()))
+	if kept := float64(r.Len()-noise) / float64(r.Len()); kept < c.leastSignal()/2 {
+		warnf("%s: %s calls %d of its %d components noise, far more than in any training run; "+
+			"it may not suit this run, so check the labels", name, c.path, noise, r.Len())
 	}
 	return warnings
+}
+
+// leastSignal is the lowest share of signal among the training runs that have any.
+func (c *Classifier) leastSignal() float64 {
+	least := 1.0
+	for _, run := range c.Runs {
+		if run.Signal > 0 {
+			least = min(least, float64(run.Signal)/float64(run.Signal+run.Noise+run.Unknown))
+		}
+	}
+	return least
 }
 
 // Label replaces the verdicts of a run that has a TR. It refuses one that is unlike the training runs.

@@ -41,7 +41,7 @@ func Measure(r *result.Run) *Measured {
 func describe(r *result.Run, courses []stats.Course) []component {
 	unmeasured := stats.Unmeasured()
 	scored := r.Components
-	if scored.Stat = nil; r.Space != nil {
+	if r.Space != nil {
 		scored.Stat = result.ZScored(r.Space, r.Fit.Maps, stats.DefaultSigma, nil)
 	}
 	scored.Judge(func(int) stats.Evidence { return stats.Evidence{Features: unmeasured} })

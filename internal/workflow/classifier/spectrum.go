@@ -140,7 +140,8 @@ func (s Spectra) otherFilter(m *Measured) string {
 	empty := func(b Band) bool { return b.Density < leastFast }
 	switch {
 	case overAFifth(m.highPass(), s.HighPass):
-		return fmt.Sprintf("its spectra begin at %.2g Hz after its high-pass filter, and theirs at %.2g Hz", m.highPass(), s.HighPass)
+		return fmt.Sprintf("its spectra begin at %.2g Hz after its high-pass filter, and theirs at %.2g Hz",
+			m.highPass(), s.HighPass)
 	case m.filtering.BandPassed && !s.BandPassed && !slices.ContainsFunc(s.Bands, empty):
 		return "its voxels show an earlier band-pass, and they have power at every frequency"
 	case m.filtering.Searched && !m.filtering.BandPassed && s.BandPassed:

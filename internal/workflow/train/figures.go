@@ -32,8 +32,8 @@ type heldOutScores struct {
 func (s trainingSet) holdOut(ctx context.Context) (h heldOutScores, err error) {
 	switch signal, noise := classify.Count(s.samples); {
 	case min(signal, noise) < fewestToLearn:
-		return h, fmt.Errorf("too few labels to learn from: %d signal and %d noise; label more runs, or more of their components",
-			signal, noise)
+		return h, fmt.Errorf("too few labels to learn from: %d signal and %d noise; "+
+			"label more runs, or more of their components", signal, noise)
 	case len(s.people) < 2:
 		return h, fmt.Errorf("too few people: all labels are of one (%s), so nobody can be held out to set the cut; "+
 			"label the runs of at least %d people, and better ten", s.people[0], fewestPeople)
@@ -65,9 +65,9 @@ func (h heldOutScores) figures(cut, keep float64, people []string, log *pipeline
 			"where that takes %d, %d and %[5]d; label more runs", len(people), signal, noise, fewestPeople, fewestLabels)
 		return nil
 	}
-	if keep < 1 && float64(signal)*(1-keep) < 1-1e-9 {
-		log.Warnf("%d signal components are too few to show that %.4g%% stays, and it may be as little as %.0f%%; label more runs",
-			signal, 100*keep, 100*h.all.LeastSignalKept(cut))
+	if float64(signal)*(1-keep) < 1-1e-9 {
+		log.Warnf("%d signal components are too few to show that %.4g%% stays, and it may be as little as %s",
+			signal, 100*keep, prose.Percent(h.all.LeastSignalKept(cut)))
 	}
 	at := func(cut float64) classifier.Shares {
 		return classifier.Shares{Cut: cut, SignalKept: h.all.SignalKept(cut), NoiseRemoved: h.all.NoiseRemoved(cut)}
@@ -90,7 +90,8 @@ func (h heldOutScores) figures(cut, keep float64, people []string, log *pipeline
 func (h heldOutScores) checkRuns(examples []example, log *pipeline.Log) {
 	const nearChance = 0.65 // an area under the ROC curve
 	if h.all.AUC() < nearChance {
-		log.Warnf("the features hardly tell these labels apart; check that each file labels its own run, and counts from 1")
+		log.Warnf("the features hardly tell these labels apart; " +
+			"check that each file labels its own run, and counts from 1")
 		return
 	}
 	var files []string

@@ -45,13 +45,15 @@ func isAutomatic(path string) bool {
 	return fix.Unedited(path) || filepath.Base(path) == result.LabelsFile && result.HasAutomaticLabels(filepath.Dir(path))
 }
 
-// labelLine is a component's line, or a list of components.
-var labelLine = regexp.MustCompile(`(?mi)^\s*((ic)?\d+\s*[,;\t]\s*"?[a-z]|[\[(]?[\d,; ]+[\])]?\s*$|\[\s*\]\s*$)`)
+var (
+	componentLine = regexp.MustCompile(`(?mi)^\s*(ic)?\d+\s*[,;\t]\s*"?[a-z]`)
+	listLine      = regexp.MustCompile(`(?m)^\s*([\[(]? *\d[\d,; ]*[\])]?|\[\s*\])\s*$`)
+)
 
 // looksLikeLabels asks for less than a reader does, since a file with a slip in it is still somebody's work.
 func looksLikeLabels(path string) bool {
 	text, _, _ := table.ReadText(path) // what is not text has no labels
-	return labelLine.MatchString(text)
+	return componentLine.MatchString(text) || listLine.MatchString(text)
 }
 
 func isWithin(path string, folders []runFolder) bool {

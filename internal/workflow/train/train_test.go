@@ -83,7 +83,7 @@ func TestTheFiguresCountEachPersonsLabels(t *testing.T) {
 
 	call.KeepSignal, call.Overwrite = 0.99, true
 	c, log = trained(t, call)
-	Mentions(t, log.Warnings, "39 signal components are too few to show that 99% stays, and it may be as little as 93%")
+	Mentions(t, log.Warnings, "39 signal components are too few to show that 99% stays, and it may be as little as 92.6%")
 	first := Must(os.ReadFile(call.Out))
 	if stored := Must(classifier.Read(call.Out)); stored.HeldOut.SignalKept != 1 || c.Cut <= 0.5 || len(stored.Warnings) != 1 {
 		t.Errorf("%+v", stored)
@@ -231,10 +231,10 @@ func TestNothingOfAPersonsIsReplaced(t *testing.T) {
 		filepath.Join(folders[0], "labels.txt"):                                   "may have made or edited",
 		filepath.Join(folders[0], mixingFile):                                     "a part of a run's folder",
 		File(t, folders[0], "stats/notes.txt", "mine"):                            "a part of a run's folder",
-		learning.Out:                   "is an input",
-		dir:                            "is not a file",
-		File(t, dir, "old.txt", "x"):   "<nil>",
-		File(t, folders[0], "nil", ""): "<nil>",
+		learning.Out:                      "is an input",
+		dir:                               "is not a file",
+		File(t, dir, "old.txt", "x\n \n"): "<nil>",
+		File(t, folders[0], "nil", ""):    "<nil>",
 	} {
 		Mentions(t, path+labelTo(path, true), want)
 	}
