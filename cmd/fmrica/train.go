@@ -111,11 +111,11 @@ func printHeldOut(c *classifier.Classifier) {
 		fmt.Println("Too few people or labels to say how well it does")
 		return
 	}
-	fmt.Printf("With each person held out, it keeps %s of the signal and removes %s of the noise\n",
-		prose.Percent(h.SignalKept), prose.Percent(h.NoiseRemoved))
+	fmt.Println("With each person held out, it", h.Record().Phrase())
 	rows := [][]string{{"  cut", "signal kept", "noise removed"}}
 	for _, s := range h.Cuts {
-		row := []string{"  " + formatProbability(s.Cut), prose.Percent(s.SignalKept), prose.Percent(s.NoiseRemoved)}
+		kept, removed := prose.Share(s.SignalKept, h.Signal), prose.Share(s.NoiseRemoved, h.Noise)
+		row := []string{"  " + formatProbability(s.Cut), kept, removed}
 		if s.Cut == c.Cut {
 			row[2] += "  (chosen)"
 		}

@@ -182,5 +182,8 @@ func TestTrainingOnTheRulesOwnLabelsWarns(t *testing.T) {
 	for _, run := range runs {
 		OK(t, os.Remove(filepath.Join(run, "hand_labels_noise.txt")))
 	}
-	Mentions(t, Must(classifier.Read(trainedOn(t, runs))).Warnings, "nobody has corrected the labels of 4 of the 4 runs")
+	c := Must(classifier.Read(trainedOn(t, runs)))
+	if Mentions(t, c.Warnings, "nobody has corrected the labels of 4 of the 4 runs"); !c.Uncorrected {
+		t.Error("its uses would not warn")
+	}
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/system/prose"
 )
 
 // labelling is what the page needs to write a label file, and the call that uses a run's.
@@ -43,9 +42,8 @@ const (
 
 func classifierNote(c *result.Classifier) string {
 	heldOut := "Those were too few to tell how well it does."
-	if c.SignalKept != nil && c.NoiseRemoved != nil {
-		heldOut = fmt.Sprintf("With each person held out, it kept %s of their signal and removed %s of their noise.",
-			prose.Percent(*c.SignalKept), prose.Percent(*c.NoiseRemoved))
+	if c.HeldOut != nil {
+		heldOut = "With each of them held out, it " + c.HeldOut.Phrase() + "."
 	}
 	return fmt.Sprintf("The doubtful components come first: check those. The classifier %s (SHA-256 %.12s) calls a probability "+
 		"above %.3f noise. It learnt from %d labelled runs of %d people. %s The method has been validated against people's "+

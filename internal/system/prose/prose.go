@@ -38,3 +38,14 @@ func Percent(share float64) string {
 	}
 	return fmt.Sprintf("%.1f%%", 100*share)
 }
+
+// FewestForPercent is the number of things from which a percentage claims no more than is known.
+const FewestForPercent = 100
+
+// Share is Percent, or for a few things their count, as in "9 of 12".
+func Share(share float64, all int) string {
+	if all < FewestForPercent {
+		return fmt.Sprintf("%.0f of %d", share*float64(all), all)
+	}
+	return Percent(share)
+}

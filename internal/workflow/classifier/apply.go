@@ -54,6 +54,9 @@ func (c *Classifier) Doubts(name string, r *result.Run) (warnings []string) {
 	if c.HeldOut == nil {
 		warnf("%s: was trained on too few people or labels to tell how well it does; check every label", c.path)
 	}
+	if c.Uncorrected {
+		warnf("%s: was trained on labels that nobody had corrected, so its figures show only how well it copies those", c.path)
+	}
 	if 5*r.Volumes < c.Volumes {
 		warnf("%s: has %d volumes, and %s had about %d; spectra are rougher in so short a run, "+
 			"and more signal may pass for noise", name, r.Volumes, c.trainingRuns(), c.Volumes)
@@ -121,8 +124,8 @@ func evidence(r *result.Run, i int) stats.Evidence {
 
 func (c *Classifier) record() *result.Classifier {
 	record := &result.Classifier{File: c.path, SHA256: c.sha256, Cut: c.Cut, Runs: len(c.Runs), People: c.People}
-	if h := c.HeldOut; h != nil {
-		record.SignalKept, record.NoiseRemoved = &h.SignalKept, &h.NoiseRemoved
+	if c.HeldOut != nil {
+		record.HeldOut = c.HeldOut.Record()
 	}
 	return record
 }

@@ -55,7 +55,7 @@ func byLag() *Classifier {
 	return &Classifier{
 		path: "lab.json", Cut: 1 / (1 + math.Exp(-2)), Features: []Weighed{{"lag_1", term}}, People: 3,
 		Spectra: SpectraOf([]*Measured{Measure(runOf(SlowAndFast(5, 5, 200, 1)))}),
-		HeldOut: &HeldOut{Shares: Shares{SignalKept: 0.9, NoiseRemoved: 0.4}},
+		HeldOut: &HeldOut{Signal: 99, Noise: 100, Shares: Shares{SignalKept: 90.0 / 99, NoiseRemoved: 0.4}},
 		Runs:    []Run{{Signal: 8, Noise: 2}, {Signal: 4, Noise: 3, Unknown: 3}, {Noise: 10}},
 	}
 }
@@ -83,7 +83,8 @@ func TestLabelsHaveProbabilitiesReasonsAndGuards(t *testing.T) {
 		t.Error(p)
 	}
 	Mentions(t, string(Must(json.Marshal(r.Classifier))),
-		`"file":"lab.json"`, `"cut":0.88`, `"training_runs":3,"training_people":3,"signal_kept":0.9,"noise_removed":0.4`)
+		`"file":"lab.json"`, `"cut":0.88`, `"training_runs":3,"training_people":3`)
+	Mentions(t, r.Classifier.HeldOut.Phrase(), "kept 90 of 99 signal components and removed 40.0% of the noise")
 }
 
 func TestARhythmIsSparedOnlyWithAMapThatCouldBeANetworks(t *testing.T) {
@@ -211,6 +212,7 @@ func TestARunThatWasFilteredOtherwiseIsRefused(t *testing.T) {
 		"a like high-pass":     {white, shaped(0, 0, 1, result.Filtering{HighPass: 90}), "<nil>"},
 		"filled by confounds":  {white, shaped(0, 0, 1, passed), "its voxels show an earlier band-pass"},
 		"trained on such":      {shaped(0, 0, 1, passed), shaped(0, 0, 1, clean), "their voxels showed"},
+		"missed in its voxels": {shaped(0.095, 1, 1e-6, passed), shaped(0.095, 1, 1e-6, clean), "<nil>"},
 		"both filled":          {shaped(0, 0, 1, passed), shaped(0, 0, 1, passed), "<nil>"},
 		"voxels not looked at": {shaped(0, 0, 1, passed), white, "<nil>"},
 	} {
@@ -234,8 +236,8 @@ func TestDoubtsAreVoiced(t *testing.T) {
 		t.Error(got)
 	}
 	Mentions(t, doubts(3, 17, 39), "run: lab.json calls 17 of its 20 components noise", "run: has 39 volumes")
-	c.HeldOut = nil
-	Mentions(t, doubts(4, 16, 40), "too few people or labels")
+	c.HeldOut, c.Uncorrected = nil, true
+	Mentions(t, doubts(4, 16, 40), "too few people or labels", "nobody had corrected")
 }
 
 func TestAReasonNamesTheStrongestOfEachFamily(t *testing.T) {

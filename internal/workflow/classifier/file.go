@@ -8,6 +8,7 @@ import (
 	"fmt"
 
 	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/classify"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/version"
@@ -28,15 +29,16 @@ var ownHeading = heading{format, "fmrica", "classifier"}
 // Classifier is the content of the file.
 type Classifier struct {
 	heading
-	Version    string    `json:"version"`
-	KeepSignal float64   `json:"keep_signal"`
-	Cut        float64   `json:"cut"`      // a higher probability is noise
-	HeldOut    *HeldOut  `json:"held_out"` // nil with too few people or labels
-	Strongest  []string  `json:"weigh_most"`
-	Warnings   []string  `json:"warnings"`
-	People     int       `json:"people"`
-	Intercept  float64   `json:"intercept"`
-	Features   []Weighed `json:"features"`
+	Version     string    `json:"version"`
+	KeepSignal  float64   `json:"keep_signal"`
+	Cut         float64   `json:"cut"`      // a higher probability is noise
+	HeldOut     *HeldOut  `json:"held_out"` // nil with too few people or labels
+	Strongest   []string  `json:"weigh_most"`
+	Warnings    []string  `json:"warnings"`
+	Uncorrected bool      `json:"uncorrected"` // no label of its training runs was a person's
+	People      int       `json:"people"`
+	Intercept   float64   `json:"intercept"`
+	Features    []Weighed `json:"features"`
 	Spectra
 	Runs []Run `json:"training_runs"`
 	// Checksum is that of all the other values, however they are laid out.
@@ -63,11 +65,18 @@ type Run struct {
 
 // HeldOut is how the people fared, each by a model that had not seen them.
 type HeldOut struct {
+	Signal int      `json:"signal"` // components
+	Noise  int      `json:"noise"`
 	Shares          // at the classifier's cut
 	Cuts   []Shares `json:"cuts"`
 	// WorstPerson is the one who kept least of their signal, and WorstKept that share.
 	WorstPerson string  `json:"worst_person"`
 	WorstKept   float64 `json:"worst_signal_kept"`
+}
+
+// Record is what a result keeps of it.
+func (h *HeldOut) Record() *result.HeldOut {
+	return &result.HeldOut{Signal: h.Signal, Noise: h.Noise, SignalKept: h.SignalKept, NoiseRemoved: h.NoiseRemoved}
 }
 
 // Shares is what a cut does.

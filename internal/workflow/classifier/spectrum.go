@@ -136,16 +136,18 @@ func (s Spectra) otherBand(m *Measured) string {
 }
 
 // otherFilter goes by what is on record, since confounds that are regressed out after a filter fill its band again.
+// The search of the voxels can miss a filter, so an empty band outweighs it.
 func (s Spectra) otherFilter(m *Measured) string {
-	empty := func(b Band) bool { return b.Density < leastFast }
+	emptyInTheirs := slices.ContainsFunc(s.Bands, func(b Band) bool { return b.Density < leastFast })
+	emptyInItsOwn := slices.ContainsFunc(s.Bands, func(b Band) bool { return m.density(b) < leastFast })
 	switch {
 	case overAFifth(m.highPass(), s.HighPass):
 		return fmt.Sprintf("its spectra begin at %.2g Hz after its high-pass filter, and theirs at %.2g Hz",
 			m.highPass(), s.HighPass)
-	case m.filtering.BandPassed && !s.BandPassed && !slices.ContainsFunc(s.Bands, empty):
+	case m.filtering.BandPassed && !s.BandPassed && !emptyInTheirs:
 		return "its voxels show an earlier band-pass, and they have power at every frequency"
-	case m.filtering.Searched && !m.filtering.BandPassed && s.BandPassed:
-		return "their voxels showed an earlier band-pass, and its own show none"
+	case m.filtering.Searched && !m.filtering.BandPassed && s.BandPassed && !emptyInItsOwn:
+		return "their voxels showed an earlier band-pass, and it has power at every frequency"
 	}
 	return ""
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
 )
 
@@ -42,9 +41,8 @@ func labellerPhrase(out *result.Run) string {
 	}
 	text := fmt.Sprintf("a ridge logistic regression on their features, trained on %d labelled runs of %d people",
 		c.Runs, c.People)
-	if c.SignalKept == nil || c.NoiseRemoved == nil {
-		return text
+	if c.HeldOut != nil {
+		text += " (with each person held out, it " + c.HeldOut.Phrase() + ")"
 	}
-	return text + fmt.Sprintf(" (with each person held out, it kept %s of the signal components and removed %s of the noise)",
-		prose.Percent(*c.SignalKept), prose.Percent(*c.NoiseRemoved))
+	return text
 }

@@ -72,7 +72,7 @@ func (h heldOutScores) figures(cut, keep float64, people []string, log *pipeline
 	at := func(cut float64) classifier.Shares {
 		return classifier.Shares{Cut: cut, SignalKept: h.all.SignalKept(cut), NoiseRemoved: h.all.NoiseRemoved(cut)}
 	}
-	figures := &classifier.HeldOut{Shares: at(cut)}
+	figures := &classifier.HeldOut{Signal: signal, Noise: noise, Shares: at(cut)}
 	cuts := slices.Compact(slices.Sorted(slices.Values(append([]float64{cut}, shownCuts...))))
 	for _, cut := range slices.Backward(cuts) {
 		figures.Cuts = append(figures.Cuts, at(cut))

@@ -146,7 +146,7 @@ func learn(ctx context.Context, examples []example, keep float64, log *pipeline.
 	}
 	c := &classifier.Classifier{
 		KeepSignal: keep, Cut: scores.all.Cut(keep), People: len(set.people),
-		Intercept: model.Intercept, Spectra: spectra, Runs: runs,
+		Intercept: model.Intercept, Spectra: spectra, Runs: runs, Uncorrected: uncorrected(examples),
 	}
 	for j, term := range model.Terms {
 		if term.SD > 0 {
@@ -159,11 +159,15 @@ func learn(ctx context.Context, examples []example, keep float64, log *pipeline.
 	return c, nil
 }
 
+// uncorrected reports whether no label is a person's. One may well agree with the rule on some runs, but hardly on all.
+func uncorrected(examples []example) bool {
+	return !slices.ContainsFunc(examples, func(e example) bool { return !e.Untouched && !e.AsRuled })
+}
+
 // remarkOn says what would make the held-out figures mean less than they seem to.
 func remarkOn(examples []example, log *pipeline.Log) {
-	// A person may well agree with the rule on some runs, but hardly on all.
-	anyCorrected := slices.ContainsFunc(examples, func(e example) bool { return !e.Untouched && !e.AsRuled })
-	if names, n := foldersWhere(examples, func(e example) bool { return e.Untouched || !anyCorrected }); n > 0 {
+	all := uncorrected(examples)
+	if names, n := foldersWhere(examples, func(e example) bool { return e.Untouched || all }); n > 0 {
 		log.Warnf("nobody has corrected the labels of %d of the %d runs (%s), so they teach only what the rule "+
 			"or an earlier classifier says; correct them in the report, and save labels.txt into the folder",
 			n, len(examples), names)

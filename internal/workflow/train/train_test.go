@@ -62,6 +62,9 @@ func TestTheFiguresCountEachPersonsLabels(t *testing.T) {
 	if c.People != 3 || c.Cut != 0.5 || c.KeepSignal != 0.9 || log.Warnings != nil || log.Notices != nil {
 		t.Errorf("%d people, a cut of %v, %+v", c.People, c.Cut, log)
 	}
+	if h.Signal != 39 || h.Noise != 80 || c.Uncorrected {
+		t.Errorf("%+v", c)
+	}
 	if h.SignalKept != 38.0/39 || h.NoiseRemoved != 79.0/80 || h.WorstPerson != "sub-2" || h.WorstKept != 20.0/21 {
 		t.Errorf("%+v", h)
 	}
