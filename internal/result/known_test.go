@@ -66,6 +66,10 @@ func TestTheDoubtfulComeFirst(t *testing.T) {
 	if got := fmt.Sprint(c.ByDoubt()); got != "[4 6 2 5 3 8 7 0 1]" {
 		t.Error(got)
 	}
+	c.Classifier.Cut, c.Verdicts[1].Label = 1, stats.Unknown // nothing is noise
+	if got := fmt.Sprint(c.ByDoubt()); got != "[1 4 7 3 6 2 5 8 0]" {
+		t.Error(got)
+	}
 }
 
 func TestWhatAComponentFollows(t *testing.T) {

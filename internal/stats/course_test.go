@@ -52,6 +52,9 @@ func TestACoursesFeaturesHaveTheirKnownValues(t *testing.T) {
 	if !math.IsNaN(short.Autocorrelation(3)) || !math.IsNaN(courseOf(2, pulse[5:]).Bursts()) {
 		t.Error("a course that is too short has the feature")
 	}
+	if rising := courseOf(2, []float64{1, 2, 5}).StepShape; math.Abs(rising.Skewness)+math.Abs(rising.Kurtosis-1) > 1e-12 {
+		t.Error(rising)
+	}
 	if c.Flat || !courseOf(2, pulse[:9]).Flat {
 		t.Error("flatness is wrong")
 	}

@@ -202,6 +202,7 @@ func TestWhoseRunAFolderHas(t *testing.T) {
 	File(t, top, "study/runs.tsv", "folder\tsubject\nsub-9/a\tann\nb\tn/a\n")
 	for _, c := range []struct{ dir, bold, want string }{
 		{"study/sub-9/a", "sub-1_bold.nii", "ann"},
+		{"study/sub-4", "", "sub-4"},
 		{"study/b", "/raw/sub-2/bold.nii", "sub-2"},
 		{"sub-3/a", "/raw/sub-2/sub-1_bold.nii", "sub-1"},
 		{"sub-3/a", "/raw/sub-2/bold.nii", "sub-3"},

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/folder"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -164,6 +165,30 @@ func TestRhythmsCountAsKeptInTheFigures(t *testing.T) {
 	File(t, folders[2], mixingFile, Columns(courses))
 	if c, _ := trained(t, callFor(t, folders...)); c.HeldOut.NoiseRemoved != 28.0/29 || c.Runs[2].Unknown != 1 {
 		t.Error(c.HeldOut, c.Runs)
+	}
+}
+
+func TestAFeatureThatSaysNothingIsNotAskedFor(t *testing.T) {
+	folders := lab(t, 10, 10, 1, 2, 3)
+	for _, dir := range folders {
+		File(t, dir, "mc/prefiltered_func_data_mcf.par", strings.Repeat("0 0 0 0 0 0\n", 200))
+	}
+	if c, _ := trained(t, callFor(t, folders...)); c.Needs(classifier.Motion) {
+		t.Error(c.Features)
+	}
+	idle, offsetting := classifier.Weighed{Name: "idle"}, classifier.Weighed{Name: "offsetting"}
+	offsetting.Weight, offsetting.Signal = 9, 1
+	if got := strongest([]classifier.Weighed{idle, offsetting}); got != nil {
+		t.Error(got)
+	}
+}
+
+func TestOnlyAResultsOwnUntouchedLabelsAreAutomatic(t *testing.T) {
+	dir := t.TempDir()
+	File(t, dir, "summary.json", fmt.Sprintf(
+		`{"program": "fmrica", "components": 2, "voxels": 9, "labels": {"checksum": %q}}`, folder.Checksum([]byte("[1]"))))
+	if !isAutomatic(File(t, dir, "labels.txt", "[1]")) || isAutomatic(File(t, dir, handLabelsFile, "[1]")) {
+		t.Error("the result's labels are taken for a person's, or the other way round")
 	}
 }
 
