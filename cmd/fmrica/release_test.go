@@ -102,6 +102,9 @@ func TestReleasedResultsCanBeLearntFromAndLabelled(t *testing.T) {
 			fmrica(t, "label", run, "--classifier", trained, "--out", labels, "--overwrite")
 			Mentions(t, fmrica(t, "denoise", run, "--labels", labels, "--out", run+".nii"), "% of the variance")
 		}
+		study := []string{"batch", manifest(t, simulated(t, smallRun...), 1), "--out", filepath.Join(t.TempDir(), "study")}
+		Output(t, old, study...)
+		Mentions(t, fmrica(t, append(study, "--classifier", trained)...), "1 decomposed")
 	})
 }
 

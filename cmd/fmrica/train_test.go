@@ -174,6 +174,22 @@ func TestBatchFollowsItsClassifierAndKeepsEdits(t *testing.T) {
 	}
 }
 
+func TestDecomposeHoldsARunAgainstItsClassifier(t *testing.T) {
+	p, trained := simulated(t, "--tr=2", "--volumes=39"), madeUpClassifier(t, "lab.json")
+	out := decomposed(t, p.bold, "-m", p.mask, "-k=10", "--classifier", trained)
+	Mentions(t, summaryOf(t, out).Warnings, "has 39 volumes, and the training runs")
+	inside := File(t, out, "clusters.tsv", Must(os.ReadFile(trained)))
+	Mentions(t, refused(t, "decompose", p.bold, "-m", p.mask, "--classifier", inside, "--out", out, "--overwrite"), inside)
+
+	// Confounds fill the band that a filter had emptied.
+	p = simulated(t, "--tr=2", "--volumes=120", "--artefacts")
+	fmrica(t, "denoise", decomposed(t, p.bold, "-m", p.mask), "--labels", File(t, p.dir, "none.txt", "[]"), "--band=:0.1", "-o", p.dir+"/passed.nii")
+	confounds := File(t, p.dir, "confounds.txt", Columns(Random(40, 120, 1)))
+	call := []string{"decompose", p.dir + "/passed.nii", "-m", p.mask, "--classifier", trained, "-o", p.dir + "/out"}
+	Mentions(t, refused(t, call...), "next to no power at 0.1 to 0.15 Hz")
+	Mentions(t, refused(t, append(call, "--confounds", confounds)...), "its voxels show an earlier band-pass")
+}
+
 func TestTrainingOnTheRulesOwnLabelsWarns(t *testing.T) {
 	runs := truthfulRuns(t, "fmrica", 0, 4, smallRun, "-k=14", "--method=infomax", "--motion=SIM/motion.par")
 	if c := Must(classifier.Read(trainedOn(t, runs, "--keep-signal=0.9"))); len(c.Warnings) > 0 {

@@ -106,6 +106,17 @@ func TestARhythmIsSparedOnlyWithAMapThatCouldBeANetworks(t *testing.T) {
 	}
 }
 
+func TestARhythmOfTheHeadIsNotSparedAndAGivenMapIsNoSignal(t *testing.T) {
+	r := runOf(SlowAndFast(4, 4, 200, 2))
+	sine(r.Fit.TimeCourses.RawRowView(7), 0.1, 2)
+	r.Verdicts = slices.Repeat([]stats.Verdict{{Features: stats.Unmeasured()}}, 8)
+	r.Verdicts[7].Motion, r.Inputs.Maps = 0.95, []string{"maps.nii"}
+	OK(t, byLag().Label(r))
+	if r.Verdicts[0].Label != stats.Unknown || r.Verdicts[7].Label != stats.Noise {
+		t.Error(r.Verdicts)
+	}
+}
+
 func TestEachFeatureMeasuresWhatItIsCalled(t *testing.T) {
 	r := withStatMaps(withMaps(runOf(SlowAndFast(1, 1, 200, 1)), -8, true))
 	r.Verdicts[1].Features = stats.Features{Motion: 0.1, DVARS: 0.2, Edge: 0.3, Slice: 0.4, Fluid: 0.5, Scatter: 0.6, Negative: 0.7}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/result"
 	. "github.com/fmrica/fmrica/internal/testkit"
+	"github.com/fmrica/fmrica/internal/workflow/classifier"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -166,6 +167,28 @@ func TestAFEATFolderGivesWhatAResultHas(t *testing.T) {
 	if r := Must(f.read(t.Context(), reading{log: &pipeline.Log{}})); r.Effects != nil || !math.IsNaN(r.Verdicts[2].DVARS) {
 		t.Error("the design or the run was read unasked")
 	}
+}
+
+func TestFEATFoldersAreLearntFromAndLabelledWithAllTheyHave(t *testing.T) {
+	var folders []string
+	for n := range 2 {
+		dir := t.TempDir()
+		Melodic(t, filepath.Join(dir, featICA), 10, 10, uint64(n))
+		TinyRun(t, filepath.Join(dir, runStem+".nii.gz"), uint64(n), 200, 1)
+		folders = append(folders, dir)
+	}
+	learning := callFor(t, folders...)
+	if c, _ := trained(t, learning); !c.Needs(classifier.Voxels) {
+		t.Error(c.Features)
+	}
+	followed := SlowAndFast(10, 10, 200, 0).Slice(19, 20, 0, 200)
+	File(t, folders[0], "design.mat", "/NumWaves 1\n/Matrix\n"+Columns(followed))
+	log := &pipeline.Log{}
+	r := Must(LabelCall{Folder: folders[0], Classifier: learning.Out}.Do(t.Context(), log))
+	if noise := result.Noise(r.Labels()); fmt.Sprint(noise) != "[10 11 12 13 14 15 16 17 18]" {
+		t.Error(noise)
+	}
+	Mentions(t, log.Warnings, "was trained on too few people")
 }
 
 func TestAFEATFoldersPartsMustFit(t *testing.T) {
