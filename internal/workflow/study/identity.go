@@ -48,8 +48,8 @@ func entityIn(name, key string) string {
 	return ""
 }
 
-// subjectName is BIDS's sub-01, or the sub01, subj_01 and Subject1 of older studies.
-var subjectName = regexp.MustCompile(`(?:^|[_.])(?:sub-([^_.]+)|(?i:sub(?:j|ject)?)[-_]?(\d[^_.]*))`)
+// subjectName is BIDS's sub-01, or the sub01, subj_01 or Subject1 with which older studies begin a name.
+var subjectName = regexp.MustCompile(`(?:^|[_.])sub-([^_.]+)|^(?i:sub(?:j|ject)?)[-_]?(\d[^_.]*)`)
 
 // SubjectOf returns the subject that a path names nearest to its end, or "".
 func SubjectOf(path string) string {

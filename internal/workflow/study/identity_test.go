@@ -112,7 +112,7 @@ func TestAPathNamesItsSubject(t *testing.T) {
 		"rest_sub-02.feat/x.ica":            "sub-02",
 		"Subject12/run2.feat":               "sub-12",
 		"subj_03b_rest.ica":                 "sub-03b",
-		"subjects/club-1/subset.ica":        "",
+		"by_subject0/club-1/subset":         "",
 	} {
 		if got := SubjectOf(path); got != want {
 			t.Errorf("%s: %q", path, got)
