@@ -114,6 +114,19 @@ func TestAStudyIsPackedWithinALimitOnQueuedJobs(t *testing.T) {
 	}
 }
 
+func TestJobsLabelByTheClassifier(t *testing.T) {
+	startSlurm(t)
+	p, out := simulated(t, append(smallRun, "--artefacts")...), t.TempDir()
+	t.Chdir(filepath.Dir(madeUpClassifier(t, "lab.json")))
+	call := []string{"batch", manifest(t, p, 1), "-k=12", "--classifier=lab.json", "--denoise"}
+	fmrica(t, append(call, "--out", out+"/here")...)
+	fmrica(t, append(call, "--out", out+"/there", "--slurm")...)
+	drain(t)
+	if sameBytes(t, out+"/here/run00", out+"/there/run00"); summaryOf(t, out+"/there/run00").Classifier == nil {
+		t.Error("the job labelled by the rule")
+	}
+}
+
 func TestBatchQueuesNoRunTwice(t *testing.T) {
 	startSlurm(t)
 	study, out := simulatedStudy(t, 3), t.TempDir()+"/out"

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -61,17 +62,20 @@ func labellingOptions(c *cli.Context) train.Options {
 	return train.Options{TR: c.Float64("tr"), Out: c.String("out"), Overwrite: c.Bool("overwrite")}
 }
 
+// beginLabelling checks a call, and returns its log with the function that removes the progress bar.
+func beginLabelling(c *cli.Context, call interface{ Validate() error }) (*pipeline.Log, func(), error) {
+	_, badMachine := useMachine(c)
+	watcher, done := watch(c)
+	return &pipeline.Log{Watcher: watcher}, done, cmp.Or(usage(c, call.Validate()), badMachine)
+}
+
 func runTrain(c *cli.Context) error {
 	call := train.Call{Folders: c.Args().Slice(), KeepSignal: c.Float64("keep-signal"), Options: labellingOptions(c)}
-	if err := call.Validate(); err != nil {
-		return usage(c, err)
-	}
-	if _, err := useMachine(c); err != nil {
+	log, done, err := beginLabelling(c, call)
+	if err != nil {
 		return err
 	}
-	watcher, done := watch(c)
 	defer done()
-	log := &pipeline.Log{Watcher: watcher}
 	trained, err := call.Do(c.Context, log)
 	if err != nil {
 		return err
@@ -111,7 +115,7 @@ func printHeldOut(c *classifier.Classifier) {
 		fmt.Println("Too few people or labels to say how well it does")
 		return
 	}
-	fmt.Println("With each person held out, it", h.Record().Phrase())
+	fmt.Println("With each person held out, it", h.Phrase())
 	rows := [][]string{{"  cut", "signal kept", "noise removed"}}
 	for _, s := range h.Cuts {
 		kept, removed := prose.Share(s.SignalKept, h.Signal), prose.Share(s.NoiseRemoved, h.Noise)
@@ -149,15 +153,12 @@ func runLabel(c *cli.Context) error {
 	if c.NArg() != 1 {
 		return usagef(c, "label takes one folder, as in `fmrica label old.ica --classifier lab.json --out labels.txt`")
 	}
-	if err := call.Validate(); err != nil {
-		return usage(c, err)
-	}
-	if _, err := useMachine(c); err != nil {
+	log, done, err := beginLabelling(c, call)
+	if err != nil {
 		return err
 	}
-	watcher, done := watch(c)
 	defer done()
-	r, err := call.Do(c.Context, &pipeline.Log{Watcher: watcher})
+	r, err := call.Do(c.Context, log)
 	if err != nil {
 		return err
 	}

@@ -190,6 +190,24 @@ func TestDecomposeHoldsARunAgainstItsClassifier(t *testing.T) {
 	Mentions(t, refused(t, append(call, "--confounds", confounds)...), "its voxels show an earlier band-pass")
 }
 
+func TestSurfaceRunsAreLearntFromAndLabelled(t *testing.T) {
+	var runs, args []string
+	for seed := range uint64(6) {
+		run, mesh, _ := patchRun(seed)
+		dir := t.TempDir()
+		args = []string{File(t, dir, "L.func.gii", run), "--surface", File(t, dir, "L.surf.gii", mesh), "--tr=2", "-k=8"}
+		runs = append(runs, decomposed(t, args...))
+		File(t, runs[seed], "hand_labels_noise.txt", "[2-8]") // the first is the patch
+	}
+	trained := trainedOn(t, runs[:5])
+	labels, _, _ := verdicts(t, runs[5], "--classifier", trained)
+	got := readTable(decomposed(t, append(args, "--classifier", trained)...), "components.tsv")["label"]
+	if !slices.Equal(got, labels) || strings.Join(got, " ") != "signal"+strings.Repeat(" noise", 7) {
+		t.Error(got, labels)
+	}
+	Mentions(t, refused(t, "label", runs[0], "--classifier", trainedOn(t, truthfulRuns(t, "fmrica", 0, 3, smallRun, "-k=14"))), "edge")
+}
+
 func TestTrainingOnTheRulesOwnLabelsWarns(t *testing.T) {
 	runs := truthfulRuns(t, "fmrica", 0, 4, smallRun, "-k=14", "--method=infomax", "--motion=SIM/motion.par")
 	if c := Must(classifier.Read(trainedOn(t, runs, "--keep-signal=0.9"))); len(c.Warnings) > 0 {

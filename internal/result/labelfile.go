@@ -15,7 +15,6 @@ import (
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/stats"
-	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
 // ErrNoLabels is wrapped by the error for a result that has none.
@@ -58,8 +57,7 @@ func (c *Components) readLabelFile(dir, file string, own bool) (f *fix.File, war
 			return nil, nil, err
 		}
 	}
-	differs := func(mixing string) bool { return inputs.Resolved(mixing) != c.Mixing && c.differsFrom(mixing) }
-	other := id != "" && id != c.ID() || id == "" && slices.ContainsFunc(f.MixingOf(file), differs)
+	other := id != "" && id != c.ID() || id == "" && slices.ContainsFunc(f.MixingOf(file), c.differsFrom)
 	if other {
 		return nil, nil, fmt.Errorf("%s: labels the components of another result than %s; %w", file, dir, ErrRelabel)
 	}

@@ -37,9 +37,6 @@ type Components struct {
 	Classifier       *Classifier // nil if the rule made the Verdicts
 	NoiseProbability []float64   // by the Classifier
 
-	// Mixing is the resolved path of the melodic_mix that the time courses were read from, if any.
-	Mixing string
-
 	// These are shown, but not kept.
 	Spectrum []float64 // the share of the variance on each principal axis
 	Backdrop

@@ -72,7 +72,7 @@ func (e Evidence) lacks() string {
 		return ""
 	case math.IsNaN(e.Scatter):
 		return "cannot be checked for artefacts without a mesh"
-	case !(e.Peak >= leastPeak):
+	case e.Weak():
 		return weakMap
 	}
 	return ""

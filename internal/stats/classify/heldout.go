@@ -10,8 +10,8 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 )
 
-// LeastCut keeps what is likelier signal than noise, however well the classes separate.
-const LeastCut = 0.5
+// leastCut keeps what is likelier signal than noise, however well the classes separate.
+const leastCut = 0.5
 
 // HoldOut returns each sample's probability of noise by a model that has not seen its person.
 // That is leave-one-person-out cross-validation.
@@ -45,11 +45,11 @@ func (s *Scores) Add(noise bool, probability float64) {
 	}
 }
 
-// Cut is the lowest that keeps a share of the signal, from LeastCut up. The share is above 0 and at most 1.
+// Cut is the lowest that keeps a share of the signal, from leastCut up. The share is above 0 and at most 1.
 func (s Scores) Cut(keep float64) float64 {
 	const slack = 1e-12 // so that 0.07 of 100 is 7
 	kept := int(math.Ceil(keep * float64(len(s.Signal)) * (1 - slack)))
-	return max(LeastCut, slices.Sorted(slices.Values(s.Signal))[kept-1])
+	return max(leastCut, slices.Sorted(slices.Values(s.Signal))[kept-1])
 }
 
 // SignalKept is a share, and NaN without signal.

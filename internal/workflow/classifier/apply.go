@@ -125,7 +125,7 @@ func evidence(r *result.Run, i int) stats.Evidence {
 func (c *Classifier) record() *result.Classifier {
 	record := &result.Classifier{File: c.path, SHA256: c.sha256, Cut: c.Cut, Runs: len(c.Runs), People: c.People}
 	if c.HeldOut != nil {
-		record.HeldOut = c.HeldOut.Record()
+		record.HeldOut = &c.HeldOut.HeldOut
 	}
 	return record
 }

@@ -55,7 +55,7 @@ func byLag() *Classifier {
 	return &Classifier{
 		path: "lab.json", Cut: 1 / (1 + math.Exp(-2)), Features: []Weighed{{"lag_1", term}}, People: 3,
 		Spectra: SpectraOf([]*Measured{Measure(runOf(SlowAndFast(5, 5, 200, 1)))}),
-		HeldOut: &HeldOut{Signal: 99, Noise: 100, Shares: Shares{SignalKept: 90.0 / 99, NoiseRemoved: 0.4}},
+		HeldOut: &HeldOut{HeldOut: result.HeldOut{Signal: 99, Noise: 100, SignalKept: 90.0 / 99, NoiseRemoved: 0.4}},
 		Runs:    []Run{{Signal: 8, Noise: 2}, {Signal: 4, Noise: 3, Unknown: 3}, {Noise: 10}},
 	}
 }

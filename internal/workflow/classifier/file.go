@@ -65,18 +65,11 @@ type Run struct {
 
 // HeldOut is how the people fared, each by a model that had not seen them.
 type HeldOut struct {
-	Signal int      `json:"signal"` // components
-	Noise  int      `json:"noise"`
-	Shares          // at the classifier's cut
-	Cuts   []Shares `json:"cuts"`
+	result.HeldOut          // at the classifier's cut
+	Cuts           []Shares `json:"cuts"`
 	// WorstPerson is the one who kept least of their signal, and WorstKept that share.
 	WorstPerson string  `json:"worst_person"`
 	WorstKept   float64 `json:"worst_signal_kept"`
-}
-
-// Record is what a result keeps of it.
-func (h *HeldOut) Record() *result.HeldOut {
-	return &result.HeldOut{Signal: h.Signal, Noise: h.Noise, SignalKept: h.SignalKept, NoiseRemoved: h.NoiseRemoved}
 }
 
 // Shares is what a cut does.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/classify"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
@@ -69,13 +70,13 @@ func (h heldOutScores) figures(cut, keep float64, people []string, log *pipeline
 		log.Warnf("%d signal components are too few to show that %.4g%% stays, and it may be as little as %s",
 			signal, 100*keep, prose.Percent(h.all.LeastSignalKept(cut)))
 	}
-	at := func(cut float64) classifier.Shares {
-		return classifier.Shares{Cut: cut, SignalKept: h.all.SignalKept(cut), NoiseRemoved: h.all.NoiseRemoved(cut)}
-	}
-	figures := &classifier.HeldOut{Signal: signal, Noise: noise, Shares: at(cut)}
+	figures := &classifier.HeldOut{HeldOut: result.HeldOut{
+		Signal: signal, Noise: noise, SignalKept: h.all.SignalKept(cut), NoiseRemoved: h.all.NoiseRemoved(cut),
+	}}
 	cuts := slices.Compact(slices.Sorted(slices.Values(append([]float64{cut}, shownCuts...))))
 	for _, cut := range slices.Backward(cuts) {
-		figures.Cuts = append(figures.Cuts, at(cut))
+		shares := classifier.Shares{Cut: cut, SignalKept: h.all.SignalKept(cut), NoiseRemoved: h.all.NoiseRemoved(cut)}
+		figures.Cuts = append(figures.Cuts, shares)
 	}
 	for person, own := range h.byPerson {
 		if own.Signal != nil && (figures.WorstPerson == "" || own.SignalKept(cut) < figures.WorstKept) {

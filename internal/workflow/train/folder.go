@@ -58,17 +58,24 @@ func findFolder(named string) (runFolder, error) {
 	return f, nil
 }
 
-// find returns the first of some names that leads to a file in the folder, or "".
-// So content that git-annex has not fetched is absent.
-func (f runFolder) find(names ...string) string {
+// first returns the first of some names that is in the folder by a test, or "".
+func (f runFolder) first(isThere func(path string) bool, names ...string) string {
 	for _, name := range names {
 		for _, dir := range []string{f.feat, f.ica} {
-			if _, err := os.Stat(filepath.Join(dir, name)); err == nil {
-				return filepath.Join(dir, name)
+			if path := filepath.Join(dir, name); isThere(path) {
+				return path
 			}
 		}
 	}
 	return ""
+}
+
+// find is for files that a folder may lack. Content that git-annex has not fetched is absent.
+func (f runFolder) find(names ...string) string {
+	return f.first(func(path string) bool {
+		_, err := os.Stat(path)
+		return err == nil
+	}, names...)
 }
 
 // image is find for NIfTI images.
@@ -82,12 +89,8 @@ func (f runFolder) image(stems ...string) string {
 
 // labelsFile prefers FIX's name, and never passes over a broken link to it.
 func (f runFolder) labelsFile() (string, error) {
-	for _, name := range []string{handLabelsFile, result.LabelsFile} {
-		for _, dir := range []string{f.feat, f.ica} {
-			if exists(filepath.Join(dir, name)) {
-				return filepath.Join(dir, name), nil
-			}
-		}
+	if path := f.first(exists, handLabelsFile, result.LabelsFile); path != "" {
+		return path, nil
 	}
 	return "", fmt.Errorf("%s: has no %s or %s; label its components, or leave it out",
 		f.named, handLabelsFile, result.LabelsFile)

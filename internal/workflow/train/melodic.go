@@ -18,20 +18,18 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
-	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
 // readMelodic makes of a MELODIC folder what a result would hold.
 func (f runFolder) readMelodic(ctx context.Context, how reading) (*result.Run, error) {
-	mixing := filepath.Join(f.ica, mixingFile)
-	courses, err := readMixing(mixing)
+	courses, err := readMixing(filepath.Join(f.ica, mixingFile))
 	if err != nil {
 		return nil, err
 	}
 	k, volumes := courses.Dims()
 	r := &result.Run{}
 	r.Fit = &decomposition.Result{TimeCourses: courses, Components: make([]decomposition.Component, k)}
-	r.Volumes, r.Mixing = volumes, inputs.Resolved(mixing)
+	r.Volumes = volumes
 	if r.TR, err = how.settleTR(f.statedTR()); err != nil {
 		return nil, err
 	}

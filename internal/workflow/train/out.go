@@ -56,8 +56,9 @@ func looksLikeLabels(path string) bool {
 	return componentLine.MatchString(text) || listLine.MatchString(text)
 }
 
+// isWithin goes by where the name is, not by where a link of that name leads, as git-annex's do.
 func isWithin(path string, folders []runFolder) bool {
-	for dir := filepath.Dir(inputs.Resolved(path)); dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+	for dir := inputs.Resolved(filepath.Dir(path)); dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
 		for _, f := range folders {
 			if dir == inputs.Resolved(f.feat) || dir == inputs.Resolved(f.ica) {
 				return true

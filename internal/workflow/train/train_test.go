@@ -74,7 +74,8 @@ func TestTheFiguresCountEachPersonsLabels(t *testing.T) {
 	}); c.Runs[3] != want || len(c.Runs) != 5 {
 		t.Error(c.Runs)
 	}
-	if len(h.Cuts) != 6 || h.Cuts[0].Cut != 0.99 || h.Cuts[5] != h.Shares || h.Cuts[0].NoiseRemoved >= h.NoiseRemoved {
+	chosen := classifier.Shares{Cut: c.Cut, SignalKept: h.SignalKept, NoiseRemoved: h.NoiseRemoved}
+	if len(h.Cuts) != 6 || h.Cuts[0].Cut != 0.99 || h.Cuts[5] != chosen || h.Cuts[0].NoiseRemoved >= h.NoiseRemoved {
 		t.Error(h.Cuts)
 	}
 	importance := map[string]float64{}
@@ -252,7 +253,10 @@ func TestNothingOfAPersonsIsReplaced(t *testing.T) {
 	Mentions(t, labelTo(out, false)+labelTo(out, false)+labelTo(out, true), "<nil>"+out+": exists; give --overwrite to replace it, or another --out<nil>")
 	text := string(Must(os.ReadFile(out)))
 	Mentions(t, text, "/../..\n1, Signal, False\n", "\n[11, 12, 13, 14, 15, 16, 17, 18, 19, 20]\n")
+	annexed := filepath.Join(folders[0], "melodic_FTmix")
+	OK(t, os.Symlink(File(t, dir, "annex/key", "0.5 0.5"), annexed))
 	for path, want := range map[string]string{
+		annexed: "a part of a run's folder",
 		File(t, dir, "edited.txt", strings.Replace(text, "Signal", "Unknown", 1)): "may have made or edited",
 		File(t, dir, "list.txt", "[1, 2]\n"):                                      "may have made or edited",
 		File(t, dir, "none.txt", "[]"):                                            "may have made or edited",
