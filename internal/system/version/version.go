@@ -2,7 +2,7 @@
 package version
 
 // number is set by scripts/release.sh.
-var number = "0.4.0"
+var number = "0.5.0"
 
 // String returns the version.
 func String() string { return number }
