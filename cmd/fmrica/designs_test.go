@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -44,6 +45,7 @@ type madeUpStudy struct {
 	// A design that is known to fall short has its own bound.
 	mostFalse  float64 // in percent of the studies
 	leastPower float64 // as a share of permuting's
+	warns      bool    // of its few units, and so has no bound
 }
 
 func ifElse[T any](is bool, yes, no T) T { return map[bool]T{true: yes, false: no}[is] }
@@ -93,6 +95,11 @@ var nullStudies = []madeUpStudy{
 	{name: "sites that differ, as blocks", people: 40, draw: atUnevenSites, blocks: true, siteEffect: 1},
 	{name: "12 noisier, each with two controls", people: 36, draw: matched(3, 1.5), blocks: true, siteEffect: 1},
 	{name: "5 with twice the SD against 35", people: 40, draw: patients(5, 2), mostFalse: 10},
+	{name: "4 with twice the SD against 12", people: 16, draw: patients(4, 2), mostFalse: 10},
+	{name: "4 with twice the SD against 36", people: 40, draw: patients(4, 2), warns: true},
+	{name: "3 with twice the SD against 37", people: 40, draw: patients(3, 2), warns: true},
+	{name: "5 noisier against 5", people: 10, draw: patients(5, 1.5)},
+	{name: "a slope in 20 people", people: 20, draw: patients(0, 1), model: "x"},
 }
 
 // fairStudies are those in which permuting alone is right.
@@ -158,15 +165,28 @@ func (largest) Largest(statistics []float32, floor float64) float64 {
 	return max(floor, float64(slices.Max(statistics)), -float64(slices.Min(statistics)))
 }
 
-// smallestP tests one study as glm does, but without its files, so that thousands can be tried.
-func (s madeUpStudy) smallestP(ctx context.Context, y kernel.Matrix, variables map[string]formula.Variable, how string, seed int) float64 {
+// scheme plans one study as glm does, but without its files, so that thousands can be tried.
+func (s madeUpStudy) scheme(variables map[string]formula.Variable, how string) *formula.Scheme {
 	m := Must(Must(formula.Parse(cmp.Or(s.model, "group"))).Build(Numbered(s.people), variables))
 	shuffling := formula.Shuffling{How: how, Most: 200}
 	if s.blocks {
 		shuffling.Blocks = formula.Blocks{Name: "block", Labels: variables["block"].Levels}
 	}
-	scheme := Must(formula.NewScheme(m.Design, []*formula.Contrast{Must(m.Contrast(s.test))}, shuffling))
-	return pValuesOf(ctx, scheme, y, seed).smallest
+	return Must(formula.NewScheme(m.Design, []*formula.Contrast{Must(m.Contrast(s.test))}, shuffling))
+}
+
+// fewUnits is the median of some studies' effective units, and the percentage of them that are warned of those.
+func fewUnits(studies int, schemeOf func(seed int) *formula.Scheme) (median, warned float64) {
+	var units []float64
+	for seed := range studies {
+		scheme := schemeOf(seed)
+		if scheme == nil {
+			continue
+		}
+		units = append(units, scheme.Tests[0].EffectiveUnits)
+		warned += ifElse(strings.Contains(fmt.Sprint(scheme.Warnings), "effective units"), 100.0, 0)
+	}
+	return stats.Median(units), warned / float64(len(units))
 }
 
 // pValues is a test's smallest familywise p, its p_any, and each connection's q.
@@ -200,7 +220,7 @@ func (s madeUpStudy) percent(t *testing.T, connections [][]float64, how string, 
 	var found atomic.Int64
 	parallel.Each(studies, func(seed int) {
 		y, variables := s.sample(connections, seed, planted)
-		if s.smallestP(t.Context(), y, variables, how, seed) <= 0.05 {
+		if pValuesOf(t.Context(), s.scheme(variables, how), y, seed).smallest <= 0.05 {
 			found.Add(1)
 		}
 	})
@@ -212,9 +232,13 @@ func TestRandomGroupsOfRealPeopleInHardDesigns(t *testing.T) {
 	connections := realConnections(t)
 	for _, s := range nullStudies {
 		both := s.percent(t, connections, formula.Auto, 0)
-		t.Logf("%s: %.1f%% by permuting, %.1f%% by flipping, %.1f%% by both", s.name,
-			s.percent(t, connections, formula.Permute, 0), s.percent(t, connections, formula.Flip, 0), both)
-		if both > cmp.Or(s.mostFalse, 7) || both < 2 {
+		units, warned := fewUnits(200, func(seed int) *formula.Scheme {
+			_, variables := s.sample(connections, seed, 0)
+			return s.scheme(variables, formula.Auto)
+		})
+		t.Logf("%s: %.1f%% by permuting, %.1f%% by flipping, %.1f%% by both; %.1f units, %.0f%% warned", s.name,
+			s.percent(t, connections, formula.Permute, 0), s.percent(t, connections, formula.Flip, 0), both, units, warned)
+		if both > cmp.Or(s.mostFalse, 7) && !s.warns || both < 2 || (warned > 50) != s.warns {
 			t.Errorf("%s: %v%% have a finding", s.name, both)
 		}
 	}

@@ -5,6 +5,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -27,8 +28,14 @@ type dependentStudy struct {
 	families bool
 	// onlyThird, if it is not 0, is how many of each group make the third visit. Nobody else misses one then.
 	onlyThird int
-	// A design that is known to fall short has its own bound.
+	// inOneFamily, if it is not 0, is how many of the patients are relatives. Nobody else has one then.
+	inOneFamily int
+	skewed      bool // by the exponential of the values
+	// restless patients move more at each later visit, by little beside what people differ by. Motion adds to every value.
+	restless bool
+	// A design that is known to fall short has its own bound, unless it is warned of its few units.
 	mostFalse float64
+	warns     bool
 }
 
 // drawnRows is a study's values and table.
@@ -66,11 +73,14 @@ func (s dependentStudy) draw(connections [][]float64, rng *rand.Rand) *drawnRows
 	for person := range s.patients + s.controls {
 		patient, age := person < s.patients, rng.NormFloat64()
 		if !s.trial {
-			if person%2 == 0 {
+			if person == 0 || s.familyOf(person) != s.familyOf(person-1) {
 				shared = someone(1)
 			}
 			values := floats.AddTo(make([]float64, len(shared)), shared, someone(1))
-			d.add(person, values, map[string]any{"group": patient, "family": person / 2},
+			for n := 0; s.skewed && n < len(values); n++ {
+				values[n] = math.Exp(values[n] / 2 / math.Sqrt2)
+			}
+			d.add(person, values, map[string]any{"group": patient, "family": s.familyOf(person)},
 				map[string]float64{"age": age, "x": rng.NormFloat64()})
 			continue
 		}
@@ -85,29 +95,47 @@ func (s dependentStudy) draw(connections [][]float64, rng *rand.Rand) *drawnRows
 			}
 			floats.Add(level, someone(step*ifElse(patient, 1.5, 1)))
 			values := floats.AddScaledTo(make([]float64, len(level)), level, float64(visit), trend)
+			x := age/2 + rng.NormFloat64()
+			if s.restless {
+				x = 6*age + x + ifElse(patient, float64(visit), 0)
+				floats.AddConst(x, values)
+			}
 			d.add(person, values, map[string]any{"group": patient, "session": visit},
-				map[string]float64{"months": 6 * float64(visit), "x": age/2 + rng.NormFloat64()})
+				map[string]float64{"months": 6 * float64(visit), "x": x})
 		}
 	}
 	return d
 }
 
-// outcome tests one study, after planting an effect of the test's term in some connections.
-// It is nil if the study cannot be tested.
-func (s dependentStudy) outcome(t *testing.T, connections [][]float64, seed, planted int) *pValues {
+func (s dependentStudy) familyOf(person int) int {
+	if s.inOneFamily > 0 {
+		return max(person, s.inOneFamily-1)
+	}
+	return person / 2
+}
+
+// plan draws one study. Its scheme is nil if it cannot be tested.
+func (s dependentStudy) plan(connections [][]float64, seed int) (*drawnRows, *formula.Scheme) {
 	d := s.draw(connections, rand.New(rand.NewPCG(uint64(seed), 2)))
 	m := Must(Must(formula.Parse(s.model)).Build(d.people, d.variables))
 	contrast, shuffling := Must(m.Contrast(s.test)), formula.Shuffling{How: formula.Auto, Most: 200}
 	if s.families {
 		shuffling.Families = formula.Blocks{Name: "family", Labels: d.variables["family"].Levels}
 	}
-	scheme, err := formula.NewScheme(m.Design, []*formula.Contrast{contrast}, shuffling)
-	if err != nil {
+	scheme, _ := formula.NewScheme(m.Design, []*formula.Contrast{contrast}, shuffling)
+	return d, scheme
+}
+
+// outcome tests one study, after planting an effect of the test's term in some connections.
+// It is nil if the study cannot be tested.
+func (s dependentStudy) outcome(t *testing.T, connections [][]float64, seed, planted int) *pValues {
+	d, scheme := s.plan(connections, seed)
+	if scheme == nil {
 		return nil
 	}
 	var term []float64
-	for _, row := range m.Rows {
-		term = append(term, floats.Dot(row, contrast.Weights[0]))
+	for _, row := range scheme.Rows {
+		term = append(term, floats.Dot(row, scheme.Tests[0].Weights[0]))
 	}
 	floats.Scale(0.7/stat.StdDev(term, nil), term)
 	y := kernel.NewMatrix(len(d.values), len(connections))
@@ -150,7 +178,11 @@ func TestRandomGroupsOfVisitsAndFamilies(t *testing.T) {
 		{name: "20 pairs, as if unrelated", model: "group", patients: 20, controls: 20, mostFalse: 100},
 		{name: "20 pairs", model: "group", patients: 20, controls: 20, families: true},
 		{name: "20 pairs", model: "group + age + x", patients: 20, controls: 20, families: true},
-		{name: "10 pairs", model: "group + age + x", patients: 10, controls: 10, families: true, mostFalse: 15},
+		{name: "10 pairs", model: "group + age + x", patients: 10, controls: 10, families: true, warns: true},
+		{name: "14 pairs", model: "group + age + x", patients: 14, controls: 14, families: true},
+		{name: "5 pairs against 19, skewed", model: "group", patients: 10, controls: 38, families: true, skewed: true, warns: true},
+		{name: "24 alone and a family of ten", model: "group", patients: 18, controls: 16, families: true, inOneFamily: 10, warns: true},
+		{name: "16 restless against 24", model: bySession, test: "group:session", patients: 16, controls: 24, trial: true, restless: true},
 		{name: "16 against 24", model: bySession, test: "session", patients: 16, controls: 24, trial: true},
 		{name: "16 against 24", model: bySession, test: "group:session", patients: 16, controls: 24, trial: true},
 		{name: "16 against 24", model: bySession, test: "x", patients: 16, controls: 24, trial: true},
@@ -158,13 +190,18 @@ func TestRandomGroupsOfVisitsAndFamilies(t *testing.T) {
 		{name: "16 against 24", model: byMonths, test: "group:months", patients: 16, controls: 24, trial: true},
 		{name: "16 against 24", model: byMonths, test: "group", patients: 16, controls: 24, trial: true},
 		{name: "20 against 20, few of them thrice", model: bySession, patients: 20, controls: 20, trial: true, onlyThird: 5, mostFalse: 15},
-		{name: "8 against 16", model: bySession, test: "group:session", patients: 8, controls: 16, trial: true, mostFalse: 15},
+		{name: "8 against 16", model: bySession, test: "group:session", patients: 8, controls: 16, trial: true, warns: true},
 		{name: "8 against 16", model: bySession, test: "group", patients: 8, controls: 16, trial: true, mostFalse: 15},
 	} {
 		familywise, q, overall, falseShare := s.rates(t, connections)
-		t.Logf("%s, %s of %s: %.1f%% by p_fwe, %.1f%% by q, %.1f%% by p_any; %.1f%% of q's findings are false",
-			s.name, cmp.Or(s.test, "group"), s.model, familywise, q, overall, falseShare)
-		if max(familywise, q, overall, falseShare) > cmp.Or(s.mostFalse, 9) || min(familywise, overall) < 2 {
+		units, warned := fewUnits(200, func(seed int) *formula.Scheme {
+			_, scheme := s.plan(connections, seed)
+			return scheme
+		})
+		t.Logf("%s, %s of %s: %.1f%% by p_fwe, %.1f%% by q, %.1f%% by p_any; %.1f%% of q's findings are false; %.1f units, %.0f%% warned",
+			s.name, cmp.Or(s.test, "group"), s.model, familywise, q, overall, falseShare, units, warned)
+		tooMany := max(familywise, q, overall, falseShare) > cmp.Or(s.mostFalse, 9)
+		if tooMany && !s.warns || min(familywise, overall) < 2 || (warned > 50) != s.warns {
 			t.Errorf("%+v is not calibrated", s)
 		}
 	}

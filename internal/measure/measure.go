@@ -44,8 +44,11 @@ type Feature struct {
 	Condition string // of an effect
 }
 
-// Maps names the measure that has a value at each voxel.
-const Maps = "maps"
+// The measures that other packages ask for by name.
+const (
+	Maps    = "maps" // has a value at each voxel
+	Effects = "effects"
+)
 
 // EarlierRelease is the Lack of a measure that the runs would have if their group were made again.
 const EarlierRelease = "it is of an earlier release, so make it again"
@@ -74,8 +77,8 @@ var All = []Measure{
 		NoMean: "they are SDs, and so above zero in everyone",
 		Value:  func(r *Run, f Feature) float64 { return r.amplitudes[f.A] },
 	}, {
-		Name: "effects", Words: "effects", Phrase: "effects of the conditions", Unit: "β",
-		Features: conditions, Lack: lacksEffects, Value: (*Run).beta,
+		Name: Effects, Words: "effects", Phrase: "effects of the conditions (β × amplitude)", Unit: "β × amplitude",
+		Features: conditions, Lack: lacksEffects, Value: (*Run).effect,
 	},
 }
 
@@ -131,10 +134,10 @@ func lacksAmplitudes(s Scope) string {
 
 func lacksEffects(s Scope) string {
 	switch {
-	case len(s.Conditions) > 0:
-		return ""
 	case s.Designs && !s.Amplitudes:
 		return EarlierRelease
+	case len(s.Conditions) > 0:
+		return ""
 	}
 	return "its runs have no design"
 }
@@ -157,14 +160,14 @@ func NewRun(courses *mat.Dense, amplitudes []float64, effects []stats.Effect) *R
 
 func (r *Run) pair(f Feature) int { return stats.PairIndex(f.A, f.B, r.components) }
 
-// beta is in SDs of the volumes that are not censored. A run's own is in those of all
-// volumes, which the censored zeros shrink, so a restless person would look stronger.
-func (r *Run) beta(f Feature) float64 {
+// effect is a response in the units of the run's noise. β alone is in SDs of the time course, so a larger response to one
+// condition would shrink all the others. That SD also counts the censored zeros, so a restless person would look stronger.
+func (r *Run) effect(f Feature) float64 {
 	at := slices.IndexFunc(r.effects, func(e stats.Effect) bool { return e.Term == f.Condition })
 	if at < 0 {
 		return math.NaN()
 	}
-	return r.effects[at].Beta[f.A] * math.Sqrt(r.uncensored)
+	return r.effects[at].Beta[f.A] * math.Sqrt(r.uncensored) * r.amplitudes[f.A]
 }
 
 // Mean averages a feature over the runs that have it. It is NaN if none has.

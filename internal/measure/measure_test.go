@@ -61,7 +61,7 @@ func TestValuesLeaveOutTheCensoredVolumes(t *testing.T) {
 		"connectivity": {Feature{A: 1, B: 2}, math.Atanh(r.At(1, 2))},
 		"partial":      {Feature{A: 1, B: 2}, math.Atanh((bc - ab*ac) / math.Sqrt((1-ab*ab)*(1-ac*ac)))},
 		"amplitude":    {Feature{A: 1}, 2},
-		"effects":      {Feature{A: 2, Condition: "a"}, 8},
+		"effects":      {Feature{A: 2, Condition: "a"}, 10 * 0.8 * 3},
 	} {
 		if got := Named(name)[0].Value(run, c.Feature); !(math.Abs(got-c.want) < 1e-9) {
 			t.Errorf("%s: %v, want %v", name, got, c.want)
@@ -71,7 +71,7 @@ func TestValuesLeaveOutTheCensoredVolumes(t *testing.T) {
 
 func TestAMeanIsOverTheRunsThatHaveAValue(t *testing.T) {
 	with := func(term string, beta float64) *Run {
-		return NewRun(Random(1, 9, 1), nil, []stats.Effect{{Term: term, Beta: []float64{beta}}})
+		return NewRun(Random(1, 9, 1), []float64{1}, []stats.Effect{{Term: term, Beta: []float64{beta}}})
 	}
 	runs, effects := []*Run{with("a", 1), with("b", 50), with("a", 4)}, Named("effects")[0]
 	if got := fmt.Sprint(effects.Mean(runs, Feature{Condition: "a"}), effects.Mean(runs, Feature{Condition: "c"})); got != "2.5 NaN" {
@@ -90,6 +90,7 @@ func TestWhatAGroupLacks(t *testing.T) {
 		{"partial", Scope{Selected: two}, ""},
 		{"amplitude", Scope{}, EarlierRelease},
 		{"effects", Scope{Designs: true}, EarlierRelease},
+		{"effects", Scope{Designs: true, Conditions: []string{"a"}}, EarlierRelease},
 		{"effects", Scope{}, "its runs have no design"},
 		{"effects", Scope{Designs: true, Amplitudes: true}, "its runs have no design"},
 	} {

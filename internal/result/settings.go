@@ -40,6 +40,7 @@ type Settings struct {
 	AutoComponents  bool     `json:"auto_components"`
 	ConfoundColumns []string `json:"confound_columns"`
 	HighPass        float64  `json:"high_pass"`
+	Scale           string   `json:"scale"`
 	Threshold       float64  `json:"threshold"`
 	Significance    string   `json:"significance"`
 	Melodic         bool     `json:"melodic"`

@@ -38,6 +38,7 @@ type testSummary struct {
 	Contrast      [][]float64 `json:"contrast"`
 	Freedom       int         `json:"df"`
 	EffectFreedom int         `json:"df_effect"`
+	Units         float64     `json:"effective_units"`
 	Within        bool        `json:"within"` // people
 	Shuffle       string      `json:"shuffle"`
 	Permutations  int         `json:"permutations"` // of the first way
@@ -62,7 +63,7 @@ type waySummary struct {
 func (t *Test) summary(columnOf map[string]string) testSummary {
 	s := testSummary{
 		Name: t.Name, Files: t.Stem, Positive: t.Above, Negative: t.Below, Contrast: t.Weights,
-		Freedom: t.Freedom, EffectFreedom: t.EffectFreedom,
+		Freedom: t.Freedom, EffectFreedom: t.EffectFreedom, Units: t.EffectiveUnits,
 		Within: t.Within, Shuffle: t.How(), Permutations: t.Ways[0].Count, Exhaustive: t.Ways[0].Exhaustive,
 		Confounds: append([]formula.Confound{}, t.Confounds...), Along: columnOf[t.AlongName],
 	}
@@ -79,6 +80,7 @@ func (t *Test) summary(columnOf map[string]string) testSummary {
 // test undoes summary, for any release.
 func (s testSummary) test() *Test {
 	t := &Test{Stem: s.Files, Freedom: s.Freedom, EffectFreedom: s.EffectFreedom, Confounds: s.Confounds}
+	t.EffectiveUnits = s.Units
 	t.Contrast = formula.Contrast{
 		Name: s.Name, Weights: s.Contrast, Above: s.Positive, Below: s.Negative, Within: s.Within,
 		Factors: s.Factors, AlongName: s.Along,

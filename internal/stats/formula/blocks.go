@@ -2,10 +2,14 @@ package formula
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/fmrica/fmrica/internal/stats/permute"
 )
 
 const (
@@ -91,33 +95,62 @@ func (b Blocks) joinedBy(families Blocks) Blocks {
 // blocked is a design that spans some blocks.
 type blocked struct {
 	Design
-	// rank is of the columns that were there before.
+	// rank is of the columns that were there before, less their blocks' means.
 	// Its aliases are the ways in which the blocks' effects can stand in for their weights.
 	rank
 }
 
 // withBlocks adds, as the last columns, what a design lacks of the blocks.
 func withBlocks(d Design, b Blocks) blocked {
-	var spanned span
 	columns := d.columns()
-	for _, c := range columns {
-		spanned.extend(c.values)
-	}
-	var aliased []column
-	for _, c := range append([]column{intercept(len(d.Rows))}, sumCoded(b.Name, b.variable())...) {
-		if spanned.extend(c.values) {
+	within := rankOf(centred(columns, permute.Absorb(b.numbers())), sizesOf(columns))
+	spanned := b.spannedBy(d, within)
+	for j, c := range append([]column{intercept(len(d.Rows))}, sumCoded(b.Name, b.variable())...) {
+		if !spanned[j] {
 			columns = append(columns, c)
-		} else {
-			aliased = append(aliased, c)
 		}
 	}
-	whole := rankOf(columns, sizesOf(columns))
-	out := blocked{designOf(columns), rank{sizes: whole.sizes[:len(d.Columns)]}}
+	out := blocked{designOf(columns), within}
 	out.Visits = d.Visits
-	for _, weights := range whole.weightsOf(aliased, columns) {
-		out.aliases = append(out.aliases, weights[:len(d.Columns)])
-	}
 	return out
+}
+
+func centred(columns []column, blocks permute.Absorbed) (all []column) {
+	for _, c := range columns {
+		all = append(all, column{c.name, blocks.Centred(c.values)})
+	}
+	return all
+}
+
+// spannedBy reports, for the intercept and each sum-coded column of the blocks, whether it follows from a design and
+// the columns before it. Each alias within the blocks weighs the design's columns into an effect of the blocks.
+// In the echelon form of those effects, each ends at one such column.
+func (b Blocks) spannedBy(d Design, within rank) []bool {
+	var rows [][]float64 // one of each block
+	for _, level := range b.variable().Distinct() {
+		rows = append(rows, d.Rows[slices.Index(b.Labels, level)])
+	}
+	spanned, endingAt := make([]bool, len(rows)), make([][]float64, len(rows))
+	for _, alias := range within.aliases {
+		effect, rounding := make([]float64, len(rows)), independent*floats.Norm(within.scaled(alias), 2)
+		for n, row := range rows {
+			effect[n] = floats.Dot(row, alias)
+		}
+		mean := stat.Mean(effect, nil)
+		floats.AddConst(-mean, effect)
+		effect[0] = mean // so that it has the weights of those columns
+		for j := len(effect) - 1; j >= 0; j-- {
+			if math.Abs(effect[j]) <= rounding {
+				continue
+			}
+			if !spanned[j] {
+				spanned[j], endingAt[j] = true, effect[:j+1]
+				break
+			}
+			floats.AddScaled(effect[:j+1], -effect[j]/endingAt[j][j], endingAt[j])
+		}
+	}
+	return spanned
 }
 
 // estimable returns the weights, on all columns, of the part of a contrast that the blocks cannot stand in for.

@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -22,6 +23,8 @@ type Covariate struct {
 	Values []float64 // NaN where unknown
 	// Usual is its size in a usual run. For a difference, the values themselves do not tell that.
 	Usual float64
+	// Level is the p under which it goes with a term. 0 stands for confoundP.
+	Level float64
 }
 
 // Confound is a covariate that goes with a tested term, and may be behind its findings.
@@ -41,7 +44,8 @@ func (t Test) Confounded(d Design, c Covariate) *Confound {
 	if known == nil {
 		return nil
 	}
-	d, t.Groups, t.Along = d.among(known), at(t.Groups, known), at(t.Along, known)
+	d = d.among(known)
+	t.Groups, t.Along, t.Absorbed = at(t.Groups, known), at(t.Along, known), at(t.Absorbed, known)
 	fit, err := t.Fit(d)
 	if err != nil {
 		return nil
@@ -49,7 +53,7 @@ func (t Test) Confounded(d Design, c Covariate) *Confound {
 	const rounding = 1e-6
 	full, reduced := fit.Unexplained(y)
 	exact := full <= rounding*reduced
-	if reduced <= rounding*floats.Norm(y, 2) || !exact && fit.Estimate(y).P >= confoundP {
+	if reduced <= rounding*floats.Norm(y, 2) || !exact && fit.Estimate(y).P >= cmp.Or(c.Level, confoundP) {
 		return nil
 	}
 	fitted := t.fitted(d, y)
@@ -99,7 +103,8 @@ func (t Test) fitted(d Design, y []float64) []float64 {
 	}
 	fitted := make([]float64, len(y))
 	for _, direction := range directions {
-		fit, err := newFit(d, Contrast{Weights: [][]float64{direction}, Within: t.Within})
+		t.Weights = [][]float64{direction}
+		fit, err := t.fit(d)
 		if err != nil {
 			continue
 		}

@@ -20,6 +20,10 @@ type Contrast struct {
 	// Above and Below say in words what a positive and a negative effect mean. An F test has only Above.
 	Above, Below string
 	Within       bool // people, who have several rows
+	// LeftOut names the terms beside which it cannot be estimated within people, and Without has their columns.
+	LeftOut  []string
+	Without  []int
+	Warnings []string
 
 	// Groups has each subject's level of the tested factors, and Along its value of a tested number. Either may be nil.
 	Groups    []string
@@ -118,6 +122,7 @@ func (m *Model) spoken(variable, level string) string {
 func (m *Model) ofTerm(n int) *Contrast {
 	term := m.Terms[n]
 	c := &Contrast{Name: term.String(), Weights: m.unitRows(n), Within: m.isWithin(n)}
+	m.settleCovariates(c, n)
 	for _, name := range term {
 		m.describe(c, name)
 	}
@@ -261,6 +266,7 @@ func (m *Model) between(n int, a, b string) *Contrast {
 			c.Weights[0][j] = m.Rows[slices.Index(levels, a)][j] - m.Rows[slices.Index(levels, b)][j]
 		}
 	}
+	m.settleCovariates(c, n)
 	m.describe(c, name)
 	c.Above, c.Below = m.spoken(name, a)+" > "+m.spoken(name, b), m.spoken(name, b)+" > "+m.spoken(name, a)
 	return c

@@ -21,7 +21,7 @@ type Fit struct {
 
 // Fit fails if the contrast is empty or not estimable, or if no degree of freedom is left.
 func (t Test) Fit(d Design) (*Fit, error) {
-	fit, err := newFit(d, t.Contrast)
+	fit, err := t.fit(d)
 	if err == nil {
 		return fit, nil
 	}
@@ -31,22 +31,25 @@ func (t Test) Fit(d Design) (*Fit, error) {
 	return nil, fmt.Errorf("the test %s: %w", t.Name, err)
 }
 
-func newFit(d Design, c Contrast) (fit *Fit, err error) {
+func (t Test) fit(d Design) (fit *Fit, err error) {
 	fit = &Fit{}
-	columns := d.columns()[:len(c.Weights[0])]
+	columns, blocks := d.columns()[:len(t.Weights[0])], t.Absorbed
 	sizes := sizesOf(columns)
 	if d.Visits != nil {
-		fit.reduction, columns, err = d.Visits.reduce(columns, c)
+		fit.reduction, columns, err = d.Visits.reduce(columns, t.Contrast)
 		if err != nil {
 			return nil, err
 		}
+		blocks = at(blocks, fit.reduction.origins())
 	}
+	absorbed := permute.Absorb(blocks)
+	columns = centred(columns, absorbed)
 	// An estimable contrast is the same for every solution, and so for the one without the redundant columns.
 	r := rankOf(columns, sizes)
-	if r.kept == nil || r.against(c.Weights) != nil {
+	if r.kept == nil || r.against(t.Weights) != nil {
 		return nil, errNotEstimable
 	}
-	fit.Test, err = permute.NewTest(designOf(at(columns, r.kept)).Matrix(), matrixOf(r.narrow(c.Weights)))
+	fit.Test, err = permute.NewTest(designOf(at(columns, r.kept)).Matrix(), matrixOf(r.narrow(t.Weights)), absorbed)
 	if err == nil && fit.reduction.hasFirstStage() {
 		fit.Follow(fit.reduction.stage)
 	}

@@ -131,9 +131,22 @@ func (r rank) tied(aliases [][]float64) (columns []int) {
 	return slices.Compact(columns)
 }
 
-// Collinear names the columns that depend on each other, and those of them that keep a contrast from being estimable.
-func (d Design) Collinear(c *Contrast) (all, inTheWay []string) {
+// Collinearity is how a design's columns depend on each other.
+type Collinearity struct {
+	columns []string
+	rank    rank
+}
+
+// Collinearity takes rows × columns² steps.
+func (d Design) Collinearity() Collinearity {
 	columns := d.columns()
-	r := rankOf(columns, sizesOf(columns))
-	return at(d.Columns, r.tied(r.aliases)), at(d.Columns, r.tied(r.against(c.Weights)))
+	return Collinearity{d.Columns, rankOf(columns, sizesOf(columns))}
+}
+
+// Columns names those that depend on each other.
+func (c Collinearity) Columns() []string { return at(c.columns, c.rank.tied(c.rank.aliases)) }
+
+// Against names those of them that keep a contrast from being estimable.
+func (c Collinearity) Against(contrast *Contrast) []string {
+	return at(c.columns, c.rank.tied(c.rank.against(contrast.Weights)))
 }

@@ -35,7 +35,7 @@ func TestADesignOfDeficientRank(t *testing.T) {
 				[][]float64{{1, -1, 0, 0}, {0, 1, -1, 0}},
 			},
 		} {
-			got, want := Must(newFit(d, Contrast{Weights: c.weights})), Must(newFit(plain, Contrast{Weights: c.same}))
+			got, want := Must(weighing(c.weights).fit(d)), Must(weighing(c.same).fit(plain))
 			if math.Abs(got.Estimate(y).P-want.Estimate(y).P) > 1e-4 || got.Freedom != 8 || got.OfMean() != want.OfMean() {
 				t.Errorf("%v: %+v, want %+v", c.weights, got.Estimate(y), want.Estimate(y))
 			}
@@ -45,8 +45,8 @@ func TestADesignOfDeficientRank(t *testing.T) {
 			"[a b c none constant]": {0, 0, 0, 1, 0, 1},
 		} {
 			c := Contrast{Weights: [][]float64{weights}}
-			all, inTheWay := d.Collinear(&c)
-			_, err := newFit(d, c)
+			all, inTheWay := d.Collinearity().Columns(), d.Collinearity().Against(&c)
+			_, err := Test{Contrast: c}.fit(d)
 			if fmt.Sprint(all) != "[a b c none constant]" || fmt.Sprint(inTheWay) != want || (err == nil) != (want == "[]") {
 				t.Errorf("%v: %v, %v, %v", weights, all, inTheWay, err)
 			}
@@ -81,3 +81,5 @@ func TestCollinearTermsStopOnlyTheirOwnTests(t *testing.T) {
 	empty := threeVisits(func(person, visit int) bool { return person%2 == 0 && visit == 2 }).model("arm * session")
 	Mentions(t, empty.CheckEstimable(Must(empty.Contrast("arm:session"))), "since nobody has drug with ses-3;")
 }
+
+func weighing(weights [][]float64) Test { return Test{Contrast: Contrast{Weights: weights}} }

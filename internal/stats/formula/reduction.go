@@ -37,12 +37,11 @@ func (v *Visits) reduce(columns []column, c Contrast) (*reduction, []column, err
 	changing := make([]column, len(columns))
 	for j, own := range columns {
 		changing[j].values = slices.Concat(r.changes(asRows(own.values))...)
-		needed := slices.Contains(v.Columns, j) || c.Within && c.weighs(j)
-		if !needed && shareWithin(columns[j:j+1], r.people) <= constantShare {
-			clear(changing[j].values)
-		}
 	}
 	if c.Within {
+		for _, j := range c.Without {
+			clear(changing[j].values)
+		}
 		return r, changing, nil
 	}
 	if err := r.fitVisits(columns, changing, v.Columns); err != nil {
@@ -57,13 +56,14 @@ func (v *Visits) reduce(columns []column, c Contrast) (*reduction, []column, err
 }
 
 // fitVisits fills the first stage. What a column of the visits and another both explain goes to the former.
+// A column that differs mostly between people, as an adult's age does, is fitted only there, in the test itself.
 func (r *reduction) fitVisits(columns, changing []column, ofVisits []int) error {
 	if len(ofVisits) == 0 || len(changing[0].values) == 0 {
 		return nil
 	}
 	order := slices.Clone(ofVisits)
 	for j := range columns {
-		if !slices.Contains(ofVisits, j) {
+		if !slices.Contains(ofVisits, j) && shareWithin(columns[j:j+1], r.people) > slowShare {
 			order = append(order, j)
 		}
 	}

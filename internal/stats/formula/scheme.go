@@ -16,9 +16,6 @@ const (
 	Both    = "both"
 )
 
-// fewestUnits is how many families, or people with several visits, it takes for their flips to hold the level.
-const fewestUnits = 20
-
 // Shuffling is what a user asks for.
 type Shuffling struct {
 	How  string // Auto, Permute or Flip
@@ -42,7 +39,11 @@ type Test struct {
 	// among them only if it takes blocks.
 	Contrast
 	OfMean bool
-	Ways   []Way
+	// Absorbed has each row's block if the model spans the blocks, which are then fitted by their means. Else it is nil.
+	Absorbed []int
+	Ways     []Way
+	// EffectiveUnits is how many of the people, families or sets carry the test. It is 0 in a result before 0.5.0.
+	EffectiveUnits float64
 }
 
 // NewScheme decides how each contrast of a design is shuffled. Flipping knows no blocks, so they join the model if
@@ -56,46 +57,73 @@ func NewScheme(d Design, contrasts []*Contrast, s Shuffling) (*Scheme, error) {
 	}
 	scheme := &Scheme{Design: d}
 	var full blocked
-	if s.Blocks.Labels != nil && s.How != Permute {
+	if s.Blocks.Labels != nil {
 		full = withBlocks(d, s.Blocks)
 	}
 	for _, c := range contrasts {
-		t, fit, err := newTest(d, c, s)
+		t, fit, err := scheme.newTest(d, full, c, s)
 		if err != nil {
 			return nil, err
 		}
-		if full.Rows != nil && t.takesBlocks() {
-			fit, err = scheme.addBlocks(&t, full, s.Blocks.Name)
-			if err != nil {
-				return nil, err
-			}
-			scheme.AddedBlocks = len(full.Columns) > len(d.Columns)
+		if t.Absorbed != nil {
+			scheme.Design, scheme.AddedBlocks = full.Design, len(full.Columns) > len(d.Columns)
+		}
+		for _, warning := range c.Warnings {
+			scheme.warnf("%s", warning)
 		}
 		scheme.warnOfMissedVisits(t, fit, s.How)
-		t.Ways = t.ways(d, fit, s)
-		scheme.warnOfShuffles(t, fit.labelled(s.Blocks), s.Families)
+		units := t.units(d, fit, s)
+		t.Ways, t.EffectiveUnits = t.ways(fit, s, units), fit.effectiveUnits(fit.members(units))
+		scheme.warnOfFewUnits(t, units, s.Families)
+		if s.Blocks.Labels != nil && s.Families.Labels == nil {
+			scheme.warnOfBlocks(t, fit.labelled(s.Blocks))
+		}
 		scheme.Tests = append(scheme.Tests, t)
 	}
 	return scheme, nil
 }
 
-// newTest has no ways yet.
-func newTest(d Design, c *Contrast, s Shuffling) (Test, *Fit, error) {
-	t := Test{Contrast: *c}
-	fit, err := t.Fit(d)
-	if err != nil {
-		return t, nil, err
+// newTest has no ways yet. full is the design with the blocks, if there are any.
+func (s *Scheme) newTest(d Design, full blocked, c *Contrast, asked Shuffling) (Test, *Fit, error) {
+	plain, beside, whole := Test{Contrast: *c}, Test{Contrast: *c}, false
+	if full.Rows != nil && !c.Within {
+		beside.Weights, whole = full.estimable(c.Weights)
+		beside.Absorbed = asked.Blocks.numbers()
 	}
-	t.OfMean = fit.OfMean() && !t.Within
+	// Such a test is of no mean. Fitting it without the blocks to see that would be slow if it has a column for each.
+	if whole && (asked.How != Permute || len(full.Columns) == len(d.Columns)) {
+		fit, err := beside.Fit(full.Design)
+		return beside, fit, cmp.Or(err, beside.checkShuffling(d, asked))
+	}
+	fit, err := plain.Fit(d)
+	if err != nil {
+		return plain, nil, err
+	}
+	plain.OfMean = fit.OfMean() && !c.Within
+	err = plain.checkShuffling(d, asked)
+	if err != nil || full.Rows == nil || !plain.takesBlocks() || asked.How == Permute {
+		return plain, fit, err
+	}
+	if beside.Weights == nil {
+		return plain, nil, fmt.Errorf("the effect of %s cannot be told from that of the blocks of %s, "+
+			"which a test by sign flips must fit; drop the blocks", c.Name, asked.Blocks.Name)
+	}
+	s.warnf("a part of %s cannot be told from the blocks of %s, and is not tested", c.Name, asked.Blocks.Name)
+	fit, err = beside.Fit(full.Design)
+	return beside, fit, err
+}
+
+// checkShuffling refuses a test that cannot be shuffled in the way that is asked for.
+func (t Test) checkShuffling(d Design, s Shuffling) error {
 	why := t.whyOnlyFlips(s)
 	switch {
 	case why != "" && s.How == Permute:
-		return t, nil, fmt.Errorf("--shuffle permute cannot test %s, %s; give --shuffle flip", c.Name, why)
-	case t.takesBlocks() && s.Blocks.Labels != nil && s.Blocks.constantWithin(d, c):
-		return t, nil, fmt.Errorf("the tested term %s is constant within each block of %s, "+
-			"so shuffling within those cannot test it; drop the blocks", c.Name, s.Blocks.Name)
+		return fmt.Errorf("--shuffle permute cannot test %s, %s; give --shuffle flip", t.Name, why)
+	case t.takesBlocks() && t.Absorbed == nil && s.Blocks.Labels != nil && s.Blocks.constantWithin(d, &t.Contrast):
+		return fmt.Errorf("the tested term %s is constant within each block of %s, "+
+			"so shuffling within those cannot test it; drop the blocks", t.Name, s.Blocks.Name)
 	}
-	return t, fit, nil
+	return nil
 }
 
 // takesBlocks is false within people, where a block's effect goes with each person's own.
@@ -114,37 +142,28 @@ func (t Test) whyOnlyFlips(s Shuffling) string {
 	return ""
 }
 
-// addBlocks puts a test on the design that spans the blocks.
-func (s *Scheme) addBlocks(t *Test, full blocked, name string) (*Fit, error) {
-	weights, whole := full.estimable(t.Weights)
-	if weights == nil {
-		return nil, fmt.Errorf("the effect of %s cannot be told from that of the blocks of %s, "+
-			"which a test by sign flips must fit; drop the blocks", t.Name, name)
-	}
-	if !whole {
-		s.warnf("a part of %s cannot be told from the blocks of %s, and is not tested", t.Name, name)
-	}
-	t.Weights, s.Design = weights, full.Design
-	return t.Fit(s.Design)
-}
-
-func (t Test) ways(d Design, fit *Fit, s Shuffling) (ways []Way) {
+func (t Test) ways(fit *Fit, s Shuffling, units Blocks) (ways []Way) {
 	if s.How != Flip && t.whyOnlyFlips(s) == "" {
 		ways = append(ways, newWay(false, s.Blocks, fit, s.Most))
 	}
-	if s.How == Permute {
-		return ways
+	if s.How != Permute {
+		ways = append(ways, newWay(true, units, fit, s.Most))
 	}
-	units, blocks := s.Families, fit.labelled(s.Blocks)
+	return ways
+}
+
+// units is what is flipped as one. It is the zero value where that is each row.
+func (t Test) units(d Design, fit *Fit, s Shuffling) Blocks {
+	blocks := fit.labelled(s.Blocks)
 	switch {
-	case t.Within && units.Labels == nil:
-		units = Blocks{"person", d.Visits.People}
+	case t.Within && s.Families.Labels == nil:
+		return Blocks{"person", d.Visits.People}
 	case t.takesBlocks() && areMatchedSets(blocks.count(), len(blocks.Labels)):
 		if sets := s.Blocks.joinedBy(s.Families); sets.count() >= fewestSets {
-			units = sets
+			return sets
 		}
 	}
-	return append(ways, newWay(true, units, fit, s.Most))
+	return s.Families
 }
 
 func (s *Scheme) warnf(format string, args ...any) {
@@ -163,17 +182,9 @@ func (s *Scheme) warnOfMissedVisits(t Test, fit *Fit, how string) {
 	}
 }
 
-// warnOfShuffles takes the blocks of the rows that are tested.
-func (s *Scheme) warnOfShuffles(t Test, b, families Blocks) {
-	units := t.Ways[0].units()
+// warnOfBlocks takes those of the rows that are tested.
+func (s *Scheme) warnOfBlocks(t Test, b Blocks) {
 	switch {
-	case families.Labels != nil && units < fewestUnits:
-		s.warnf("only %d families are flipped, and with under %d p can be too small", units, fewestUnits)
-	case families.Labels != nil:
-	case t.Within && units < fewestUnits:
-		s.warnf("only %d people have several visits to flip, and with under %d p within people can be too small",
-			units, fewestUnits)
-	case b.Labels == nil:
 	case t.OfMean:
 		s.warnf("%s tests a mean, which takes no blocks, so every row counts as an independent person; "+
 			"relatives, or one person's several maps, need --families or their average", t.Name)

@@ -39,14 +39,14 @@ func TestHowATestIsShuffled(t *testing.T) {
 	}{
 		{1, 40, Auto, "group", "both: 1000 permutations and 1000 sign flips", "", 2},
 		{1, 6, Auto, "group", "both: all 20 permutations and all 64 sign flips", "", 2},
-		{1, 6, Auto, "mean", "flip: all 64 sign flips", "", 2},
+		{1, 6, Auto, "mean", "flip: all 64 sign flips", "few people", 2},
 		{1, 40, Flip, "group", "flip: 1000 sign flips", "", 2},
 		{3, 8, Auto, "group", "both: 1000 permutations within set and 1000 sign flips", "", 4},
 		{3, 8, Flip, "group", "flip: 1000 sign flips", "", 4},
 		{3, 8, Permute, "group", "permute: 1000 permutations within set", "", 2},
 		{3, 8, Auto, "mean", "flip: 1000 sign flips", "--families", 2},
 		{7, 8, Flip, "group", "flip: 1000 sign flips", "", 8},
-		{7, 7, Flip, "group", "flip: all 128 sign flips of each set as a whole", "", 8},
+		{7, 7, Flip, "group", "flip: all 128 sign flips of each set as a whole", "few matched sets", 8},
 		{8, 2, Auto, "group", "both: all 256 permutations within set and all 256 sign flips of each set as a whole", "", 9},
 		{6, 7, Flip, "group", "flip: 1000 sign flips", "needs equal variances", 7},
 		{6, 2, Permute, "group", "permute: all 64 permutations within set", "", 2},
@@ -92,7 +92,7 @@ func TestBlocksJoinTheModelButNotThatOfAMean(t *testing.T) {
 		}
 	}
 	whole := built("group + site", variables)
-	if fmt.Sprint(s.Design) != fmt.Sprint(whole.Design) || len(s.Warnings) != 2 {
+	if fmt.Sprint(s.Design) != fmt.Sprint(whole.Design) || len(s.Warnings) != 5 {
 		t.Errorf("%v, %v", s.Design, s.Warnings)
 	}
 	if s = Must(schemeOf(whole, Auto, Blocks{"site", site}, "group")); s.AddedBlocks || len(s.Columns) != 3 {

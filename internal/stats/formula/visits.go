@@ -11,7 +11,7 @@ import (
 // Shares of a variance that lies within people.
 const (
 	withinShare    = 0.5 // over which a term is tested there
-	constantShare  = 0.1 // under which a column counts as constant in each person
+	slowShare      = 0.1 // under which a test between people leaves a column's changes to the visits
 	scheduledShare = 0.9 // over which a variable only tells the visits apart
 )
 

@@ -87,7 +87,7 @@ func TestWithinPeopleIsAFitWithAColumnForEach(t *testing.T) {
 	tr := threeVisits(dropouts)
 	m, y := tr.model("arm * session + x + mood + age"), Random(1, len(tr.people), 2).RawRowView(0)
 	persons := indicators("person", Variable{Levels: tr.people})
-	whole := slices.Concat(m.columnsNamed(append(sessionColumns, "x", "mood")...), persons) // age counts as constant
+	whole := slices.Concat(m.columnsNamed(append(sessionColumns, "x", "mood")...), persons) // age follows from session and x
 	weights, left := leastSquares(whole, y)
 	freedom := len(y) - len(whole)
 	for question, tested := range map[string][]int{"session": {0, 1}, "arm:session": {2, 3}, "x": {4}} {
@@ -296,22 +296,22 @@ func TestWhatIsFlippedWhole(t *testing.T) {
 	}{
 		{"arm:session", Auto, "", "", "1000 sign flips of each person as a whole", "", 23, 6},
 		{"arm:session", Auto, "set", "", "1000 sign flips of each person as a whole", "", 23, 6},
-		{"session", Flip, "", "family", "1000 sign flips of each family as a whole", "only 12 families", 12, 6},
+		{"session", Flip, "", "family", "1000 sign flips of each family as a whole", "few families: they count as 10.7", 12, 6},
 		{"arm", Auto, "", "", "1000 permutations and 1000 sign flips", "", 0, 6},
 		{"arm", Permute, "", "", "1000 permutations", "missed visits", 0, 6},
 		{"mean", Auto, "", "", "1000 sign flips", "", 0, 6},
-		{"mean", Auto, "site", "set", "1000 sign flips of each set as a whole", "only 12 families", 12, 6},
+		{"mean", Auto, "site", "set", "1000 sign flips of each set as a whole", "", 12, 6},
 		{"arm", Auto, "site", "", "1000 permutations within site and 1000 sign flips", "", 0, 7},
-		{"arm", Auto, "site", "family", "1000 sign flips of each family as a whole", "only 13 families", 13, 7},
+		{"arm", Auto, "site", "family", "1000 sign flips of each family as a whole", "", 13, 7},
 		{"arm", Flip, "set", "", "1000 sign flips of each set as a whole", "", 12, 17},
-		{"arm", Auto, "set", "family", "1000 sign flips of each family as a whole", "only 13 families", 13, 17}, // they form a chain
-		{"arm", Auto, "set", "pair", "1000 sign flips of each set as a whole", "only 11 families", 11, 17},
+		{"arm", Auto, "set", "family", "1000 sign flips of each family as a whole", "", 13, 17}, // they form a chain
+		{"arm", Auto, "set", "pair", "1000 sign flips of each set as a whole", "few families: they count as 10.3", 11, 17},
 	} {
 		m := tr.model("arm * session")
 		shuffling := Shuffling{How: c.how, Most: 1000, Blocks: tr.blocks(c.blocks), Families: tr.blocks(c.families)}
 		s := Must(NewScheme(m.Design, []*Contrast{Must(m.Contrast(c.question))}, shuffling))
 		test := s.Tests[0]
-		units := test.Ways[len(test.Ways)-1].units()
+		units := len(slices.Compact(slices.Sorted(slices.Values(test.Ways[len(test.Ways)-1].Groups))))
 		if test.Shuffled() != c.want || units != c.units || len(s.Columns) != c.columns || (s.Warnings == nil) != (c.warning == "") {
 			t.Errorf("%+v: %s, %d units, %v, %v", c, test.Shuffled(), units, s.Columns, s.Warnings)
 		}
@@ -319,7 +319,7 @@ func TestWhatIsFlippedWhole(t *testing.T) {
 			t.Errorf("%+v: %+v", c, test.OfMean)
 		}
 	}
-	for people, warns := range map[int]bool{19: true, 20: false} {
+	for people, warns := range map[int]bool{11: true, 12: false} {
 		m := threeVisits(func(person, visit int) bool { return visit == 2 || visit == 1 && person >= people }).model("session")
 		if s := Must(schemeOf(m, Auto, Blocks{}, "")); (s.Warnings != nil) != warns || s.Tests[0].OfMean {
 			t.Error(people, s.Warnings)
@@ -331,7 +331,7 @@ func TestAVisitThatFewMade(t *testing.T) {
 	for inDrug, warns := range map[int]bool{1: true, 2: false} {
 		tr := threeVisits(func(person, visit int) bool { return visit == 2 && person%2 == 0 && person >= 2*inDrug })
 		m := tr.model("arm * session + x")
-		s := Must(schemeOf(m, Auto, Blocks{}, "arm", "session"))
+		s := Must(schemeOf(m, Auto, Blocks{}, "arm"))
 		if Mentions(t, s.Warnings, map[bool]string{true: "only one person of a group"}[warns]); (len(s.Warnings) == 1) != warns {
 			t.Error(inDrug, s.Warnings)
 		}

@@ -1,8 +1,6 @@
 package formula
 
 import (
-	"slices"
-
 	"github.com/fmrica/fmrica/internal/stats/permute"
 	"github.com/fmrica/fmrica/internal/system/prose"
 )
@@ -16,13 +14,14 @@ type Way struct {
 	Blocks     string
 	Count      int
 	Exhaustive bool
+	Rank       int // see permute.Test.Rank
 }
 
 // newWay takes the zero value for no blocks or units.
 func newWay(flip bool, b Blocks, fit *Fit, most int) Way {
 	w := Way{Flip: flip, Groups: fit.labelled(b).numbers(), Blocks: b.Name, Count: most}
 	shuffles := w.Shuffles(fit, 0)
-	w.Count, w.Exhaustive = shuffles.Count, shuffles.Exhaustive
+	w.Count, w.Exhaustive, w.Rank = shuffles.Count, shuffles.Exhaustive, fit.Rank(shuffles)
 	return w
 }
 
@@ -33,9 +32,6 @@ func (w Way) Shuffles(fit *Fit, seed int64) *permute.Shuffles {
 	}
 	return fit.Permutations(w.Count, w.Groups, seed)
 }
-
-// units counts the different Groups.
-func (w Way) units() int { return len(slices.Compact(slices.Sorted(slices.Values(w.Groups)))) }
 
 // How is Permute or Flip.
 func (w Way) How() string {

@@ -21,7 +21,7 @@ var threeValues = []float64{1, 3, 5, 7, 12, 14}
 
 func TestEstimatesAreTheTextbooks(t *testing.T) {
 	const quantile = 3.182446 // of Student's t with 3 degrees of freedom
-	pair := Must(NewTest(threeGroups, mat.NewDense(1, 3, []float64{10, -1, 0})))
+	pair := Must(NewTest(threeGroups, mat.NewDense(1, 3, []float64{10, -1, 0}), nil))
 	e, se := pair.Estimate(threeValues), math.Sqrt2
 	angle := math.Atan(4 / se / math.Sqrt(3))
 	want := []float64{-4, -4 - quantile*se, -4 + quantile*se, -4 / se, 1 - 2/math.Pi*(angle+math.Sin(angle)*math.Cos(angle))}
@@ -32,7 +32,7 @@ func TestEstimatesAreTheTextbooks(t *testing.T) {
 		t.Error(full, reduced)
 	}
 
-	all := Must(NewTest(threeGroups, mat.NewDense(3, 3, []float64{10, -1, 0, 0, 1, -1, 10, 0, -1})))
+	all := Must(NewTest(threeGroups, mat.NewDense(3, 3, []float64{10, -1, 0, 0, 1, -1, 10, 0, -1}), nil))
 	e = all.Estimate(threeValues) // the groups explain a sum of squares of 124
 	if !(math.Abs(e.F-31)+math.Abs(e.P-math.Pow(1+2*31.0/3, -1.5)) < 1e-9) {
 		t.Errorf("%+v", e)
@@ -51,7 +51,7 @@ func TestEstimatesAreTheTextbooks(t *testing.T) {
 
 func TestWhichContrastsAreOfAMean(t *testing.T) {
 	for weights, want := range map[[3]float64]bool{{10, -1, 0}: false, {1, -1, 0}: true, {0, 0, 1}: true, {10, 1, -2}: false} {
-		if Must(NewTest(threeGroups, mat.NewDense(1, 3, weights[:]))).OfMean() != want {
+		if Must(NewTest(threeGroups, mat.NewDense(1, 3, weights[:]), nil)).OfMean() != want {
 			t.Error(weights)
 		}
 	}
@@ -59,15 +59,15 @@ func TestWhichContrastsAreOfAMean(t *testing.T) {
 		t.Error("only all three groups fit a mean")
 	}
 	one := mat.NewDense(1, 2, []float64{0, 1})
-	if test, err := NewTest(design(3, 1, 0, 1), one); err != nil || test.Freedom != 1 {
+	if test, err := NewTest(design(3, 1, 0, 1), one, nil); err != nil || test.Freedom != 1 {
 		t.Error(err)
 	}
-	_, err := NewTest(design(2, 1, 0, 1), one)
+	_, err := NewTest(design(2, 1, 0, 1), one, nil)
 	Mentions(t, err, "no degree of freedom")
 }
 
 func TestNeitherUnitsNorALargeMeanChangeT(t *testing.T) {
-	test := Must(NewTest(threeGroups, mat.NewDense(1, 3, []float64{10, -1, 0})))
+	test := Must(NewTest(threeGroups, mat.NewDense(1, 3, []float64{10, -1, 0}), nil))
 	y := mat.NewDense(6, 5, nil)
 	for i, v := range threeValues {
 		y.SetRow(i, []float64{v, 1e25 * v, 1e-25 * v, 1<<23 + v, float64(i / 4)}) // the last is all nuisance

@@ -49,7 +49,7 @@ func testOf(d *mat.Dense, columns ...int) (*Test, *mat.Dense) {
 			rest = append(rest, mat.Col(nil, j, d))
 		}
 	}
-	return Must(NewTest(d, contrast)), mat.DenseCopyOf(matrixOf(rest).T())
+	return Must(NewTest(d, contrast, nil)), mat.DenseCopyOf(matrixOf(rest).T())
 }
 
 func shufflesOf(test *Test, most int, flip bool, groups []int, seed int64) *Shuffles {

@@ -14,10 +14,15 @@ const (
 	width = 256
 )
 
-// WorkerBytes is the memory that each processor takes for that many features, and a design of that shape.
-func WorkerBytes(features, subjects, columns int) int {
+// WorkerBytes is the memory that each processor takes for that many features and subjects, and a test of that Rank.
+func WorkerBytes(features, subjects, rank int) int {
 	const families = 32 // for each feature
-	return (4*batch+families)*features + 4*batch*columns*(2*subjects+width)
+	return (4*batch+families)*features + 4*batch*rank*(2*subjects+width)
+}
+
+// Rank is how many of the model's dimensions, at most, each of some shuffles has to fit.
+func (t *Test) Rank(s *Shuffles) int {
+	return len(t.effect) + len(t.nuisance) + len(t.absorbed.disturbedBy(s))
 }
 
 // projection is what one way's shuffles are made of.
@@ -34,7 +39,8 @@ func (t *Test) newProjection(s *Shuffles) *projection {
 	if t.constant && !s.Flip { // a permutation leaves no part along the constant
 		nuisance = nuisance[1:]
 	}
-	p := &projection{Shuffles: s, basis: kernel.NewWeights(matrixOf(slices.Concat(t.effect, nuisance)))}
+	means := t.absorbed.disturbedBy(s).basis(s.subjects)
+	p := &projection{Shuffles: s, basis: kernel.NewWeights(matrixOf(slices.Concat(t.effect, nuisance, means)))}
 	if s.Flip && t.carried != nil {
 		p.carried = kernel.NewWeights(matrixOf(t.carried))
 	}
@@ -57,11 +63,11 @@ type room struct {
 }
 
 func (t *Test) newRoom() *room {
-	subjects, columns := t.design.Dims()
+	subjects, _ := t.design.Dims()
 	scale := float32(math.Sqrt(float64(t.Freedom) / float64(len(t.effect))))
 	return &room{
 		test: t, rows: make([]int, subjects), signs: make([]float64, subjects),
-		parts: kernel.NewMatrix(batch*columns, width), refits: kernel.NewMatrix(batch*len(t.carried)+1, width),
+		refits:    kernel.NewMatrix(batch*len(t.carried)+1, width),
 		explained: kernel.NewMatrix(1, width), scale: slices.Repeat([]float32{scale}, width),
 	}
 }
@@ -69,6 +75,9 @@ func (t *Test) newRoom() *room {
 // shuffle stacks the weights of count shuffles from first on.
 func (r *room) shuffle(p *projection, first, count int) {
 	rank, refitted := p.basis.Rows(), p.carried.Rows()
+	if r.parts.Rows() < batch*rank {
+		r.parts = kernel.NewMatrix(batch*rank, width)
+	}
 	r.basis.Resize(count*rank, len(r.rows))
 	r.carried.Resize(count*refitted, len(r.test.owners))
 	for n := range count {

@@ -32,7 +32,7 @@ func TestPooledPAndPAnyAreThoseOfBruteForce(t *testing.T) {
 	y := Random(subjects, features, 1)
 	y.Apply(func(_, j int, v float64) float64 { return v + float64(j/38*(j-37)*6) }, y) // two are over the ladder's top
 	y.SetCol(1, mat.Col(nil, 0, y))                                                     // and two are tied
-	test := Must(NewTest(mat.NewDense(subjects, 1, ones(subjects)), mat.NewDense(1, 1, ones(1))))
+	test := Must(NewTest(mat.NewDense(subjects, 1, ones(subjects)), mat.NewDense(1, 1, ones(1)), nil))
 	_, tally := tallyOf(t, test, test.Flips(1000, nil, 0), y, 1)
 	if _, again := tallyOf(t, test, test.Flips(1000, nil, 0), y, 3); !reflect.DeepEqual(tally, again) {
 		t.Error("the tally depends on the number of workers")

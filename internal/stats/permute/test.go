@@ -25,7 +25,8 @@ const independent = 1e-6
 type Test struct {
 	Freedom int // of the residuals
 
-	design *mat.Dense
+	design   *mat.Dense
+	absorbed Absorbed
 	// effect and nuisance are orthonormal bases: of what the contrast tests, and of the model without it.
 	// The nuisance begins with the constant if it holds one.
 	effect, nuisance [][]float64
@@ -92,14 +93,18 @@ func extend(basis [][]float64, v []float64) [][]float64 {
 // EffectFreedom is how many independent things are tested: an F's first degrees of freedom.
 func (t *Test) EffectFreedom() int { return len(t.effect) }
 
-// NewTest takes a design (subjects × columns) of full rank, and a contrast with a
-// row for each thing that is tested: one for t, and more for F. It fails if that tests
-// nothing, or if no degree of freedom is left.
-func NewTest(design, contrast *mat.Dense) (*Test, error) {
+// EffectBasis is an orthonormal basis of the weights that the contrast gives to the subjects. It must not be changed.
+func (t *Test) EffectBasis() [][]float64 { return t.effect }
+
+// NewTest takes a design (subjects × columns) of full rank, and a contrast with a row for each thing that
+// is tested: one for t, and more for F. The columns must be centred within any blocks that are absorbed.
+// It fails if the contrast tests nothing, or if no degree of freedom is left.
+func NewTest(design, contrast *mat.Dense, absorbed Absorbed) (*Test, error) {
 	n, p := design.Dims()
-	t := &Test{design: design, Freedom: n - p}
+	t := &Test{design: design, absorbed: absorbed, Freedom: n - p - len(absorbed)}
 	if t.Freedom < 1 {
-		return nil, fmt.Errorf("the model has %d columns, which leaves no degree of freedom with %d subjects", p, n)
+		return nil, fmt.Errorf("the model has %d columns, which leaves no degree of freedom with %d subjects",
+			n-t.Freedom, n)
 	}
 	// At unit length, a column in small units is not taken for rounding.
 	columns := mat.DenseCopyOf(design.T())
@@ -140,16 +145,17 @@ func (t *Test) findNuisance(columns *mat.Dense) {
 	if t.constant {
 		basis = extend(basis, ones(n))
 	}
-	for len(basis) < p { // by pivoting: the column that has most of its own comes next
-		var best []float64
-		most := -1.0
-		for j := range p {
-			column := mat.Row(nil, j, columns)
-			if own := pca.Orthonormalise(column, basis); own > most {
-				best, most = column, own
+	// By pivoting: the column that has most of its own comes next. taken has the square of what the basis has of each.
+	taken, counted := make([]float64, p), 0
+	for len(basis) < p {
+		for j := range taken {
+			for _, b := range basis[counted:] {
+				taken[j] += math.Pow(floats.Dot(columns.RawRowView(j), b), 2)
 			}
 		}
-		basis = append(basis, best)
+		next := mat.Row(nil, floats.MinIdx(taken), columns)
+		pca.Orthonormalise(next, basis)
+		basis, counted = append(basis, next), len(basis)
 	}
 	t.nuisance = basis[len(t.effect):]
 }
@@ -169,8 +175,8 @@ type Estimate struct {
 
 // Unexplained returns the length of what the model leaves of y, and of what the model without the effect does.
 func (t *Test) Unexplained(y []float64) (full, reduced float64) {
-	full = pca.Orthonormalise(slices.Clone(y), slices.Concat(t.effect, t.nuisance))
-	return full, pca.Orthonormalise(slices.Clone(y), t.nuisance)
+	full = pca.Orthonormalise(t.absorbed.Centred(y), slices.Concat(t.effect, t.nuisance))
+	return full, pca.Orthonormalise(t.absorbed.Centred(y), t.nuisance)
 }
 
 // Estimate tests a value for each subject.
@@ -180,7 +186,7 @@ func (t *Test) Estimate(y []float64) Estimate {
 	if !t.IsF() {
 		e.Value = floats.Dot(t.estimator, y)
 	}
-	residual := pca.Orthonormalise(slices.Clone(y), slices.Concat(t.effect, t.nuisance))
+	residual := pca.Orthonormalise(t.absorbed.Centred(y), slices.Concat(t.effect, t.nuisance))
 	if !(residual > 1e-12*floats.Norm(y, 2)) {
 		return e
 	}
@@ -239,6 +245,7 @@ func (t *Test) Residualise(y kernel.Matrix) {
 				kernel.Sub(block.Lanes(i), block.Lanes(0))
 			}
 		}
+		t.absorbed.centre(block, factor)
 		clear(factor)
 		for i := range block.Rows() {
 			kernel.MaxAbs(factor, block.Lanes(i))

@@ -38,6 +38,13 @@ func checkBalance(c Call, p *people, scheme *formula.Scheme, d study.Difference,
 	if len(tests) == 0 || c.FSLDesign != "" {
 		return b
 	}
+	for _, t := range tests {
+		if confound := unevenSessions(c, p.Rows, t, scheme.Design); confound != nil {
+			b.Confounds[t.Name] = append(b.Confounds[t.Name], *confound)
+			log.Warnf("%s: the subjects' values are of different sessions, and %s; "+
+				"choose one with --session, or add session to --model", c.Source, confoundInWords(c, t, *confound))
+		}
+	}
 	for _, kind := range covariates {
 		values := p.covariate(kind, c)
 		if math.IsNaN(values.Usual) || holds(c.Model, kind.name) {
@@ -68,6 +75,9 @@ func (p *people) covariate(kind covariate, c Call) formula.Covariate {
 			usual := math.Abs(stats.MeanOfKnown(column.Numbers))
 			return formula.Covariate{Name: kind.name, Values: column.Numbers, Usual: usual}
 		}
+	}
+	if !kind.appliesTo(p.Rows) {
+		return formula.Covariate{Usual: math.NaN()}
 	}
 	return kind.in(p.Rows)
 }

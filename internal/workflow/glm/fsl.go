@@ -53,11 +53,12 @@ func readFSL(in Inputs, s Sample, log *pipeline.Log) (*model, error) {
 	for j := range rows[0] {
 		m.Columns = append(m.Columns, result.Regressor(j))
 	}
-	m.contrasts, err = readContrasts(in, m.Design)
+	collinearity := m.Collinearity()
+	m.contrasts, err = readContrasts(in, m.Design, collinearity)
 	if err != nil {
 		return nil, err
 	}
-	if collinear, _ := m.Collinear(m.contrasts[0]); collinear != nil {
+	if collinear := collinearity.Columns(); collinear != nil {
 		log.Noticef("The design is of deficient rank in %s, which does not touch its contrasts", prose.Few(collinear, 6))
 	}
 	if in.FSLFTests != "" {
@@ -74,7 +75,7 @@ func readFSL(in Inputs, s Sample, log *pipeline.Log) (*model, error) {
 	return m, nil
 }
 
-func readContrasts(in Inputs, d formula.Design) (all []*formula.Contrast, err error) {
+func readContrasts(in Inputs, d formula.Design, collinearity formula.Collinearity) (all []*formula.Contrast, err error) {
 	if strings.EqualFold(filepath.Ext(in.FSLContrasts), ".fts") {
 		return nil, fmt.Errorf("%s: has F tests, which choose among t contrasts; "+
 			"give it with --fsl-ftests, and its design.con with --fsl-contrasts", in.FSLContrasts)
@@ -89,7 +90,7 @@ func readContrasts(in Inputs, d formula.Design) (all []*formula.Contrast, err er
 	}
 	for n, weights := range file.Rows {
 		c := fslContrast(fmt.Sprint("c", n+1), file.Names[n], weights, d.Rows)
-		if _, inTheWay := d.Collinear(c); inTheWay != nil {
+		if inTheWay := collinearity.Against(c); inTheWay != nil {
 			return nil, fmt.Errorf("%s: %s cannot be estimated, since the columns %s of %s are collinear, or all zero; "+
 				"drop that contrast, or weigh them otherwise", in.FSLContrasts, c.Name, prose.Few(inTheWay, 6), in.FSLDesign)
 		}

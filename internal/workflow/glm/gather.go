@@ -22,7 +22,12 @@ func gatherName(row Row) string {
 }
 
 func (p *Plan) prepareGather(ctx context.Context, n int) (jobs.Task, error) {
-	row, err := p.Sample.Rows[n].scanned()
+	task, err := p.gatherTask(ctx, p.Sample.Rows[n])
+	return task, p.Stamp.check(ctx, err)
+}
+
+func (p *Plan) gatherTask(ctx context.Context, row Row) (jobs.Task, error) {
+	row, err := row.scanned()
 	if err != nil {
 		return jobs.Task{}, err
 	}
@@ -51,7 +56,7 @@ func (p *Plan) prepareGather(ctx context.Context, n int) (jobs.Task, error) {
 			return err
 		}
 		maps, has, err := gatherMaps(ctx, row, from.space, p.Selected)
-		if err != nil {
+		if err := p.Stamp.check(ctx, err); err != nil {
 			return err
 		}
 		g.Space = has.Bits()

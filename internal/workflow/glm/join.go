@@ -43,7 +43,8 @@ func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 		if err != nil {
 			return jobs.Task{}, err
 		}
-		files, parts, join = append(files, from.content()...), append(parts, p.Call.Images...), p.joinImage
+		files, join = append(files, from.placing...), p.joinImage
+		parts = append(append(parts, p.Call.Images...), p.Stamp.Content)
 	}
 	if p.Call.Mask != "" {
 		files = append(files, space.FilesOf(p.Call.Mask)...)
@@ -59,6 +60,9 @@ func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 			return err
 		}
 		maps, err := join(ctx, from, j)
+		if !p.IsGroup { // whose maps have been gathered already
+			err = p.Stamp.check(ctx, err)
+		}
 		if err != nil {
 			return err
 		}

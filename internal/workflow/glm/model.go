@@ -47,7 +47,8 @@ func newScheme(c Call, p *people, log *pipeline.Log) (*formula.Scheme, error) {
 		return nil, fmt.Errorf("%s: %w", cmp.Or(c.FSLContrasts, c.FSLBlocks, c.Participants, c.Source), err)
 	}
 	log.Add(scheme.Warnings...)
-	if !permute.FitsMean(scheme.Matrix()) {
+	spansBlocks := slices.ContainsFunc(scheme.Tests, func(t formula.Test) bool { return t.Absorbed != nil })
+	if c.FSLDesign != "" && !spansBlocks && !permute.FitsMean(scheme.Matrix()) {
 		log.Warnf("%s: cannot fit a mean, so the maps' own will count as noise or as an effect; "+
 			"add a column of ones, unless they were demeaned", c.FSLDesign)
 	}
@@ -63,9 +64,10 @@ func newScheme(c Call, p *people, log *pipeline.Log) (*formula.Scheme, error) {
 
 // variablesOf lists what it takes to fit the model again: FSL's regressors and blocks, and the columns that the call names.
 func variablesOf(c Call, p *people, scheme *formula.Scheme) (all []result.Variable, err error) {
+	design := scheme.Matrix()
 	for j, name := range scheme.Columns {
 		if c.FSLDesign != "" && name == result.Regressor(j) {
-			regressor := formula.Variable{Numbers: mat.Col(nil, j, scheme.Matrix())}
+			regressor := formula.Variable{Numbers: mat.Col(nil, j, design)}
 			all = append(all, result.Variable{Name: name, Values: regressor.Texts()})
 		}
 	}

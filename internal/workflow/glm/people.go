@@ -92,7 +92,7 @@ func (p *people) column(c Call, name string) (participants.Column, error) {
 		return p.tableColumn(name, asFactor)
 	case isEntity && p.Split:
 		return e.column(c.Source, p.Rows)
-	case isCovariate && p.Rows[0].scans != nil:
+	case isCovariate && kind.appliesTo(p.Rows):
 		return kind.column(c.Source, p.Rows, asFactor)
 	case p.tables == nil:
 		return participants.Column{}, fmt.Errorf(

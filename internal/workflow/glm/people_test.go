@@ -47,7 +47,9 @@ func joinedValues(t *testing.T, source string, edits ...func(*Call)) (*Plan, str
 }
 
 func aboutJoining(warnings []string) []string {
-	return slices.DeleteFunc(slices.Clone(warnings), func(text string) bool { return strings.Contains(text, "distinct shuffles") })
+	return slices.DeleteFunc(slices.Clone(warnings), func(text string) bool {
+		return strings.Contains(text, "distinct shuffles") || strings.Contains(text, "effective units")
+	})
 }
 
 func TestEachMapMeetsItsOwnRow(t *testing.T) {

@@ -5,11 +5,13 @@
 package glm
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"sync/atomic"
 
+	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/formula"
@@ -25,6 +27,7 @@ import (
 type Plan struct {
 	Call Call
 	Contents
+	Stamp  *Stamp
 	Sample Sample
 
 	Variables   []result.Variable
@@ -52,7 +55,6 @@ type Plan struct {
 
 // NewPlan does everything that can fail without reading the subjects' maps.
 func NewPlan(ctx context.Context, c Call) (*Plan, error) {
-	var log pipeline.Log
 	if c.Images == nil {
 		inFolder, err := imagesIn(c.Source)
 		if err != nil {
@@ -60,6 +62,17 @@ func NewPlan(ctx context.Context, c Call) (*Plan, error) {
 		}
 		c.Images = inFolder
 	}
+	stamp, unread := stampOf(ctx, c)
+	p, err := newPlan(ctx, c)
+	if err := cmp.Or(stamp.check(ctx, err), unread); err != nil { // opening explains best why a source cannot be read
+		return nil, err
+	}
+	p.Stamp = stamp
+	return p, nil
+}
+
+func newPlan(ctx context.Context, c Call) (*Plan, error) {
+	var log pipeline.Log
 	from, err := openSource(ctx, c, &log)
 	if err != nil {
 		return nil, err
@@ -105,6 +118,10 @@ func NewPlan(ctx context.Context, c Call) (*Plan, error) {
 	if found.corrected > 0 && p.tests("amplitude") {
 		log.Noticef("The amplitudes of %d censored runs, which release 0.3.0 inflated, are corrected", found.corrected)
 	}
+	if found.scale != "" && found.scale != clean.Noise && p.tests(measure.Effects) {
+		log.Warnf("%s: was made with --scale %s, so a larger response to one condition shrinks the effects of the others; "+
+			"make the group without that flag", c.Source, found.scale)
+	}
 	if need := p.Memory(1); need > c.Limit {
 		return nil, fmt.Errorf("%s: the maps of %d subjects need %v of memory, and --max-memory allows %v; raise it",
 			c.Source, len(p.Sample.Rows), need, c.Limit)
@@ -116,7 +133,10 @@ func NewPlan(ctx context.Context, c Call) (*Plan, error) {
 
 // openSource is for the stages. Its warnings are in the plan already.
 func (p *Plan) openSource(ctx context.Context) (*source, error) {
-	return p.source.Get(func() (*source, error) { return openSource(ctx, p.Call, &pipeline.Log{}) })
+	return p.source.Get(func() (*source, error) {
+		from, err := openSource(ctx, p.Call, &pipeline.Log{})
+		return from, p.Stamp.check(ctx, err)
+	})
 }
 
 // tests reports whether any test is of a measure.
@@ -140,6 +160,7 @@ func (p *Plan) tables() []measure.Measure {
 func (p *Plan) Memory(processors int) machine.Bytes {
 	const program, mapsHeld = 64 << 20, 8 // the group's own, and a test's four images
 	const shownRow = 12 << 10             // bytes of a row's values for a test's plots, on their way into the report
+	const designCell = 100                // bytes, in its copies, its table and the report
 	rows, k, runs := len(p.Sample.Rows), len(p.Networks), len(slices.Concat(p.Sample.units()...))
 	features := 0
 	for _, m := range p.tables() {
@@ -160,7 +181,14 @@ func (p *Plan) Memory(processors int) machine.Bytes {
 	} else {
 		need += 4 * p.Voxels * 2 * k
 	}
-	return machine.Bytes(need + processors*permute.WorkerBytes(features, rows, len(p.Design.Columns)))
+	rank := 0
+	for _, t := range p.Tests {
+		for _, way := range t.Ways {
+			rank = max(rank, way.Rank)
+		}
+	}
+	need += designCell * rows * len(p.Design.Columns)
+	return machine.Bytes(need + processors*permute.WorkerBytes(features, rows, rank))
 }
 
 // ScratchSize is the room that the subjects' maps take between the stages.

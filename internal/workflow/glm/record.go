@@ -156,6 +156,10 @@ func (p *Plan) shuffleSentences() (sentences []string) {
 			tested += " " + t.Level()
 		}
 		sentences = append(sentences, fmt.Sprintf("The effect of %s was %s by %s.", t.Name, tested, t.Shuffled()))
+		if t.LeftOut != nil {
+			sentences = append(sentences, fmt.Sprintf(
+				"That test's model lacked %s, which could not be told from it within people.", prose.List(t.LeftOut)))
+		}
 	}
 	sentences = append(sentences, "The reduced model's residuals were shuffled (Freedman and Lane; Winkler et al., 2014).")
 	if slices.ContainsFunc(p.Tests, func(t Test) bool { return t.How() == formula.Both }) {

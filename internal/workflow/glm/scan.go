@@ -13,11 +13,14 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/formula"
+	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
 // scan is the little that is kept of a run's result, so that its tables are read once. An unknown number is NaN.
+// Of a subject's map, only the session and the task are known.
 type scan struct {
-	folder, task        string
+	folder              string
+	session, task       string
 	meanFD, volumes, tr float64
 	conditions          []string // that it has effects of
 	run                 *measure.Run
@@ -26,13 +29,22 @@ type scan struct {
 	hasDesign, lacksAmplitudes, corrected bool
 }
 
-func readScan(dir, task string) (scan, error) {
+func scansOfMaps(who []study.Identity) (scans []scan) {
+	unknown := math.NaN()
+	for _, own := range who {
+		scans = append(scans, scan{session: own.Session, task: own.Task, meanFD: unknown, volumes: unknown, tr: unknown})
+	}
+	return scans
+}
+
+// readScan leaves the session and the task empty.
+func readScan(dir string) (scan, error) {
 	r, err := result.ReadRunMeasures(dir)
 	if err != nil {
 		return scan{}, err
 	}
 	s := scan{
-		folder: dir, task: task,
+		folder: dir,
 		meanFD: math.NaN(), volumes: float64(stats.Uncensored(r.Fit.TimeCourses)), tr: cmp.Or(r.TR, math.NaN()),
 		hasDesign: r.Correlations != nil, lacksAmplitudes: r.Amplitudes == nil, corrected: r.Corrected,
 		run: measure.NewRun(r.Fit.TimeCourses, r.Amplitudes, r.Effects), maps: r.RawMaps,
@@ -52,7 +64,7 @@ func (r Row) scanned() (Row, error) {
 		return r, nil
 	}
 	for n, dir := range slices.Concat(r.Runs, r.Less) {
-		s, err := readScan(dir, "")
+		s, err := readScan(dir)
 		if err != nil {
 			return r, err
 		}
@@ -73,6 +85,8 @@ type covariate struct {
 	of      func([]scan) float64
 }
 
+const runsName = "runs"
+
 var covariates = []covariate{
 	{
 		name: "mean_fd", matters: "motion changes every measure",
@@ -82,7 +96,7 @@ var covariates = []covariate{
 		name: "volumes", matters: "fewer volumes give larger amplitudes and noisier values",
 		of: meanOf(func(s scan) float64 { return s.volumes }),
 	}, {
-		name: "runs", matters: "a mean over fewer runs is noisier",
+		name: runsName, matters: "a mean over fewer runs is noisier",
 		of: func(scans []scan) float64 { return float64(len(scans)) },
 	}, {
 		name: "tr", matters: "the TR changes the noise",
@@ -110,14 +124,11 @@ func covariateNamed(name string) (covariate, bool) {
 	return covariates[at], true
 }
 
-// in gives each row's value, which for a difference is the difference. An image's rows have none.
+// in gives each row's value, which for a difference is the difference.
 func (c covariate) in(rows []Row) formula.Covariate {
 	var values, sides []float64
 	for _, row := range rows {
-		value := math.NaN()
-		if row.scans != nil {
-			value = c.of(row.scans)
-		}
+		value := c.of(row.scans)
 		sides = append(sides, value)
 		if row.lessScans != nil {
 			less := c.of(row.lessScans)
@@ -126,6 +137,13 @@ func (c covariate) in(rows []Row) formula.Covariate {
 		values = append(values, value)
 	}
 	return formula.Covariate{Name: c.name, Values: values, Usual: stats.MeanOfKnown(sides)}
+}
+
+// appliesTo is true for a group's rows, and for maps only of their number, if some row has several.
+func (c covariate) appliesTo(rows []Row) bool {
+	several := func(row Row) bool { return len(row.Places) > 1 || len(row.LessPlaces) > 1 }
+	ofGroup := !math.IsNaN(rows[0].scans[0].volumes)
+	return ofGroup || c.name == runsName && slices.ContainsFunc(rows, several)
 }
 
 // column is for a model that names it.

@@ -27,9 +27,14 @@ type source struct {
 	files []string // of each map; nil if all are in one
 }
 
+// isGroup reports whether the source is to be read as a group's folder.
+func (in Inputs) isGroup() bool {
+	info, err := os.Stat(in.Source)
+	return err == nil && info.IsDir() && in.Images == nil
+}
+
 func openSource(ctx context.Context, c Call, log *pipeline.Log) (s *source, err error) {
-	info, err := os.Stat(c.Source)
-	isGroup := err == nil && info.IsDir() && c.Images == nil
+	isGroup := c.isGroup()
 	if err := c.checkKind(isGroup); err != nil {
 		return nil, err
 	}

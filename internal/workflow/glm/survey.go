@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
@@ -48,7 +49,8 @@ type survey struct {
 	Contents
 	sample     Sample // everyone who has data
 	difference study.Difference
-	corrected  int // the runs whose amplitudes were
+	corrected  int         // the runs whose amplitudes were
+	scale      clean.Scale // of a group's runs
 }
 
 func (s *source) survey(c Call, joined tables, log *pipeline.Log) (*survey, error) {
@@ -62,7 +64,7 @@ func (s *source) survey(c Call, joined tables, log *pipeline.Log) (*survey, erro
 	if err != nil {
 		return nil, err
 	}
-	found := &survey{sample: sampleOf(rows, nil), difference: rows.Difference}
+	found := &survey{sample: sampleOf(rows, scansOfMaps(s.who)), difference: rows.Difference}
 	found.Voxels, found.Networks, found.Selected = s.space.Len(), []string{""}, []int{0}
 	return found, nil
 }
@@ -82,7 +84,7 @@ func surveyGroup(c Call, g *result.Group, who []study.Identity, joined tables, l
 	}
 	found := &survey{
 		Contents: Contents{IsGroup: true, Voxels: g.Space.Len(), Scope: scopeOf(scans, selected)},
-		sample:   sampleOf(rows, scans), difference: rows.Difference,
+		sample:   sampleOf(rows, scans), difference: rows.Difference, scale: clean.Scale(g.Settings.Scale),
 	}
 	for i := range g.Len() {
 		found.Networks = append(found.Networks, g.NetworkOf(i))
@@ -141,7 +143,8 @@ func readScans(dir string, members []result.Member, who []study.Identity, rows [
 	parallel.Each(len(taken), func(n int) {
 		i := taken[n]
 		ids[n] = members[i].ID
-		scans[i], errs[n] = readScan(filepath.Join(dir, members[i].Folder), who[i].Task)
+		scans[i], errs[n] = readScan(filepath.Join(dir, members[i].Folder))
+		scans[i].session, scans[i].task = who[i].Session, who[i].Task
 	})
 	return scans, jobs.Collect(ids, errs)
 }
@@ -160,13 +163,13 @@ func scopeOf(scans []scan, selected []int) measure.Scope {
 	return scope
 }
 
-// sampleOf takes a scan for each of a group's runs, or nil for maps.
+// sampleOf takes a scan for each run or map.
 func sampleOf(rows *study.Rows, scans []scan) (s Sample) {
 	folders := func(runs []int) (dirs []string) {
 		for _, own := range pick(scans, runs) {
 			dirs = append(dirs, own.folder)
 		}
-		return dirs
+		return nonEmpty(dirs...)
 	}
 	s.Split = len(rows.By) > 0
 	for _, row := range rows.Each {

@@ -53,7 +53,9 @@ func TestARowIsTheMeanOfItsRunsLessThatOfTheOthers(t *testing.T) {
 		"connectivity": func(run int) float64 { return math.Atanh(columnOf(folder(run), "connectivity.tsv", "r")[1]) },
 		"partial":      func(run int) float64 { return math.Atanh(columnOf(folder(run), "connectivity.tsv", "partial_r")[1]) },
 		"amplitude":    func(run int) float64 { return columnOf(folder(run), "components.tsv", "amplitude")[2] },
-		"effects":      func(run int) float64 { return columnOf(folder(run), "effects.tsv", "beta")[4] },
+		"effects": func(run int) float64 {
+			return columnOf(folder(run), "effects.tsv", "beta")[4] * columnOf(folder(run), "components.tsv", "amplitude")[2]
+		},
 	}
 	for name, c := range map[string]struct {
 		edit     func(*Call)
@@ -227,7 +229,7 @@ func TestZerosAreNoData(t *testing.T) {
 
 func TestAScopeHasWhatTheRunsHave(t *testing.T) {
 	dir := trial(t)
-	with := Must(readScan(dir+"/runs/0", "rest"))
+	with := Must(readScan(dir + "/runs/0"))
 	if !with.hasDesign || !slices.Equal(with.conditions, []string{"on"}) {
 		t.Errorf("%+v", with)
 	}

@@ -60,7 +60,7 @@ func TestTwoVisitsAreTheirDifference(t *testing.T) {
 	if values := visits.Result.Each[0].Clusters[0].Values; len(values) != 16 || values[1] < 2*values[0] {
 		t.Error("the cluster's values are", values)
 	}
-	Mentions(t, visits.Warnings, "only 8 people have several visits")
+	Mentions(t, visits.Warnings, "few people: they count as 8 effective units")
 	Mentions(t, visits.Result.Methods, "across 8 subjects", "each of 16 visits", "Tests within people", "a was tested within people", "Hochberg")
 	Mentions(t, visits.Result.Each[1].Above, "ses-pre > ses-post, more in group p than in group c")
 	if strings.Contains(visits.Result.Methods, "issed") || strings.Contains(visits.Result.Methods, "between people") {
@@ -214,7 +214,7 @@ func TestWhatIsSaidOfAttendance(t *testing.T) {
 				return ""
 			}
 			return fmt.Sprint("a", min(1, person/2), " ", visit)
-		}, ""},
+		}, "2.4 effective units"},
 		{func(_, visit int, arm string) string { return fmt.Sprint(arm, " ", 2-visit) }, ""},
 		{func(person, visit int, arm string) string { return fmt.Sprint(arm, " ", visit+min(visit, person/23)) }, ""},
 		{func(person, visit int, arm string) string { return fmt.Sprint(arm, " ", (person+visit)%3) }, "look like codes of groups"},
@@ -298,7 +298,7 @@ func TestFamiliesAreFlippedWhole(t *testing.T) {
 	if got := p.Result.Each[0]; got.SmallestP["maps"] != share(largest) || got.PAny["maps"] != share(sums) {
 		t.Error(got.SmallestP, got.PAny, share(largest), share(sums))
 	}
-	Mentions(t, p.Warnings, "only 6 families")
+	Mentions(t, p.Warnings, "few families: they count as 3.4 effective units")
 	Mentions(t, planned(t, maps, people).Notices, "give --families family_id")
 	for _, notices := range [][]string{p.Notices, planned(t, noiseImage(t, 4), modelled("", peopleOf(t, "id family, 1 a, 2 b, 3 n/a, 4 n/a"))).Notices} {
 		if !onlyTellsOfOrder(notices) {
