@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -345,7 +346,8 @@ func (b browser) allowDownloads(dir string) {
 func downloadedLabels(t *testing.T, dir string) (text []byte) {
 	t.Helper()
 	await(t, "the download", func() bool {
-		text, _ = os.ReadFile(filepath.Join(dir, "labels.txt"))
+		files, _ := filepath.Glob(dir + "/*_labels.txt")
+		text, _ = os.ReadFile(cmp.Or(files...))
 		return strings.HasSuffix(strings.TrimSpace(string(text)), "]")
 	})
 	return text

@@ -176,7 +176,7 @@ func useMachine(c *cli.Context) (machine.Bytes, error) {
 			return 0, usagef(c, "--max-memory: %w", err)
 		}
 	}
-	limit = min(limit, machine.AddressSpace())
+	limit = machine.Limit(limit)
 	debug.SetMemoryLimit(int64(limit))
 	if slices.Contains([]string{"batch", "group", "glm"}, c.Command.Name) {
 		collectSeldom(limit)

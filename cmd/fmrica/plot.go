@@ -42,7 +42,7 @@ Examples:
 			text(outputHeading, "out", "", "write `FILE`, which ends in .png, .svg or .pdf", "o"),
 			number(outputHeading, "width", d.Width, "the figure's width in `MM`"),
 			whole(outputHeading, "dpi", d.DPI, "", "`N` pixels an inch, in a PNG and in the others' brains"),
-			toggle(outputHeading, "overwrite", "replace the file"),
+			toggle(outputHeading, "overwrite", "replace an earlier figure"),
 			quietFlag(), threadsFlag(),
 		},
 		Action: runPlot,

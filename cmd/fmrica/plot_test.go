@@ -71,10 +71,12 @@ func TestEveryFigureInEveryFormat(t *testing.T) {
 	}
 
 	out := File(t, t.TempDir(), "mine.pdf", "mine")
-	Mentions(t, refused(t, "plot", group, "--out", out), "exists already")
+	Mentions(t, refused(t, "plot", group, "--out", out, "--overwrite"), "never replaced")
 	if string(Must(os.ReadFile(out))) != "mine" {
 		t.Error("the file was replaced")
 	}
+	OK(t, os.Truncate(out, 0)) // as mktemp leaves it
+	Mentions(t, refused(t, "plot", group, "--out", out), "give --overwrite")
 	many := []string{"--slices=z=-9,-6,-3,0,3,6,9", "--slices=x=0,3,6", "--width=50", "--dpi=50"}
 	Mentions(t, fmrica(t, append([]string{"plot", group, "--out", out, "--overwrite"}, many...)...), " pages, 50 mm wide)")
 	said, _ := plotted(t, group, "a.png", many...)

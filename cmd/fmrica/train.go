@@ -53,7 +53,7 @@ func labellingFlags(out string) []cli.Flag {
 			Usage: "`SECONDS` between volumes, where a folder does not say",
 		},
 		text(outputHeading, "out", "", out, "o"),
-		toggle(outputHeading, "overwrite", "replace an earlier output"),
+		toggle(outputHeading, "overwrite", "replace an earlier output of this command"),
 		quietFlag(), threadsFlag(),
 	}
 }

@@ -1,35 +1,58 @@
 package page
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"path/filepath"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/shell"
 )
 
-// labelling is what the page needs to write a label file, and the call that uses a run's.
+// labelling is what the page needs to write and read a label file, and the calls that use one.
 type labelling struct {
-	FirstLine string               `json:"firstLine"`
-	Names     map[fix.Label]string `json:"names"`
-	Command   string               `json:"command"`
-	Labeller  string               `json:"labeller"` // rule or classifier
-	Note      string               `json:"note"`     // how far its labels can be trusted
-	Order     []int                `json:"order"`    // in which the components are shown
+	FirstLine string                 `json:"firstLine"`
+	Names     map[fix.Label]string   `json:"names"`
+	Words     map[fix.Label][]string `json:"words"`    // that stand for each label in a file
+	Stem      string                 `json:"stem"`     // of a download's name
+	Target    string                 `json:"target"`   // the result's own file, as a shell must be given it
+	Command   string                 `json:"command"`  // that denoises a run
+	Labeller  string                 `json:"labeller"` // rule or classifier
+	Note      string                 `json:"note"`     // how far its labels can be trusted
+	Order     []int                  `json:"order"`    // in which the components are shown
 }
 
+// newLabelling names downloads after the result's folder.
 func newLabelling(c *result.Components) *labelling {
 	if c.Verdicts == nil {
 		return nil
 	}
-	l := &labelling{FirstLine: fix.FirstLine(c.ID()), Names: fix.Names, Labeller: "rule", Note: ruleNote, Order: c.ByDoubt()}
+	dir := folderOf(&c.Provenance)
+	l := &labelling{
+		FirstLine: fix.FirstLine(c.ID()), Names: fix.Names, Words: fix.Vocabulary,
+		Stem: downloadStem(filepath.Base(dir)), Target: shell.Join(filepath.Join(dir, result.LabelsFile)),
+		Labeller: "rule", Note: ruleNote, Order: c.ByDoubt(),
+	}
 	if c.Classifier != nil {
 		l.Labeller, l.Note = "classifier", classifierNote(c.Classifier)
 	}
 	return l
+}
+
+var notInNames = regexp.MustCompile(`[^A-Za-z0-9-]+`)
+
+// downloadStem keeps of a name what no browser changes and no shell needs quoted.
+func downloadStem(name string) string {
+	const longest = 150
+	name = notInNames.ReplaceAllString(strings.TrimSuffix(name, ".fmrica"), "_")
+	return cmp.Or(strings.Trim(name[:min(len(name), longest)], "_-"), "result")
 }
 
 const (

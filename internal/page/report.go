@@ -92,7 +92,8 @@ func (p *report) render(c *result.Components, warnings []string) ([]byte, error)
 		Title: cmp.Or(c.Title, "fmrica result"), Facts: facts(c), Warnings: warnings, Notices: c.Notices,
 		Command: c.Command, Settings: settings, Methods: c.Methods, References: c.References,
 		Figures: componentFigures(c),
-	}, p, "charts", "viewer", "cortex", "slices", "volume", "effects", "histogram", "gallery", "carpet", "matrix", "study")
+	}, p, "charts", "viewer", "cortex", "slices", "volume", "effects", "histogram",
+		"labels", "labelbar", "gallery", "carpet", "matrix", "study")
 }
 
 func components(c *result.Components) []component {

@@ -3,9 +3,11 @@ package page
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/shell"
 )
 
@@ -14,7 +16,7 @@ func Run(r *result.Run) ([]byte, error) {
 	p := newReport(&r.Components)
 	p.Timing, p.Quality, p.Solver = r.NamedTiming(), newQuality(r), solver(r.Fit)
 	if p.Labelling != nil {
-		p.Labelling.Command = denoiseCommand(r)
+		p.Labelling.Command, p.Labelling.Stem = denoiseCommand(r), withRunsName(p.Labelling.Stem, r)
 	}
 	spectra := result.PowerSpectra(r.Fit.TimeCourses)
 	for i := range p.Components {
@@ -33,6 +35,18 @@ func Run(r *result.Run) ([]byte, error) {
 		}
 	}
 	return p.render(&r.Components, r.Warnings)
+}
+
+// withRunsName adds the name of the run's image to that of its folder, unless that has it already.
+func withRunsName(folder string, r *result.Run) string {
+	if r.Inputs.Bold == nil {
+		return folder
+	}
+	run := downloadStem(inputs.Stem(r.Inputs.Bold[0]))
+	if strings.Contains(folder, run) {
+		return folder
+	}
+	return downloadStem(run + "_" + folder)
 }
 
 func denoiseCommand(r *result.Run) string {

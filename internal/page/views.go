@@ -26,10 +26,11 @@ type view struct {
 // shownMap is a map with what its rule decided. The page cuts where Cut says, and decides nothing itself.
 type shownMap struct {
 	// Values has a whole number for each row, in the scene's order; times Step, it is z. See pack.
-	Values []byte    `json:"values"`
-	Step   float64   `json:"step"`
-	Cut    [2]Number `json:"cut"` // below and above; null where nothing passes
-	Rule   string    `json:"rule"`
+	Values   []byte    `json:"values"`
+	Step     float64   `json:"step"`
+	Cut      [2]Number `json:"cut"` // below and above; null where nothing passes
+	Rule     string    `json:"rule"`
+	ByChance bool      `json:"byChance"` // it was emptied, since surrogate data give as much
 	// The densities that the rule fitted, as pairs of z and density, and what the map was divided by.
 	Background   [][2]Number `json:"background"`
 	Tails        [][2]Number `json:"tails"`
@@ -69,6 +70,7 @@ func newView(v view, maps *result.Maps, order []int32) view {
 		shown := shownMap{
 			Step: finestStep, Rule: m.Rule.Phrase(), Cut: [2]Number{Number(m.Below), Number(m.Above)}, Voxels: m.Voxels, Peak: Number(m.Peak.Z), Count: len(m.Clusters), Clusters: []cluster{},
 		}
+		shown.ByChance = maps.Emptied(i)
 		for _, c := range m.Clusters[:min(len(m.Clusters), shownClusters)] {
 			shown.Clusters = append(shown.Clusters, newCluster(c))
 		}

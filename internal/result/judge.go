@@ -21,13 +21,14 @@ func (c *Components) Judge(inTime func(i int) stats.Evidence) {
 		e := inTime(i)
 		e.Significant, e.Given = -1, c.Given()
 		if c.Stat != nil {
-			m := c.Stat.Each[i]
+			m := c.Stat.ByRule(i)
+			e.ByChance = c.Stat.Emptied(i)
 			e.Significant, e.Voxels, e.Scatter, e.Peak = m.Voxels, c.Space.Len(), m.Scatter(), math.Abs(m.Peak.Z)
 		}
 		if anatomy != nil {
 			columns[worker] = slices.Grow(columns[worker][:0], e.Voxels)[:e.Voxels]
 			c.Stat.Fill(i, columns[worker])
-			anatomy.Measure(columns[worker], c.Stat.Each[i].Cut, &e)
+			anatomy.Measure(columns[worker], c.Stat.ByRule(i).Cut, &e)
 		}
 		c.Verdicts[i] = stats.Judge(e)
 	})

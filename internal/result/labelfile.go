@@ -21,22 +21,23 @@ import (
 var ErrNoLabels = errors.New("has no " + LabelsFile)
 
 // ReadLabels reads a label file for these components, whose result is in dir; with no file named,
-// the result's own. It refuses a file that is for other components, and warns of one that may be.
+// that of LabelsIn. It refuses a file that is for other components, and warns of one that may be.
 func (c *Components) ReadLabels(dir, file string) (labels []stats.Label, warnings []string, err error) {
-	own := file == ""
-	if own {
-		file = filepath.Join(dir, LabelsFile)
+	own := false
+	if file == "" {
+		file, warnings = LabelsIn(dir)
+		own = file == filepath.Join(dir, LabelsFile)
 		if _, err := os.Lstat(file); err != nil && c.Settings.RunFiles == MapsOnly && c.Verdicts != nil {
 			return c.AutomaticLabels(), nil, nil
 		} else if err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", dir, ErrNoLabels)
 		}
 	}
-	f, warnings, err := c.readLabelFile(dir, file, own)
+	f, doubts, err := c.readLabelFile(dir, file, own)
 	if err != nil {
 		return nil, nil, err
 	}
-	return convertLabels[stats.Label](f.Labels), append(warnings, looksCutOff(file, f)...), nil
+	return convertLabels[stats.Label](f.Labels), slices.Concat(warnings, doubts, looksCutOff(file, f)), nil
 }
 
 // ErrRelabel ends the error for labels of other components.

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path"
-	"path/filepath"
 	"time"
 
 	"github.com/fmrica/fmrica/internal/format/fix"
@@ -17,7 +15,7 @@ import (
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
-// LabelsFile holds the labels that denoising goes by. It is the one file of a result that a user may edit.
+// LabelsFile holds the labels that denoising goes by. It is the one file of a result that a user may edit. See LabelsIn.
 const LabelsFile = "labels.txt"
 
 // DenoisedStem begins the names of the files of --denoise.
@@ -126,60 +124,4 @@ func (w writer) writeLabels() error {
 		text = w.Edited.text
 	}
 	return os.WriteFile(w.path(LabelsFile), text, 0o666)
-}
-
-// Edit is a labels.txt that a user has changed.
-type Edit struct {
-	Labels []stats.Label
-	text   []byte
-}
-
-// EditIn returns the labels.txt in dir if that is a user's, and the ID of the components there.
-func EditIn(dir string) (text []byte, id string) {
-	s, err := ReadSummary(dir)
-	if err != nil || s.Labels == nil {
-		return nil, ""
-	}
-	if text, err = os.ReadFile(filepath.Join(dir, LabelsFile)); err != nil || folder.Checksum(text) == s.Labels.Checksum {
-		return nil, ""
-	}
-	return text, s.Labels.ID
-}
-
-func editError(dir string) error {
-	return fmt.Errorf("%s: has your edits, which are for other components than the new result's; move or delete it, or give another --out",
-		filepath.Join(dir, LabelsFile))
-}
-
-// checkEdits makes sure that no edited labels anywhere in the earlier result
-// are missing from the new one, which they would be if their run has left a group.
-func checkEdits(earlier, staged string) error {
-	s, err := ReadSummary(earlier)
-	if err != nil {
-		return nil //nolint:nilerr // there is no earlier result
-	}
-	for _, name := range s.Files {
-		if dir := filepath.Join(earlier, path.Dir(name)); path.Base(name) == LabelsFile {
-			now, _ := os.ReadFile(filepath.Join(staged, name))
-			if text, _ := EditIn(dir); text != nil && !bytes.Equal(text, now) {
-				return editError(dir)
-			}
-		}
-	}
-	return nil
-}
-
-// KeepEdits takes over the labels that a user edited in the result that this
-// one will replace. It fails if they are labels of other components.
-func (c *Components) KeepEdits(dir string) (warnings []string, err error) {
-	text, id := EditIn(dir)
-	if text == nil {
-		return nil, nil
-	}
-	if id != c.ID() {
-		return nil, editError(dir)
-	}
-	labels, warnings, err := c.ReadLabels(dir, "")
-	c.Edited = &Edit{labels, text}
-	return warnings, err
 }

@@ -20,6 +20,31 @@ type Maps struct {
 	Fill func(i int, dst []float32)
 	// BackgroundSD is what each map was divided by, if it is a statistic.
 	BackgroundSD []float64
+	// ByChance marks the maps that were emptied, since surrogate data give as much. It is nil where that is not asked.
+	ByChance []bool
+	byRule   []Map // Each before that
+}
+
+// Empty leaves nothing of the maps that are no stronger than chance.
+func (m *Maps) Empty(byChance []bool) {
+	m.ByChance, m.byRule = byChance, slices.Clone(m.Each)
+	for i, is := range byChance {
+		if is {
+			each := &m.Each[i]
+			each.Below, each.Above, each.Voxels, each.Clusters = math.Inf(-1), math.Inf(1), 0, nil
+		}
+	}
+}
+
+// Emptied reports whether Empty has marked a map.
+func (m *Maps) Emptied(i int) bool { return m.ByChance != nil && m.ByChance[i] }
+
+// ByRule is what the rule alone leaves of a map. The features of artefacts are measured on that.
+func (m *Maps) ByRule(i int) Map {
+	if m.Emptied(i) {
+		return m.byRule[i]
+	}
+	return m.Each[i]
 }
 
 // Map describes one z map.

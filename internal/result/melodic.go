@@ -89,12 +89,24 @@ func (w melodic) writeViewerFolder() error {
 			names = append(names, name)
 		}
 	}
+	if w.Verdicts != nil && !isUsers(w.to.Target(), ViewerFolder+"/"+LabelsFile) {
+		names = append(names, LabelsFile) // FSLeyes saves through the link
+	}
 	for _, name := range names {
 		if os.Symlink(filepath.Join("..", name), filepath.Join(w.path(ViewerFolder), name)) != nil {
 			return os.RemoveAll(w.path(ViewerFolder))
 		}
 	}
 	return nil
+}
+
+// isUsers reports whether a folder has a file of that name which is no part of a result there.
+func isUsers(dir, name string) bool {
+	if _, err := os.Lstat(filepath.Join(dir, name)); err != nil {
+		return false
+	}
+	s, err := ReadSummary(dir)
+	return err != nil || !slices.Contains(s.Files, name)
 }
 
 // joinInTime puts runs' time courses one after another, as MELODIC's own temporal concatenation has them.
@@ -156,11 +168,8 @@ func (w melodic) writeData(earlier string) error {
 	if !strings.HasSuffix(w.Space.Domain.File("", false), ".nii.gz") || w.TR == 0 {
 		return nil
 	}
-	old, _ := ReadSummary(earlier)
-	for _, name := range []string{dataStem + ".nii", dataStem + ".nii.gz"} {
-		if _, err := os.Lstat(filepath.Join(earlier, name)); err == nil && (old == nil || !slices.Contains(old.Files, name)) {
-			return nil
-		}
+	if isUsers(earlier, dataStem+".nii") || isUsers(earlier, dataStem+".nii.gz") {
+		return nil
 	}
 	if run := w.run; run != "" && w.Source != nil {
 		if target, err := filepath.Rel(inputs.Resolved(w.Source.Folder), inputs.Resolved(run)); err == nil && os.Symlink(target, w.path(dataStem+run[strings.LastIndex(run, ".nii"):])) == nil {

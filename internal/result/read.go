@@ -188,6 +188,13 @@ func (r reader) readImages(ctx context.Context) (err error) {
 		return err
 	}
 	r.Stat = Significant(r.Space, z, r.components.Numbers("background_sd"), rule, nil)
+	if slices.Contains(r.components.Header, chanceColumn) {
+		byChance := make([]bool, r.Len())
+		for i := range byChance {
+			byChance[i] = strings.EqualFold(r.components.Text(chanceColumn, i), "true")
+		}
+		r.Stat.Empty(byChance)
+	}
 	return nil
 }
 

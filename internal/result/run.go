@@ -96,6 +96,9 @@ func (r *Run) writeTables(w writer) error {
 	t.addNumbers("amplitude", r.Amplitudes)
 	r.addNetworks(&t)
 	t.addNumbers("noise_probability", r.NoiseProbability)
+	if r.Stat != nil && r.Stat.ByChance != nil {
+		t.add(chanceColumn, func(i int) any { return r.Stat.ByChance[i] })
+	}
 	return errors.Join(
 		t.write(w.path(componentsFile)),
 		table.WriteSeries(w.path(timeCoursesFile), Names(r.Len()), r.Fit.TimeCourses),

@@ -20,6 +20,9 @@ const (
 	connectivityFile = "connectivity.tsv"
 )
 
+// chanceColumn marks the significant maps that were emptied. Only a run in a small mask has it.
+const chanceColumn = "by_chance"
+
 // columns builds a table a column at a time. A new column goes last, since a script may count them.
 type columns struct {
 	header []string

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/fmrica/fmrica/internal/space/lattice"
+	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -74,6 +75,11 @@ func (g *Grid) ConnectedComponent(set []bool, start int) []int32 {
 
 // LoadMask implements Domain.
 func (g *Grid) LoadMask(path string, resample bool) (*Space, []string, error) {
+	if image, err := OpenImage(path); err == nil { // Load explains any other fault
+		if err := CheckRoom(image, machine.Bytes(12*image.Domain().Len())); err != nil {
+			return nil, nil, err
+		}
+	}
 	m, warnings, err := mask.Load(path, g.Grid, resample)
 	if err != nil {
 		return nil, nil, err

@@ -69,8 +69,16 @@ func (s *Space) ReadMaps(ctx context.Context, path string) (*mask.Matrix, error)
 	if !series.Domain().Equal(s.Domain) {
 		return nil, fmt.Errorf("%s: has %v where %v are expected", path, series.Domain(), s.Domain)
 	}
-	x, _, err := Extract(ctx, series, slices.Repeat([]bool{true}, series.Header().Frames), s, nil)
+	x, _, err := ExtractAll(ctx, series, s)
 	return x, err
+}
+
+// ExtractAll is Extract for all frames of an image whose size no estimate has allowed for.
+func ExtractAll(ctx context.Context, series Frames, s *Space) (*mask.Matrix, *Overview, error) {
+	if err := CheckRoom(series, ExtractMemory(series, s.Len())); err != nil {
+		return nil, nil, err
+	}
+	return Extract(ctx, series, slices.Repeat([]bool{true}, series.Header().Frames), s, nil)
 }
 
 // ReadFrame reads an image of one map.
@@ -82,7 +90,7 @@ func ReadFrame(ctx context.Context, path string) (Domain, []float32, error) {
 	if n := series.Header().Frames; n != 1 {
 		return nil, nil, fmt.Errorf("%s: has %d maps, and one is needed here", path, n)
 	}
-	_, o, err := Extract(ctx, series, []bool{true}, &Space{Domain: series.Domain()}, nil)
+	_, o, err := ExtractAll(ctx, series, &Space{Domain: series.Domain()})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -115,9 +123,12 @@ func MapNames(series Series) ([]string, error) {
 func EachFrame(ctx context.Context, series Series, visit func(index int, frame []float32)) error {
 	keep := slices.Repeat([]bool{true}, series.Header().Frames)
 	if s, ok := series.(*surfaces); !ok || !s.byPlace {
+		if err := CheckRoom(series, ScanMemory(series)); err != nil {
+			return err
+		}
 		return series.Scan(ctx, keep, 1, func(tile Tile) { visit(tile.Frame, tile.Values.Row(0)) })
 	}
-	x, _, err := Extract(ctx, series, keep, Whole(series.Domain()), nil)
+	x, _, err := ExtractAll(ctx, series, Whole(series.Domain()))
 	for i := 0; err == nil && i < len(keep); i++ {
 		visit(i, x.Column(i))
 	}

@@ -38,6 +38,8 @@ type Evidence struct {
 
 	Peak  float64 // a run's: the largest |z| of the significant map
 	Given bool    // the map was given, and would have come back from noise too
+	// ByChance means that surrogate data give as much, and that the significant map was emptied after it was measured.
+	ByChance bool
 	// Group marks a group's component, and Reproducibility is then its own, or NaN.
 	Group           bool
 	Reproducibility float64
@@ -54,6 +56,7 @@ const (
 const (
 	wasGiven  = "was given, so its return is no evidence of a network"
 	weakMap   = "has a map no stronger than smooth noise can give"
+	chanceMap = "has a map no stronger than the same fit finds in noise"
 	notEnough = ", which is not enough to call it noise"
 )
 
@@ -74,6 +77,8 @@ func (e Evidence) lacks() string {
 		return "cannot be checked for artefacts without a mesh"
 	case e.Weak():
 		return weakMap
+	case e.ByChance:
+		return chanceMap
 	}
 	return ""
 }
@@ -200,6 +205,8 @@ func JudgeByOdds(e Evidence, o Odds) Verdict {
 		return verdict(Unknown, wasGiven)
 	case e.Weak():
 		return verdict(Unknown, weakMap)
+	case e.ByChance:
+		return verdict(Unknown, chanceMap)
 	}
 	return verdict(Signal, o.Shows)
 }

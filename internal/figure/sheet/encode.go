@@ -17,6 +17,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/fmrica/fmrica/internal/system/machine"
 )
 
 // Format is a file's extension.
@@ -39,17 +41,33 @@ const mostPixels = 120e6
 
 // Encode returns a file of some pages of one width. dpi is that of a PNG, and of the pictures in the others.
 func Encode(pages []*Page, f Format, dpi int) ([]byte, error) {
-	area := 0.0
-	for _, p := range marksOf[*picture](pages...) {
-		area += p.W * p.H
-	}
-	if f == PNG {
-		area = pages[0].Width * Height(pages)
-	}
-	if count := area * math.Pow(float64(dpi)/float64(vg.Inch), 2); count > mostPixels {
+	inPictures, onCanvas := pixelsOf(pages, f, dpi)
+	if count := max(inPictures, onCanvas); count > mostPixels {
 		return nil, fmt.Errorf("it would have %.0f million pixels, and %.0f million are the most", count/1e6, mostPixels/1e6)
 	}
 	return encoders[f](pages, dpi)
+}
+
+// pixelsOf counts those of the pictures, and those of a PNG.
+func pixelsOf(pages []*Page, f Format, dpi int) (inPictures, onCanvas float64) {
+	perArea := math.Pow(float64(dpi)/float64(vg.Inch), 2)
+	for _, p := range marksOf[*picture](pages...) {
+		inPictures += p.W * p.H * perArea
+	}
+	if f == PNG {
+		onCanvas = pages[0].Width * Height(pages) * perArea
+	}
+	return inPictures, onCanvas
+}
+
+// Memory is about the most that Encode takes. It is 0 for what that refuses.
+func Memory(pages []*Page, f Format, dpi int) machine.Bytes {
+	const pictureBytes, canvasBytes = 6, 9 // for a pixel, with its copies
+	inPictures, onCanvas := pixelsOf(pages, f, dpi)
+	if max(inPictures, onCanvas) > mostPixels {
+		return 0
+	}
+	return machine.Bytes(pictureBytes*inPictures + canvasBytes*onCanvas)
 }
 
 // Height is that of some pages together.
@@ -96,21 +114,29 @@ func (c pixelCanvas) FillString(face font.Face, at vg.Point, text string) {
 	c.Canvas.FillString(face, at, boxed(text))
 }
 
-// withResolution gives a PNG the pHYs chunk from which other programs take its size on paper.
+// afterPNGHeader is where the second chunk of a PNG begins.
+const afterPNGHeader = 33
+
+// withResolution gives a PNG the pHYs chunk from which other programs take its size on paper, and then its maker.
 func withResolution(file []byte, dpi int) []byte {
-	const afterHeader, inMetres, inch = 33, 1, 0.0254
+	const inMetres, inch = 1, 0.0254
 	perMetre := binary.BigEndian.AppendUint32(nil, uint32(math.Round(float64(dpi)/inch)))
-	content := slices.Concat(perMetre, perMetre, []byte{inMetres})
-	chunk := slices.Concat(binary.BigEndian.AppendUint32(nil, uint32(len(content))), []byte("pHYs"), content)
-	chunk = binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(chunk[4:]))
-	return slices.Insert(file, afterHeader, chunk...)
+	resolution := pngChunk("pHYs", slices.Concat(perMetre, perMetre, []byte{inMetres}))
+	return slices.Insert(file, afterPNGHeader, slices.Concat(resolution, pngMaker)...)
 }
+
+func pngChunk(kind string, content []byte) []byte {
+	chunk := slices.Concat(binary.BigEndian.AppendUint32(nil, uint32(len(content))), []byte(kind), content)
+	return binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(chunk[4:]))
+}
+
+const svgFontFamily = `style="font-family:Arial,'Liberation Sans',Helvetica,sans-serif;`
 
 // svgMends corrects the type that vgsvg gives its pictures, and names fonts for a machine without Liberation Sans.
 // No text can match, since its quotes are escaped.
 var svgMends = strings.NewReplacer(
 	`xlink:href="data:image/jpg;`, `preserveAspectRatio="none" xlink:href="data:image/png;`,
-	`style="font-family:Liberation Sans;`, `style="font-family:Arial,'Liberation Sans',Helvetica,sans-serif;`,
+	`style="font-family:Liberation Sans;`, svgFontFamily,
 )
 
 func encodeSVG(pages []*Page, dpi int) ([]byte, error) {

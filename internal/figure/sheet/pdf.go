@@ -28,7 +28,7 @@ type pdfCanvas struct {
 
 func encodePDF(pages []*Page, dpi int) ([]byte, error) {
 	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: pages[0].Width, Ht: pages[0].Height}})
-	doc.SetProducer("fmrica "+version.String(), false)
+	doc.SetProducer(maker+" "+version.String(), false)
 	doc.SetCreationDate(time.Unix(0, 0).UTC())
 	doc.SetModificationDate(time.Unix(0, 0).UTC())
 	doc.SetCatalogSort(true)

@@ -3,6 +3,7 @@ package fix
 import (
 	"fmt"
 	"hash/crc32"
+	"os"
 	"path/filepath"
 	"strings"
 
@@ -25,6 +26,10 @@ func Sealed(folder string, labels []Label) []byte {
 
 // Unedited reports whether a file is as Sealed made it.
 func Unedited(path string) bool {
+	const largest = 1 << 20 // so that a run of that name is not read
+	if info, err := os.Stat(path); err != nil || info.Size() > largest {
+		return false
+	}
 	text, _ := table.ReadBytes(path) // what cannot be read is not
 	start := min(len(fmt.Sprintf(seal, 0)), len(text))
 	return string(text[:start]) == fmt.Sprintf(seal, crc32.ChecksumIEEE(text[start:]))

@@ -24,8 +24,8 @@ const (
 // Names is what FSLeyes calls each label.
 var Names = map[Label]string{Signal: "Signal", Noise: "Unclassified noise", Unknown: "Unknown"}
 
-// vocabulary has the words of FSLeyes, FIX, tedana and people, in the form of table.Key.
-var vocabulary = map[Label][]string{
+// Vocabulary has the words of FSLeyes, FIX, tedana and people, in the form of table.Key.
+var Vocabulary = map[Label][]string{
 	Signal:  strings.Fields("signal accepted accept good keep kept network neural rsn"),
 	Unknown: strings.Fields("unknown unsure uncertain unclear ignored ignore undecided maybe ?"),
 	Noise: strings.Fields(`noise unclassified_noise rejected reject bad remove removed artefact artifact
@@ -36,7 +36,7 @@ var vocabulary = map[Label][]string{
 // meaning returns the label that a word stands for, or "" if it is not understood.
 func meaning(word string) Label {
 	key := table.Key(strings.Trim(word, `" `))
-	for label, words := range vocabulary {
+	for label, words := range Vocabulary {
 		if slices.Contains(words, key) {
 			return label
 		}

@@ -1,10 +1,10 @@
-// The gallery: every component at a glance, with a label that a key changes, and the file that keeps the labels.
+// The gallery: every component at a glance, with a label that a key changes.
 
 class Gallery {
-  constructor(labelling, components, choose) {
-    Object.assign(this, {labelling, components, labels: components.map(c => c.label), cards: []});
-    this.saved = this.labels.join();
-    $("gallery-section").hidden = $("label-bar").hidden = false;
+  constructor(labels, components, choose) {
+    const {labelling} = labels;
+    Object.assign(this, {labelling, components, labels, cards: []});
+    $("gallery-section").hidden = false;
     components.forEach((c, i) => {
       const card = {picture: html("div", {class: "dark"}), traces: html("div", {class: "traces"}), reason: html("p", {class: "note"})};
       card.buttons = Object.keys(labelling.names).sort().map(label =>
@@ -17,62 +17,30 @@ class Gallery {
     });
     $("gallery").replaceChildren(...labelling.order.map(i => this.cards[i].box));
     $("gallery-note").textContent = labelling.note;
-    $("save").addEventListener("click", () => this.save());
-    addEventListener("beforeunload", event => { if (this.unsaved()) event.preventDefault(); });
-    this.drawLabels();
-  }
-
-  unsaved() { return this.labels.join() !== this.saved; }
-
-  set(i, label) {
-    this.labels[i] = label;
-    this.drawLabels();
-    this.onchange?.();
   }
 
   // press labels a component. In a group's gallery the card's own click would scroll away from it.
   press(event, i, label) {
     if (!this.labelling.command) event.stopPropagation();
-    this.set(i, label);
+    this.labels.set(i, label);
   }
 
   reason(i) {
     const c = this.components[i];
     const odds = c.noiseProbability === null ? "" : ` Its probability of noise is ${fixed(3)(c.noiseProbability)}.`;
-    if (this.labels[i] === c.ruled) return `It ${c.reason}.${odds}`;
+    if (this.labels.shown[i] === c.ruled) return `It ${c.reason}.${odds}`;
     return `Changed by you. The ${this.labelling.labeller} said ${c.ruled}: it ${c.reason}.${odds}`;
   }
 
   select(i) { this.cards.forEach((card, n) => card.box.classList.toggle("chosen", n === i)); }
 
-  noise() { return range(this.labels.length).filter(i => this.labels[i] === "noise"); }
-
   drawLabels() {
     this.cards.forEach((card, i) => {
-      card.box.dataset.label = this.labels[i];
+      const label = this.labels.shown[i];
+      card.box.dataset.label = label;
       card.reason.textContent = this.reason(i);
-      for (const button of card.buttons) button.setAttribute("aria-pressed", button.className === this.labels[i]);
+      for (const button of card.buttons) button.setAttribute("aria-pressed", button.className === label);
     });
-    const noise = this.noise(), share = Math.min(1, noise.reduce((sum, i) => sum + this.components[i].variance, 0));
-    const changed = this.labels.some((label, i) => label !== this.components[i].label);
-    $("label-state").textContent = `${noise.length} labelled noise, with ${percent(share)} of the variance.` + (this.unsaved() ? " Your changes are not saved." : "");
-    $("label-state").classList.toggle("alert", this.unsaved());
-    if (!this.labelling.command) { // a group's
-      $("denoise-command").hidden = true;
-      $("label-use").textContent = "Put the saved file in the group's folder, in place of its own: fmrica glm leaves out what it labels noise.";
-      return;
-    }
-    $("denoise-command").textContent = this.labelling.command + (changed ? " --labels labels.txt" : "");
-    $("denoise-note").textContent = changed ? "Save the labels, and give the saved file's path after --labels. Or put it in the result's folder, in place of its own." : "";
-  }
-
-  save() {
-    const {firstLine, names} = this.labelling;
-    const lines = this.labels.map((label, i) => `${i + 1}, ${names[label]}, ${label === "noise" ? "True" : "False"}`);
-    const text = [firstLine, ...lines, `[${this.noise().map(i => i + 1).join(", ")}]`, ""].join("\n");
-    html("a", {download: "labels.txt", href: URL.createObjectURL(new Blob([text], {type: "text/plain"}))}).click();
-    this.saved = this.labels.join();
-    this.drawLabels();
   }
 
   // draw fills the cards one after another, so that the page answers meanwhile.

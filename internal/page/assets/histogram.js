@@ -21,7 +21,7 @@ function drawHistogram(overlay, map) {
     chart.line(domain.map(y => [z, y]), red, {"stroke-dasharray": "4 3", class: "cut"});
   }
   chart.legend(key);
-  $("histogram-note").textContent = `Cut at ${overlay.rule}.` +
+  $("histogram-note").textContent = (Number.isFinite(overlay.level()) || !map.byChance ? `Cut at ${overlay.rule}.` : "Nothing passes.") +
     (map.rule === overlay.view.rule ? "" : " The mixture found no background or no tail in this map.") +
     (map.backgroundSD ? ` The map was divided by its background's SD, ${fixed(2)(map.backgroundSD)}.` : "");
 }

@@ -5,6 +5,7 @@ const chosen = {component: 0, condition: conditions[0]};
 const effects = data.effects ?? [], wholeDesign = effects.find(e => e.f.some(v => v !== null));
 const hasStability = components[0].stability !== null, hasReproducibility = components[0].reproducibility !== null;
 const classified = data.labelling?.labeller === "classifier";
+const labels = data.labelling && new Labels(data.labelling, components);
 let viewer, table, gallery, view = views[0];
 
 // The page opens on the component that best follows a condition. In a tie, such
@@ -38,7 +39,7 @@ function columns() {
     hasStability && {label: "stab.", hint: "stability over restarts, from 0 to 1", value: i => components[i].stability, show: fixed(2)},
     hasReproducibility && {label: "repr.", hint: "reproducibility between halves of the subjects", value: i => components[i].reproducibility, show: fixed(2)},
     classified && {label: "noise", hint: "the classifier's probability", value: i => components[i].noiseProbability, show: fixed(2)},
-    gallery && {label: "label", text: true, value: i => gallery.labels[i], show: label => html("span", {class: label}, label)},
+    gallery && {label: "label", text: true, value: i => labels.shown[i], show: label => html("span", {class: label}, label)},
   ].filter(Boolean);
 }
 
@@ -47,7 +48,7 @@ function drawFigures() {
   const p = c && c.p[i] !== null ? `, p ${c.p[i] < 0.001 ? "< 0.001" : "= " + pValue(c.p[i])}` : "";
   const t = c?.t && c.t[i] !== null ? `, t = ${fixed(1)(c.t[i])}` : "";
   $("name").textContent = [one.name, networkOf(one)].filter(Boolean).join(", ");
-  if (gallery) $("verdict").replaceChildren(html("b", {class: gallery.labels[i]}, gallery.labels[i]), " · ", gallery.reason(i));
+  if (gallery) $("verdict").replaceChildren(html("b", {class: labels.shown[i]}, labels.shown[i]), " · ", gallery.reason(i));
   $("figures").textContent = [
     c && `${isGroup ? "mean " : ""}r = ${fixed(2)(c.r[i])} with ${shorten(c.name, 40)}${t}${p}`,
     `${percent(one.variance)} of the variance`,
@@ -214,9 +215,12 @@ async function start() {
   writeNotes();
   viewer = await Viewer.load(data.scene);
   if (data.labelling) {
-    gallery = new Gallery(data.labelling, components, isGroup ? reveal : i => choose(i));
+    const bar = new LabelBar(labels, components);
+    gallery = new Gallery(labels, components, isGroup ? reveal : i => choose(i));
     if (isGroup) document.querySelector("main").prepend($("gallery-section"));
-    gallery.onchange = () => { table.draw(); drawFigures(); };
+    const drawLabels = () => { gallery.drawLabels(); bar.draw(); };
+    labels.onchange = () => { drawLabels(); table.draw(); drawFigures(); };
+    drawLabels();
   }
   if (isGroup) drawMembers(data.runs);
   table = new Table($("components"), data.labelling?.order ?? range(components.length), columns(), i => choose(i));
@@ -238,9 +242,10 @@ async function start() {
   addEventListener("keydown", event => {
     const step = {ArrowDown: 1, ArrowRight: 1, ArrowUp: -1, ArrowLeft: -1}[event.key];
     const label = gallery && {s: "signal", n: "noise", u: "unknown"}[event.key.toLowerCase()];
-    if (event.altKey || event.metaKey || event.ctrlKey || !label && (!step || event.target.matches?.("input, select"))) return;
+    const takenBy = label ? "select" : "input, select"; // a menu goes by letters too
+    if (event.altKey || event.metaKey || event.ctrlKey || !label && !step || event.target.closest?.(takenBy)) return;
     event.preventDefault();
-    if (label) gallery.set(chosen.component, label);
+    if (label) labels.set(chosen.component, label);
     else choose(table.neighbour(step));
   });
   onResize(() => {

@@ -32,7 +32,7 @@ class Overlay {
   }
 
   constructor(z, map, view) {
-    Object.assign(this, {z, view, peak: Math.abs(map.peak ?? 0), rule: map.rule, below: map.cut[0] ?? -Infinity, above: map.cut[1] ?? Infinity});
+    Object.assign(this, {z, view, peak: Math.abs(map.peak ?? 0), rule: map.rule, byChance: map.byChance, below: map.cut[0] ?? -Infinity, above: map.cut[1] ?? Infinity});
   }
 
   // cutAt replaces the result's cut, for the pictures only.
@@ -101,7 +101,9 @@ class Viewer {
     this.drawScale();
     $("level").value = Number.isFinite(overlay.level()) ? brief(overlay.level()) : "–";
     $("empty").hidden = overlay.z.some(z => overlay.passes(z));
-    $("empty").textContent = overlay.peak ? `No voxel passes ${overlay.rule}. The largest |z| is ${overlay.peak.toFixed(2)}: lower the threshold to see the map.`
+    const why = overlay.byChance && overlay.chosenLevel === undefined ? "Nothing is significant: the same fit finds as much in noise"
+      : `No voxel passes ${overlay.rule}`;
+    $("empty").textContent = overlay.peak ? `${why}. The largest |z| is ${overlay.peak.toFixed(2)}: lower the threshold to see the map.`
       : "This map is zero everywhere.";
   }
 

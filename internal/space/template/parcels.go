@@ -9,6 +9,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/cifti"
 	"github.com/fmrica/fmrica/internal/format/regions"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/machine"
 )
 
 // placing is where a table's regions lie.
@@ -82,6 +83,10 @@ func place(ctx context.Context, source Source, table *space.Grayordinates) (*pla
 		rowOf[1+at] = int32(1 + row)
 	}
 	own := image.parts[0]
+	const placeBytes = 32 // for each position, in the list of the regions' voxels and in what is drawn from that
+	if err := space.CheckRoom(own.series, machine.Bytes(placeBytes*len(own.regions))); err != nil {
+		return nil, err
+	}
 	p := &placing{files: atlas.Files, axis: &cifti.Axis{Rows: table.Rows, Parcels: true, Parts: table.Parts}}
 	addPlaces(p.axis, own.series.Domain(), func(position int32) int32 { return rowOf[own.regions[position]] - 1 })
 	if lacking > 0 {

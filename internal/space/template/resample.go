@@ -1,12 +1,14 @@
 package template
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -141,11 +143,11 @@ type share struct {
 	weight        float32
 }
 
-// shares lists, for each file, what it gives to the rows of a space. A parcel is the mean over its points.
-func (t *set) shares(s *space.Space) ([][]share, error) {
+// eachShare visits, row by row, what each file gives to the rows of a space. A parcel is the mean over its points.
+func (t *set) eachShare(s *space.Space, visit func(part int, sh share)) error {
 	sheets, err := t.sheets(s.Domain)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	rows := s.Rows()
 	eachPoint := func(sh sheet, visit func(point, row int32)) {
@@ -162,7 +164,6 @@ func (t *set) shares(s *space.Space) ([][]share, error) {
 	for _, sh := range sheets {
 		eachPoint(sh, func(_, row int32) { points[row]++ })
 	}
-	all := make([][]share, len(t.parts))
 	for _, sh := range sheets {
 		if sh.part < 0 {
 			continue
@@ -176,17 +177,53 @@ func (t *set) shares(s *space.Space) ([][]share, error) {
 				sums[position] += float32(weight / points[row])
 			})
 			for _, position := range touched {
-				all[sh.part] = append(all[sh.part], share{row, position, sums[position]})
+				visit(sh.part, share{row, position, sums[position]})
 				sums[position] = 0
 			}
 			touched = touched[:0]
 		})
 	}
-	return all, nil
+	return nil
+}
+
+// sharesOf returns what visits the shares of one file, for each of its frames. Those of several frames are kept in a list.
+// Those of a single frame are not, since an underlay's would take many times its own size.
+func (t *set) sharesOf(s *space.Space, n int) (func(visit func(share)) error, error) {
+	anew := func(visit func(share)) error {
+		return t.eachShare(s, func(part int, sh share) {
+			if part == n {
+				visit(sh)
+			}
+		})
+	}
+	series := t.parts[n].series
+	if series.Header().Frames == 1 {
+		return anew, nil
+	}
+	var kept []share
+	var lacksRoom error
+	err := anew(func(sh share) {
+		const grownBytes = 15 // of a share, in a list that has grown by a quarter
+		if len(kept) == cap(kept) && lacksRoom == nil {
+			lacksRoom = space.CheckRoom(series, machine.Bytes(3*grownBytes*len(kept)))
+		}
+		if lacksRoom == nil {
+			kept = append(kept, sh)
+		}
+	})
+	return func(visit func(share)) error {
+		for _, sh := range kept {
+			visit(sh)
+		}
+		return nil
+	}, cmp.Or(err, lacksRoom)
 }
 
 // maps is Template.Maps for a set. With errApart it still returns the maps, which are zeros.
 func (t *set) maps(ctx context.Context, s *space.Space) (*mask.Matrix, []string, error) {
+	if err := t.checkRoom(s.Len(), len(t.names)); err != nil {
+		return nil, nil, err
+	}
 	maps := mask.NewMatrix(s.Len(), len(t.names))
 	if t.labels {
 		regions, warnings, err := t.regions(s)
@@ -197,13 +234,14 @@ func (t *set) maps(ctx context.Context, s *space.Space) (*mask.Matrix, []string,
 		}
 		return maps, warnings, err
 	}
-	shares, err := t.shares(s)
-	if err != nil {
-		return nil, nil, err
-	}
 	f := newFit(t, s)
 	for n, p := range t.parts {
-		err := space.EachFrame(ctx, p.series, func(i int, frame []float32) {
+		eachShare, err := t.sharesOf(s, n)
+		if err != nil {
+			return nil, nil, err
+		}
+		var unplaced error
+		err = space.EachFrame(ctx, p.series, func(i int, frame []float32) {
 			for position, v := range frame {
 				if !(math.Abs(float64(v)) <= math.MaxFloat32) {
 					frame[position] = 0
@@ -212,14 +250,12 @@ func (t *set) maps(ctx context.Context, s *space.Space) (*mask.Matrix, []string,
 				}
 			}
 			column := maps.Column(i)
-			for _, sh := range shares[n] {
-				column[sh.row] += sh.weight * frame[sh.position]
-			}
+			unplaced = eachShare(func(sh share) { column[sh.row] += sh.weight * frame[sh.position] })
 			for row, v := range column {
 				f.covered[row] = f.covered[row] || v != 0
 			}
 		})
-		if err != nil {
+		if err := cmp.Or(unplaced, err); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -230,8 +266,7 @@ func (t *set) maps(ctx context.Context, s *space.Space) (*mask.Matrix, []string,
 // regions gives each row the label that has most of it, where no label counts as one. In a tie, a label wins over none and over later ones.
 func (t *set) regions(s *space.Space) ([]int32, []string, error) {
 	const tie = 1e-4
-	shares, err := t.shares(s)
-	if err != nil {
+	if err := t.checkRoom(s.Len(), 1); err != nil {
 		return nil, nil, err
 	}
 	type vote struct {
@@ -239,15 +274,16 @@ func (t *set) regions(s *space.Space) ([]int32, []string, error) {
 		weight float32
 	}
 	votes := make([][]vote, s.Len())
-	for n, p := range t.parts {
-		for _, sh := range shares[n] {
-			region := p.regions[sh.position]
-			if at := slices.IndexFunc(votes[sh.row], func(v vote) bool { return v.region == region }); at >= 0 {
-				votes[sh.row][at].weight += sh.weight
-			} else if region > 0 {
-				votes[sh.row] = append(votes[sh.row], vote{region, sh.weight})
-			}
+	err := t.eachShare(s, func(part int, sh share) {
+		region := t.parts[part].regions[sh.position]
+		if at := slices.IndexFunc(votes[sh.row], func(v vote) bool { return v.region == region }); at >= 0 {
+			votes[sh.row][at].weight += sh.weight
+		} else if region > 0 {
+			votes[sh.row] = append(votes[sh.row], vote{region, sh.weight})
 		}
+	})
+	if err != nil {
+		return nil, nil, err
 	}
 	regions, f := make([]int32, s.Len()), newFit(t, s)
 	for row, own := range votes {

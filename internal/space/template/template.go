@@ -50,6 +50,8 @@ type Template struct {
 
 // Open reads the headers, the names, and the values of a label image.
 func Open(ctx context.Context, sources []Source) (*Template, error) {
+	opening.Lock()
+	defer opening.Unlock()
 	t := &Template{}
 	for _, source := range sources {
 		series, err := space.OpenImage(source.Path)

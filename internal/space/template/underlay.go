@@ -41,6 +41,9 @@ func (a *Anatomy) Underlay(ctx context.Context, s *space.Space) (*space.Underlay
 	if !own.Equal(space.NewGrid(grid)) && (!own.Oriented() || !grid.Oriented()) {
 		return nil, nil, errUnoriented(a.Name())
 	}
+	if err := a.CheckRoom(); err != nil {
+		return nil, nil, err
+	}
 	u := &space.Underlay{Grid: grid}
 	if voxelVolume(own.Grid) < 0.9*voxelVolume(grid) {
 		u.Grid = around(own.Grid, grid, voxels)

@@ -13,12 +13,15 @@ import (
 // leastCut keeps what is likelier signal than noise, however well the classes separate.
 const leastCut = 0.5
 
-// HoldOut returns each sample's probability of noise by a model that has not seen its person.
-// That is leave-one-person-out cross-validation.
+// mostFolds keeps the work in proportion to the people. Each model still learns from 95% of them.
+const mostFolds = 20
+
+// HoldOut returns each sample's probability of noise by a model that has not seen its person. That is
+// leave-one-person-out cross-validation or, with more than mostFolds people, k-fold with the people dealt out in turn.
 func HoldOut(ctx context.Context, samples []Sample, people int) ([]float64, error) {
 	probabilities := make([]float64, len(samples))
-	err := parallel.Try(ctx, people, func(person int) error {
-		own := func(s Sample) bool { return s.Person == person }
+	err := parallel.Try(ctx, min(people, mostFolds), func(fold int) error {
+		own := func(s Sample) bool { return s.Person%mostFolds == fold }
 		m, err := Fit(slices.DeleteFunc(slices.Clone(samples), own))
 		if err != nil {
 			return err

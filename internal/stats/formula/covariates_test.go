@@ -95,7 +95,7 @@ func TestATermsOwnInteractionIsNeverLeftOut(t *testing.T) {
 func TestACovariateThatInflatesTheVarianceIsNamed(t *testing.T) {
 	y, noise := Random(1, 48, 1).RawRowView(0), Random(1, 48, 2).RawRowView(0)
 	var warned []bool
-	for _, jitter := range []float64{0.02, 0.3, 0.4, 2} {
+	for _, jitter := range []float64{0.02, 0.4, 0.7, 2} {
 		tr := twoVisits().withCovariate("years", func(row, _, visit int) float64 { return float64(visit) + jitter*noise[row] })
 		m := tr.model("x + years + session")
 		_, inflated := tr.classical(m.columnsNamed("x", "years", "session"), y)

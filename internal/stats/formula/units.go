@@ -7,12 +7,25 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// The fewest effective units with which a test holds its level. With fewer, simulated designs
+// The fewest effective units with which a test of groups holds its level. With fewer, simulated designs
 // pass 8% of false findings. A test that also permutes is guarded against skew, and needs fewer.
 const (
 	fewestUnitsFlipped  = 12
-	fewestUnitsPermuted = 6
+	fewestUnitsPermuted = 9
 )
+
+// fewestUnits is about half as many for a slope. Its weights taper, so that even normal values count as a third of the people.
+func (t Test) fewestUnits() int {
+	const mostCodes = 6 // values of a number that may stand for groups
+	fewest := fewestUnitsPermuted
+	if t.How() == Flip {
+		fewest = fewestUnitsFlipped
+	}
+	if t.Groups == nil && len(Variable{Numbers: t.Along}.Distinct()) > mostCodes {
+		return fewest / 2
+	}
+	return fewest
+}
 
 // effectiveUnits is how many units of equal weight would carry a test as these do: (Σγ)²/Σγ², where γ is a unit's
 // part in the variance of the estimate (after Carter, Schnepel and Steigerwald 2017). It has one decimal.
@@ -68,10 +81,7 @@ func (f *Fit) members(units Blocks) (rows [][]int) {
 }
 
 func (s *Scheme) warnOfFewUnits(t Test, units, families Blocks) {
-	fewest, noun := fewestUnitsPermuted, "people"
-	if t.How() == Flip {
-		fewest = fewestUnitsFlipped
-	}
+	fewest, noun := t.fewestUnits(), "people"
 	switch {
 	case families.Labels != nil:
 		noun = "families"

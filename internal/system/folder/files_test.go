@@ -84,8 +84,8 @@ func TestASecondClaimOnFilesIsRefused(t *testing.T) {
 
 func TestACreatedFileReplacesNone(t *testing.T) {
 	dir := t.TempDir()
-	OK(t, CreateFile(dir+"/a", []byte("first")))
-	err := CreateFile(dir+"/a", []byte("second"))
+	OK(t, createFile(dir+"/a", []byte("first")))
+	err := createFile(dir+"/a", []byte("second"))
 	if !errors.Is(err, fs.ErrExist) || string(Must(os.ReadFile(dir+"/a"))) != "first" || len(Must(os.ReadDir(dir))) != 1 {
 		t.Error(err, Must(os.ReadDir(dir)))
 	}

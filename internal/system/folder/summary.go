@@ -155,8 +155,8 @@ func writeSummary(dir, kind string, summary Summary, known map[string]string) ([
 // WriteFile replaces a single file in one step.
 func WriteFile(path string, content []byte) error { return placeFile(path, content, os.Rename) }
 
-// CreateFile is WriteFile for a file that must be new. If it is not, the error is fs.ErrExist.
-func CreateFile(path string, content []byte) error {
+// createFile is WriteFile for a file that must be new. If it is not, the error is fs.ErrExist.
+func createFile(path string, content []byte) error {
 	taken := false
 	err := placeFile(path, content, func(partial, path string) error {
 		linked := os.Link(partial, path) == nil

@@ -78,9 +78,10 @@ func upToDate(ctx context.Context, dir string, run *pipeline.Run, m marks) (curr
 	case needsViewerFolder(run, dir) && s.Version != version.String() && !slices.Contains(s.Files, result.ViewerFolder+"/melodic_mix"):
 		return false, false
 	case s.Checksums != nil && run.Settings.Denoise: // edited labels then ask for another denoised run
-		return s.Inputs.Fingerprint == m.now && s.Intact(dir), false
+		labels, _ := result.LabelsIn(dir)
+		return s.Inputs.Fingerprint == m.now && s.Intact(dir) && labels == filepath.Join(dir, result.LabelsFile), false
 	case s.Checksums != nil:
-		return s.Inputs.Fingerprint == m.now && s.Intact(dir, result.LabelsFile), false
+		return s.Inputs.Fingerprint == m.now && s.Intact(dir, result.LabelsFile, result.ViewerFolder+"/"+result.LabelsFile), false
 	case m.first == "" || s.Inputs.Fingerprint != m.first || !s.Whole(dir):
 		return false, false
 	}

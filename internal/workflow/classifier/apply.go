@@ -117,7 +117,8 @@ func evidence(r *result.Run, i int) stats.Evidence {
 		e.Features = r.Verdicts[i].Features
 	}
 	if r.Stat != nil {
-		e.Significant, e.Peak = r.Stat.Each[i].Voxels, math.Abs(r.Stat.Each[i].Peak.Z)
+		m := r.Stat.ByRule(i)
+		e.Significant, e.Peak, e.ByChance = m.Voxels, math.Abs(m.Peak.Z), r.Stat.Emptied(i)
 	}
 	return e
 }

@@ -6,6 +6,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/result"
@@ -118,6 +122,18 @@ func Read(path string) (*Classifier, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return c, nil
+}
+
+// Is reports whether a file says that it is a classifier of a format that is known. Its values may be damaged.
+func Is(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }()
+	var h heading
+	decoded := transform.NewReader(file, unicode.BOMOverride(transform.Nop))
+	return json.NewDecoder(decoded).Decode(&h) == nil && h == ownHeading
 }
 
 var errOtherFile = errors.New("is not a classifier, or is a damaged one; give the JSON file that `fmrica train` wrote")

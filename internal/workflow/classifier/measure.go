@@ -56,7 +56,7 @@ func describe(r *result.Run, courses []stats.Course) []component {
 		}
 		c.extent, c.peak = math.NaN(), math.NaN()
 		if r.Stat != nil {
-			m := r.Stat.Each[i]
+			m := r.Stat.ByRule(i)
 			c.extent, c.peak = float64(m.Voxels+1)/float64(r.Space.Len()), math.Abs(m.Peak.Z)
 		}
 		components[i] = c

@@ -67,8 +67,6 @@ func (e earlier) own(name string) bool {
 		return false
 	case name == e.names.Sidecar:
 		return e.sidecar != nil
-	case name == e.names.Image && info.Size() == 0: // as mktemp leaves it
-		return true
 	case e.sidecar != nil && e.sidecar.Checksums[e.names.Image] != "":
 		sum, err := folder.ChecksumOf(e.path(name))
 		return err == nil && sum == e.sidecar.Checksums[name]
@@ -108,19 +106,19 @@ func (e earlier) claim(writesTable, overwrite bool, precious []string) ([]string
 	}
 	for _, name := range slices.Backward(names) {
 		path := e.path(name)
-		info, err := os.Stat(path)
 		switch {
 		case !e.has(name):
-		case err == nil && !info.Mode().IsRegular():
-			return nil, fmt.Errorf("%s: exists and is not a file; give another --out", path)
 		case isAmong(path, precious):
 			return nil, fmt.Errorf("%s: is an input or a part of the result, and is never replaced; give another --out", path)
 		case name == e.names.Sidecar && e.sidecar != nil && e.describesOther() != "":
 			return nil, fmt.Errorf("%s: belongs to %s, which has the same stem; give another --out", path, e.describesOther())
-		case !e.own(name):
-			return nil, fmt.Errorf("%s: exists, and is not as fmrica denoise wrote it, so it is never replaced; move it, or give another --out", path)
-		case !overwrite && name != e.names.Sidecar: // a sidecar alone describes nothing
-			return nil, fmt.Errorf("%s: exists; give --overwrite to replace it, or another --out", path)
+		}
+		out := folder.OutFile{
+			Path: path, Overwrite: overwrite || name == e.names.Sidecar, // a sidecar alone describes nothing
+			Kind: "as fmrica denoise wrote it", IsOwn: func(string) bool { return e.own(name) },
+		}
+		if err := out.Check(); err != nil {
+			return nil, err
 		}
 	}
 	return names, nil

@@ -44,6 +44,9 @@ func openImages(in Inputs) (*source, error) {
 // loadMask takes a mask on another grid as it would a label image.
 func (s *source) loadMask(ctx context.Context, path string, log *pipeline.Log) (err error) {
 	d := s.image.Domain()
+	if err := space.CheckRoom(s.image, space.ExtractMemory(s.image, 0)); err != nil {
+		return err
+	}
 	if path == "" {
 		s.space = space.Whole(d)
 		return nil

@@ -37,6 +37,7 @@ type Plan struct {
 	Balance     Balance
 
 	Files             []string
+	TemplateMemory    machine.Bytes
 	Warnings, Notices []string
 	Scratch           *jobs.Scratch
 
@@ -113,7 +114,7 @@ func newPlan(ctx context.Context, c Call) (*Plan, error) {
 		if err != nil {
 			return nil, err
 		}
-		p.Files = append(p.Files, templates...)
+		p.Files, p.TemplateMemory = append(p.Files, templates.Files()...), templates.Memory(p.Voxels, !c.NoReport)
 	}
 	if found.corrected > 0 && p.tests("amplitude") {
 		log.Noticef("The amplitudes of %d censored runs, which release 0.3.0 inflated, are corrected", found.corrected)
@@ -188,7 +189,7 @@ func (p *Plan) Memory(processors int) machine.Bytes {
 		}
 	}
 	need += designCell * rows * len(p.Design.Columns)
-	return machine.Bytes(need + processors*permute.WorkerBytes(features, rows, rank))
+	return p.TemplateMemory + machine.Bytes(need+processors*permute.WorkerBytes(features, rows, rank))
 }
 
 // ScratchSize is the room that the subjects' maps take between the stages.

@@ -91,8 +91,7 @@ func meshesOf(dir string, g *result.Group, log *pipeline.Log) []string {
 }
 
 // checkMaps refuses, before the long work, a statistic or a template that does not suit the maps.
-// It returns the templates' files.
-func (s *source) checkMaps(ctx context.Context, c Call, log *pipeline.Log) ([]string, error) {
+func (s *source) checkMaps(ctx context.Context, c Call, log *pipeline.Log) (*pipeline.Templates, error) {
 	if c.Statistic == TFCE && !slices.ContainsFunc(s.space.Families(true), (*tfce.Graph).Enhances) {
 		return nil, fmt.Errorf("%s: its %v have no neighbours for --statistic tfce; "+
 			"give --surface for vertices, or drop the flag", c.Source, s.space.Domain)
@@ -115,7 +114,7 @@ func (s *source) checkMaps(ctx context.Context, c Call, log *pipeline.Log) ([]st
 		return nil, err
 	}
 	_, err = templates.Backdrop(ctx, s.space, !c.NoReport, log)
-	return templates.Files(), err
+	return templates, err
 }
 
 // content lists the files that hold the maps, if they are not a group's, and that place them.

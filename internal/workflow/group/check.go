@@ -174,7 +174,7 @@ func (c *checker) finish(ctx context.Context) (err error) {
 	}
 	slices.Sort(c.Files)
 	c.Files = append(slices.Compact(c.Files), c.templates.Files()...)
-	c.estimate(c.grid)
+	c.estimate(c.grid, c.templates)
 	if c.given() && c.LikelyMask != nil {
 		if _, err := c.earlyGuide(ctx); err != nil {
 			return err

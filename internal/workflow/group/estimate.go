@@ -31,7 +31,7 @@ func (p *Plan) groupMemory(voxels int, d space.Domain) machine.Bytes {
 }
 
 // estimate works out the memory, and the room on disk.
-func (p *Plan) estimate(d space.Domain) {
+func (p *Plan) estimate(d space.Domain, templates *pipeline.Templates) {
 	const (
 		packed = 0.93 // what gzip leaves of a dense map
 		// In sets of raw maps: the three dense ones and the two cut ones; a page; and MELODIC's files.
@@ -65,5 +65,5 @@ func (p *Plan) estimate(d space.Domain) {
 	}
 	p.Size, p.ScratchSize = machine.Bytes(size), machine.Bytes(scratch)
 	p.RunMemory = min(p.RunMemory, p.Limit)
-	p.GroupMemory = min(p.groupMemory(p.Voxels, d), p.Limit)
+	p.GroupMemory = min(p.groupMemory(p.Voxels, d)+templates.Memory(p.Voxels, !p.Settings.NoPage), p.Limit)
 }

@@ -47,7 +47,7 @@ func (d *Data) find(ctx context.Context, b result.Backdrop, dir, command string)
 		return nil, d.explain(ctx, err)
 	}
 	done()
-	out, err := d.Describe(ctx, fit, b, dir, command)
+	out, err := d.describe(ctx, fit, d.searchAgain(w.Components()), b, dir, command)
 	if err != nil {
 		return nil, err
 	}
@@ -63,8 +63,11 @@ func (d *Data) find(ctx context.Context, b result.Backdrop, dir, command string)
 // SpectrumLength is how many eigenvalues a page shows for k components.
 func SpectrumLength(k int) int { return k + 20 }
 
-// Describe thresholds and tests a fit to these data, and records how it was made. dir is where it will lie.
-func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, b result.Backdrop, dir, command string) (*result.Run, error) {
+// describe thresholds and tests a fit to these data, and records how it was made.
+// again makes such a fit to other data, if that can be done. dir is where the result will lie.
+func (d *Data) describe(
+	ctx context.Context, fit *decomposition.Result, again fitter, b result.Backdrop, dir, command string,
+) (*result.Run, error) {
 	defer d.Time("describe")()
 	d.zeroCensored(fit.TimeCourses)
 	out := &result.Run{Conditions: d.Design.Conditions, Unit: d.Cleaned.Unit}
@@ -85,6 +88,9 @@ func (d *Data) Describe(ctx context.Context, fit *decomposition.Result, b result
 		return nil, d.explain(ctx, err)
 	}
 	if err := d.testDesign(ctx, out); err != nil {
+		return nil, d.explain(ctx, err)
+	}
+	if err := d.emptyByChance(ctx, out, again); err != nil {
 		return nil, d.explain(ctx, err)
 	}
 	d.label(out)

@@ -100,7 +100,13 @@ func (r *Run) readParcels(ctx context.Context) error {
 	return err
 }
 
-func (r *Run) checkTemplates() error { return r.templates.Check(r.Name(), r.Domain()) }
+func (r *Run) checkTemplates() error {
+	err := r.templates.Check(r.Name(), r.Domain())
+	if err != nil || r.templates.anatomy == nil || r.Settings.NoPage {
+		return err
+	}
+	return r.templates.anatomy.CheckRoom()
+}
 
 // Name is the run's first image.
 func (r *Run) Name() string { return r.series.Header().Images[0] }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/machine"
 )
 
@@ -30,6 +31,9 @@ func (r *Run) MemoryFor(voxels int) machine.Bytes {
 	if s.Fit.Restarts > 1 {
 		data *= 1.5 // a copy of half of the volumes
 	}
+	if voxels <= smallMask && s.Significance.Kind != stats.None {
+		data, maps = 8*p*n+8*n*n, maps+3 // a surrogate with its transform, and its fit
+	}
 	if s.Denoise { // which starts when the data are no longer needed
 		rank := float64(r.mostComponents() + len(r.confounds) + len(r.censored))
 		if s.Band != "" {
@@ -45,7 +49,11 @@ func (r *Run) MemoryFor(voxels int) machine.Bytes {
 		gram = 64*n*min(n, p) + 4*n*min(p, 8192)
 	}
 	drifts := 24 * n * min(n, 2*n*r.TR/cmp.Or(s.HighPass, 1e300)+1)
-	return machine.Bytes(program + 1.1*(data+4*p*float64(r.mostComponents())*maps) + gram + drifts + 48*grid + 24*p)
+	own := machine.Bytes(program + 1.1*(data+4*p*float64(r.mostComponents())*maps) + gram + drifts + 48*grid + 24*p)
+	if r.templates == nil {
+		return own
+	}
+	return own + r.templates.Memory(voxels, !s.NoPage)
 }
 
 func (r *Run) checkMemory(voxels int) error {

@@ -33,7 +33,8 @@ func (d *Data) methods(out *result.Run) (string, []string) {
 	text += fmt.Sprintf(" Each map was z-scored across voxels and thresholded at %s.", out.Z.Rule.Phrase())
 	if out.Stat != nil {
 		text += " For the significant maps, each voxel was regressed on all time courses, and each weight's t was turned into a z."
-		text, references = text+SignificanceSentence(out.Stat.Rule), append(references, SignificanceReference(out.Stat.Rule))
+		text += SignificanceSentence(out.Stat.Rule) + chanceSentence(out.Stat)
+		references = append(references, SignificanceReference(out.Stat.Rule))
 	}
 	if len(d.Design.Conditions) > 0 {
 		text += " Each time course was correlated with each condition's regressor" + d.hrfPhrase()

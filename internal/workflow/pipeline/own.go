@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 
+	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
@@ -16,11 +17,23 @@ func (d *Data) OwnMaps(ctx context.Context, on *space.Space, maps *mask.Matrix, 
 	if _, k := maps.Dims(); k > d.Freedom && d.Inputs.Maps != nil {
 		return nil, d.tooManyMaps(k)
 	}
-	fit, err := d.regress(ctx, on.Move(maps, d.Used))
+	maps = on.Move(maps, d.Used)
+	regress := func(ctx context.Context, x *mask.Matrix, _ *clean.Result) (*decomposition.Result, error) {
+		if d.Settings.SubjectMaps == result.Guided {
+			return decomposition.GuidedICA(ctx, x, maps)
+		}
+		return decomposition.DualRegression(x, maps)
+	}
+	done := d.Time("regress")
+	fit, err := regress(ctx, d.X, d.Cleaned)
+	done()
 	if err != nil {
 		return nil, d.explain(ctx, err)
 	}
-	out, err := d.Describe(ctx, fit, b, dir, command)
+	if d.Inputs.Maps == nil { // a group's maps were fitted to this very run, which no copy of it alone can show
+		regress = nil
+	}
+	out, err := d.describe(ctx, fit, regress, b, dir, command)
 	if err != nil {
 		return nil, err
 	}
@@ -34,14 +47,6 @@ func (d *Data) OwnMaps(ctx context.Context, on *space.Space, maps *mask.Matrix, 
 
 func (r *Run) tooManyMaps(k int) error {
 	return r.errorf("has %d degrees of freedom once it is cleaned, too few to tell the %d maps of %s apart; give fewer maps", r.Freedom, k, r.Inputs.Maps[0])
-}
-
-func (d *Data) regress(ctx context.Context, maps *mask.Matrix) (*decomposition.Result, error) {
-	defer d.Time("regress")()
-	if d.Settings.SubjectMaps == result.Guided {
-		return decomposition.GuidedICA(ctx, d.X, maps)
-	}
-	return decomposition.DualRegression(d.X, maps)
 }
 
 // OwnMapsPhrase names the method that gives a run its own maps, and returns what it cites.

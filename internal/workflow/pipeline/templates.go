@@ -17,6 +17,7 @@ import (
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/template"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -101,6 +102,19 @@ func (t *Templates) Files() (files []string) {
 		files = append(files, one.Files...)
 	}
 	return files
+}
+
+// Memory is about what using them takes on that many rows. The anatomy is used only for a page.
+func (t *Templates) Memory(rows int, page bool) (need machine.Bytes) {
+	for _, one := range []*template.Template{t.maps, t.networks, t.atlas} {
+		if one != nil {
+			need += one.Memory(rows)
+		}
+	}
+	if t.anatomy != nil && page {
+		need += t.anatomy.Memory()
+	}
+	return need
 }
 
 // Given is the number of maps that are given instead of found, or 0.

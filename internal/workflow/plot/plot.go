@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
@@ -28,16 +29,21 @@ type drawing struct {
 
 // Write draws the figure of a valid call into its file.
 func Write(ctx context.Context, c Call, log *pipeline.Log) (*figure.Figure, error) {
-	if err := c.checkOut(); err != nil {
+	out := folder.OutFile{Path: c.Out, Overwrite: c.Overwrite, Kind: "a figure that fmrica drew", IsOwn: sheet.IsOwn}
+	if err := out.Check(); err != nil {
 		return nil, err
 	}
 	f, err := Draw(ctx, c, log)
 	if err != nil {
 		return nil, err
 	}
+	const smaller = "lower --dpi or --width, or --select fewer components"
+	if err := machine.CheckRoom(c.Out, sheet.Memory(f.Pages, c.Format(), c.DPI)); err != nil {
+		return nil, fmt.Errorf("%w; %s", err, smaller)
+	}
 	content, err := sheet.Encode(f.Pages, c.Format(), c.DPI)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; lower --dpi or --width, or --select fewer components", c.Out, err)
+		return nil, fmt.Errorf("%s: %w; %s", c.Out, err, smaller)
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -49,28 +55,7 @@ func Write(ctx context.Context, c Call, log *pipeline.Log) (*figure.Figure, erro
 		}
 		log.Warnf("%s: its font cannot set %s, %s", c.Out, prose.Few(lacking, 12), remedy)
 	}
-	if c.Overwrite {
-		return f, folder.WriteFile(c.Out, content)
-	}
-	err = folder.CreateFile(c.Out, content)
-	if errors.Is(err, fs.ErrExist) {
-		return nil, c.errExists()
-	}
-	return f, err
-}
-
-func (c Call) errExists() error {
-	return fmt.Errorf("%s: exists already; give --overwrite to replace it, or another --out", c.Out)
-}
-
-func (c Call) checkOut() error {
-	if info, err := os.Stat(c.Out); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("%s: is not a plain file; give another --out", c.Out)
-	}
-	if _, err := os.Lstat(c.Out); err == nil && !c.Overwrite {
-		return c.errExists()
-	}
-	return nil
+	return f, out.Write(content)
 }
 
 // Draw is Write without the file.

@@ -81,27 +81,33 @@ func TestNoFileIsReplacedUnasked(t *testing.T) {
 	mine := File(t, dir, "mine.png", "mine")
 	OK(t, os.Symlink("nowhere", dir+"/link.png"))
 	OK(t, os.Mkdir(dir+"/folder.png", 0o777))
-	for out, cause := range map[string]string{"mine.png": "--overwrite", "link.png": "--overwrite", "folder.png": "not a plain file", "mine.png/a.png": "mine.png"} {
+	for out, cause := range map[string]string{"a.svg": "give --overwrite", "mine.png": "never replaced", "link.png": "not a file", "folder.png": "not a file", "mine.png/a.png": "mine.png"} {
 		_, err := write(out)
 		Mentions(t, err, cause)
 	}
 
-	c.Overwrite, c.Width, c.DPI = true, 1000, 2400
+	c.Overwrite = true
 	_, err := write("mine.png")
+	if Mentions(t, err, "not a figure that fmrica drew"); string(Must(os.ReadFile(mine))) != "mine" {
+		t.Error("another kind of file is replaced")
+	}
+	c.Width, c.DPI = 1000, 2400
+	_, err = write("new/a.png")
 	Mentions(t, err, "million pixels", "lower --dpi")
+	earlier := string(Must(os.ReadFile(c.Out)))
 	c.Width, c.DPI = 100, 50
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
-	if _, err := Write(stopped, c, &pipeline.Log{}); !errors.Is(err, context.Canceled) || string(Must(os.ReadFile(mine))) != "mine" {
+	if _, err := Write(stopped, c, &pipeline.Log{}); !errors.Is(err, context.Canceled) || string(Must(os.ReadFile(c.Out))) != earlier {
 		t.Error("a failure has replaced the file", err)
 	}
 
 	c.Select = "3"
-	log, err := write("mine.png")
-	if OK(t, err); len(Must(os.ReadFile(mine))) < 100 {
+	log, err := write("new/a.png")
+	if OK(t, err); string(Must(os.ReadFile(c.Out))) == earlier {
 		t.Error("it is not replaced")
 	}
-	Mentions(t, log.Warnings, "mine.png: its font cannot set 视 and 觉", "a box")
+	Mentions(t, log.Warnings, "a.png: its font cannot set 视 and 觉", "a box")
 	Mentions(t, Must(write("a.svg")).Warnings, "the viewer's own fonts")
 	if entries := Must(os.ReadDir(dir)); len(entries) != 6 {
 		t.Error(entries)

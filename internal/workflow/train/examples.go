@@ -27,6 +27,7 @@ type example struct {
 // readExamples reads one folder at a time, so that only one's maps are in memory.
 func readExamples(ctx context.Context, folders []runFolder, how reading) ([]example, error) {
 	var examples []example
+	named := map[string]string{} // by the components' ID
 	progress := how.log.Step("read")
 	for n, f := range folders {
 		progress(n, len(folders))
@@ -34,11 +35,11 @@ func readExamples(ctx context.Context, folders []runFolder, how reading) ([]exam
 		if err != nil {
 			return nil, err
 		}
-		if at := slices.IndexFunc(examples, func(other example) bool { return other.id == e.id }); at >= 0 {
+		if other, twice := named[e.id]; twice {
 			return nil, fmt.Errorf("%s: has the same components as %s, so it would not be held out; give each run once",
-				e.named, examples[at].named)
+				e.named, other)
 		}
-		examples = append(examples, e)
+		examples, named[e.id] = append(examples, e), e.named
 	}
 	return examples, nil
 }
@@ -48,7 +49,7 @@ func readExample(ctx context.Context, f runFolder, how reading) (e example, err 
 		return e, err
 	}
 	e.runFolder = f
-	if e.labelFile, err = f.labelsFile(); err != nil {
+	if e.labelFile, err = f.labelsFile(how.log); err != nil {
 		return e, err
 	}
 	r, err := f.read(ctx, how)

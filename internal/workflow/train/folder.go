@@ -88,8 +88,14 @@ func (f runFolder) image(stems ...string) string {
 }
 
 // labelsFile prefers FIX's name, and never passes over a broken link to it.
-func (f runFolder) labelsFile() (string, error) {
-	if path := f.first(exists, handLabelsFile, result.LabelsFile); path != "" {
+func (f runFolder) labelsFile(log *pipeline.Log) (string, error) {
+	path := f.first(exists, handLabelsFile, result.LabelsFile)
+	if path == "" || path == filepath.Join(f.ica, result.LabelsFile) {
+		var warnings []string
+		path, warnings = result.LabelsIn(f.ica)
+		log.Add(warnings...)
+	}
+	if exists(path) {
 		return path, nil
 	}
 	return "", fmt.Errorf("%s: has no %s or %s; label its components, or leave it out",

@@ -37,7 +37,7 @@ func TestAFolderIsFoundFromEitherLevel(t *testing.T) {
 		want := File(t, "a.feat", name, "[1]")
 		for _, named := range []string{"a.feat", "a.feat/", ica, ica + "/."} {
 			f := Must(findFolder(named))
-			if f.ica != ica || f.feat != "a.feat" || Must(f.labelsFile()) != want {
+			if f.ica != ica || f.feat != "a.feat" || Must(f.labelsFile(&pipeline.Log{})) != want {
 				t.Errorf("%s: %+v", named, f)
 			}
 		}

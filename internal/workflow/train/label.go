@@ -1,7 +1,6 @@
 package train
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,7 +8,6 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -50,10 +48,10 @@ func (c LabelCall) Do(ctx context.Context, log *pipeline.Log) (*result.Run, erro
 	if c.Out == "" {
 		return r, nil
 	}
-	if err := cmp.Or(ctx.Err(), c.checkOut([]runFolder{f}, isAutomatic)); err != nil {
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return r, folder.WriteFile(c.Out, r.SealedLabels(c.firstLine(f, r)))
+	return r, c.output(f).Write(r.SealedLabels(c.firstLine(f, r)))
 }
 
 // firstLine ties the labels to their components: by the ID of a result's, else by the way to their folder.

@@ -18,6 +18,7 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/system/machine"
 )
 
 // readMelodic makes of a MELODIC folder what a result would hold.
@@ -93,8 +94,8 @@ func (f runFolder) readMaps(ctx context.Context, r *result.Run) error {
 		return fmt.Errorf("%s: has %d maps, and %s has %d time courses; they are not of one decomposition",
 			path, n, mixingFile, r.Len())
 	}
-	domain, every := maps.Domain(), slices.Repeat([]bool{true}, r.Len())
-	_, overview, err := space.Extract(ctx, maps, every, &space.Space{Domain: domain}, nil)
+	domain := maps.Domain()
+	_, overview, err := space.ExtractAll(ctx, maps, &space.Space{Domain: domain})
 	if err != nil {
 		return err
 	}
@@ -103,6 +104,11 @@ func (f runFolder) readMaps(ctx context.Context, r *result.Run) error {
 	})
 	if r.Space.Len() == 0 {
 		return fmt.Errorf("%s: its maps are empty; restore it, or remove it to go by the time courses", path)
+	}
+	const measuring = 48 // bytes for each position: the maps' clusters and the brain's edge
+	need := space.ExtractMemory(maps, r.Space.Len()) + machine.Bytes(measuring*domain.Len())
+	if err := space.CheckRoom(maps, need); err != nil {
+		return err
 	}
 	if r.Fit.Maps, err = r.Space.ReadMaps(ctx, path); err != nil {
 		return err
@@ -137,6 +143,10 @@ func (f runFolder) readDVARS(ctx context.Context, r *result.Run, how reading) ([
 	if n := run.Header().Frames; n != r.Volumes {
 		how.log.Warnf("%s: has %d volumes, and %s has %d, so it gives no DVARS", path, n, mixingFile, r.Volumes)
 		return nil, nil
+	}
+	const stepping = 12 // bytes for each position: its place, and its value in two volumes
+	if err := space.CheckRoom(run, space.ScanMemory(run)+machine.Bytes(stepping*run.Domain().Len())); err != nil {
+		return nil, err
 	}
 	brain := r.Space
 	if brain == nil {

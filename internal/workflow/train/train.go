@@ -11,7 +11,6 @@ import (
 
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/classify"
-	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
@@ -65,7 +64,7 @@ func (c Call) Do(ctx context.Context, log *pipeline.Log) (*classifier.Classifier
 		}
 		folders = append(folders, f)
 	}
-	if err := c.checkOut(folders, isClassifier); err != nil {
+	if err := c.output().Check(); err != nil {
 		return nil, err
 	}
 	examples, err := readExamples(ctx, folders, reading{tr: c.TR, dvars: true, log: log})
@@ -81,10 +80,10 @@ func (c Call) Do(ctx context.Context, log *pipeline.Log) (*classifier.Classifier
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(ctx.Err(), c.checkOut(folders, isClassifier)); err != nil { // a file may have come meanwhile
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return trained, folder.WriteFile(c.Out, text)
+	return trained, c.output().Write(text)
 }
 
 // trainingSet is the components that are labelled signal or noise.

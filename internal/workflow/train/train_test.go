@@ -188,8 +188,12 @@ func TestOnlyAResultsOwnUntouchedLabelsAreAutomatic(t *testing.T) {
 	dir := t.TempDir()
 	File(t, dir, "summary.json", fmt.Sprintf(
 		`{"program": "fmrica", "components": 2, "voxels": 9, "labels": {"checksum": %q}}`, folder.Checksum([]byte("[1]"))))
-	if !isAutomatic(File(t, dir, "labels.txt", "[1]")) || isAutomatic(File(t, dir, handLabelsFile, "[1]")) {
+	own, isAutomatic := File(t, dir, "labels.txt", "[1]"), LabelCall{}.output(runFolder{ica: dir}).IsOwn
+	if !isAutomatic(own) || isAutomatic(File(t, dir, handLabelsFile, "[1]")) {
 		t.Error("the result's labels are taken for a person's, or the other way round")
+	}
+	if (LabelCall{}).output(runFolder{ica: t.TempDir()}).IsOwn(own) {
+		t.Error("another run's labels may be replaced")
 	}
 }
 
@@ -255,21 +259,29 @@ func TestNothingOfAPersonsIsReplaced(t *testing.T) {
 	Mentions(t, text, "/../..\n1, Signal, False\n", "\n[11, 12, 13, 14, 15, 16, 17, 18, 19, 20]\n")
 	annexed := filepath.Join(folders[0], "melodic_FTmix")
 	OK(t, os.Symlink(File(t, dir, "annex/key", "0.5 0.5"), annexed))
-	for path, want := range map[string]string{
-		annexed: "a part of a run's folder",
-		File(t, dir, "edited.txt", strings.Replace(text, "Signal", "Unknown", 1)): "may have made or edited",
-		File(t, dir, "list.txt", "[1, 2]\n"):                                      "may have made or edited",
-		File(t, dir, "none.txt", "[]"):                                            "may have made or edited",
-		filepath.Join(folders[0], "labels.txt"):                                   "may have made or edited",
-		filepath.Join(folders[0], mixingFile):                                     "a part of a run's folder",
-		File(t, folders[0], "stats/notes.txt", "mine"):                            "a part of a run's folder",
-		learning.Out:                      "is an input",
-		dir:                               "is not a file",
-		File(t, dir, "old.txt", "x\n \n"): "<nil>",
-		File(t, folders[0], "nil", ""):    "<nil>",
-	} {
-		Mentions(t, path+labelTo(path, true), want)
+	others := []string{
+		annexed, filepath.Join(folders[0], "labels.txt"), File(t, folders[0], "stats/notes.txt", "mine"),
+		filepath.Join(folders[0], mixingFile), filepath.Join(folders[1], mixingFile), filepath.Join(lab(t, 10, 10, 4)[0], mixingFile),
+		File(t, dir, "edited.txt", strings.Replace(text, "Signal", "Unknown", 1)), File(t, dir, "list.txt", "[1, 2]\n"),
+		File(t, dir, "none.txt", "[]"), File(t, dir, "old.txt", "x\n \n"), TinyRun(t, dir+"/bold.nii", 1, 10, 1),
+		File(t, dir, "summary.json", `{"format": 1, "program": "fmrica", "kind": "decompose"}`),
 	}
-	learning.Out, learning.Overwrite = filepath.Join(folders[2], mixingFile), true
-	Mentions(t, refusal(t, learning), "a part of a run's folder")
+	refuses := func(path string, write func() string) {
+		before := string(Must(os.ReadFile(path)))
+		if Mentions(t, write(), path+": exists, and is not", "never replaced"); string(Must(os.ReadFile(path))) != before {
+			t.Error(path, "is replaced")
+		}
+	}
+	for _, path := range append(others, learning.Out) {
+		refuses(path, func() string { return labelTo(path, true) })
+	}
+	Mentions(t, labelTo(dir, true), "is not a file")
+	Mentions(t, labelTo(File(t, folders[0], "nil", ""), true), "<nil>")
+	learning.Overwrite = true
+	File(t, filepath.Dir(learning.Out), filepath.Base(learning.Out), "\ufeff"+strings.Replace(string(Must(os.ReadFile(learning.Out))), `"cut"`, `"cat"`, 1))
+	trained(t, learning) // a damaged classifier is still one
+	for _, path := range append(others, out) {
+		learning.Out = path
+		refuses(path, func() string { return refusal(t, learning).Error() })
+	}
 }
