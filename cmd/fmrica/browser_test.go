@@ -275,7 +275,6 @@ func TestLabelsMakeTheRoundTrip(t *testing.T) {
 	}
 	Mentions(t, b.text("quality-note"), "FSL's (radians, then mm)")
 
-	const holdsOn = "!dispatchEvent(new Event('beforeunload', {cancelable: true}))"
 	if eval[bool](b, holdsOn) {
 		t.Error("the page holds on without a change")
 	}

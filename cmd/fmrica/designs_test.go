@@ -96,9 +96,9 @@ var nullStudies = []madeUpStudy{
 	{name: "12 noisier, each with two controls", people: 36, draw: matched(3, 1.5), blocks: true, siteEffect: 1},
 	{name: "5 with twice the SD against 35", people: 40, draw: patients(5, 2), warns: true},
 	{name: "4 with twice the SD against 12", people: 16, draw: patients(4, 2), warns: true},
-	{name: "5 with twice the SD against 15", people: 20, draw: patients(5, 2), warns: true},
 	{name: "3 with twice the SD against 37", people: 40, draw: patients(3, 2), warns: true},
-	{name: "5 with twice the SD against 10", people: 15, draw: patients(5, 2), mostFalse: 9},
+	{name: "4 with twice the SD against 8", people: 12, draw: patients(4, 2), mostFalse: 10},
+	{name: "5 with twice the SD against 15", people: 20, draw: patients(5, 2), mostFalse: 10},
 	{name: "a slope in 20 people", people: 20, draw: patients(0, 1), model: "x"},
 }
 

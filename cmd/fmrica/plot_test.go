@@ -191,6 +191,11 @@ func TestReleasedResultsCanBeDrawn(t *testing.T) {
 		}
 		if summaryOf(t, dir+"/known").Version == "0.3.0" {
 			Mentions(t, refused(t, "plot", dir+"/glm", "--what=values", "--out", dir+"/a.pdf"), "did not keep the subjects' values")
+			return
+		}
+		for _, figure := range []string{dir + "/b.png", dir + "/b.svg", dir + "/b.pdf"} { // which a script goes on replacing
+			Output(t, old, "plot", dir+"/glm", "--what=values", "--out", figure)
+			fmrica(t, "plot", dir+"/glm", "--what=values", "--overwrite", "--out", figure)
 		}
 	})
 }

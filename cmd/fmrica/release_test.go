@@ -102,6 +102,15 @@ func TestReleasedResultsCanBeLearntFromAndLabelled(t *testing.T) {
 			fmrica(t, "label", run, "--classifier", trained, "--out", labels, "--overwrite")
 			Mentions(t, fmrica(t, "denoise", run, "--labels", labels, "--out", run+".nii"), "% of the variance")
 		}
+		if exec.CommandContext(t.Context(), old, "help", "train").Run() == nil { // its classifier labels as it did
+			theirs, ours := t.TempDir()+"/lab.json", t.TempDir()+"/labels.txt"
+			Output(t, old, append([]string{"train", "--out", theirs}, runs[:3]...)...)
+			label := []string{"label", runs[3], "--classifier", theirs, "--out", ours, "--overwrite"}
+			if want, got := Output(t, old, label...), fmrica(t, label...); got != want {
+				t.Errorf("%s, want %s", got, want)
+			}
+			fmrica(t, append([]string{"train", "--overwrite", "--out", theirs}, runs[:3]...)...)
+		}
 		study := []string{"batch", manifest(t, simulated(t, smallRun...), 1), "--out", filepath.Join(t.TempDir(), "study")}
 		Output(t, old, study...)
 		Mentions(t, fmrica(t, append(study, "--classifier", trained)...), "1 decomposed")
@@ -153,11 +162,21 @@ func keeps(t *testing.T, before, after string) {
 	t.Helper()
 	now := snapshot(after)
 	ofGroup := func(name string) bool { return exists(filepath.Join(before, "runs")) && !strings.Contains(name, "/") }
+	var emptied []int // maps that had no evidence
+	if now["components.tsv"] != "" {
+		for i, byChance := range readTable(after, "components.tsv")["by_chance"] {
+			if byChance == "true" {
+				emptied = append(emptied, i)
+			}
+		}
+	}
 	for name, content := range snapshot(before) {
 		switch _, ok := now[name]; {
 		case !ok:
 			t.Errorf("%s is gone", name)
 		case ofGroup(name) && (name == "maps_stat.nii.gz" || name == "maps_sig.nii.gz"): // these were wrong
+		case name == "maps_sig.nii.gz":
+			keepsImage(t, filepath.Join(before, name), filepath.Join(after, name), emptied...)
 		case strings.HasSuffix(name, ".json"):
 			var want, got any
 			OK(t, json.Unmarshal([]byte(content), &want))
@@ -173,6 +192,11 @@ func keeps(t *testing.T, before, after string) {
 				delete(columns, "significant_voxels")
 				delete(columns, "background_sd")
 			}
+			for _, i := range emptied {
+				if name == "components.tsv" && columns["significant_voxels"] != nil {
+					columns["significant_voxels"][i] = "0"
+				}
+			}
 			keepsColumns(t, name, 0.02, columns, readTable(after, name))
 		case strings.HasSuffix(name, ".nii.gz"):
 			keepsImage(t, filepath.Join(before, name), filepath.Join(after, name))
@@ -180,10 +204,13 @@ func keeps(t *testing.T, before, after string) {
 	}
 }
 
-func keepsImage(t *testing.T, before, after string) {
+func keepsImage(t *testing.T, before, after string, emptied ...int) {
 	t.Helper()
 	_, want := Image(t, before)
 	_, got := Image(t, after)
+	for _, i := range emptied {
+		clear(want[i])
+	}
 	if !slices.EqualFunc(want, got, func(a, b []float32) bool { return slices.Equal(a, b) || stat.Correlation(wide(a), wide(b), nil) > 0.99 }) {
 		t.Errorf("%s has other maps", after)
 	}

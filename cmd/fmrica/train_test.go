@@ -101,7 +101,7 @@ func TestAClassifierChangesOnlyTheLabels(t *testing.T) {
 		}
 	}
 	header, _, _ := strings.Cut(snapshot(learnt)["components.tsv"], "\n")
-	if !strings.HasSuffix(header, "\tnoise_probability") || before["noise_probability"] != nil || summaryOf(t, ruled).Classifier != nil {
+	if !strings.HasSuffix(header, "\tnoise_probability\tby_chance") || before["noise_probability"] != nil || summaryOf(t, ruled).Classifier != nil {
 		t.Error(header)
 	}
 	s := summaryOf(t, learnt)

@@ -57,7 +57,7 @@ func Strongest(t Test, o Options) (findings []Finding, passed int) {
 func (t Test) features(o Options) (all []Finding) {
 	selected := func(i int) bool { return slices.Contains(o.Selected, i) }
 	for _, f := range t.Findings {
-		m := measure.Named(f.Measure)[0]
+		m := t.Folder.Measure(f.Measure)
 		wanted, title := selected(f.A), t.name(f.A)
 		switch {
 		case m.OfPairs && len(o.Selected) == 1:

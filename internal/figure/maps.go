@@ -56,14 +56,20 @@ func (c Components) described(o Options) string {
 		return fmt.Sprintf("Values are %s, shown at |z| > %g.", values, *o.Threshold)
 	}
 	text := fmt.Sprintf("Values are %s, thresholded at %s.", values, c.Maps.Rule.Phrase())
-	var others []int
+	var others, emptied []int
 	for _, i := range o.Selected {
 		if c.Maps.Each[i].Rule != c.Maps.Rule {
 			others = append(others, i)
 		}
+		if c.Maps.Emptied(i) {
+			emptied = append(emptied, i)
+		}
 	}
 	if others != nil {
 		text += fmt.Sprintf(" In %s, it is %s.", prose.List(result.NamesOf(others)), c.Maps.Each[others[0]].Rule.Phrase())
+	}
+	if emptied != nil {
+		text += fmt.Sprintf(" Nothing is shown of %s, where the same fit finds as much in noise.", prose.List(result.NamesOf(emptied)))
 	}
 	return text
 }

@@ -58,7 +58,7 @@ func TestTheStrongestFindingsAreChosen(t *testing.T) {
 	Mentions(t, got,
 		"ic01 visual | amplitude | t(18) = 40.00, FWE p = 0.001",
 		"ic04 visual, cluster 1 at (1, 2, 3), Insula | mean over the cluster | peak t(18) = −4.00, FWE p = 0.020",
-		"ic03 default in faces | effects (β)", "ic01 visual – ic02 | connectivity (Fisher's z)")
+		"ic03 default in faces | effects (β × amplitude)", "ic01 visual – ic02 | connectivity (Fisher's z)")
 	others, _ := Strongest(test, Options{Selected: []int{0, 3}, Measures: []string{"connectivity", "partial"}})
 	Mentions(t, test.verdict(others[0]), "FWE p = 0.500; passed only FDR q = 0.020")
 	Mentions(t, test.verdict(others[1]), "FWE p = 1.000; did not pass")

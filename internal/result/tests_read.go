@@ -128,6 +128,18 @@ func numberOf(name string) int {
 	return n - 1
 }
 
+// HasRelativeEffects reports whether the release tested β alone, in which a larger response to one condition shrinks the others.
+func (r *TestsFolder) HasRelativeEffects() bool { return r.Version == "0.3.0" || r.Version == "0.4.0" }
+
+// Measure is one of measure.All, as the result's release had it.
+func (r *TestsFolder) Measure(name string) measure.Measure {
+	m := measure.Named(name)[0]
+	if name == measure.Effects && r.HasRelativeEffects() {
+		m.Unit = "β"
+	}
+	return m
+}
+
 // NetworkOf is the name of a component's network, or empty.
 func (r *TestsFolder) NetworkOf(i int) string {
 	if i >= len(r.Networks) {

@@ -51,6 +51,16 @@ func (t *Template) Memory(rows int) (need machine.Bytes) {
 	return need
 }
 
+// CheckRoom refuses a template whose own size keeps it from being brought onto any space.
+func (t *Template) CheckRoom() error {
+	for _, s := range t.sets {
+		if err := s.checkRoom(0, 1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Memory is about the most that Underlay takes.
 func (a *Anatomy) Memory() machine.Bytes {
 	drawn := min(a.sets[0].parts[0].series.Domain().Len(), mostDrawn)

@@ -156,3 +156,26 @@ func TestACutKeepsItsShare(t *testing.T) {
 		t.Error(kept)
 	}
 }
+
+func TestManyPeopleAreHeldOutInFolds(t *testing.T) {
+	const people = 47
+	samples := drawn(4*people, people, 4)
+	got := Must(HoldOut(t.Context(), samples, people))
+	for i, sample := range samples {
+		others := slices.DeleteFunc(slices.Clone(samples), func(s Sample) bool { return (s.Person-sample.Person)%20 == 0 })
+		if want := Must(Fit(others)).Probability(sample.Values); got[i] != want {
+			t.Fatalf("sample %d: %v, want %v", i, got[i], want)
+		}
+	}
+}
+
+func BenchmarkHoldOut(b *testing.B) {
+	for _, people := range []int{50, 500} {
+		samples := drawn(50*people, people, 4)
+		b.Run(fmt.Sprint(people), func(b *testing.B) {
+			for b.Loop() {
+				Must(HoldOut(b.Context(), samples, people))
+			}
+		})
+	}
+}

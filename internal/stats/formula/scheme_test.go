@@ -38,7 +38,7 @@ func TestHowATestIsShuffled(t *testing.T) {
 		columns       int
 	}{
 		{1, 40, Auto, "group", "both: 1000 permutations and 1000 sign flips", "", 2},
-		{1, 6, Auto, "group", "both: all 20 permutations and all 64 sign flips", "", 2},
+		{1, 6, Auto, "group", "both: all 20 permutations and all 64 sign flips", "few people", 2},
 		{1, 6, Auto, "mean", "flip: all 64 sign flips", "few people", 2},
 		{1, 40, Flip, "group", "flip: 1000 sign flips", "", 2},
 		{3, 8, Auto, "group", "both: 1000 permutations within set and 1000 sign flips", "", 4},
@@ -171,5 +171,16 @@ func TestMatchedSetsAreRecognised(t *testing.T) {
 		if designOf(columns).MarksSets([]*Contrast{{Weights: [][]float64{weights}}}) != c.want {
 			t.Errorf("%+v, as FSL writes it", c)
 		}
+	}
+}
+
+func BenchmarkMatchedPairs(b *testing.B) {
+	for _, pairs := range []int{100, 1000} {
+		variables, blocks := inSets(pairs, 2)
+		b.Run(fmt.Sprint(pairs), func(b *testing.B) {
+			for b.Loop() {
+				Must(schemeOf(built("group", variables), Auto, blocks, "group"))
+			}
+		})
 	}
 }

@@ -11,10 +11,10 @@ import (
 // pass 8% of false findings. A test that also permutes is guarded against skew, and needs fewer.
 const (
 	fewestUnitsFlipped  = 12
-	fewestUnitsPermuted = 9
+	fewestUnitsPermuted = 8
 )
 
-// fewestUnits is about half as many for a slope. Its weights taper, so that even normal values count as a third of the people.
+// fewestUnits is half as many for a slope. Its weights taper, so that even normal values count as a third of the people.
 func (t Test) fewestUnits() int {
 	const mostCodes = 6 // values of a number that may stand for groups
 	fewest := fewestUnitsPermuted

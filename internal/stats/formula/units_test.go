@@ -31,11 +31,11 @@ func TestEffectiveUnits(t *testing.T) {
 		warning      string
 	}{
 		"equal groups":           {[][]string{times(20, "a"), times(20, "b")}, Auto, "", 40, ""},
-		"5 against 35":           {[][]string{times(5, "a"), times(35, "b")}, Auto, "", 6.5, "under 9"},
+		"5 against 35":           {[][]string{times(5, "a"), times(35, "b")}, Auto, "", 6.5, "under 8"},
 		"and only flipped":       {[][]string{times(5, "a"), times(35, "b")}, Flip, "", 6.5, "under 12"},
 		"4 against 36":           {[][]string{times(4, "a"), times(36, "b")}, Auto, "", 4.9, "few people"},
-		"and only permuted":      {[][]string{times(4, "a"), times(36, "b")}, Permute, "", 4.9, "under 9"},
-		"5 against 5":            {[][]string{times(5, "a"), times(5, "b")}, Auto, "", 10, ""},
+		"and only permuted":      {[][]string{times(4, "a"), times(36, "b")}, Permute, "", 4.9, "under 8"},
+		"4 against 4":            {[][]string{times(4, "a"), times(4, "b")}, Auto, "", 8, ""},
 		"one large family":       {[][]string{times(16, "a"), times(8, "b"), {"bbbbbbbbbb"}}, Auto, "families", 1.6, "few families"},
 		"5 pairs against 19":     {[][]string{times(5, "aa"), times(19, "bb")}, Auto, "families", 7.8, "7.8 effective"},
 		"5 pairs against 5":      {[][]string{times(5, "aa"), times(5, "bb")}, Auto, "families", 10, "10 effective"},
@@ -64,7 +64,7 @@ func TestASlopeNeedsHalfAsManyUnits(t *testing.T) {
 		{[]float64{-4, -3, -2, -1, 0, 1, 2, 3, 4}, Auto, ""}, // 60² / 708
 		{[]float64{-4, -3, -2, -1, 0, 1, 2, 3, 4}, Flip, "5.1 effective units, and with under 6"},
 		{[]float64{-3, -2, -1, 0, 1, 2, 3, 20}, Auto, "with under 4"},
-		{[]float64{-3, -2, -2, -1, 1, 2, 2, 3}, Auto, "with under 9"}, // which may be codes of groups
+		{[]float64{-3, -2, -2, -1, 1, 2, 2, 3}, Auto, "with under 8"}, // which may be codes of groups
 	} {
 		s := Must(schemeOf(built("x", map[string]Variable{"x": {Numbers: c.values}}), c.how, Blocks{}, ""))
 		if Mentions(t, s.Warnings, c.warning); (s.Warnings == nil) != (c.warning == "") {

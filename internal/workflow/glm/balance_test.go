@@ -33,7 +33,7 @@ func TestWhatElseDiffersIsTold(t *testing.T) {
 		t.Error(out.Warnings, out.Each[0].Confounds)
 	}
 	adjusted := planned(t, dir, modelled("group + mean_fd", table), before)
-	if got := fmt.Sprint(adjusted.Balance.Checked, len(adjusted.Warnings)); got != "[volumes runs tr] 1" {
+	if got := fmt.Sprint(adjusted.Balance.Checked, len(adjusted.Warnings)); got != "[volumes runs tr] 2" { // motion leaves the groups few effective units
 		t.Error(got, adjusted.Warnings)
 	}
 	sound := carriedOut(t, dir, modelled("half + group", table)).Result

@@ -70,8 +70,11 @@ func (t *Templates) open(ctx context.Context, named []string, labels bool) (*tem
 		sources = append(sources, source)
 	}
 	opened, err := template.Open(ctx, sources)
+	if err != nil {
+		return nil, err
+	}
 	t.origins[opened] = origin
-	return opened, err
+	return opened, opened.CheckRoom()
 }
 
 // fromResult turns a result's folder into its maps and their names, and returns the run that it was made of.

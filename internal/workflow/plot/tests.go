@@ -29,6 +29,10 @@ func (d *drawing) ofTests() (*figure.Figure, error) {
 		d.log.Warnf("%s: is of release %s, whose p could be too small; run `fmrica glm` again before you publish",
 			d.Dir, folder.Version)
 	}
+	if _, tested := t.SmallestP[measure.Effects]; tested && folder.HasRelativeEffects() && d.What == Values {
+		d.log.Warnf("%s: is of release %s, whose effects could differ only because another condition's did; "+
+			"run `fmrica glm` again before you publish", d.Dir, folder.Version)
+	}
 	for _, path := range folder.EditedTables(d.What == Values) {
 		d.log.Warnf("%s: has been changed since `fmrica glm` wrote it, so the figure may not show that result", path)
 	}
