@@ -90,7 +90,8 @@ func (s *Scheme) newTest(d Design, full blocked, c *Contrast, asked Shuffling) (
 		beside.Weights, whole = full.estimable(c.Weights)
 		beside.Absorbed = asked.Blocks.numbers()
 	}
-	// Such a test is of no mean. Fitting it without the blocks to see that would be slow if it has a column for each.
+	// A contrast that the blocks leave whole tests no mean. That spares a fit without
+	// them, which is slow if the design has a column for each.
 	if whole && (asked.How != Permute || len(full.Columns) == len(d.Columns)) {
 		fit, err := beside.Fit(full.Design)
 		return beside, fit, cmp.Or(err, beside.checkShuffling(d, asked))

@@ -27,7 +27,7 @@ import (
 type Plan struct {
 	Call Call
 	Contents
-	Stamp  *Stamp
+	Stamp  Stamp
 	Sample Sample
 
 	Variables   []result.Variable

@@ -23,8 +23,8 @@ type Stamp struct {
 }
 
 // stampOf must come before the source is read.
-func stampOf(ctx context.Context, c Call) (*Stamp, error) {
-	s := &Stamp{Source: c.Source}
+func stampOf(ctx context.Context, c Call) (Stamp, error) {
+	s := Stamp{Source: c.Source}
 	switch {
 	case c.isGroup():
 		s.Files = []string{filepath.Join(c.Source, "summary.json")}
@@ -54,7 +54,7 @@ func datesOf(files []string) string {
 }
 
 // check follows a reading of the source, and takes its error. A change wins over that, since it is the likely cause.
-func (s *Stamp) check(ctx context.Context, reading error) error {
+func (s Stamp) check(ctx context.Context, reading error) error {
 	if datesOf(s.Files) == s.Dates {
 		return reading
 	}
@@ -62,5 +62,5 @@ func (s *Stamp) check(ctx context.Context, reading error) error {
 		return reading
 	}
 	return cmp.Or(ctx.Err(), fmt.Errorf("%s: has changed or been made again since this call began, "+
-		"and a test must not mix the two; give the same command again", s.Source))
+		"and a test must not mix the two; give the same command again", cmp.Or(s.Source, "the source")))
 }

@@ -56,8 +56,12 @@ func (d *Data) emptyByChance(ctx context.Context, out *result.Run, fit fitter) e
 			continue
 		}
 		level, err := chanceLevel()
-		if err != nil {
-			return err
+		if ctx.Err() != nil {
+			return ctx.Err()
+		} else if err != nil {
+			d.Warnf("%s: a copy with random phases cannot be fitted (%v), so maps of noise may be significant; "+
+				"give fewer components", d.Name(), err)
+			return nil
 		}
 		own := stats.Strength{Peak: math.Abs(m.Peak.Z), Variance: out.Fit.Components[i].VarianceExplained}
 		byChance[i] = !own.Exceeds(level)
@@ -71,15 +75,14 @@ func (d *Data) chanceLevel(ctx context.Context, fit fitter) (stats.Strength, err
 	for seed := range uint64(surrogates) {
 		strengths, err := d.fitSurrogate(ctx, fit, seed)
 		if err != nil {
-			return stats.Strength{}, fmt.Errorf("in a copy with random phases, for its significant maps: %w; "+
-				"give fewer --components, or --significance none", err)
+			return stats.Strength{}, err
 		}
 		null = append(null, strengths...)
 	}
 	return stats.ChanceLevel(null), nil
 }
 
-// chanceSentence is for the methods paragraph. It is empty for a large mask.
+// chanceSentence is for the methods paragraph. It is empty unless emptyByChance has applied.
 func chanceSentence(maps *result.Maps) string {
 	if maps.ByChance == nil {
 		return ""

@@ -20,5 +20,6 @@ func (c LabelCall) output(f runFolder) folder.OutFile {
 		inResult := inputs.Resolved(filepath.Dir(path)) == inputs.Resolved(f.ica) && filepath.Base(path) == result.LabelsFile
 		return fix.Unedited(path) || inResult && result.HasAutomaticLabels(f.ica)
 	}
-	return folder.OutFile{Path: c.Out, Overwrite: c.Overwrite, Kind: "labels as fmrica wrote them for this run or by `label`", IsOwn: isOwn}
+	const kind = "an unedited output of `fmrica label`, or this run's own unedited labels.txt"
+	return folder.OutFile{Path: c.Out, Overwrite: c.Overwrite, Kind: kind, IsOwn: isOwn}
 }
