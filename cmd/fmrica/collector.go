@@ -21,13 +21,17 @@ func collectAt(percent int) {
 }
 
 // ballast is never touched, so it takes no memory. It only counts as heap.
-var ballast []byte
+// It is in pieces of 1 MiB, since Go clears the whole of one that begins in memory which was used before.
+var ballast [][]byte
 
 // collectSeldom keeps a study of small runs from spending half its time collecting.
 func collectSeldom(limit machine.Bytes) {
 	if limit >= 4*largeRun {
-		ballast = make([]byte, 48<<20)
-		debug.SetMemoryLimit(int64(limit) + int64(len(ballast)))
+		ballast = make([][]byte, 48)
+		for i := range ballast {
+			ballast[i] = make([]byte, 1<<20)
+		}
+		debug.SetMemoryLimit(int64(limit) + int64(len(ballast))<<20)
 	}
 }
 
