@@ -25,7 +25,7 @@ func TestASurrogateKeepsEachSpectrumAndNothingShared(t *testing.T) {
 		for voxel := range voxels {
 			want := fft.Coefficients(nil, data.RawRowView(voxel)[s.Start:][:s.Length])
 			for f, got := range fft.Coefficients(nil, surrogate.RawRowView(voxel)[s.Start:][:s.Length]) {
-				if math.Abs(cmplx.Abs(got)-cmplx.Abs(want[f])) > 1e-3 {
+				if !(math.Abs(cmplx.Abs(got)-cmplx.Abs(want[f])) <= 1e-3) {
 					t.Fatalf("voxel %d, frequency %d of %d: %v, want the size of %v", voxel, f, s.Length, got, want[f])
 				}
 				sums[f] += got / want[f] / voxels

@@ -47,7 +47,7 @@ func TestACovariateThatChangesAtAllIsFitted(t *testing.T) {
 		want, _ := tr.classical(m.columnsNamed("motion", "session", "arm:session"), y)
 		s := Must(schemeOf(m, Auto, Blocks{}, "arm:session"))
 		fit := Must(s.Tests[0].Fit(s.Design))
-		if got := fit.Estimate(y).T; math.Abs(got-want) > 1e-6 || fit.Freedom != 21 || s.Warnings != nil {
+		if got := fit.Estimate(y).T; !(math.Abs(got-want) <= 1e-6) || fit.Freedom != 21 || s.Warnings != nil {
 			t.Errorf("%s: t is %v, want %v; %v", name, got, want, s.Warnings)
 		}
 	}
@@ -74,7 +74,7 @@ func TestOnlyWhatHidesTheTermIsLeftOut(t *testing.T) {
 		} else if leftOut != nil {
 			Mentions(t, s.Warnings, "leaves out "+leftOut[0]+":")
 		}
-		if math.Abs(got-want) > 1e-6 {
+		if !(math.Abs(got-want) <= 1e-6) {
 			t.Errorf("%+v: t is %v, want %v", c, got, want)
 		}
 	}

@@ -34,7 +34,7 @@ func TestAbsorbedBlocksAreAColumnForEach(t *testing.T) {
 		want, got := plain.Estimate(values.RawRowView(1)), quick.Estimate(values.RawRowView(1))
 		_, wantLeft := plain.Unexplained(values.RawRowView(1))
 		_, left := quick.Unexplained(values.RawRowView(1))
-		if math.Abs(got.P-want.P)+math.Abs(left-wantLeft) > 1e-9 || quick.Freedom != plain.Freedom || quick.OfMean() {
+		if !(math.Abs(got.P-want.P)+math.Abs(left-wantLeft) <= 1e-9) || quick.Freedom != plain.Freedom || quick.OfMean() {
 			t.Errorf("%+v, want %+v", got, want)
 		}
 		statistics := func(test *Test, s *Shuffles) kernel.Matrix {
@@ -55,7 +55,7 @@ func TestAbsorbedBlocksAreAColumnForEach(t *testing.T) {
 			want, got := statistics(plain, c.Shuffles), statistics(quick, c.Shuffles)
 			for n := range shuffles * features {
 				a, b := got.Row(n / features)[n%features], want.Row(n / features)[n%features]
-				if math.Abs(float64(a-b)) > 1e-3 {
+				if !(math.Abs(float64(a-b)) <= 1e-3) {
 					t.Fatalf("%s, shuffle %d, feature %d: %v, want %v", name, n/features, n%features, a, b)
 				}
 			}
