@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"testing"
 	"time"
 
@@ -75,4 +76,23 @@ func TestMapsThatAreReplacedStopTheirTest(t *testing.T) {
 		replace = func() { mapFiles(t, dir, "sub-1.nii sub-3.nii") }
 		Mentions(t, firstFailure(t, p, queued, "join", replace), "has changed")
 	}
+}
+
+func TestAChangeWhileMapsAreReadStopsTheTest(t *testing.T) {
+	midway := func(p *Plan, name string, change func()) string {
+		OK(t, p.Claim())
+		defer p.Release()
+		Must(p.openSource(t.Context()))
+		stage := p.Stages()[slices.IndexFunc(p.Stages(), func(s jobs.Stage) bool { return s.Name == name })]
+		task := Must(stage.Prepare(t.Context(), 0))
+		change()
+		return fmt.Sprint(task.Run(t.Context()))
+	}
+	all := noiseImage(t, 8)
+	replace := func() { OK(t, os.Rename(image(t, 8, Random(8, TinyVoxels, 2).At), all)) }
+	Mentions(t, midway(planned(t, all), "join", replace), all+": has changed")
+
+	dir, other := trial(t), trial(t)
+	replace = func() { OK(t, errors.Join(os.Rename(dir, dir+"2"), os.Rename(other, dir))) }
+	Mentions(t, midway(planned(t, dir, func(c *Call) { c.Difference = "post-pre" }), "gather", replace), dir+": has changed")
 }

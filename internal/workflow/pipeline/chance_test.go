@@ -1,8 +1,11 @@
 package pipeline
 
 import (
+	"math"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/result"
@@ -13,8 +16,8 @@ import (
 	"github.com/fmrica/fmrica/nifti"
 )
 
-// noisyRun is white noise in 216 voxels, to which signal adds. It returns the result as it was written, and as it is read.
-func noisyRun(t *testing.T, signal func(volume, voxel int) float64, edit func(*Inputs, *Settings)) (written, read *result.Run) {
+// whiteNoise has 216 voxels, to which signal adds.
+func whiteNoise(t *testing.T, signal func(volume, voxel int) float64, edit func(*Inputs, *Settings)) *Run {
 	const volumes = 150
 	dir, noise, frames := t.TempDir(), testkit.Random(volumes, testkit.TinyVoxels, 1), make([][]float32, volumes)
 	for volume := range frames {
@@ -26,7 +29,12 @@ func noisyRun(t *testing.T, signal func(volume, voxel int) float64, edit func(*I
 	in, s := Inputs{Bold: []string{bold}, Mask: testkit.TinyMask(t, dir+"/mask.nii", 6)}, Defaults()
 	s.NoPage, s.HRF = true, "none"
 	edit(&in, &s)
-	run := testkit.Must(Inspect(t.Context(), in, s, machine.Unlimited, Watcher{}))
+	return testkit.Must(Inspect(t.Context(), in, s, machine.Unlimited, Watcher{}))
+}
+
+// noisyRun returns the result of whiteNoise as it was written, and as it is read.
+func noisyRun(t *testing.T, signal func(volume, voxel int) float64, edit func(*Inputs, *Settings)) (written, read *result.Run) {
+	run, dir := whiteNoise(t, signal, edit), t.TempDir()
 	return testkit.Must(run.Save(t.Context(), dir+"/out", folder.Options{}, "", nil)), testkit.Must(result.ReadRun(t.Context(), dir+"/out"))
 }
 
@@ -66,6 +74,23 @@ func TestMapsOfNoiseAreEmptyInASmallMask(t *testing.T) {
 				t.Errorf("%s, %s: %+v, %+v", name, result.Name(i), m, read.Verdicts[i])
 			}
 		}
+	}
+}
+
+// Slow noise widens z, which must then be scaled in a surrogate as it is in the run.
+func TestASurrogateOfNoiseIsAsStrongAsTheNoise(t *testing.T) {
+	steps := testkit.Random(testkit.TinyVoxels, 160, 5)
+	slow := func(volume, voxel int) float64 { return floats.Sum(steps.RawRowView(voxel)[volume:][:6]) }
+	asItIs := func(*Inputs, *Settings) {}
+	r, _ := noisyRun(t, slow, asItIs)
+	d := testkit.Must(whiteNoise(t, slow, asItIs).Load(t.Context()))
+	var own, copied stats.Strength
+	for i, s := range testkit.Must(d.fitSurrogate(t.Context(), d.searchAgain(r.Len()), 0)) {
+		own.Peak, own.Variance = own.Peak+math.Abs(r.Stat.ByRule(i).Peak.Z), own.Variance+r.Fit.Components[i].VarianceExplained
+		copied.Peak, copied.Variance = copied.Peak+s.Peak, copied.Variance+s.Variance
+	}
+	if !floats.EqualApprox([]float64{copied.Peak / own.Peak, copied.Variance / own.Variance}, []float64{1, 1}, 0.1) {
+		t.Errorf("in sum, the surrogate has %+v and the run %+v", copied, own)
 	}
 }
 
