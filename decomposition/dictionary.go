@@ -11,12 +11,9 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/pca"
 )
 
-// learner is a method that alternates between sparse maps A and a dictionary D
-// of time courses of unit length: its atoms.
+// learner is a method that alternates between sparse maps A and their dictionary D.
 type learner interface {
-	// coder returns the step that improves a block of maps, given their voxels'
-	// products with the atoms, and returns the penalty on the result. gram is DDᵀ.
-	coder(gram *mat.Dense) func(maps, products, scratch kernel.Matrix) float64
+	sparseCoder
 	// update improves d, given AᵀX and AᵀA.
 	update(d, cross, gram *mat.Dense) error
 }
@@ -47,26 +44,15 @@ func (j *job) alternate(l learner, x, maps kernel.Matrix, d *mat.Dense) (*fit, e
 		tolerance = 2e-5 // of a step's gain, as a share of all that is gained
 		revivals  = 10   // the steps in which an unused atom is restarted
 	)
-	k, n := d.Dims()
-	sweep := kernel.NewSweep(x.Cols(), k+2, k*n+k*k+1)
-	gained := 0.0 // how far the cost is below that of empty maps
+	k, code := maps.Rows(), newCodingPass(l, x, maps)
+	gained := 0.0
 	for step := 1; ; step++ {
-		atoms, overlap := kernel.NewWeights(d), product(d, d.T())
-		code := l.coder(overlap)
-		sums := sweep.Run(func(b kernel.Block) {
-			a, products := maps.Span(b), b.Scratch.RowRange(0, k)
-			kernel.Combine(products, atoms, x.Span(b))
-			b.Sum[k*n+k*k] += code(a, products, b.Scratch.RowRange(k, k+2))
-			kernel.AddDots(b.Sum, a, x.Span(b))
-			kernel.AddDots(b.Sum[k*n:], a, a)
-		})
-		cross, gram, penalty := sums[:k*n], sums[k*n:k*n+k*k], sums[k*n+k*k]
-		before := gained
-		gained = floats.Dot(cross, d.RawMatrix().Data) - floats.Dot(gram, overlap.RawMatrix().Data)/2 - penalty
+		c, before := code(d), gained
+		gained = c.gained
 
 		var unused []int
 		for i := 0; i < k && step <= revivals; i++ {
-			if gram[i*k+i] == 0 {
+			if c.gram.At(i, i) == 0 {
 				unused = append(unused, i)
 			}
 		}
@@ -75,7 +61,7 @@ func (j *job) alternate(l learner, x, maps kernel.Matrix, d *mat.Dense) (*fit, e
 			return &fit{maps: maps, courses: d, stalled: allStalled(k, converged), cost: j.axes.Total/2 - gained}, j.ctx.Err()
 		}
 		revive(x, maps, d, unused)
-		if err := l.update(d, mat.NewDense(k, n, cross), mat.NewDense(k, k, gram)); err != nil {
+		if err := l.update(d, c.cross, c.gram); err != nil {
 			return nil, err
 		}
 		j.progress(float64(step) / maxSteps)

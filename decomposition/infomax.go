@@ -68,20 +68,8 @@ func (j *job) centre(q kernel.Matrix) {
 	})
 }
 
-// point is the objective at an unmixing matrix B, with its derivatives in E for the move to (I + E)·B.
-type point struct {
-	b        *mat.Dense
-	cost     float64
-	gradient []float64 // row-major
-	// Picard's approximation H² of the Hessian couples only E[i,j] and E[j,i]:
-	// curvature has the diagonal, and coupling the one other entry of each row.
-	curvature []float64
-	coupling  float64
-}
-
-func (p *point) steepness() float64 { return floats.Norm(p.gradient, math.Inf(1)) }
-
 // newLikelihood returns the function that evaluates infomax's objective on the voxels of q.
+// Its steps are relative: E leads from B to (I + E)·B.
 func newLikelihood(q kernel.Matrix, lambda float64) func(b *mat.Dense) *point {
 	k, p := q.Rows(), float64(q.Cols())
 	sweep := kernel.NewSweep(q.Cols(), 3*k+1, 2*k*k+1)
@@ -109,21 +97,28 @@ func newLikelihood(q kernel.Matrix, lambda float64) func(b *mat.Dense) *point {
 		var lu mat.LU
 		var inverse mat.Dense
 		if lu.Factorize(b); lu.SolveTo(&inverse, false, identity(k)) != nil {
-			return &point{b: b, cost: math.Inf(1), gradient: make([]float64, k*k)}
+			return singular(b)
 		}
 		weights.Set(b)
 		sums, c := sweep.Run(visit), product(inverse.T(), &inverse) // c is the covariance of S
 		logDet, _ := lu.LogDet()
 		// log det Corr(S) = −2·log|det B| − Σ log cᵢᵢ.
-		at := &point{b, sums[2*k*k]/p - (1-lambda)*logDet, make([]float64, k*k), make([]float64, k*k), 1 + lambda}
+		at := &point{b: b, cost: sums[2*k*k]/p - (1-lambda)*logDet, gradient: make([]float64, k*k)}
+		hessian := pairedHessian{k, make([]float64, k*k), 1 + lambda}
 		for i := range k {
 			at.cost += lambda / 2 * math.Log(c.At(i, i))
 			for o := range k {
 				at.gradient[i*k+o] = 4*sums[i*k+o]/p - lambda*c.At(i, o)/c.At(o, o)
-				at.curvature[i*k+o] = 4*sums[k*k+i*k+o]/p + lambda*c.At(i, i)/c.At(o, o)
+				hessian.curvature[i*k+o] = 4*sums[k*k+i*k+o]/p + lambda*c.At(i, i)/c.At(o, o)
 			}
 			at.gradient[i*k+i] -= 1 - lambda
-			at.curvature[i*k+i] += 1 - lambda
+			hessian.curvature[i*k+i] += 1 - lambda
+		}
+		at.precondition = hessian.solve
+		at.moved = func(e *mat.Dense) *mat.Dense {
+			moved := product(e, b)
+			moved.Add(moved, b)
+			return moved
 		}
 		return at
 	}

@@ -24,7 +24,7 @@ func newModLearner(k, keep int) *modLearner {
 	return &modLearner{sync.Pool{New: func() any { return newPursuit(k, keep) }}}
 }
 
-func (m *modLearner) coder(gram *mat.Dense) func(maps, products, scratch kernel.Matrix) float64 {
+func (m *modLearner) coder(gram *mat.Dense) blockCoder {
 	return func(maps, products, _ kernel.Matrix) float64 {
 		p := m.pursuits.Get().(*pursuit)
 		defer m.pursuits.Put(p)

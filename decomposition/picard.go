@@ -19,8 +19,26 @@ const (
 	stalledGradient   = 1e-2 // a search that ends above this has not converged
 )
 
-// picard minimises by L-BFGS in relative coordinates, preconditioned by the
-// approximate Hessian (Ablin, Cardoso and Gramfort 2018). stage is 0, 1 or 2, for the progress.
+// point is an objective's value at the matrix b, with its derivatives in the entries of a step from there.
+type point struct {
+	b        *mat.Dense
+	cost     float64
+	gradient []float64 // row-major
+	// precondition multiplies d, in place, by the inverse of an approximate Hessian.
+	precondition func(d []float64)
+	// moved returns where a step leads.
+	moved func(step *mat.Dense) *mat.Dense
+}
+
+func (p *point) steepness() float64 { return floats.Norm(p.gradient, math.Inf(1)) }
+
+// singular is the point of a matrix whose rows are not independent. No search ends there.
+func singular(b *mat.Dense) *point {
+	return &point{b: b, cost: math.Inf(1), gradient: make([]float64, len(b.RawMatrix().Data))}
+}
+
+// picard minimises by L-BFGS, preconditioned by an approximate Hessian
+// (Ablin, Cardoso and Gramfort 2018). stage is 0, 1 or 2, for the progress.
 func (j *job) picard(evaluate func(*mat.Dense) *point, b *mat.Dense, tolerance, stage float64) *point {
 	at := evaluate(b)
 	var steps, changes [][]float64 // of the point and of the gradient, the latest last
@@ -59,13 +77,21 @@ func (p *point) direction(steps, changes [][]float64) []float64 {
 	return d
 }
 
-// precondition solves the approximate Hessian's 2 × 2 blocks, each made positive definite.
-func (p *point) precondition(d []float64) {
-	k := p.b.RawMatrix().Rows
+// pairedHessian is Picard's approximation H² of the Hessian in E, for the move from B to (I + E)·B.
+// It couples only E[i,j] and E[j,i].
+type pairedHessian struct {
+	k         int
+	curvature []float64 // the diagonal, laid out as E is
+	coupling  float64   // the one other entry of each row
+}
+
+// solve divides d, in place, by the 2 × 2 blocks, each made positive definite.
+func (h pairedHessian) solve(d []float64) {
+	k := h.k
 	for i := range k {
-		d[i*k+i] /= max(p.curvature[i*k+i], leastCurvature)
+		d[i*k+i] /= max(h.curvature[i*k+i], leastCurvature)
 		for o := range i {
-			upper, lower, c := p.curvature[o*k+i], p.curvature[i*k+o], p.coupling
+			upper, lower, c := h.curvature[o*k+i], h.curvature[i*k+o], h.coupling
 			raise := max(0, leastCurvature-(upper+lower-math.Hypot(upper-lower, 2*c))/2)
 			upper, lower = upper+raise, lower+raise
 			x, y, det := d[o*k+i], d[i*k+o], upper*lower-c*c
@@ -76,11 +102,9 @@ func (p *point) precondition(d []float64) {
 
 // search halves a step, in place, until it lowers the cost. It returns nil if none does.
 func (p *point) search(evaluate func(*mat.Dense) *point, step []float64) *point {
-	k := p.b.RawMatrix().Rows
+	rows, cols := p.b.Dims()
 	for range lineSearchTries {
-		moved := product(mat.NewDense(k, k, step), p.b)
-		moved.Add(moved, p.b)
-		if next := evaluate(moved); next.cost < p.cost {
+		if next := evaluate(p.moved(mat.NewDense(rows, cols, step))); next.cost < p.cost {
 			return next
 		}
 		floats.Scale(0.5, step)

@@ -55,22 +55,36 @@ func Leading(ctx context.Context, x kernel.Matrix, k int, initialAxes *mat.Dense
 	if !(0 < a.Total && a.Total <= math.MaxFloat64) {
 		return nil, errors.New("the data are all zero, too large, or not finite; clean them first")
 	}
-	if a.Values, a.Vectors, err = a.solve(ctx, k, initialAxes); err != nil {
+	return a.find(ctx, k, initialAxes)
+}
+
+// Extended returns k axes of the same matrix, or as many as it has rank for, without forming its Gram matrix again.
+func (a *Axes) Extended(ctx context.Context, k int) (*Axes, error) {
+	if k == len(a.Values) {
+		return a, nil
+	}
+	return a.find(ctx, k, nil)
+}
+
+// find returns a copy of a with k axes.
+func (a *Axes) find(ctx context.Context, k int, initialAxes *mat.Dense) (*Axes, error) {
+	values, vectors, err := a.solve(ctx, k, initialAxes)
+	if err != nil {
 		return nil, err
 	}
-	if side.Rows() != n {
-		a.Vectors = Dense(kernel.Product(a.Vectors, side))
+	if vectors.RawMatrix().Cols != a.x.Rows() { // they are those of XᵀX
+		vectors = Dense(kernel.Product(vectors, a.x.Transposed()))
 	}
 	var done [][]float64
-	for i := range a.Values {
-		v := a.Vectors.RawRowView(i)
+	for i := range values {
+		v := vectors.RawRowView(i)
 		Orthonormalise(v, done)
 		if floats.Max(v) < -floats.Min(v) { // a sign that does not depend on the solver
 			floats.Scale(-1, v)
 		}
 		done = append(done, v)
 	}
-	return a, nil
+	return &Axes{values, vectors, a.Total, a.x, a.gram}, nil
 }
 
 // solve returns at most k eigenpairs, leaving out those that are rounding.
