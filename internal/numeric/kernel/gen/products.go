@@ -21,10 +21,13 @@ func (s isa) combine(name string, rows, size int) {
 		SHLQ(U8(1+size/4), r)
 		return r
 	}
-	wide := s.bytes / 16 // registers side by side
+	wide, inputs := s.bytes/16, s.bytes/16 // registers side by side, for each row and for src
+	if rows == 1 {
+		// One row needs a whole lane of sums to hide the latency of a multiply-add. It uses src once, straight from memory.
+		wide, inputs = 256/s.bytes, 0
+	}
 	sum := func(r, c int) reg.VecPhysical { return s.vec(r*wide + c) }
-	in := func(c int) reg.VecPhysical { return s.vec(rows*wide + c) }
-	weight := s.vec((rows + 1) * wide)
+	weight := s.vec(rows*wide + inputs)
 
 	dstStride, wStride, srcStride := loadBytes("dstStride"), loadBytes("wStride"), loadBytes("srcStride")
 	depth, add := load("depth"), Load(Param("add"), GP8())
@@ -40,8 +43,13 @@ func (s isa) combine(name string, rows, size int) {
 		w, src := load("w"), load("src")
 		ADDQ(offset, src)
 		repeat(depth, func() {
+			in := make([]Op, wide)
 			for c := range wide {
-				VMOVUPS(Mem{Base: src, Disp: c * s.bytes}, in(c))
+				in[c] = Mem{Base: src, Disp: c * s.bytes}
+				if c < inputs {
+					VMOVUPS(in[c], s.vec(rows*wide+c))
+					in[c] = s.vec(rows*wide + c)
+				}
 				if c*s.bytes%64 == 0 {
 					PREFETCHT1(Mem{Base: src, Disp: 256 + c*s.bytes})
 				}
@@ -50,7 +58,7 @@ func (s isa) combine(name string, rows, size int) {
 				if c == 0 {
 					broadcast(Mem{Base: w, Disp: size * r}, weight)
 				}
-				multiplyAdd(in(c), weight, sum(r, c))
+				multiplyAdd(in[c], weight, sum(r, c))
 			})
 			ADDQ(srcStride, src)
 			ADDQ(wStride, w)
