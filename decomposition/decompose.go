@@ -28,6 +28,8 @@ type Result struct {
 	// For L1ICA and SparseUnmixing it is Penalty − Negentropy, each summed over
 	// the components, and Alpha is the absolute weight that Penalty includes.
 	Cost, Negentropy, Penalty, Alpha float64
+
+	predicted int // as in fit
 }
 
 // Component describes one map and its time course.
@@ -65,10 +67,12 @@ type fit struct {
 	// stalled marks the components that did not converge. It may be nil.
 	stalled                          []bool
 	cost, negentropy, penalty, alpha float64
+	// predicted is the number of time courses whose entropy rate counted.
+	predicted int
 }
 
 // Decompose factors the data. progress, if not nil, is told how far it is. It
-// fails if the settings are invalid or ctx ends.
+// fails if the settings or the Timeline are invalid, or if ctx ends.
 //
 // The data are only read, so calls may run at the same time. With restarts, a
 // call holds a copy of half of them.
@@ -78,6 +82,9 @@ func (w *Whitened) Decompose(ctx context.Context, s Settings, progress func(done
 	}
 	if w.axes == nil {
 		return nil, errors.New("the data were not whitened; call Whiten")
+	}
+	if err := w.Timeline.validate(w.x.Rows()); err != nil {
+		return nil, err
 	}
 	const ticks = 100 // of progress for one fit
 	fits, done := 1, 0

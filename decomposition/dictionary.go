@@ -26,7 +26,7 @@ func (j *job) learn(l learner, keep int) (*fit, error) {
 		return nil, err
 	}
 	d := product(r, j.axes.Vectors)
-	if voxels := chooseVoxels(q); voxels != nil {
+	if voxels := chooseVoxels(q, sampleSize(q.Rows())); voxels != nil {
 		if _, err := j.alternate(l, gather(j.x, voxels), kernel.NewMatrix(q.Rows(), len(voxels)), d); err != nil {
 			return nil, err
 		}

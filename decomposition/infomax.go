@@ -45,7 +45,7 @@ func infomax(j *job) (*fit, error) {
 	end := j.picard(newLikelihood(q, j.Decorrelation), b, gradientTolerance, 2)
 
 	// The maps keep their means, so that maps × time courses is still Q†Z.
-	f := &fit{courses: &mat.Dense{}, cost: end.cost, stalled: allStalled(q.Rows(), end.steepness() < stalledGradient)}
+	f := &fit{courses: &mat.Dense{}, cost: end.cost, stalled: allStalled(q.Rows(), end.steepness < stalledGradient)}
 	if err := f.courses.Solve(end.b.T(), j.z); err != nil {
 		return nil, errNumerical
 	}
@@ -114,7 +114,7 @@ func newLikelihood(q kernel.Matrix, lambda float64) func(b *mat.Dense) *point {
 			at.gradient[i*k+i] -= 1 - lambda
 			hessian.curvature[i*k+i] += 1 - lambda
 		}
-		at.precondition = hessian.solve
+		at.steepness, at.precondition = floats.Norm(at.gradient, math.Inf(1)), hessian.solve
 		at.moved = func(e *mat.Dense) *mat.Dense {
 			moved := product(e, b)
 			moved.Add(moved, b)

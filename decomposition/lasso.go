@@ -55,3 +55,25 @@ func (l lassoCoder) coder(gram *mat.Dense) blockCoder {
 		return l.threshold * norm
 	}
 }
+
+// solveLasso sets maps to the best for some data and atoms, whatever they held, and returns the penalty on them.
+func solveLasso(maps, x kernel.Matrix, d *mat.Dense, threshold float64) float64 {
+	const (
+		sweeps, maxRounds = 3, 100
+		tolerance         = 1e-5 // of a round's change in a block's penalty
+	)
+	k, atoms := maps.Rows(), kernel.NewWeights(d)
+	code := lassoCoder{threshold, sweeps}.coder(product(d, d.T()))
+	return kernel.NewSweep(x.Cols(), k+2, 1).Run(func(b kernel.Block) {
+		a, products := maps.Span(b), b.Scratch.RowRange(0, k)
+		kernel.Combine(products, atoms, x.Span(b))
+		for i := range k {
+			clear(a.Lanes(i))
+		}
+		penalty, before := 0.0, math.Inf(1)
+		for round := 0; round < maxRounds && math.Abs(penalty-before) > tolerance*penalty; round++ {
+			penalty, before = code(a, products, b.Scratch.RowRange(k, k+2)), penalty
+		}
+		b.Sum[0] += penalty
+	})[0]
+}

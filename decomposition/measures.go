@@ -44,7 +44,7 @@ func describe(x kernel.Matrix, total float64, f *fit, arrange bool) *Result {
 
 	r := &Result{
 		Maps: (*mask.Matrix)(&f.maps), TimeCourses: mat.NewDense(k, x.Rows(), nil),
-		Cost: f.cost, Negentropy: f.negentropy, Penalty: f.penalty, Alpha: f.alpha,
+		Cost: f.cost, Negentropy: f.negentropy, Penalty: f.penalty, Alpha: f.alpha, predicted: f.predicted,
 	}
 	reorder := mat.NewDense(k, k, nil)
 	for to, from := range order {

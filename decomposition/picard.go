@@ -24,17 +24,17 @@ type point struct {
 	b        *mat.Dense
 	cost     float64
 	gradient []float64 // row-major
+	// steepness is the size of the gradient that a tolerance applies to.
+	steepness float64
 	// precondition multiplies d, in place, by the inverse of an approximate Hessian.
 	precondition func(d []float64)
 	// moved returns where a step leads.
 	moved func(step *mat.Dense) *mat.Dense
 }
 
-func (p *point) steepness() float64 { return floats.Norm(p.gradient, math.Inf(1)) }
-
 // singular is the point of a matrix whose rows are not independent. No search ends there.
 func singular(b *mat.Dense) *point {
-	return &point{b: b, cost: math.Inf(1), gradient: make([]float64, len(b.RawMatrix().Data))}
+	return &point{b: b, cost: math.Inf(1)}
 }
 
 // picard minimises by L-BFGS, preconditioned by an approximate Hessian
@@ -42,7 +42,7 @@ func singular(b *mat.Dense) *point {
 func (j *job) picard(evaluate func(*mat.Dense) *point, b *mat.Dense, tolerance, stage float64) *point {
 	at := evaluate(b)
 	var steps, changes [][]float64 // of the point and of the gradient, the latest last
-	for step := 0; step < maxPicardSteps && at.steepness() > tolerance && j.ctx.Err() == nil; step++ {
+	for step := 0; step < maxPicardSteps && at.steepness > tolerance && j.ctx.Err() == nil; step++ {
 		direction := at.direction(steps, changes)
 		next := at.search(evaluate, direction)
 		if next == nil && steps == nil {

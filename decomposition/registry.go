@@ -24,18 +24,18 @@ type registration struct {
 	fit        func(*job) (*fit, error)
 	uses       []string // the settings that it reads, of those that only some do
 	temporal   bool     // see Method.Temporal
-	describe   func(s Settings, alpha float64) string
+	describe   func(s Settings, r *Result) string
 	references []string
 }
 
-func called(name string) func(Settings, float64) string {
-	return func(Settings, float64) string { return name }
+func called(name string) func(Settings, *Result) string {
+	return func(Settings, *Result) string { return name }
 }
 
 // methods is the one place where a method is registered.
 var methods = []registration{
-	{name: L1ICA, fit: l1ICA, uses: []string{"alpha", "kappa", "basis"}, references: []string{endo}, describe: func(s Settings, alpha float64) string {
-		text := fmt.Sprintf("temporal ℓ1-regularised ICA (Endo and Takeda, 2024; α = %.3g, κ = %g)", alpha, s.Kappa)
+	{name: L1ICA, fit: l1ICA, uses: []string{"alpha", "kappa", "basis"}, references: []string{endo}, describe: func(s Settings, r *Result) string {
+		text := fmt.Sprintf("temporal ℓ1-regularised ICA (Endo and Takeda, 2024; α = %.3g, κ = %g)", r.Alpha, s.Kappa)
 		if s.Basis == SparseBasis {
 			text += ", after rotating the whitened data to the basis whose loadings were closest to sparse"
 		}
@@ -43,21 +43,42 @@ var methods = []registration{
 	}},
 	{name: FastICA, fit: fastICA, temporal: true, references: []string{hyvarinen}, describe: called("temporal FastICA (Hyvärinen and Oja, 2000)")},
 	{name: SpatialICA, fit: spatialICA, references: []string{hyvarinen}, describe: called("spatial FastICA (Hyvärinen and Oja, 2000)")},
-	{name: SparsePCA, fit: sparsePCA, uses: []string{"penalty"}, references: []string{zou}, describe: func(s Settings, _ float64) string {
+	{name: SparsePCA, fit: sparsePCA, uses: []string{"penalty"}, references: []string{zou}, describe: func(s Settings, _ *Result) string {
 		return fmt.Sprintf("sparse PCA (after Zou et al., 2006), with a soft threshold of %g noise standard deviations", s.Penalty)
 	}},
-	{name: MOD, fit: optimalDirections, uses: []string{"kappa"}, references: []string{engan}, describe: func(s Settings, _ float64) string {
+	{name: MOD, fit: optimalDirections, uses: []string{"kappa"}, references: []string{engan}, describe: func(s Settings, _ *Result) string {
 		return fmt.Sprintf("the method of optimal directions (Engan et al., 1999; κ = %g)", s.Kappa)
 	}},
-	{name: SparseUnmixing, fit: sparseUnmixing, uses: []string{"alpha"}, temporal: true, references: []string{harada, endo}, describe: func(_ Settings, alpha float64) string {
+	{name: SparseUnmixing, fit: sparseUnmixing, uses: []string{"alpha"}, temporal: true, references: []string{harada, endo}, describe: func(_ Settings, r *Result) string {
 		return fmt.Sprintf("temporal ICA with an ℓ1 penalty on the separation matrix (after Harada and Fujisawa, 2021; α = %.3g), "+
-			"solved as in Endo and Takeda (2024)", alpha)
+			"solved as in Endo and Takeda (2024)", r.Alpha)
 	}},
 	{name: PCA, fit: principalComponents, describe: called("principal component analysis")},
-	{name: Infomax, fit: infomax, uses: []string{"decorrelation"}, references: []string{bell, ablin}, describe: func(s Settings, _ float64) string {
+	{name: Infomax, fit: infomax, uses: []string{"decorrelation"}, references: []string{bell, ablin}, describe: func(s Settings, _ *Result) string {
 		return fmt.Sprintf("spatial Infomax ICA (Bell and Sejnowski, 1995) with a Student's t density and a penalty of %g on correlated time courses, "+
 			"solved by preconditioned L-BFGS (Ablin et al., 2018)", s.Decorrelation)
 	}},
+	{
+		name: Spatiotemporal, fit: spatiotemporal, uses: []string{"penalty", "independence"},
+		references: []string{ablin}, describe: describeSpatiotemporal,
+	},
+}
+
+// describeSpatiotemporal cites only the solver: the objective is fmrica's own.
+func describeSpatiotemporal(s Settings, r *Result) string {
+	const rate = "the rate of the time courses' Gaussian mutual information, with a second-order autoregression for "
+	var dependence string
+	switch r.predicted {
+	case 0:
+		dependence = "the time courses' Gaussian mutual information, without regard to their order in time"
+	case len(r.Components):
+		dependence = rate + "each"
+	default:
+		dependence = fmt.Sprintf("%seach of the %d that stood out from the noise", rate, r.predicted)
+	}
+	return fmt.Sprintf("fmrica's spatiotemporal ℓ1-regularised ICA: a least-squares fit with an ℓ1 penalty on the maps "+
+		"(a soft threshold of %g noise standard deviations) and a penalty of %g on %s, "+
+		"solved by preconditioned L-BFGS (after Ablin et al., 2018)", s.Penalty, s.Independence, dependence)
 }
 
 // Methods lists the methods.
@@ -77,7 +98,7 @@ func (m Method) registration() registration {
 }
 
 // Uses reports whether the method reads the setting "alpha", "kappa", "basis",
-// "penalty" or "decorrelation".
+// "penalty", "decorrelation" or "independence".
 func (m Method) Uses(setting string) bool { return slices.Contains(m.registration().uses, setting) }
 
 // Temporal reports whether the method rests on independence over time, which
@@ -89,5 +110,5 @@ func (m Method) Temporal() bool { return m.registration().temporal }
 // "decomposed by", and returns the references that this cites. r is their result.
 func (s Settings) Describe(r *Result) (phrase string, references []string) {
 	m := s.Method.registration()
-	return m.describe(s, r.Alpha), slices.Clone(m.references)
+	return m.describe(s, r), slices.Clone(m.references)
 }

@@ -3,18 +3,22 @@ package decomposition
 import (
 	"math"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 )
 
 // sample returns a fair sample of q's voxels, or q itself if it is small.
-func sample(q kernel.Matrix) kernel.Matrix { return gather(q, chooseVoxels(q)) }
+func sample(q kernel.Matrix) kernel.Matrix { return gather(q, chooseVoxels(q, sampleSize(q.Rows()))) }
 
-// chooseVoxels picks by middle digits of each voxel's sum of squared loadings.
+// sampleSize is how many voxels settle k components roughly.
+func sampleSize(k int) int { return max(8000, 400*k) }
+
+// chooseVoxels picks about want voxels, by middle digits of each voxel's sum of squared loadings.
 // Those are as good as random, yet neither the order of the voxels nor
 // rounding in the last digits changes them. It returns nil to mean all.
-func chooseVoxels(q kernel.Matrix) []int {
-	want := max(8000, 400*q.Rows())
+func chooseVoxels(q kernel.Matrix, want int) []int {
 	if q.Cols() < 2*want {
 		return nil
 	}
@@ -48,4 +52,24 @@ func gather(m kernel.Matrix, voxels []int) kernel.Matrix {
 		}
 	})
 	return few
+}
+
+// loadingsOf returns axes·x for the chosen voxels, or for all if they are nil, without a copy of their data.
+func loadingsOf(axes *mat.Dense, x kernel.Matrix, voxels []int) kernel.Matrix {
+	if voxels == nil {
+		return kernel.Product(axes, x)
+	}
+	weights := kernel.NewWeights(axes)
+	q := kernel.NewMatrix(weights.Rows(), len(voxels))
+	kernel.NewSweep(len(voxels), x.Rows(), 0).Run(func(b kernel.Block) {
+		for t := range x.Rows() {
+			from, to := x.Row(t), b.Scratch.Lanes(t)
+			clear(to)
+			for n, voxel := range voxels[b.Lo:b.Hi] {
+				to[n] = from[voxel]
+			}
+		}
+		kernel.Combine(q.Span(b), weights, b.Scratch)
+	})
+	return q
 }

@@ -37,6 +37,8 @@ const (
 	Infomax Method = "infomax"
 	// PCA is the principal components themselves.
 	PCA Method = "pca"
+	// Spatiotemporal is ICA in which both sparse maps and independent time courses count.
+	Spatiotemporal Method = "spatiotemporal"
 )
 
 // Basis is the rotation of the whitened data in which L1ICA sparsifies the maps.
@@ -60,18 +62,23 @@ type Settings struct {
 	// Kappa is the share of the components that a voxel does not take part in.
 	Kappa float64
 	Basis Basis
-	// Penalty is SparsePCA's soft threshold, in standard deviations of the noise.
+	// Penalty is the soft threshold of SparsePCA and Spatiotemporal, in standard deviations of the noise.
 	Penalty float64
 	Seed    int64
 	// Restarts above 1 keeps the best of that many fits and measures stability.
 	Restarts int
 	// Decorrelation is Infomax's penalty on correlated time courses. 0 is plain Infomax.
 	Decorrelation float64
+	// Independence is Spatiotemporal's weight of the time courses' mutual information.
+	Independence float64
 }
 
 // Defaults returns the default settings.
 func Defaults() Settings {
-	return Settings{Method: L1ICA, Alpha: 10, Kappa: 0.9, Basis: SparseBasis, Penalty: 2, Restarts: 1, Decorrelation: 0.1}
+	return Settings{
+		Method: L1ICA, Alpha: 10, Kappa: 0.9, Basis: SparseBasis, Penalty: 2, Restarts: 1,
+		Decorrelation: 0.1, Independence: 0.6,
+	}
 }
 
 // Validate checks the settings.
@@ -90,6 +97,10 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("the penalty must be from 0 to 1e6, not %g", s.Penalty)
 	case !(0 <= s.Decorrelation && s.Decorrelation <= 100):
 		return fmt.Errorf("the decorrelation must be from 0 to 100, not %g", s.Decorrelation)
+	case !(0 <= s.Independence && s.Independence <= 100):
+		return fmt.Errorf("the independence must be from 0 to 100, not %g", s.Independence)
+	case s.Method == Spatiotemporal && s.Penalty == 0:
+		return fmt.Errorf("the penalty of %s must be above 0", s.Method)
 	case s.Restarts < 1:
 		return fmt.Errorf("restarts must be at least 1, not %d", s.Restarts)
 	}

@@ -90,6 +90,7 @@ func (w *Whitened) fitPart(ctx context.Context, room *kernel.Matrix, chosen func
 	if err != nil {
 		return nil, err
 	}
+	part.Timeline = w.Timeline.part(volumes, w.x.Rows())
 	return run(part)
 }
 

@@ -17,6 +17,9 @@ import (
 // Whitened is data with their leading principal components. It refers to the
 // data, which must not change while it is in use.
 type Whitened struct {
+	// Timeline may be set before Decompose is called.
+	Timeline Timeline
+
 	x    kernel.Matrix
 	axes *pca.Axes
 	z    *mat.Dense // components × volumes, with rows of unit mean square

@@ -55,7 +55,8 @@ func (c *Comparison) Write(ctx context.Context, stage *folder.Stage, g Grid, com
 	settings := d.Settings.Record(pipeline.ForCompare)
 	maps.Copy(settings, map[string]any{
 		"components": c.components, "method": g.Methods, "basis": g.Bases, "alpha": alphas, "kappa": g.Kappas,
-		"penalty": d.Settings.Fit.Penalty, "decorrelation": d.Settings.Fit.Decorrelation, "seeds": g.Seeds,
+		"penalty": d.Settings.Fit.Penalty, "decorrelation": d.Settings.Fit.Decorrelation,
+		"independence": d.Settings.Fit.Independence, "seeds": g.Seeds,
 	})
 	record := result.NewCommon(command, d.InputRecord(), settings, d.Warnings, d.Timings)
 

@@ -140,6 +140,7 @@ func (p *Plan) decompose(ctx context.Context, x *mask.Matrix, share float64, who
 	if err != nil {
 		return nil, err
 	}
+	white.Timeline.IgnoreOrder = true
 	k := white.Components()
 	if whole && k < p.Settings.Components {
 		return nil, fmt.Errorf("%s and the other runs have rank %d together; give --components %[2]d or fewer", p.Runs[0].Inputs.Bold[0], k)

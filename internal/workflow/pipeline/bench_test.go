@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/simulate"
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
@@ -21,14 +22,18 @@ func BenchmarkDecompose(b *testing.B) {
 	}
 	s.NoPage = true
 	in, out := Inputs{Bold: []string{filepath.Join(dir, simulate.BoldFile)}, Mask: filepath.Join(dir, simulate.MaskFile)}, b.TempDir()
-	b.ReportAllocs()
-	for b.Loop() {
-		run, err := Inspect(b.Context(), in, s, 1<<40, Watcher{})
-		if err != nil {
-			b.Fatal(err)
-		}
-		if _, err := run.Save(b.Context(), out, folder.Options{Overwrite: true}, "", nil); err != nil {
-			b.Fatal(err)
-		}
+	for _, s.Fit.Method = range []decomposition.Method{decomposition.L1ICA, decomposition.Infomax, decomposition.Spatiotemporal} {
+		b.Run(string(s.Fit.Method), func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				run, err := Inspect(b.Context(), in, s, 1<<40, Watcher{})
+				if err != nil {
+					b.Fatal(err)
+				}
+				if _, err := run.Save(b.Context(), out, folder.Options{Overwrite: true}, "", nil); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }

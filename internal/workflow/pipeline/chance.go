@@ -38,6 +38,7 @@ func (d *Data) searchAgain(k int) fitter {
 		if err != nil {
 			return nil, err
 		}
+		w.Timeline = d.timeline()
 		return w.Decompose(ctx, settings, nil)
 	}
 }

@@ -112,7 +112,7 @@ var Declared = []Setting{
 		field: func(s *Settings) any { return &s.Fit.Basis },
 	}, {
 		Flag: "penalty", Step: MethodStep, For: forAll,
-		Usage: "sparse-pca: the soft threshold, in `SDs` of the noise",
+		Usage: "spatiotemporal, sparse-pca: the soft threshold, in `SDs` of the noise",
 		field: func(s *Settings) any { return &s.Fit.Penalty },
 	}, {
 		Flag: "seed", Step: MethodStep, For: forAll,
@@ -210,5 +210,9 @@ var Declared = []Setting{
 		Flag: "regions-in-rows", Step: InputStep, For: forAll, later: true,
 		Usage: "a table of regions has a row for each region, not for each volume",
 		field: func(s *Settings) any { return &s.RegionsInRows },
+	}, {
+		Flag: "independence", Step: MethodStep, For: forAll, later: true,
+		Usage: "spatiotemporal: the `WEIGHT` of independent time courses against sparse maps",
+		field: func(s *Settings) any { return &s.Fit.Independence },
 	},
 }

@@ -91,6 +91,17 @@ func (d *Data) noiseFreedom() int {
 	return max(1, min(left, d.Freedom))
 }
 
+// timeline counts the drifts among the dimensions, as sparse-pca's estimate of the noise does.
+func (d *Data) timeline() decomposition.Timeline {
+	dimensions := d.noiseFreedom()
+	for _, segment := range d.removed {
+		dimensions += segment.Cosines
+	}
+	return decomposition.Timeline{
+		Runs: d.Cleaning.Runs, Dimensions: min(dimensions, d.Volumes), IgnoreOrder: d.passband != nil,
+	}
+}
+
 func (r *Run) censoredIn(segment nuisance.Segment) int {
 	return sort.SearchInts(r.censored, segment.Start+segment.Length) - sort.SearchInts(r.censored, segment.Start)
 }

@@ -179,6 +179,7 @@ func (d *Data) Whiten(ctx context.Context) (*decomposition.Whitened, error) {
 	if err != nil {
 		return nil, d.explain(ctx, err)
 	}
+	w.Timeline = d.timeline()
 	if err := d.CheckRank(w.Components()); err != nil {
 		return nil, err
 	}

@@ -116,7 +116,7 @@ func (s Settings) Validate() error {
 }
 
 // MethodSettings names the settings that only some methods use.
-var MethodSettings = []string{"alpha", "kappa", "basis", "penalty", "decorrelation"}
+var MethodSettings = []string{"alpha", "kappa", "basis", "penalty", "decorrelation", "independence"}
 
 // Inputs is a run's files.
 type Inputs struct {
