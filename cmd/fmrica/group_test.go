@@ -161,7 +161,7 @@ func TestSmoothNoiseIsNoNetwork(t *testing.T) {
 		{"noise", wholeBrain, 0, false}, {"five networks", networks, 5, true},
 		{"noise in a small mask, which is the limit", noiseStudy(t, simulated(t), 3), -1, true},
 	} {
-		for _, method := range []string{"l1ica", "infomax"} {
+		for _, method := range []string{"l1ica", "infomax", "spatiotemporal"} {
 			components := readTable(resultOf(t, append(c.call, "--method", method)...), "components.tsv")
 			signal := strings.Count(fmt.Sprint(components["label"]), "signal")
 			ranked := slices.Sorted(slices.Values(numbers(components["reproducibility"])))
@@ -174,7 +174,7 @@ func TestSmoothNoiseIsNoNetwork(t *testing.T) {
 }
 
 func TestRealRestHasSignificantMapsThatAreSmithsNetworks(t *testing.T) {
-	for _, method := range []string{"l1ica", "infomax"} {
+	for _, method := range []string{"l1ica", "infomax", "spatiotemporal"} {
 		out := resultOf(t, "group", Data(t, "rest"), "--method", method, "--networks", Data(t, "templates/smith10.nii.gz"), "--run-files=maps", "--no-report")
 		components, empty := readTable(out, "components.tsv"), 0.0
 		for _, voxels := range numbers(components["significant_voxels"]) {

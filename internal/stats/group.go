@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/fmrica/fmrica/internal/numeric/assign"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/mask"
@@ -83,23 +82,27 @@ func Likeness(maps, others *mask.Matrix) *mat.Dense {
 	return r
 }
 
-// Reproducibility matches the maps of two halves of a group to the whole group's, by the Hungarian
-// method on |r|, and returns the |r| between each map's two partners. It is 0 for a map that a half has no partner for.
+// Reproducibility is the split-half reliability of a group's maps, as the mean over some splits, each of which
+// has the maps of two halves. In a split it is the least |r| among a map and its best match in either half.
+// Two maps may have one match, since a half may keep whole a network that the group divides.
 // A low value shows that a map did not replicate. A high one proves less, since smoothness replicates too.
-func Reproducibility(whole, first, second *mask.Matrix) []float64 {
-	partners := func(half *mask.Matrix) []int {
-		r := Likeness(whole, half)
-		r.Apply(func(_, _ int, v float64) float64 { return math.Abs(v) }, r)
-		return assign.Largest(r)
+func Reproducibility(whole *mask.Matrix, splits [][2]*mask.Matrix) []float64 {
+	magnitudes := func(a, b *mask.Matrix) *mat.Dense {
+		r := Likeness(a, b)
+		r.Apply(func(_, _ int, v float64) float64 { return min(math.Abs(v), 1) }, r)
+		return r
 	}
-	a, b, between := partners(first), partners(second), Likeness(first, second)
-	values := make([]float64, len(a))
-	for i := range values {
-		if a[i] >= 0 && b[i] >= 0 {
-			values[i] = min(math.Abs(between.At(a[i], b[i])), 1)
+	_, k := whole.Dims()
+	sums := make([]float64, k)
+	for _, halves := range splits {
+		first, second, between := magnitudes(whole, halves[0]), magnitudes(whole, halves[1]), magnitudes(halves[0], halves[1])
+		for i := range sums {
+			a, b := floats.MaxIdx(first.RawRowView(i)), floats.MaxIdx(second.RawRowView(i))
+			sums[i] += min(between.At(a, b), first.At(i, a), second.At(i, b))
 		}
 	}
-	return values
+	floats.Scale(1/float64(len(splits)), sums)
+	return sums
 }
 
 // Collinear lists the maps that the others and a constant give all but exactly. Flat ones are not among them.

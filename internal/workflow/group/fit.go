@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,13 +16,9 @@ import (
 	"github.com/fmrica/fmrica/mask"
 )
 
-// fewestToSplit is the number of subjects from which two halves are worth comparing.
-const fewestToSplit = 6
+const fitName = "fit/all"
 
-// fitNames names the samples.
-var fitNames = []string{"all subjects", "odd subjects", "even subjects"}
-
-// fitted is a decomposition of some runs. Its matrix has the maps, on the group's mask, which is thinned for a half.
+// fitted is the decomposition of all runs. Its matrix has the maps, on the group's mask.
 type fitted struct {
 	Fingerprint                string
 	Components                 []decomposition.Component
@@ -39,39 +34,33 @@ func (f *fitted) result(maps kernel.Matrix) *decomposition.Result {
 	}
 }
 
-// samples lists the runs of each fit: all of them and, if there are enough subjects, those of alternate ones.
-func (p *Plan) samples() [][]int {
-	subjects, _ := bySubject(p.Runs)
-	samples := make([][]int, 3)
-	for n, runs := range subjects {
-		samples[0] = append(samples[0], runs...)
-		samples[1+n%2] = append(samples[1+n%2], runs...)
+// fitTasks names the tasks of the stage that finds the maps.
+func (p *Plan) fitTasks() []string {
+	if p.hasHalves() {
+		return []string{"all subjects", "halves"}
 	}
-	for _, runs := range samples {
-		slices.Sort(runs)
-	}
-	if len(subjects) < fewestToSplit {
-		return samples[:1]
-	}
-	return samples
+	return []string{"all subjects"}
 }
 
-func fitName(sample int) string { return fmt.Sprint("fit/", sample) }
-
-func (p *Plan) prepareFit(_ context.Context, sample int) (jobs.Task, error) {
+func (p *Plan) prepareFit(_ context.Context, task int) (jobs.Task, error) {
 	l, err := p.layout()
 	if err != nil {
 		return jobs.Task{}, err
 	}
-	runs := p.samples()[sample]
-	fingerprint := jobs.Fingerprint(l.Fingerprint, runs, p.Components, p.Settings.Options(pipeline.Setting.FindsMaps))
-	return p.Scratch.Task(fitName(sample), fingerprint, func(ctx context.Context, o *jobs.Product) error {
+	subjects, _ := bySubject(p.Runs)
+	fingerprint := jobs.Fingerprint(l.Fingerprint, subjects, p.Components, p.Settings.Options(pipeline.Setting.FindsMaps))
+	if task > 0 {
+		return p.Scratch.Task(halvesName, fingerprint, func(ctx context.Context, o *jobs.Product) error {
+			return p.fitHalves(ctx, o, l)
+		}), nil
+	}
+	return p.Scratch.Task(fitName, fingerprint, func(ctx context.Context, o *jobs.Product) error {
 		f := fitted{Fingerprint: fingerprint}
-		x, share, err := p.joinRuns(ctx, runs, &f)
+		x, share, err := p.joinRuns(ctx, l, &f)
 		if err != nil {
 			return err
 		}
-		maps, err := p.decompose(ctx, x, share, sample == 0, &f)
+		maps, err := p.fitAll(ctx, x, share, &f)
 		if err != nil {
 			return err
 		}
@@ -79,29 +68,22 @@ func (p *Plan) prepareFit(_ context.Context, sample int) (jobs.Task, error) {
 	}), nil
 }
 
-// joinRuns folds the runs' reductions together, in their order. It returns what migp.finish does, on the group's mask.
-func (p *Plan) joinRuns(ctx context.Context, runs []int, f *fitted) (*mask.Matrix, float64, error) {
+// joinRuns folds the runs' reductions together, one by one in their order. It returns what migp.finish does, on the group's mask.
+func (p *Plan) joinRuns(ctx context.Context, l *layout, f *fitted) (*mask.Matrix, float64, error) {
 	began := time.Now()
 	var m *migp
 	var on *space.Space
 	var buffer kernel.Matrix
 	defer func() { kernel.Recycle(buffer) }()
-	l, err := p.layout()
-	if err != nil {
-		return nil, 0, err
-	}
 	narrow := func(to *space.Space) {
-		if len(runs) < len(p.Runs) {
-			to = l.thinned(to)
-		}
 		if m == nil {
-			m = p.migpFor(runs, to.Len())
+			m = newMIGP(reducedRank(p.Components), to.Len(), 1)
 		} else if to.Len() < on.Len() {
 			m.stack.Compact(on.Within(to))
 		}
 		on = to
 	}
-	for _, i := range runs {
+	for i := range p.Runs {
 		_, _, folded, err := p.placeOf(ctx, i)
 		if err != nil {
 			return nil, 0, err
@@ -121,36 +103,30 @@ func (p *Plan) joinRuns(ctx context.Context, runs []int, f *fitted) (*mask.Matri
 	return m.finish(ctx)
 }
 
-// migpFor folds the whole group's runs in one by one, on which its components depend. A half only has
-// to check them, so it saves time: where the voxels are so few that the eigenproblem is all the
-// work, it folds many runs at once.
-func (p *Plan) migpFor(runs []int, voxels int) *migp {
-	const manyRuns = 20
-	rank := reducedRank(p.Components)
-	if len(runs) < len(p.Runs) && voxels < 4*rank {
-		return newMIGP(rank, voxels, manyRuns)
+// decompose fits joined runs, with as many components as they have rank for.
+func (p *Plan) decompose(ctx context.Context, x *mask.Matrix) (*decomposition.Whitened, *decomposition.Result, error) {
+	white, err := decomposition.Whiten(ctx, x, p.Components, nil)
+	if err != nil {
+		return nil, nil, err
 	}
-	return newMIGP(rank, voxels, 1)
+	white.Timeline.IgnoreOrder = true
+	fit, err := white.Decompose(ctx, p.Settings.Fit, nil)
+	return white, fit, err
 }
 
-// decompose fits joined runs. Only the whole group's fit is held to the number of components that was asked for.
-func (p *Plan) decompose(ctx context.Context, x *mask.Matrix, share float64, whole bool, f *fitted) (*mask.Matrix, error) {
+// fitAll finds the group's maps in all its runs, which have that share of their variance in x.
+func (p *Plan) fitAll(ctx context.Context, x *mask.Matrix, share float64, f *fitted) (*mask.Matrix, error) {
 	began := time.Now()
-	white, err := decomposition.Whiten(ctx, x, p.Components, nil)
+	white, fit, err := p.decompose(ctx, x)
 	if err != nil {
 		return nil, err
 	}
-	white.Timeline.IgnoreOrder = true
 	k := white.Components()
-	if whole && k < p.Settings.Components {
+	if k < p.Settings.Components {
 		return nil, fmt.Errorf("%s and the other runs have rank %d together; give --components %[2]d or fewer", p.Runs[0].Inputs.Bold[0], k)
 	}
 	if p.Settings.Components == pipeline.Unset && k < pipeline.DefaultComponents {
 		f.Warnings = append(f.Warnings, fmt.Sprintf("the cleaned runs have rank %d, so there are that many components instead of %d", k, pipeline.DefaultComponents))
-	}
-	fit, err := white.Decompose(ctx, p.Settings.Fit, nil)
-	if err != nil {
-		return nil, err
 	}
 	if fit.Penalty < 100*fit.Negentropy {
 		f.Warnings = append(f.Warnings, "at this --alpha negentropy shapes the maps, though the reduced data have no time axis; raise it, or use --method spatial-ica")

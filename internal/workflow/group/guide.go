@@ -60,7 +60,7 @@ func (p *Plan) newGuide(ctx context.Context, bits []byte) (*guide, error) {
 		}
 		g.Fingerprint, g.fit = jobs.Fingerprint(bits), givenFit(maps)
 	} else {
-		maps, err := p.Scratch.Load(fitName(0), &g.fitted)
+		maps, err := p.Scratch.Load(fitName, &g.fitted)
 		if err != nil {
 			return nil, err
 		}

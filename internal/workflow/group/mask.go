@@ -64,21 +64,6 @@ func (l *layout) of(d space.Domain, i int, r reading) (own, folded *space.Space)
 	return folded.Intersect(space.FromBits(d, r.Usable)), folded
 }
 
-// thinned returns the voxels of s on which the halves are fitted: an even spread of 30,000 to
-// 60,000, if there are more. That many settle a correlation between maps to two digits.
-func (l *layout) thinned(s *space.Space) *space.Space {
-	const enough, golden = 30_000, 0x9e3779b9
-	every := uint32(l.Voxels / enough)
-	if every < 2 {
-		return s
-	}
-	kept := make([]bool, s.Len())
-	for row := range kept {
-		kept[row] = uint32(s.Position(row))*golden < math.MaxUint32/every
-	}
-	return s.Subset(kept)
-}
-
 func (p *Plan) mask(ctx context.Context, o *jobs.Product, fingerprint string) error {
 	d, err := p.domain(ctx)
 	if err != nil {

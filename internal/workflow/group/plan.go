@@ -84,7 +84,7 @@ func (p *Plan) Stages() []jobs.Stage {
 	if !p.given() {
 		stages = append(stages,
 			jobs.Stage{Name: "reduce", Tasks: ids, Memory: p.RunMemory, Prepare: p.prepareReduce},
-			jobs.Stage{Name: "fit", Tasks: fitNames[:len(p.samples())], Noun: "fits", Memory: p.GroupMemory, Prepare: p.prepareFit})
+			jobs.Stage{Name: "fit", Tasks: p.fitTasks(), Noun: "fits", Memory: p.GroupMemory, Prepare: p.prepareFit})
 	}
 	return append(stages,
 		jobs.Stage{Name: "regress", Tasks: ids, Memory: p.RunMemory, Prepare: p.prepareRegress, After: dropSpare},

@@ -103,8 +103,9 @@ func (p *Plan) methods(g *guide, cleaning string) (text string, references []str
 		method, references = s.MethodPhrase(g.fit)
 		text += fmt.Sprintf(" The runs were joined in time, reduced by incremental principal component analysis (MIGP), and decomposed into %s.", method)
 	}
-	if !p.given() && len(p.samples()) > 1 {
-		text += " The same was done in two halves of alternate subjects, whose maps were matched to the group's; a component's reproducibility is the |r| between its two partners."
+	if p.hasHalves() {
+		text += fmt.Sprintf(" The same was done in both halves of %d splits of the subjects. A component's reproducibility is the least |r| "+
+			"among its map and that map's best match in each half, averaged over the splits.", splits)
 	}
 	own, reference := s.OwnMapsPhrase()
 	references = append(references, reference)

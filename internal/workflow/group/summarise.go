@@ -3,7 +3,6 @@ package group
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -160,26 +159,6 @@ func (p *Plan) addMaps(ctx context.Context, sum *mask.Matrix, runs []int, counts
 		}
 	}
 	return ctx.Err()
-}
-
-// reproducibility is NaN for given maps, and for too few subjects.
-func (p *Plan) reproducibility(g *guide) ([]float64, error) {
-	if p.given() || len(p.samples()) == 1 {
-		return slices.Repeat([]float64{math.NaN()}, len(g.fit.Components)), nil
-	}
-	var halves [2]*mask.Matrix
-	for n := range halves {
-		maps, err := p.Scratch.Load(fitName(1+n), nil)
-		if err != nil {
-			return nil, err
-		}
-		halves[n] = (*mask.Matrix)(&maps)
-	}
-	l, err := p.layout()
-	if err != nil {
-		return nil, err
-	}
-	return stats.Reproducibility(g.space.Move(g.fit.Maps, l.thinned(g.space)), halves[0], halves[1]), nil
 }
 
 // label judges each component by its significant map, its reproducibility, and the median over the runs of each feature of its time course.
