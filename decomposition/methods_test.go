@@ -85,6 +85,7 @@ func TestSpatialMethodsRecoverSparseMaps(t *testing.T) {
 		m := mix(voxels, 80, 0.15, 0.2)
 		for _, method := range []decomposition.Method{
 			decomposition.L1ICA, decomposition.SpatialICA, decomposition.SparsePCA, decomposition.MOD, decomposition.Infomax,
+			decomposition.Spatiotemporal,
 		} {
 			r := decompose(t, m.x, 6, settings(method, 10, 0.6))
 			if maps, courses := worstMatch(m.maps.T(), Dense(r.Maps).T()), worstMatch(m.sources, r.TimeCourses); min(maps, courses) < 0.95 {

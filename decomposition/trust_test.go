@@ -64,7 +64,7 @@ func TestThreadsChangeNoBit(t *testing.T) {
 }
 
 func TestStabilityTellsSourcesFromNoise(t *testing.T) {
-	for _, method := range []decomposition.Method{decomposition.L1ICA, decomposition.SpatialICA} {
+	for _, method := range []decomposition.Method{decomposition.L1ICA, decomposition.SpatialICA, decomposition.Spatiotemporal} {
 		phantom, s := trial.Small(1), settings(method, 10, 0.9)
 		phantom.Sources, phantom.Smoothness = 5, 12
 		run := Must(trial.New(t.Context(), phantom))

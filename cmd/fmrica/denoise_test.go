@@ -189,16 +189,20 @@ func TestDenoisingRealRunsKeepsTheTask(t *testing.T) {
 	for stem, motion := range map[string]string{"forrest/": "motion.par", "pictures/run1_": "motion.par", "pictures/run2_": "motion.par", "faces/": "motion.txt"} {
 		run, image := realRun(t, stem), filepath.Join(t.TempDir(), "clean.nii")
 		model := decomposed(t, append(run, "-d", Data(t, stem+"events.tsv"), "-k=1", "--no-report")...)
-		out := decomposed(t, run[0], "-k=40", "--method=infomax", "--no-report", "--motion", Data(t, stem+motion))
-		fmrica(t, "denoise", out, "--out", image)
 		before, dvarsBefore := taskT(t, run[0], model)
-		after, dvars := taskT(t, image, model)
-		kept := taskKept(before, after)
-		fd := numbers(readTable(out, "quality.tsv")["framewise_displacement"][1:])
-		r := stat.Correlation(fd, dvars, nil)
-		t.Logf("%s: t × %.2f; r from %.2f to %.2f; %d removed", stem, kept, stat.Correlation(fd, dvarsBefore, nil), r, len(summaryOf(t, out).Labels.Noise))
-		if !(kept >= 0.95) || strings.HasPrefix(stem, "pictures") && math.Abs(r) > 0.3 {
-			t.Errorf("%s: the task is weaker, or the motion is still there", stem)
+		for _, method := range []string{"infomax", "spatiotemporal"} {
+			out := decomposed(t, run[0], "-k=40", "--method", method, "--no-report", "--motion", Data(t, stem+motion))
+			fmrica(t, "denoise", out, "--out", image, "--overwrite")
+			after, dvars := taskT(t, image, model)
+			kept := taskKept(before, after)
+			fd := numbers(readTable(out, "quality.tsv")["framewise_displacement"][1:])
+			r := stat.Correlation(fd, dvars, nil)
+			t.Logf("%s, %s: t × %.2f; SD of DVARS × %.2f; r from %.2f to %.2f; %d removed", stem, method, kept,
+				stat.StdDev(dvars, nil)/stat.StdDev(dvarsBefore, nil), stat.Correlation(fd, dvarsBefore, nil), r,
+				len(summaryOf(t, out).Labels.Noise))
+			if !(kept >= 0.95) || strings.HasPrefix(stem, "pictures") && math.Abs(r) > 0.3 {
+				t.Errorf("%s, %s: the task is weaker, or the motion is still there", stem, method)
+			}
 		}
 	}
 }

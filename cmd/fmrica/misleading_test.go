@@ -107,7 +107,7 @@ func TestRandomGroupsThatAreAveragedOverSessions(t *testing.T) {
 func TestRandomGroupsOfVoxelsAreSeldomSignificant(t *testing.T) {
 	calibrating(t)
 	for _, voxels := range []int{200, 500, 2000, 8000, 20_000, 20_100, 40_000} {
-		for _, method := range []string{"l1ica", "infomax"} {
+		for _, method := range []string{"l1ica", "infomax", "spatiotemporal"} {
 			var byRule, kept, sizes []float64
 			for seed := range uint64(10) {
 				dir, noise, grid := t.TempDir(), Matrix(Random(voxels, 176, seed)), Grid(10, 10, voxels/100)
@@ -135,7 +135,7 @@ func TestRandomGroupsOfVoxelsAreSeldomSignificant(t *testing.T) {
 
 func TestTheTasksMapInHaxbysSlicesIsWhole(t *testing.T) {
 	for run := 1; run <= 6; run++ {
-		for _, method := range []string{"--method=l1ica", "--method=infomax"} {
+		for _, method := range []string{"--method=l1ica", "--method=infomax", "--method=spatiotemporal"} {
 			task := index(summaryOf(t, decomposed(t, append(haxby(t, run), method, "--no-report")...)).Best["rest"].Component)
 			withoutDesign := []string{Data(t, fmt.Sprintf("haxby/run%02d_slice.nii.gz", run)), "--mask", Data(t, "haxby/mask_slice.nii.gz")}
 			table := readTable(decomposed(t, append(withoutDesign, method, "--no-report")...), "components.tsv")

@@ -49,6 +49,9 @@ func TestReleasedCallsKeepTheirResults(t *testing.T) {
 		for _, method := range strings.Fields("l1ica fastica spatial-ica sparse-pca mod sparse-unmixing pca") {
 			calls[method] = append([]string{"decompose"}, p.args("-k=8", "--method="+method)...)
 		}
+		if strings.Contains(Output(t, old, "decompose", "--help"), "infomax") {
+			calls["infomax"] = append([]string{"decompose"}, p.args("-k=8", "--method=infomax")...)
+		}
 		if os.Getenv("FMRICA_DATA") != "" {
 			calls["forrest"] = []string{"decompose", Data(t, "forrest/bold.nii.gz"), "-d", Data(t, "forrest/events.tsv")}
 			calls["haxby"] = append([]string{"decompose"}, haxby(t, 1)...)

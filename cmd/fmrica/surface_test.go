@@ -40,7 +40,7 @@ func TestASurfaceRunWithEveryCommand(t *testing.T) {
 	call := []string{run, "-d", events, "--hrf=none", "-k=4"}
 	Mentions(t, fmrica(t, append([]string{"decompose", "--out", filepath.Join(dir, "bare")}, call...)...), "870 vertices", "--surface")
 	Mentions(t, refused(t, append([]string{"decompose", "--smooth=4"}, call...)...), "--smooth needs a mesh")
-	for _, method := range []string{"l1ica", "spatial-ica", "infomax"} {
+	for _, method := range []string{"l1ica", "spatial-ica", "infomax", "spatiotemporal"} {
 		out := decomposed(t, append(call, "--surface", mesh, "--method", method, "--melodic", "--smooth=3")...)
 		s, clusters := summaryOf(t, out), readTable(out, "clusters_sig.tsv")
 		at := slices.Index(clusters["component"], s.Best["go"].Component)

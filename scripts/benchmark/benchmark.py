@@ -15,6 +15,7 @@ from harness import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     "sizes": runs.sizes, "options": runs.options, "gram": runs.gram, "hcp": runs.hcp, "figures": runs.figures,
+    "spatiotemporal": runs.spatiotemporal,
     "group": studies.against_release, "scaling": studies.scaling, "given": studies.given_maps,
     "glm": studies.shuffles, "cohort": studies.cohort, "crowd": crowd.scaling, "crowd-group": crowd.against_release,
 }

@@ -27,16 +27,19 @@ def decompose(bench: Bench, size: Size, *flags: str) -> Command:
 
 
 def against_peer(bench: Bench, sizes: Sequence[Size], rounds: int) -> None:
-    header("voxels × volumes", "fmrica", "scikit-learn", "speed-up", "fmrica's peak", "its bound", "the peer's peak")
+    header("voxels × volumes", "fmrica", "scikit-learn", "speed-up", "fmrica's peak", "its bound", "the peer's peak",
+           "`spatiotemporal`", "its peak")
     commands: list[Command] = []
     for size in sizes:
         commands += [decompose(bench, size, "--no-report"),
-                     [sys.executable, HERE / "peer.py", *arguments(bench, size, "peer")]]
+                     [sys.executable, HERE / "peer.py", *arguments(bench, size, "peer")],
+                     decompose(bench, size, "--no-report", "--method=spatiotemporal")]
     results = in_turns(commands, rounds)
-    for size, (ours, peak), (theirs, their_peak) in zip(sizes, results[::2], results[1::2]):
+    for n, size in enumerate(sizes):
+        (ours, peak), (theirs, their_peak), (joint, joint_peak) = results[3 * n:3 * n + 3]
         bound = 6 * size.voxels * size.volumes / 2**20 + 100
         row(size.name, f"{ours:.2f} s", f"{theirs:.2f} s", f"{theirs / ours:.1f}×", f"{peak:.0f} MiB",
-            f"{bound:.0f} MiB", f"{their_peak:.0f} MiB")
+            f"{bound:.0f} MiB", f"{their_peak:.0f} MiB", f"{joint:.2f} s", f"{joint_peak:.0f} MiB")
 
 
 def sizes(bench: Bench) -> None:
@@ -64,6 +67,22 @@ def options(bench: Bench) -> None:
     header("call", "time", "peak")
     for name, (seconds, peak) in zip(calls, in_turns(list(calls.values()), bench.rounds)):
         row(name, f"{seconds:.2f} s", f"{peak:.0f} MiB")
+
+
+def spatiotemporal(bench: Bench) -> None:
+    run = Path(os.environ.get("FMRICA_DATA", "data")) / "forrest"
+    if not run.is_dir():
+        print("\nThe comparison with infomax needs the real run: set FMRICA_DATA.")
+        return
+    header("K", "`spatiotemporal`", "its peak", "`infomax`", "its peak", "scikit-learn", "its peak")
+    for k in 20, 100:
+        given: Command = [run / "bold.nii.gz", "--mask", run / "mask.nii.gz", f"--components={k}"]
+        calls: list[Command] = [
+            [bench.fmrica, "decompose", *given, f"--method={method}", "--out", bench.work / "result", "--overwrite"]
+            for method in ("spatiotemporal", "infomax")]
+        calls.append([sys.executable, HERE / "peer.py", *given, "--out", bench.work / "peer"])
+        row(str(k), *[cell for seconds, peak in in_turns(calls, bench.rounds)
+                      for cell in (f"{seconds:.2f} s", f"{peak:.0f} MiB")])
 
 
 def figures(bench: Bench) -> None:

@@ -1,6 +1,6 @@
 // Command experiments regenerates the figures of docs/validation.md.
 //
-//	go run ./scripts/experiments [-out DIR] [-haxby DIR] [PART...]
+//	go run ./scripts/experiments [-out DIR] [-haxby DIR] [-method NAME] [PART...]
 //
 // It prints Markdown tables, and writes the curves into DIR. With no PART it runs them all.
 package main
@@ -20,6 +20,8 @@ import (
 var (
 	outDir   = flag.String("out", "experiments.fmrica", "the folder for the curves")
 	haxbyDir = flag.String("haxby", "", "the folder of the Haxby slices: runNN_slice.nii.gz, runNN_rest.txt and mask_slice.nii.gz")
+
+	calibrated = flag.String("method", "l1ica", "the method whose p-values the part calibration checks")
 )
 
 var parts = map[string]func(context.Context) error{

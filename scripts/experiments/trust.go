@@ -43,7 +43,7 @@ func calibration(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			r, err := run.Decompose(ctx, 20, decomposition.Defaults())
+			r, err := run.Decompose(ctx, 20, method(decomposition.Method(*calibrated)))
 			if err != nil {
 				return err
 			}
@@ -108,7 +108,11 @@ func significance(ctx context.Context) error {
 		{"noise smoothed by 12 mm", func(s *simulate.Settings) { s.Smoothness = 12 }},
 		{"autocorrelation 0.7", func(s *simulate.Settings) { s.Autocorrelation = 0.7 }},
 	} {
-		for _, m := range []decomposition.Method{decomposition.L1ICA, decomposition.Infomax}[:max(1, 2-n)] {
+		methods := []decomposition.Method{decomposition.L1ICA, decomposition.Spatiotemporal}
+		if n == 0 {
+			methods = append(methods, decomposition.Infomax)
+		}
+		for _, m := range methods {
 			rates := make([]trial.Rates, len(rules))
 			for seed := range 10 {
 				s := simulate.Defaults()
@@ -173,7 +177,10 @@ func order(ctx context.Context) error {
 // stability prints the range of scores of components that are true sources, and of the others.
 func stability(ctx context.Context) error {
 	printHeader("method", "true sources", "noise components")
-	for _, m := range []decomposition.Method{decomposition.L1ICA, decomposition.SpatialICA, decomposition.SparsePCA, decomposition.MOD, decomposition.Infomax} {
+	for _, m := range []decomposition.Method{
+		decomposition.L1ICA, decomposition.Spatiotemporal, decomposition.SpatialICA,
+		decomposition.SparsePCA, decomposition.MOD, decomposition.Infomax,
+	} {
 		var genuine, noise []float64
 		for seed := range 5 {
 			s, fit := simulate.Defaults(), method(m)

@@ -40,6 +40,19 @@ func leadingMatchesSVD(t *testing.T) {
 	}
 }
 
+func TestExtendedAxesAreThoseOfALargerCall(t *testing.T) {
+	inBothWays(t, func(t *testing.T) {
+		for _, size := range [][2]int{{40, 300}, {200, 40}} {
+			x := Narrow(testkit.Random(size[0], size[1], 1))
+			few, want := testkit.Must(Leading(t.Context(), x, 3, nil)), testkit.Must(Leading(t.Context(), x, 9, nil))
+			got := testkit.Must(few.Extended(t.Context(), 9))
+			if !mat.Equal(got.Vectors, want.Vectors) || !floats.Equal(got.Values, want.Values) || got.Total != want.Total || len(few.Values) != 3 {
+				t.Errorf("%v: %v, want %v", size, got.Values, want.Values)
+			}
+		}
+	})
+}
+
 func rankIsFound(t *testing.T) {
 	for _, size := range [][2]int{{20, 3000}, {150, 3000}, {150, 30}} {
 		var x mat.Dense

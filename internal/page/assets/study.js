@@ -46,6 +46,6 @@ function evidenceNote() {
   }
   if (!isGroup) return "";
   if (!hasReproducibility) return "With fewer than six subjects, reproducibility cannot be measured, and only a design can make a component signal.";
-  return "Reproducibility is the |r| between a component's versions in two halves of the subjects. Under 0.4 it did not replicate, however significant " +
+  return "Reproducibility is the |r| between a component's versions in two halves of the subjects, as the mean of five splits. Under 0.4 it did not replicate, however significant " +
     "its map looks: ICA carves blobs out of smooth noise. A high value proves less, since in a small mask or under heavy smoothing the smoothness itself replicates.";
 }

@@ -27,7 +27,11 @@ func (p *Plan) groupMemory(voxels int, d space.Domain) machine.Bytes {
 	if !p.given() {
 		maps = 4*reducedRank(p.Components) + 2*p.Components
 	}
-	return machine.Bytes(program + 4*voxels*maps + 64*d.Len())
+	need := voxels * maps
+	if p.hasHalves() { // the parts, the halves' maps, and each half's stack and fit if all go at once
+		need = max(need, min(voxels, thinnedSize(p.Components))*(parts*reducedRank(p.Components)+2*splits*(2*reducedRank(p.Components)+6*p.Components)))
+	}
+	return machine.Bytes(program + 4*need + 64*d.Len())
 }
 
 // estimate works out the memory, and the room on disk.

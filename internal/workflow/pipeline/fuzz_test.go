@@ -34,7 +34,8 @@ func FuzzDecompose(f *testing.F) {
 	f.Fuzz(func(t *testing.T, raw []byte, options uint8) {
 		s := pipeline.Defaults()
 		s.Smooth, s.Components, s.Melodic = float64(options&1*5), -int(options>>1&1), options&4 > 0
-		s.Fit.Method, s.Fit.Restarts = decomposition.Methods()[options>>4%8], 1+int(options>>3&1)
+		methods := decomposition.Methods()
+		s.Fit.Method, s.Fit.Restarts = methods[int(options>>4)%len(methods)], 1+int(options>>3&1)
 		run, err := pipeline.Inspect(t.Context(), pipeline.Inputs{Bold: []string{File(t, dir, "a.nii", raw)}, Designs: []string{events}}, s, 1<<28, pipeline.Watcher{})
 		if err == nil {
 			_, err = run.Save(t.Context(), filepath.Join(dir, "out"), folder.Options{Overwrite: true}, "", nil)

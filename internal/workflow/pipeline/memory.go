@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 
+	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
@@ -26,6 +27,9 @@ func (r *Run) MemoryFor(voxels int) machine.Bytes {
 	maps := 2.0 // the maps, and the solver's packed copy or the statistic's
 	if s.Fit.Restarts > 1 {
 		maps = 5
+	}
+	if s.Fit.Method == decomposition.Spatiotemporal {
+		maps += 4 * min(1, max(64_000, 800*float64(r.mostComponents()))/p) // the largest sample's loadings and maps
 	}
 	data := 4 * p * n
 	if s.Fit.Restarts > 1 {
