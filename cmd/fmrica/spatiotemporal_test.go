@@ -98,3 +98,21 @@ func TestSpatiotemporalMatchesSmithsNetworksInRealRest(t *testing.T) {
 		t.Error("the networks are not Smith's")
 	}
 }
+
+// The manual's advice for a group rests on this.
+func TestSpatiotemporalsGroupMapsReplicateBetterAndInfomaxsConnectivityShowsMore(t *testing.T) {
+	measure := func(method string) (reproducibility, diagnosis float64) {
+		group := resultOf(t, "group", Data(t, "abide"), method, "--run-files=maps", "--no-report")
+		out := resultOf(t, "glm", group, "--model=DX_GROUP + AGE_AT_SCAN + SEX + func_mean_fd", "--select=1-20",
+			"--measures=connectivity", "--permutations=200", "--no-report")
+		ts := numbers(readTable(out, "tests.tsv")["t"])
+		reproducibility = stat.Mean(numbers(readTable(group, "components.tsv")["reproducibility"]), nil)
+		diagnosis = floats.Dot(ts, ts) / float64(len(ts))
+		t.Logf("%s: a mean reproducibility of %.2f, and a mean t² of %.1f in %d connections", method, reproducibility, diagnosis, len(ts))
+		return reproducibility, diagnosis
+	}
+	ours, ourT := measure(spatiotemporal)
+	if theirs, theirT := measure("--method=infomax"); !(ours > theirs && ourT < theirT) {
+		t.Error("the advice is out of date")
+	}
+}

@@ -23,15 +23,13 @@ func (p *Plan) runMemory(run *pipeline.Run, voxels int) machine.Bytes {
 // groupMemory is what a task on all runs needs. It does not grow with their number.
 func (p *Plan) groupMemory(voxels int, d space.Domain) machine.Bytes {
 	const program = 32 << 20
-	maps := 8 * p.Components
+	values := 8 * p.Components * voxels
 	if !p.given() {
-		maps = 4*reducedRank(p.Components) + 2*p.Components
+		k, rank := p.Components, reducedRank(p.Components)
+		ofHalves := (parts+4)*rank + (2*splits+10)*k // the parts and all halves' maps, and two halves at work
+		values = max((4*rank+2*k)*voxels, ofHalves*min(voxels, thinnedSize(k)))
 	}
-	need := voxels * maps
-	if p.hasHalves() { // the parts, the halves' maps, and each half's stack and fit if all go at once
-		need = max(need, min(voxels, thinnedSize(p.Components))*(parts*reducedRank(p.Components)+2*splits*(2*reducedRank(p.Components)+6*p.Components)))
-	}
-	return machine.Bytes(program + 4*need + 64*d.Len())
+	return machine.Bytes(program + 4*values + 64*d.Len())
 }
 
 // estimate works out the memory, and the room on disk.

@@ -84,6 +84,16 @@ func thinned(s *space.Space, size int) *space.Space {
 	return s.Subset(kept)
 }
 
+// inPairs does two tasks at a time, so that their memory does not grow with the processors.
+func inPairs(ctx context.Context, pairs int, do func(pair, member int) error) error {
+	for pair := range pairs {
+		if err := parallel.Try(ctx, 2, func(member int) error { return do(pair, member) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // fitHalves fits both halves of every split.
 func (p *Plan) fitHalves(ctx context.Context, o *jobs.Product, l *layout) error {
 	d, err := p.domain(ctx)
@@ -97,8 +107,7 @@ func (p *Plan) fitHalves(ctx context.Context, o *jobs.Product, l *layout) error 
 	}
 	var out halves
 	all := kernel.NewMatrix(2*splits*p.Components, on.Len())
-	err = parallel.Try(ctx, 2*splits, func(n int) error {
-		split, half := n/2, n%2
+	err = inPairs(ctx, splits, func(split, half int) error {
 		maps, err := p.fitHalf(ctx, folded, partsOfHalf(split, half))
 		out.Components[split][half] = maps.Rows()
 		out.in(all, split, half).CopyFrom(maps)
@@ -146,8 +155,8 @@ func (p *Plan) foldParts(ctx context.Context, on *space.Space) (folded [parts]*m
 	if on.Len() < 4*rank { // the eigenproblem is then all the work, and is no larger for many runs at once
 		every = 20
 	}
-	err = parallel.Try(ctx, parts, func(part int) error {
-		m := newMIGP(rank, on.Len(), every)
+	err = inPairs(ctx, parts/2, func(pair, member int) error {
+		part, m := 2*pair+member, newMIGP(rank, on.Len(), every)
 		var buffer kernel.Matrix
 		for _, i := range dealt[part] {
 			r, err := p.loadReduction(i, on, m, &buffer)
