@@ -25,10 +25,11 @@ type jointCost struct {
 	lambda    float64
 }
 
-// on returns the function that evaluates the cost on the voxels of q. It keeps the maps from one call
-// to the next, where a few sweeps of the lasso bring them up to date.
-func (c jointCost) on(q kernel.Matrix) func(s *mat.Dense) *point {
+// on returns the function that evaluates the cost on the voxels of q. It keeps their maps from one call
+// to the next, where a few sweeps of the lasso bring them up to date. room is for those, and may be wider.
+func (c jointCost) on(q, room kernel.Matrix) func(s *mat.Dense) *point {
 	const sweeps = 3
+	maps := room.Span(kernel.Block{Hi: q.Cols()})
 	var code func(*mat.Dense) coding
 	return func(s *mat.Dense) *point {
 		overlap, independent := overlapTerm(s)
@@ -36,7 +37,6 @@ func (c jointCost) on(q kernel.Matrix) func(s *mat.Dense) *point {
 			return singular(s)
 		}
 		if code == nil {
-			maps := kernel.NewMatrix(s.RawMatrix().Rows, q.Cols())
 			solveLasso(maps, q, s, c.threshold)
 			code = newCodingPass(lassoCoder{c.threshold, sweeps}, q, maps)
 		}

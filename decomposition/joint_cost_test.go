@@ -120,7 +120,7 @@ func TestJointCostAndGradient(t *testing.T) {
 			}
 			return sum
 		}
-		at := cost.on(pca.Narrow(q))(s)
+		at := cost.on(pca.Narrow(q), pca.Narrow(Random(k, 2*voxels, 3)))(s)
 		if want := plain(s); !(math.Abs(at.cost-want) <= 1e-5) {
 			t.Errorf("%s: the cost is %v, want %v", name, at.cost, want)
 		}
@@ -139,7 +139,7 @@ func TestJointCostAndGradient(t *testing.T) {
 
 func TestEqualTimeCoursesAreNoMinimum(t *testing.T) {
 	cost := jointCost{threshold: 1, unit: 1}
-	if at := cost.on(pca.Narrow(Random(2, 9, 1)))(mat.NewDense(2, 2, []float64{1, 0, 1, 0})); !math.IsInf(at.cost, 1) {
+	if at := cost.on(pca.Narrow(Random(2, 9, 1)), kernel.NewMatrix(2, 9))(mat.NewDense(2, 2, []float64{1, 0, 1, 0})); !math.IsInf(at.cost, 1) {
 		t.Error(at.cost)
 	}
 }

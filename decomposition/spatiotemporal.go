@@ -45,7 +45,7 @@ func spatiotemporal(j *job) (*fit, error) {
 		return f, nil
 	}
 
-	end := j.descend(cost, product(product(rotation, j.axes.Vectors), cost.axes.T()), voxels)
+	end := j.descend(cost, product(product(rotation, j.axes.Vectors), cost.axes.T()), voxels, f.maps)
 	f.courses, f.cost = product(end.b, cost.axes), end.cost
 	f.stalled = allStalled(k, end.steepness < stalledSteepness)
 	if cost.entropy != nil {
@@ -89,14 +89,14 @@ func newSamples(q kernel.Matrix) samples {
 	return samples{chooseVoxels(q, size), chooseVoxels(q, 4*size), size}
 }
 
-// descend minimises the cost from a start.
-func (j *job) descend(cost jointCost, start *mat.Dense, voxels samples) *point {
+// descend minimises the cost from a start. It overwrites room, which has the shape of the maps.
+func (j *job) descend(cost jointCost, start *mat.Dense, voxels samples, room kernel.Matrix) *point {
 	q := loadingsOf(cost.axes, j.x, voxels.small)
 	if voxels.small == nil {
 		return j.bestOfPaths(cost, q, start, voxels.size/q.Cols())
 	}
-	start = j.picard(cost.on(q), start, roughSteepness, 1).b
-	return j.picard(cost.on(loadingsOf(cost.axes, j.x, voxels.large)), start, roughSteepness, 2)
+	start = j.picard(cost.on(q, room), start, roughSteepness, 1).b
+	return j.picard(cost.on(loadingsOf(cost.axes, j.x, voxels.large), room), start, roughSteepness, 2)
 }
 
 // bestOfPaths returns the lowest end of one to three searches from one start. Few voxels give the cost
@@ -107,13 +107,14 @@ func (j *job) bestOfPaths(cost jointCost, q kernel.Matrix, start *mat.Dense, pat
 	ends := make([]*point, max(1, min(paths, 1+len(detours))))
 	parallel.Each(len(ends), func(path int) {
 		search, from := *j, start
+		room := kernel.NewMatrix(j.Components(), q.Cols())
 		if path > 0 {
 			search.progress = func(float64) {}
 			detour := cost
 			detour.threshold *= detours[path-1]
-			from = search.picard(detour.on(q), from, roughSteepness, 0).b
+			from = search.picard(detour.on(q, room), from, roughSteepness, 0).b
 		}
-		ends[path] = search.picard(cost.on(q), from, fineSteepness, 1)
+		ends[path] = search.picard(cost.on(q, room), from, fineSteepness, 1)
 	})
 	return slices.MinFunc(ends, func(a, b *point) int { return cmp.Compare(a.cost, b.cost) })
 }

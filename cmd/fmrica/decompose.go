@@ -17,6 +17,7 @@ func decomposeCommand() *cli.Command {
 
 Examples:
   fmrica decompose bold.nii.gz --mask mask.nii.gz --design events.tsv
+  fmrica decompose bold.nii.gz -m mask.nii.gz -d events.tsv --method spatiotemporal
   fmrica decompose bold.nii.gz -m mask.nii.gz -d labels.txt --chunk 0
   fmrica decompose swf*.img --tr 2 --confounds rp.txt -k auto --restarts 5
   fmrica decompose rest.nii.gz --maps smith10.nii.gz --underlay mni.nii.gz`,
