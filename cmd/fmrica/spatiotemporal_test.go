@@ -84,35 +84,46 @@ func TestSpatiotemporalInEveryCommand(t *testing.T) {
 	Mentions(t, fmrica(t, append(batch, "--independence=1", "--overwrite")...), "2 decomposed")
 }
 
+// realGroup returns the folder of a real study's group.
+func realGroup(t *testing.T, study string, flags ...string) string {
+	return resultOf(t, append([]string{"group", Data(t, study), "--run-files=maps", "--no-report"}, flags...)...)
+}
+
+// likeSmiths returns the measure of a study's groups: the mean, over Smith's ten networks, of the best |r| with a map.
+func likeSmiths(t *testing.T, study string) func(group string) float64 {
+	maps := func(group string) *mask.Matrix { return Must(result.ReadGroup(t.Context(), group)).Fit.Maps }
+	smith := maps(realGroup(t, study, "--maps", Data(t, "templates/smith10.nii.gz")))
+	return func(group string) (mean float64) {
+		r := stats.Likeness(smith, maps(group))
+		for network := range 10 {
+			mean += floats.Norm(r.RawRowView(network), math.Inf(1)) / 10
+		}
+		return mean
+	}
+}
+
 func TestSpatiotemporalMatchesSmithsNetworksInRealRest(t *testing.T) {
-	smith := Data(t, "templates/smith10.nii.gz")
-	maps := func(flags ...string) *mask.Matrix {
-		out := resultOf(t, append([]string{"group", Data(t, "rest"), "--run-files=maps", "--no-report"}, flags...)...)
-		return Must(result.ReadGroup(t.Context(), out)).Fit.Maps
-	}
-	r, mean := stats.Likeness(maps("--maps", smith), maps(spatiotemporal)), 0.0
-	for network := range 10 {
-		mean += floats.Norm(r.RawRowView(network), math.Inf(1)) / 10
-	}
-	if t.Logf("a mean r of %.3f", mean); !(mean >= 0.7) {
+	match := likeSmiths(t, "rest")
+	ours, theirs := match(realGroup(t, "rest", spatiotemporal)), match(realGroup(t, "rest", "--method=infomax"))
+	if t.Logf("a mean r of %.3f, and %.3f by infomax", ours, theirs); !(ours >= max(0.7, theirs)) {
 		t.Error("the networks are not Smith's")
 	}
 }
 
-// The manual's advice for a group rests on this.
-func TestSpatiotemporalsGroupMapsReplicateBetterAndInfomaxsConnectivityShowsMore(t *testing.T) {
-	measure := func(method string) (reproducibility, diagnosis float64) {
-		group := resultOf(t, "group", Data(t, "abide"), method, "--run-files=maps", "--no-report")
+func TestTheAdviceForAGroup(t *testing.T) {
+	match := likeSmiths(t, "abide")
+	measure := func(method string) (likeness, diagnosis float64) {
+		group := realGroup(t, "abide", method)
 		out := resultOf(t, "glm", group, "--model=DX_GROUP + AGE_AT_SCAN + SEX + func_mean_fd", "--select=1-20",
 			"--measures=connectivity", "--permutations=200", "--no-report")
 		ts := numbers(readTable(out, "tests.tsv")["t"])
-		reproducibility = stat.Mean(numbers(readTable(group, "components.tsv")["reproducibility"]), nil)
-		diagnosis = floats.Dot(ts, ts) / float64(len(ts))
-		t.Logf("%s: a mean reproducibility of %.2f, and a mean t² of %.1f in %d connections", method, reproducibility, diagnosis, len(ts))
-		return reproducibility, diagnosis
+		likeness, diagnosis = match(group), floats.Dot(ts, ts)/float64(len(ts))
+		t.Logf("%s: r with Smith's networks %.2f; reproducibility %.2f; t² %.1f in %d connections", method, likeness,
+			stat.Mean(numbers(readTable(group, "components.tsv")["reproducibility"]), nil), diagnosis, len(ts))
+		return likeness, diagnosis
 	}
 	ours, ourT := measure(spatiotemporal)
 	if theirs, theirT := measure("--method=infomax"); !(ours > theirs && ourT < theirT) {
-		t.Error("the advice is out of date")
+		t.Error("the manual's advice is out of date")
 	}
 }
