@@ -39,6 +39,7 @@ func speeds(voxels, volumes int) mixture {
 }
 
 func TestIndependenceTellsSlowSourcesFromFastOnes(t *testing.T) {
+	Long(t)
 	for _, voxels := range []int{1500, 17_000} { // by three paths, and on samples
 		m := speeds(voxels, 600)
 		w, s := Must(decomposition.Whiten(t.Context(), Matrix(m.x), 5, nil)), spatiotemporal()
@@ -148,6 +149,7 @@ func TestWhatSpatiotemporalRefuses(t *testing.T) {
 }
 
 func TestTheMethodsParagraphSaysWhatWasDoneAndDoesNotCreditThePaper(t *testing.T) {
+	Long(t)
 	x := Matrix(mix(8000, 60, 0.15, 0.5).x)
 	for _, c := range []struct {
 		k           int

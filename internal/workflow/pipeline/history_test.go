@@ -7,7 +7,7 @@ import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/stats"
-	. "github.com/fmrica/fmrica/internal/testkit"
+	"github.com/fmrica/fmrica/internal/testkit"
 )
 
 func TestATimelineCountsWhatConfoundsAndAnEarlierFilterLeave(t *testing.T) {
@@ -21,7 +21,7 @@ func TestATimelineCountsWhatConfoundsAndAnEarlierFilterLeave(t *testing.T) {
 		{6, &stats.Passband{High: 0.2}, "{[100 100] 68 true}"}, // 40 cosines a run
 	} {
 		r := &Run{Volumes: 200, Cleaning: clean.Settings{Runs: []int{100, 100}}}
-		r.removed = Must(nuisance.Segments(200, r.Cleaning.Runs, 2, 128, Random(200, c.confounds, 1)))
+		r.removed = testkit.Must(nuisance.Segments(200, r.Cleaning.Runs, 2, 128, testkit.Random(200, c.confounds, 1)))
 		r.Freedom = nuisance.Freedom(r.removed)
 		if got := fmt.Sprint((&Data{Run: r, passband: c.band}).timeline()); got != c.want {
 			t.Errorf("%+v: %s", c, got)
