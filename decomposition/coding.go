@@ -20,8 +20,7 @@ type blockCoder func(maps, products, scratch kernel.Matrix) float64
 // coding is what a pass over the voxels says of a dictionary.
 type coding struct {
 	cross, gram *mat.Dense // AᵀX and AᵀA
-	penalty     float64
-	gained      float64 // how far ½‖X − AD‖² plus the penalty is below its value for empty maps
+	gained      float64    // how far ½‖X − AD‖² plus the penalty is below its value for empty maps
 }
 
 // newCodingPass returns the function that improves maps, in place, for a dictionary.
@@ -41,6 +40,6 @@ func newCodingPass(c sparseCoder, x, maps kernel.Matrix) func(d *mat.Dense) codi
 		})
 		cross, gram, penalty := sums[:k*n], sums[k*n:k*n+k*k], sums[k*n+k*k]
 		gained := floats.Dot(cross, d.RawMatrix().Data) - floats.Dot(gram, overlap.RawMatrix().Data)/2 - penalty
-		return coding{mat.NewDense(k, n, cross), mat.NewDense(k, k, gram), penalty, gained}
+		return coding{mat.NewDense(k, n, cross), mat.NewDense(k, k, gram), gained}
 	}
 }

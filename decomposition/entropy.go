@@ -75,7 +75,7 @@ func (e *entropyRates) at(s *mat.Dense) term {
 		}
 		t.cost += math.Log(left/power) / 2
 		e.storeSlope(slopes.RawRowView(i), course, filter, left, power)
-		for n, axis := range e.ofAxes {
+		for n, axis := range e.ofAxes { // a step along an axis adds to what is left, and 1 to the power
 			t.curvature.Set(i, n, axis.leftBy(filter)/left-1)
 		}
 	}

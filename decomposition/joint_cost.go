@@ -19,7 +19,7 @@ import (
 // rate of the time courses' mutual information, if they are Gaussian.
 type jointCost struct {
 	axes      *mat.Dense    // dimensions × volumes, orthonormal
-	entropy   *entropyRates // H, or nil if it counts for no time course
+	entropy   *entropyRates // H, or nil if the volumes' order is ignored
 	threshold float64       // t
 	unit      float64       // u, for one voxel
 	lambda    float64
