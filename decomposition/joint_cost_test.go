@@ -100,8 +100,8 @@ func TestJointCostAndGradient(t *testing.T) {
 			predicted: slices.Concat(between(2, 15), between(17, 40)), afterGaps: []int{15, 16},
 		},
 		"censored": {
-			rows: []int{0, 1, 2}, censored: []int{10, 12, 13, 39},
-			predicted: slices.Concat(between(2, 10), between(16, 39)), afterGaps: []int{11, 14, 15},
+			rows: []int{0, 1, 2}, censored: []int{1, 10, 12, 13, 39},
+			predicted: slices.Concat(between(4, 10), between(16, 39)), afterGaps: []int{2, 3, 11, 14, 15},
 		},
 	} {
 		q, s := Random(m, voxels, 1), unitRows(Random(k, m, 2))
@@ -133,6 +133,43 @@ func TestJointCostAndGradient(t *testing.T) {
 			if want := (moved(h) - moved(-h)) / (2 * h); !(math.Abs(got-want) <= 1e-4) {
 				t.Errorf("%s: entry %d of the gradient is %v, want %v", name, n, got, want)
 			}
+		}
+	}
+}
+
+// Each map has voxels of its own, so varimax starts from the truth, and the unit is known.
+func TestTheCostOfAResultIsAsDocumented(t *testing.T) {
+	const k, voxels, volumes = 3, 900, 30
+	maps, truth := mat.NewDense(voxels, k, nil), smoothAxes(k, volumes)
+	for voxel := range 300 {
+		maps.Set(voxel, voxel%k, float64((20+10*(voxel%k))*(1-voxel/k%2*2)))
+	}
+	x := product(maps, truth)
+	x.Add(x, Random(voxels, volumes, 9))
+	w, s := Must(Whiten(t.Context(), Matrix(x), k, nil)), Defaults()
+	w.Timeline.IgnoreOrder, s.Method = true, Spatiotemporal
+	r := Must(w.Decompose(t.Context(), s, nil))
+
+	threshold, unit := 2*w.noiseSD(volumes), 0.0
+	for _, v := range product(x, truth.T()).RawMatrix().Data {
+		unit += threshold * max(math.Abs(v)-threshold, 0) / k
+	}
+	courses := unitRows(r.TimeCourses)
+	want := -0.6 * math.Log(mat.Det(product(courses, courses.T()))) / 2
+	for voxel := range voxels {
+		want += plainLasso(mat.NewVecDense(volumes, x.RawRowView(voxel)), courses, threshold) / unit
+	}
+	if !(math.Abs(r.Cost/want-1) < 0.002) {
+		t.Errorf("the cost is %v, want %v", r.Cost, want)
+	}
+}
+
+func TestTheNoiseSDIsThatOutsideTheComponents(t *testing.T) {
+	for noise, want := range map[float64]float64{2: 2, 0.01: 0.1 * math.Sqrt(4*400.0/12)} { // or a tenth of the data's
+		x := product(scaled(20, Random(20_000, 4, 1)), smoothAxes(4, 12))
+		x.Add(x, scaled(noise, Random(20_000, 12, 2)))
+		if got := Must(Whiten(t.Context(), Matrix(x), 4, nil)).noiseSD(12); !(math.Abs(got/want-1) < 0.01) {
+			t.Errorf("%v, want %v", got, want)
 		}
 	}
 }
@@ -185,7 +222,7 @@ func TestTheSearchIsShort(t *testing.T) {
 	steps, s := 0, Defaults()
 	s.Method = Spatiotemporal
 	r := Must(w.Decompose(t.Context(), s, func(int, int) { steps++ }))
-	if t.Log(steps); steps > 60 || !r.Components[0].Converged {
+	if t.Log(steps); steps > 25 || !r.Components[0].Converged {
 		t.Errorf("%d steps, %+v", steps, r.Components[0])
 	}
 }
