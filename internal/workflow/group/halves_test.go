@@ -118,8 +118,9 @@ func TestOnlyWhatPeopleShareIsReproducibleInAnyOrder(t *testing.T) {
 		if !(math.Abs(other[0]-first[0])+math.Abs(other[1]-first[1]) < 0.005) {
 			t.Errorf("%s: %v, and %v in another order", method, first, other)
 		}
-		if five := reproducibility([]int{0, 1, 2, 3, 4}); !math.IsNaN(five[0]) {
-			t.Errorf("%s: five people give %v", method, five)
+		five, six := reproducibility([]int{0, 1, 2, 3, 4}), reproducibility([]int{0, 1, 2, 3, 4, 5})
+		if !math.IsNaN(five[0]) || !(six[0] > 0.7) {
+			t.Errorf("%s: five people give %v, and six %v", method, five, six)
 		}
 	}
 }
