@@ -211,7 +211,7 @@ func TestTheLassoMeetsItsOptimalityConditions(t *testing.T) {
 	}
 }
 
-// Without the preconditioner and the order of the axes, the search takes a thousand steps.
+// The preconditioner keeps it so.
 func TestTheSearchIsShort(t *testing.T) {
 	const k, volumes = 8, 120
 	maps := Random(3000, 3*k, 1)
@@ -284,6 +284,19 @@ func TestAPartOfATimelineBreaksWhereItsVolumesDo(t *testing.T) {
 		t.Error(got)
 	}
 	if got := fmt.Sprint(Timeline{}.part([]int{0, 1, 5}, 10)); got != "{[2 1] 3 false}" {
+		t.Error(got)
+	}
+}
+
+func TestAHalfOfARunIsFittedOnItsOwnTimeline(t *testing.T) {
+	w := Must(Whiten(t.Context(), Matrix(Random(50, 10, 1)), 2, nil))
+	w.Timeline.IgnoreOrder = true
+	var got Timeline
+	Must(w.fitPart(t.Context(), &kernel.Matrix{}, func(volume int) bool { return volume%5 < 3 }, func(part *Whitened) (*fit, error) {
+		got = part.Timeline
+		return &fit{}, nil
+	}))
+	if fmt.Sprint(got) != "{[3 3] 6 true}" {
 		t.Error(got)
 	}
 }

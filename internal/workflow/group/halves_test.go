@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/space"
 	. "github.com/fmrica/fmrica/internal/testkit"
+	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -75,6 +76,15 @@ func TestStackedPartsHaveTheirRunsCovariance(t *testing.T) {
 			t.Error("the covariance differs")
 		}
 	}
+}
+
+func TestAGroupHasNoTimeAxis(t *testing.T) {
+	p := &Plan{Settings: pipeline.Defaults()}
+	p.Components, p.Settings.Fit.Method = 2, decomposition.Spatiotemporal
+	_, fit, err := p.decompose(t.Context(), Matrix(Random(200, 20, 1)))
+	OK(t, err)
+	phrase, _ := p.Settings.Fit.Describe(fit)
+	Mentions(t, phrase, "without regard to their order")
 }
 
 // blobStudy has a run for each person, in some order. All have one network, and the first has a stronger one of their own.

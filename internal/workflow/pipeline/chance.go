@@ -34,11 +34,10 @@ func (d *Data) searchAgain(k int) fitter {
 				return nil, err
 			}
 		}
-		w, err := decomposition.Whiten(ctx, x, k, cleaned.Axes)
+		w, err := d.whitenLike(ctx, x, k, cleaned)
 		if err != nil {
 			return nil, err
 		}
-		w.Timeline = d.timeline()
 		return w.Decompose(ctx, settings, nil)
 	}
 }

@@ -175,16 +175,25 @@ func (d *Data) readAndMask(ctx context.Context) error {
 // Whiten reduces the data to the number of components that the settings ask for.
 func (d *Data) Whiten(ctx context.Context) (*decomposition.Whitened, error) {
 	defer d.Time("whiten")()
-	w, err := decomposition.Whiten(ctx, d.X, min(d.components, d.Freedom), d.Cleaned.Axes)
+	w, err := d.whitenLike(ctx, d.X, min(d.components, d.Freedom), d.Cleaned)
 	if err != nil {
 		return nil, d.explain(ctx, err)
 	}
-	w.Timeline = d.timeline()
 	if err := d.CheckRank(w.Components()); err != nil {
 		return nil, err
 	}
 	if w.Components() < d.components {
 		d.Warnf("%s: the cleaned data have rank %d, so there are that many components instead of %d", d.Name(), w.Components(), d.components)
 	}
+	return w, nil
+}
+
+// whitenLike whitens data that lie in time as the run's do: its own, or a surrogate.
+func (d *Data) whitenLike(ctx context.Context, x *mask.Matrix, k int, cleaned *clean.Result) (*decomposition.Whitened, error) {
+	w, err := decomposition.Whiten(ctx, x, k, cleaned.Axes)
+	if err != nil {
+		return nil, err
+	}
+	w.Timeline = d.timeline()
 	return w, nil
 }
