@@ -100,8 +100,12 @@ func (kind nullRuns) sharePassing(t *testing.T, method string, runs int) float64
 			out := decomposed(t, append(run, "--method", method, fmt.Sprint("--tr=", kind.tr), "--significance=none",
 				"--no-report", "--design", periodicDesigns(t, kind.tr*float64(kind.volumes), n))...)
 			for name, column := range readTable(out, "components.tsv") {
-				if strings.HasPrefix(name, "p_c") {
-					passed, tried = passed+ifElse(slices.Min(numbers(column)) < 0.05, 1.0, 0), tried+1
+				if !strings.HasPrefix(name, "p_c") {
+					continue
+				}
+				tried++
+				if slices.Min(numbers(column)) < 0.05 {
+					passed++
 				}
 			}
 		})
