@@ -9,7 +9,7 @@ import (
 // Timeline says how the volumes of some data lie in time. Only Spatiotemporal reads it.
 // Its zero value is one unfiltered run.
 //
-// Censored volumes need no mention: they are known by cleaning having emptied them.
+// It does not say which volumes were censored: those are known by cleaning having emptied them.
 type Timeline struct {
 	// Runs holds the lengths of runs that follow each other, as in clean.Settings. Nil means one run.
 	Runs []int
