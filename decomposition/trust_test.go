@@ -14,7 +14,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/simulate"
 	"github.com/fmrica/fmrica/internal/simulate/trial"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -111,7 +111,7 @@ func TestSignificantMapsTellSourcesFromNoise(t *testing.T) {
 		s := simulate.Defaults()
 		s.Seed = seed
 		run := Must(trial.New(t.Context(), s))
-		OK(t, run.Rate(t.Context(), Must(run.Decompose(t.Context(), 20, decomposition.Defaults())), stats.DefaultSignificance, &rates))
+		OK(t, run.Rate(t.Context(), Must(run.Decompose(t.Context(), 20, decomposition.Defaults())), threshold.DefaultSignificance, &rates))
 	}
 	if rates.Sources != 36 || rates.Noise != 24 || rates.False > 10*24 || rates.Found < 0.93*36 || rates.Outside > 0.1*36 {
 		t.Errorf("%+v", rates)

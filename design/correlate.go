@@ -11,7 +11,7 @@ import (
 
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 )
 
 // Correlation relates one condition to every component.
@@ -52,7 +52,7 @@ func (d *Design) Correlate(courses *mat.Dense, cleaned clean.Settings) ([]Correl
 	if err != nil {
 		return nil, err
 	}
-	null := stats.NewNull(courses, removed)
+	null := firstlevel.NewNull(courses, removed)
 	var all []Correlation
 	for _, c := range d.Conditions {
 		r := make([]float64, k)

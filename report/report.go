@@ -15,7 +15,7 @@ import (
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -28,11 +28,11 @@ type Settings struct {
 }
 
 // Defaults returns the default settings.
-func Defaults() Settings { return Settings{Threshold: stats.DefaultSigma} }
+func Defaults() Settings { return Settings{Threshold: threshold.DefaultSigma} }
 
 // Validate checks the settings.
 func (s Settings) Validate() error {
-	return stats.Rule{Kind: stats.Sigma, Level: s.Threshold}.Validate()
+	return threshold.Rule{Kind: threshold.Sigma, Level: s.Threshold}.Validate()
 }
 
 // Run is a decomposed run. Only Mask, Mean and Result are required.

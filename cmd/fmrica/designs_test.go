@@ -21,6 +21,7 @@ import (
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	"github.com/fmrica/fmrica/internal/stats/permute"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -210,7 +211,7 @@ func pValuesOf(ctx context.Context, scheme *formula.Scheme, y kernel.Matrix, see
 			pooled[n] = max(pooled[n], tally.PooledP(n, len(pooled)))
 		}
 	}
-	p.q = stats.BenjaminiHochberg(pooled)
+	p.q = threshold.BenjaminiHochberg(pooled)
 	return p
 }
 

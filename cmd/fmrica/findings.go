@@ -10,7 +10,8 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
@@ -39,7 +40,7 @@ func printGroup(c *cli.Context, out *result.Group, dir string) {
 	printDesign(&out.Components)
 	printNetworks(&out.Components)
 	if !math.IsNaN(out.Reproducibility[0]) {
-		replicated := slices.DeleteFunc(slices.Clone(out.Reproducibility), func(r float64) bool { return r < stats.LeastReproducibility })
+		replicated := slices.DeleteFunc(slices.Clone(out.Reproducibility), func(r float64) bool { return r < artefact.LeastReproducibility })
 		fmt.Printf("Replicated in two halves of the subjects: %d of %d\n", len(replicated), out.Len())
 	}
 	printLabels(&out.Components)
@@ -92,7 +93,7 @@ func printSize(r *result.Components, length string) {
 }
 
 func printLabels(r *result.Components) {
-	counts, whose := map[stats.Label]int{}, "by rule"
+	counts, whose := map[artefact.Label]int{}, "by rule"
 	for _, label := range r.Labels() {
 		counts[label]++
 	}
@@ -102,7 +103,7 @@ func printLabels(r *result.Components) {
 	if r.Edited != nil {
 		whose = "as you edited them"
 	}
-	fmt.Printf("Labels, %s: %d signal, %d noise, %d unknown\n", whose, counts[stats.Signal], counts[stats.Noise], counts[stats.Unknown])
+	fmt.Printf("Labels, %s: %d signal, %d noise, %d unknown\n", whose, counts[artefact.Signal], counts[artefact.Noise], counts[artefact.Unknown])
 }
 
 // printDesign prints the best components for each condition, contrast and the whole design.
@@ -116,7 +117,7 @@ func printDesign(r *result.Components) {
 		}
 		i := best[0]
 		row := []string{c.Condition, result.Name(i), fmt.Sprintf("%+.3f", c.R[i]), formatP(c.P[i]), strings.Join(next, ", ")}
-		if at := slices.IndexFunc(others, func(e stats.Effect) bool { return e.Term == c.Condition }); at >= 0 {
+		if at := slices.IndexFunc(others, func(e firstlevel.Effect) bool { return e.Term == c.Condition }); at >= 0 {
 			row, others = append(row, strongest(others[at])), slices.Delete(others, at, at+1)
 		}
 		rows = append(rows, row)
@@ -125,7 +126,7 @@ func printDesign(r *result.Components) {
 		printTable(rows...)
 	}
 	for _, e := range others {
-		if e.Term != stats.WholeDesign {
+		if e.Term != firstlevel.WholeDesign {
 			fmt.Printf("Contrast %s: %s\n", printable(e.Term), strongest(e))
 		} else if len(r.Effects)-len(others) > 1 { // of one condition, it is the same test
 			fmt.Println("All conditions:", strongest(e))
@@ -133,7 +134,7 @@ func printDesign(r *result.Components) {
 	}
 }
 
-func strongest(e stats.Effect) string {
+func strongest(e firstlevel.Effect) string {
 	i := e.Strongest()
 	if i < 0 {
 		return "no test"

@@ -14,7 +14,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
 )
@@ -110,7 +110,7 @@ func TestTheRulesSignsInTimeAgainstPeoplesLabels(t *testing.T) {
 		for i := range mixing.Width {
 			course := Must(mixing.Numbers(i))
 			power := result.PowerSpectra(mat.NewDense(1, len(course), course)).RawRowView(0)
-			v := stats.Judge(stats.Evidence{Features: (&stats.Acquisition{TR: 2}).Measure(course, power), TR: 2, Significant: -1})
+			v := artefact.Judge(artefact.Evidence{Features: (&artefact.Acquisition{TR: 2}).Measure(course, power), TR: 2, Significant: -1})
 			for sign, marked := range signs {
 				marked.add(fix.Label(strings.Split(lines[i], ", ")[1]), strings.Contains(v.Reason, sign))
 			}

@@ -14,7 +14,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/spatial"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -96,7 +96,7 @@ func likeSmiths(t *testing.T, study string) func(group string) float64 {
 	maps := func(group string) *mask.Matrix { return Must(result.ReadGroup(t.Context(), group)).Fit.Maps }
 	smith := maps(realGroup(t, study, "--maps", Data(t, "templates/smith10.nii.gz")))
 	return func(group string) (mean float64) {
-		r := stats.Likeness(smith, maps(group))
+		r := spatial.Likeness(smith, maps(group))
 		for network := range 10 {
 			mean += floats.Norm(r.RawRowView(network), math.Inf(1)) / 10
 		}

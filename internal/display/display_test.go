@@ -7,7 +7,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/space/lattice"
 	"github.com/fmrica/fmrica/internal/space/mesh"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -114,7 +114,7 @@ func TestTheColourBlindCanTellTheSignsApart(t *testing.T) {
 func TestLikeComponentsStandTogether(t *testing.T) {
 	strong := map[[2]int]float64{{0, 3}: 0.95, {1, 4}: 0.8, {0, 2}: 0.5, {2, 3}: 0.1, {1, 2}: 0.4, {2, 4}: 0.4, {0, 1}: math.NaN()}
 	var r []float64
-	for _, pair := range stats.Pairs(5) {
+	for _, pair := range connectome.Pairs(5) {
 		r = append(r, strong[pair])
 	}
 	unnamed := func(int) string { return "" }

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
 )
 
 // LikeTogether orders k components as the leaves of a tree of average linkage on their
@@ -13,7 +13,7 @@ import (
 func LikeTogether(k int, r []float64, network func(i int) string) []int {
 	const namesakes = 2 // more than any correlation
 	likeness := mat.NewSymDense(k, nil)
-	for n, pair := range stats.Pairs(k) {
+	for n, pair := range connectome.Pairs(k) {
 		a, b := pair[0], pair[1]
 		if r != nil && !math.IsNaN(r[n]) {
 			likeness.SetSym(a, b, r[n])

@@ -16,9 +16,10 @@ import (
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	"github.com/fmrica/fmrica/internal/stats/permute"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -40,7 +41,7 @@ func componentsOf(on *space.Space, b Backdrop, maps ...[]float32) Components {
 	}
 	c := &result.Components{Space: on, Fit: &decomposition.Result{Components: make([]decomposition.Component, len(maps))}}
 	c.Settings.Method = "infomax"
-	c.Stat = result.Significant(on, z, make([]float64, len(maps)), stats.Rule{Kind: stats.Sigma, Level: 3}, nil)
+	c.Stat = result.Significant(on, z, make([]float64, len(maps)), threshold.Rule{Kind: threshold.Sigma, Level: 3}, nil)
 	return Components{Components: c, Maps: c.Stat, Scene: NewScene(on, b)}
 }
 
@@ -56,7 +57,7 @@ func noiseComponents(k int, network func(i int) string) Components {
 		maps = append(maps, noise.Column(i))
 	}
 	c := componentsOf(on, Backdrop{}, maps...)
-	c.Runs, c.Connectivity = 12, stats.Connect(Random(k, 60, 2))
+	c.Runs, c.Connectivity = 12, connectome.Connect(Random(k, 60, 2))
 	for i := range k {
 		c.Networks = append(c.Networks, result.Network{Name: network(i)})
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/fmrica/fmrica/internal/figure/sheet"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -35,7 +35,7 @@ func everyKind(k int, network func(int) string, o Options) map[string]*Figure {
 	for n := range 3 {
 		run.Conditions = append(run.Conditions, design.Condition{Name: network(n) + "x", Regressor: Random(1, 50, 4).RawRowView(0)})
 	}
-	for n, pair := range stats.Pairs(k) {
+	for n, pair := range connectome.Pairs(k) {
 		for _, name := range []string{"connectivity", "partial"} {
 			f := finding(name, pair[0], pair[1], -30*c.Connectivity.R[n], float64(n%40)/100, float64(n%20)/100)
 			t.Findings, sample.Values[f.Column()] = append(t.Findings, f), Random(1, 20, uint64(n%9)).RawRowView(0)

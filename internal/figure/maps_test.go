@@ -14,8 +14,8 @@ import (
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/formula"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -226,7 +226,7 @@ func TestAColourMeansWhatTheBarSays(t *testing.T) {
 }
 
 func TestThePeakIsOneThatPasses(t *testing.T) {
-	o := newOverlay([]float32{0, -9, 4, 5, float32(math.Inf(1)), float32(math.NaN())}, stats.Cut{Below: math.Inf(-1), Above: 4.5}, "z")
+	o := newOverlay([]float32{0, -9, 4, 5, float32(math.Inf(1)), float32(math.NaN())}, threshold.Cut{Below: math.Inf(-1), Above: 4.5}, "z")
 	if got := []int32{o.peak([]int32{-1, 0, 1, 2, 3, 4, 5}), o.peak([]int32{2, 1}), o.peak([]int32{0, -1})}; !slices.Equal(got, []int32{3, 1, -1}) {
 		t.Error(got)
 	}
@@ -238,7 +238,7 @@ func TestThePeakIsOneThatPasses(t *testing.T) {
 
 func TestTheCaptionSaysWhichMaps(t *testing.T) {
 	c, o := noiseComponents(4, unnamed), Options{Width: 500, Selected: []int{3, 1}}
-	c.Maps.Each[1].Rule = stats.DefaultSignificance
+	c.Maps.Each[1].Rule = threshold.DefaultSignificance
 	f := Maps(c, o)
 	Mentions(t, f.Caption, "2 of the 4 components of 12 runs", "each map's background", "In ic02, it is a false discovery rate of 0.05")
 	if omits(t, f, "ic01", "ic03"); placeOf(t, f, "ic04").Y > placeOf(t, f, "ic02").Y {

@@ -6,20 +6,20 @@ import (
 
 	"github.com/fmrica/fmrica/internal/display"
 	"github.com/fmrica/fmrica/internal/figure/sheet"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 )
 
 // overlay is a map with its cut and its colours, which are those of the report.
 type overlay struct {
 	values []float32 // for each row of a scene's space
-	stats.Cut
+	threshold.Cut
 	unit string
 
 	level, top           float64 // the sizes at the ends of the ramps
 	positives, negatives bool    // some pass
 }
 
-func newOverlay(values []float32, cut stats.Cut, unit string) *overlay {
+func newOverlay(values []float32, cut threshold.Cut, unit string) *overlay {
 	o := &overlay{values: values, Cut: cut, unit: unit, level: min(cut.Above, -cut.Below)}
 	for _, v := range values {
 		if o.shows(v) {
@@ -31,7 +31,7 @@ func newOverlay(values []float32, cut stats.Cut, unit string) *overlay {
 }
 
 // beyond is the cut at a size, on both sides.
-func beyond(size float64) stats.Cut { return stats.Cut{Below: -size, Above: size} }
+func beyond(size float64) threshold.Cut { return threshold.Cut{Below: -size, Above: size} }
 
 func (o *overlay) shows(v float32) bool { return o.Passes(v) && !math.IsInf(float64(v), 0) }
 

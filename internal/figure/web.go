@@ -7,7 +7,7 @@ import (
 	"github.com/fmrica/fmrica/internal/display"
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
 )
 
 // Web is the connections between some components, which a matrix and a ring both show.
@@ -48,7 +48,7 @@ type connection struct {
 
 // connections lists those of a layer that have a value.
 func (w *Web) connections(l layer) (all []connection) {
-	for _, pair := range stats.Pairs(len(w.order)) {
+	for _, pair := range connectome.Pairs(len(w.order)) {
 		if own := l.between(w.order[pair[0]], w.order[pair[1]]); !math.IsNaN(own.value) {
 			all = append(all, connection{own, pair[0], pair[1]})
 		}
@@ -84,7 +84,7 @@ func NewWeb(c Components, o Options) *Web {
 	for n, m := range pairMeasures() {
 		l := layer{m, "r", map[[2]int]link{}}
 		values := [][]float64{c.Connectivity.R, c.Connectivity.PartialR}[n]
-		for place, pair := range stats.Pairs(c.Len()) {
+		for place, pair := range connectome.Pairs(c.Len()) {
 			l.links[pair] = link{value: values[place]}
 		}
 		if o.takes(m.Name) {

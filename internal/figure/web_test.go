@@ -11,7 +11,7 @@ import (
 	"github.com/fmrica/fmrica/internal/display"
 	"github.com/fmrica/fmrica/internal/figure/sheet"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
@@ -21,7 +21,7 @@ func visualEnds(i int) string { return []string{"visual", "", "default", "visual
 // four has the pairs 1–2, 1–3, 1–4, 2–3, 2–4 and 3–4.
 func four() Components {
 	c := noiseComponents(4, visualEnds)
-	c.Connectivity = &stats.Connectivity{
+	c.Connectivity = &connectome.Connectivity{
 		R: []float64{-0.4, 0.1, 0.75, math.NaN(), 0.05, 0.3}, PartialR: []float64{-0.1, 0.02, 0.15, math.NaN(), -0.03, 0.2},
 	}
 	return c
@@ -30,7 +30,7 @@ func four() Components {
 // fourTested has passed in 1–2, and passed only the false discovery rate in 3–4 and in the partial 1–4.
 func fourTested() Test {
 	t := testOf(4, visualEnds)
-	for n, pair := range stats.Pairs(4) {
+	for n, pair := range connectome.Pairs(4) {
 		t.Findings = append(t.Findings,
 			finding("connectivity", pair[0], pair[1], []float64{-5.5, 1, 2, 0, -1, 3}[n], []float64{0.049, 1, 1, 1, 1, 0.05}[n], []float64{0.01, 1, 0.05, 1, 1, 0.049}[n]),
 			finding("partial", pair[0], pair[1], []float64{1, 1, 3.5, 1, 1, 1}[n], 0.5, []float64{1, 1, 0.02, 1, 1, 1}[n]))

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 )
 
 // Measure is one kind of value that each run has. Its features are one family in a test.
@@ -65,12 +67,12 @@ var All = []Measure{
 		Name: "connectivity", Words: "connectivity", Unit: "Fisher's z",
 		Phrase:  "correlations between time courses (Fisher's z)",
 		OfPairs: true, Features: pairs, Lack: lacksPairs, WeakMean: overlap,
-		Value: func(r *Run, f Feature) float64 { return stats.Fisher(r.connectivity.R[r.pair(f)]) },
+		Value: func(r *Run, f Feature) float64 { return connectome.Fisher(r.connectivity.R[r.pair(f)]) },
 	}, {
 		Name: "partial", Words: "partial connectivity", Unit: "Fisher's z",
 		Phrase:  "partial correlations (ridge 0.1, Fisher's z)",
 		OfPairs: true, Features: pairs, Lack: lacksPairs, WeakMean: overlap,
-		Value: func(r *Run, f Feature) float64 { return stats.Fisher(r.connectivity.PartialR[r.pair(f)]) },
+		Value: func(r *Run, f Feature) float64 { return connectome.Fisher(r.connectivity.PartialR[r.pair(f)]) },
 	}, {
 		Name: "amplitude", Words: "amplitude", Phrase: "amplitudes", Unit: "amplitude",
 		Features: components, Lack: lacksAmplitudes,
@@ -103,7 +105,7 @@ func components(s Scope) (all []Feature) {
 }
 
 func pairs(s Scope) (all []Feature) {
-	for _, pair := range stats.Pairs(len(s.Selected)) {
+	for _, pair := range connectome.Pairs(len(s.Selected)) {
 		all = append(all, Feature{A: s.Selected[pair[0]], B: s.Selected[pair[1]]})
 	}
 	return all
@@ -146,24 +148,24 @@ func lacksEffects(s Scope) string {
 type Run struct {
 	components   int
 	uncensored   float64 // the share of the volumes
-	connectivity *stats.Connectivity
+	connectivity *connectome.Connectivity
 	amplitudes   []float64
-	effects      []stats.Effect
+	effects      []firstlevel.Effect
 }
 
 // NewRun takes time courses (components × volumes) that are 0 where a volume is censored.
 // Connectivity comes from those, since every release kept them.
-func NewRun(courses *mat.Dense, amplitudes []float64, effects []stats.Effect) *Run {
+func NewRun(courses *mat.Dense, amplitudes []float64, effects []firstlevel.Effect) *Run {
 	k, volumes := courses.Dims()
-	return &Run{k, float64(stats.Uncensored(courses)) / float64(volumes), stats.Connect(courses), amplitudes, effects}
+	return &Run{k, float64(stats.Uncensored(courses)) / float64(volumes), connectome.Connect(courses), amplitudes, effects}
 }
 
-func (r *Run) pair(f Feature) int { return stats.PairIndex(f.A, f.B, r.components) }
+func (r *Run) pair(f Feature) int { return connectome.PairIndex(f.A, f.B, r.components) }
 
 // effect is a response in the units of the run's noise. β alone is in SDs of the time course, so a larger response to one
 // condition would shrink all the others. That SD also counts the censored zeros, so a restless person would look stronger.
 func (r *Run) effect(f Feature) float64 {
-	at := slices.IndexFunc(r.effects, func(e stats.Effect) bool { return e.Term == f.Condition })
+	at := slices.IndexFunc(r.effects, func(e firstlevel.Effect) bool { return e.Term == f.Condition })
 	if at < 0 {
 		return math.NaN()
 	}

@@ -8,13 +8,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
 func TestEveryMeasureIsWhole(t *testing.T) {
 	scope := Scope{Selected: []int{0, 2, 3}, Conditions: []string{"a"}, Designs: true, Amplitudes: true}
-	run := NewRun(Random(4, 30, 1), []float64{1, 2, 3, 4}, []stats.Effect{{Term: "a", Beta: []float64{5, 6, 7, 8}}})
+	run := NewRun(Random(4, 30, 1), []float64{1, 2, 3, 4}, []firstlevel.Effect{{Term: "a", Beta: []float64{5, 6, 7, 8}}})
 	for _, m := range All {
 		if m.Words == "" || m.Phrase == "" || m.Unit == "" || m.Lack(scope) != "" || len(Named(m.Name)) != 1 {
 			t.Errorf("%+v", m)
@@ -50,7 +50,7 @@ func TestFeatures(t *testing.T) {
 func TestValuesLeaveOutTheCensoredVolumes(t *testing.T) {
 	kept, courses := Random(3, 16, 1), mat.NewDense(3, 25, nil)
 	courses.Copy(kept)
-	run := NewRun(courses, []float64{1, 2, 3}, []stats.Effect{{Term: "a", Beta: []float64{5, 6, 10}}})
+	run := NewRun(courses, []float64{1, 2, 3}, []firstlevel.Effect{{Term: "a", Beta: []float64{5, 6, 10}}})
 	var r mat.SymDense
 	stat.CorrelationMatrix(&r, kept.T(), nil)
 	ab, ac, bc := r.At(0, 1)/1.1, r.At(0, 2)/1.1, r.At(1, 2)/1.1 // with the ridge
@@ -71,7 +71,7 @@ func TestValuesLeaveOutTheCensoredVolumes(t *testing.T) {
 
 func TestAMeanIsOverTheRunsThatHaveAValue(t *testing.T) {
 	with := func(term string, beta float64) *Run {
-		return NewRun(Random(1, 9, 1), []float64{1}, []stats.Effect{{Term: term, Beta: []float64{beta}}})
+		return NewRun(Random(1, 9, 1), []float64{1}, []firstlevel.Effect{{Term: term, Beta: []float64{beta}}})
 	}
 	runs, effects := []*Run{with("a", 1), with("b", 50), with("a", 4)}, Named("effects")[0]
 	if got := fmt.Sprint(effects.Mean(runs, Feature{Condition: "a"}), effects.Mean(runs, Feature{Condition: "c"})); got != "2.5 NaN" {

@@ -5,7 +5,7 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 )
 
-// connectivity has a value for each of stats.Pairs, and the order in which the matrix shows the components.
+// connectivity has a value for each of connectome.Pairs, and the order in which the matrix shows the components.
 type connectivity struct {
 	R        []Number `json:"r"`
 	PartialR []Number `json:"partialR"`

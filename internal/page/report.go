@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 )
 
 // report is the data of the page of a run or a group.
@@ -31,20 +31,20 @@ type report struct {
 
 // component is what a page shows beside a map. A group's have no time course.
 type component struct {
-	Name             string      `json:"name"`
-	Network          string      `json:"network"`
-	NetworkR         Number      `json:"networkR"`
-	Variance         Number      `json:"variance"`
-	Kurtosis         Number      `json:"kurtosis"`
-	Stability        Number      `json:"stability"`
-	Reproducibility  Number      `json:"reproducibility"`
-	Converged        bool        `json:"converged"`
-	Label            stats.Label `json:"label"` // in force
-	Ruled            stats.Label `json:"ruled"` // by the rule or the classifier, for the Reason
-	Reason           string      `json:"reason"`
-	NoiseProbability Number      `json:"noiseProbability"`
-	Course           series      `json:"course"`
-	Power            series      `json:"power"`
+	Name             string         `json:"name"`
+	Network          string         `json:"network"`
+	NetworkR         Number         `json:"networkR"`
+	Variance         Number         `json:"variance"`
+	Kurtosis         Number         `json:"kurtosis"`
+	Stability        Number         `json:"stability"`
+	Reproducibility  Number         `json:"reproducibility"`
+	Converged        bool           `json:"converged"`
+	Label            artefact.Label `json:"label"` // in force
+	Ruled            artefact.Label `json:"ruled"` // by the rule or the classifier, for the Reason
+	Reason           string         `json:"reason"`
+	NoiseProbability Number         `json:"noiseProbability"`
+	Course           series         `json:"course"`
+	Power            series         `json:"power"`
 }
 
 // condition has R, P and, for a group, T and ByRun for each component.
@@ -59,7 +59,7 @@ type condition struct {
 	ByRun     [][]Number `json:"byRun"`
 }
 
-// effect is a stats.Effect.
+// effect is a firstlevel.Effect.
 type effect struct {
 	Term     string   `json:"term"`
 	Beta     []Number `json:"beta"`

@@ -8,7 +8,7 @@ import (
 	"github.com/fmrica/fmrica/internal/display"
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/internal/system/prose"
 )
 
@@ -184,7 +184,7 @@ func statisticMap(values []float32, order []int32, t *result.Test) shownMap {
 			level = 3
 		}
 	}
-	cut := stats.Cut{Below: -level, Above: level}
+	cut := threshold.Cut{Below: -level, Above: level}
 	m := shownMap{Step: max(finestStep, peak/(math.MaxInt16-1)), Cut: [2]Number{Number(-level), Number(level)}, Peak: Number(peak), Rule: "the threshold"}
 	m.Values = pack(values, order, m.Step, cut)
 	return m

@@ -8,7 +8,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 )
 
 // shownClusters is how many of a component's clusters the page lists.
@@ -94,7 +94,7 @@ const finestStep = 0.01
 
 // pack rounds values to steps without taking any across the cut. It gzips their
 // zigzag codes, the low bytes and then the high ones, which are mostly zero.
-func pack(z []float32, order []int32, step float64, cut stats.Cut) []byte {
+func pack(z []float32, order []int32, step float64, cut threshold.Cut) []byte {
 	packed := make([]byte, 2*len(order))
 	for n, row := range order {
 		v := z[row]
@@ -109,7 +109,7 @@ func pack(z []float32, order []int32, step float64, cut stats.Cut) []byte {
 }
 
 // curves samples a model's densities.
-func curves(m *stats.Model) (background, tails [][2]Number) {
+func curves(m *threshold.Model) (background, tails [][2]Number) {
 	for z := -16.0; z <= 16; z += 0.25 {
 		centre, tail := m.Density(z)
 		if math.Abs(z) <= 6 {

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/system/prose"
 )
 
@@ -30,13 +30,13 @@ type HeldOut struct {
 
 // Phrase completes "with each person held out, it".
 func (h HeldOut) Phrase() string {
-	of := func(share float64, all int, label stats.Label) string {
+	of := func(share float64, all int, label artefact.Label) string {
 		if all < prose.FewestForPercent {
 			return fmt.Sprintf("%s %s components", prose.Share(share, all), label)
 		}
 		return fmt.Sprintf("%s of the %s", prose.Percent(share), label)
 	}
-	return "kept " + of(h.SignalKept, h.Signal, stats.Signal) + " and removed " + of(h.NoiseRemoved, h.Noise, stats.Noise)
+	return "kept " + of(h.SignalKept, h.Signal, artefact.Signal) + " and removed " + of(h.NoiseRemoved, h.Noise, artefact.Noise)
 }
 
 // ByDoubt returns the components, first those that a user should check. Those are the ones
@@ -53,7 +53,7 @@ func (c *Components) ByDoubt() []int {
 	cut := logOdds(c.Classifier.Cut)
 	certainty := func(i int) float64 {
 		odds := logOdds(c.NoiseProbability[i])
-		if odds > cut && c.Verdicts[i].Label != stats.Noise {
+		if odds > cut && c.Verdicts[i].Label != artefact.Noise {
 			return 0 // it looks like noise, and only a guard keeps it
 		}
 		return max(0, -odds, odds-cut)

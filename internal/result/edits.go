@@ -11,13 +11,13 @@ import (
 	"time"
 
 	"github.com/fmrica/fmrica/internal/format/fix"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
 // Edit is labels that a user has saved into a result.
 type Edit struct {
-	Labels []stats.Label // nil until they are read
+	Labels []artefact.Label // nil until they are read
 	path   string
 	text   []byte
 	saved  time.Time

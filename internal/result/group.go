@@ -14,7 +14,7 @@ import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
@@ -27,8 +27,8 @@ type Group struct {
 	Subjects []int
 	// Reproducibility is NaN where it could not be measured. It and Coverage are nil in a result of 0.2.0 or before.
 	Reproducibility  []float64
-	Coverage         []float32               // the share of the runs that have each position of the domain
-	MotionDependence *stats.MotionDependence // nil without motion parameters, and before release 0.4.0
+	Coverage         []float32                    // the share of the runs that have each position of the domain
+	MotionDependence *connectome.MotionDependence // nil without motion parameters, and before release 0.4.0
 
 	// For MELODIC's and dual_regression's files, and not kept: each member's time courses and their amplitudes, and one of its maps.
 	Courses    []*mat.Dense

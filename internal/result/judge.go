@@ -6,16 +6,17 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 )
 
 // Judge sets the rule's verdicts. inTime gives what a component shows apart from its map.
-func (c *Components) Judge(inTime func(i int) stats.Evidence) {
-	var anatomy *stats.Anatomy
+func (c *Components) Judge(inTime func(i int) artefact.Evidence) {
+	var anatomy *artefact.Anatomy
 	if c.Stat != nil {
 		anatomy = c.Space.Anatomy(c.Mean)
 	}
-	c.Verdicts = make([]stats.Verdict, c.Len())
+	c.Verdicts = make([]artefact.Verdict, c.Len())
 	columns := make([][]float32, parallel.Workers(c.Len()))
 	parallel.For(len(columns), c.Len(), func(worker, i int) {
 		e := inTime(i)
@@ -30,7 +31,7 @@ func (c *Components) Judge(inTime func(i int) stats.Evidence) {
 			c.Stat.Fill(i, columns[worker])
 			anatomy.Measure(columns[worker], c.Stat.ByRule(i).Cut, &e)
 		}
-		c.Verdicts[i] = stats.Judge(e)
+		c.Verdicts[i] = artefact.Judge(e)
 	})
 }
 
@@ -40,7 +41,7 @@ func (c *Components) Follows(i int) string {
 	name, least := "", level
 	for _, e := range c.Effects {
 		if e.P[i] < least {
-			if name, least = e.Term, e.P[i]; name == stats.WholeDesign {
+			if name, least = e.Term, e.P[i]; name == firstlevel.WholeDesign {
 				name = "the design"
 			}
 		}

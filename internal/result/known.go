@@ -8,13 +8,13 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/format/table"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
 // KnownLabels are labels to learn from.
 type KnownLabels struct {
-	Labels    []stats.Label
+	Labels    []artefact.Label
 	Untouched bool // the file is as fmrica wrote it
 	AsRuled   bool // they are the rule's, in whatever form
 	Warnings  []string
@@ -36,10 +36,10 @@ func (c *Components) ReadKnownLabels(dir, file string) (known KnownLabels, err e
 			return known, err
 		}
 	}
-	known = KnownLabels{Labels: convertLabels[stats.Label](f.Labels), Warnings: warnings}
+	known = KnownLabels{Labels: convertLabels[artefact.Label](f.Labels), Warnings: warnings}
 	for i, label := range known.Labels {
-		if f.Listed == 0 && label != stats.Noise {
-			known.Labels[i] = stats.Signal
+		if f.Listed == 0 && label != artefact.Noise {
+			known.Labels[i] = artefact.Signal
 		}
 	}
 	known.Untouched = own && HasAutomaticLabels(dir) || fix.Unedited(file)

@@ -8,7 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
@@ -60,21 +61,21 @@ func TestTheDoubtfulComeFirst(t *testing.T) {
 	c.Classifier, c.Verdicts = &Classifier{Cut: 0.9}, nil
 	c.NoiseProbability = []float64{0.01, 1, 0.6, 0.95, 0.999, 0.4, 0.8, 0.99, 0.1}
 	for _, label := range strings.Fields("signal noise unknown noise unknown signal unknown noise signal") {
-		c.Verdicts = append(c.Verdicts, stats.Verdict{Label: stats.Label(label)})
+		c.Verdicts = append(c.Verdicts, artefact.Verdict{Label: artefact.Label(label)})
 	}
 	c.Fit.Components = append(c.Fit.Components, append(c.Fit.Components, c.Fit.Components...)...)
 	if got := fmt.Sprint(c.ByDoubt()); got != "[4 6 2 5 3 8 7 0 1]" {
 		t.Error(got)
 	}
-	c.Classifier.Cut, c.Verdicts[1].Label = 1, stats.Unknown // nothing is noise
+	c.Classifier.Cut, c.Verdicts[1].Label = 1, artefact.Unknown // nothing is noise
 	if got := fmt.Sprint(c.ByDoubt()); got != "[1 4 7 3 6 2 5 8 0]" {
 		t.Error(got)
 	}
 }
 
 func TestWhatAComponentFollows(t *testing.T) {
-	r := Run{Components: *threeComponents(1), Timing: &stats.Timing{Component: 1, Clear: true}}
-	r.Effects = []stats.Effect{{Term: "go", P: []float64{0.04, 0.05, math.NaN()}}, {Term: stats.WholeDesign, P: []float64{0.01, 1, 1}}}
+	r := Run{Components: *threeComponents(1), Timing: &firstlevel.Timing{Component: 1, Clear: true}}
+	r.Effects = []firstlevel.Effect{{Term: "go", P: []float64{0.04, 0.05, math.NaN()}}, {Term: firstlevel.WholeDesign, P: []float64{0.01, 1, 1}}}
 	if got := fmt.Sprintf("%q", []string{r.Follows(0), r.Follows(1), r.Follows(2)}); got != `["the design" "the shifted design" ""]` {
 		t.Error(got)
 	}

@@ -14,7 +14,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/format/table"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 )
 
 // ErrNoLabels is wrapped by the error for a result that has none.
@@ -22,7 +22,7 @@ var ErrNoLabels = errors.New("has no " + LabelsFile)
 
 // ReadLabels reads a label file for these components, whose result is in dir; with no file named,
 // that of LabelsIn. It refuses a file that is for other components, and warns of one that may be.
-func (c *Components) ReadLabels(dir, file string) (labels []stats.Label, warnings []string, err error) {
+func (c *Components) ReadLabels(dir, file string) (labels []artefact.Label, warnings []string, err error) {
 	own := false
 	if file == "" {
 		file, warnings = LabelsIn(dir)
@@ -37,7 +37,7 @@ func (c *Components) ReadLabels(dir, file string) (labels []stats.Label, warning
 	if err != nil {
 		return nil, nil, err
 	}
-	return convertLabels[stats.Label](f.Labels), slices.Concat(warnings, doubts, looksCutOff(file, f)), nil
+	return convertLabels[artefact.Label](f.Labels), slices.Concat(warnings, doubts, looksCutOff(file, f)), nil
 }
 
 // ErrRelabel ends the error for labels of other components.

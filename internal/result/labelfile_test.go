@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/fmrica/fmrica/decomposition"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -16,7 +16,7 @@ func threeComponents(seed uint64) *Components {
 	c := &Components{Fit: &decomposition.Result{
 		Maps: Matrix(Random(20, 3, seed)), TimeCourses: Random(3, 12, seed), Components: make([]decomposition.Component, 3),
 	}}
-	c.Volumes, c.Verdicts = 12, []stats.Verdict{{Label: stats.Signal}, {Label: stats.Noise}, {Label: stats.Unknown}}
+	c.Volumes, c.Verdicts = 12, []artefact.Verdict{{Label: artefact.Signal}, {Label: artefact.Noise}, {Label: artefact.Unknown}}
 	return c
 }
 

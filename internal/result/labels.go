@@ -11,7 +11,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/format/stored"
 	"github.com/fmrica/fmrica/internal/format/table"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
@@ -52,7 +52,7 @@ func (c *Components) ID() string {
 }
 
 // AutomaticLabels returns the labels that the rule or the classifier gave.
-func (c *Components) AutomaticLabels() (labels []stats.Label) {
+func (c *Components) AutomaticLabels() (labels []artefact.Label) {
 	for _, v := range c.Verdicts {
 		labels = append(labels, v.Label)
 	}
@@ -60,7 +60,7 @@ func (c *Components) AutomaticLabels() (labels []stats.Label) {
 }
 
 // Labels returns the labels in force: the user's, else the automatic ones.
-func (c *Components) Labels() []stats.Label {
+func (c *Components) Labels() []artefact.Label {
 	if c.Edited != nil {
 		return c.Edited.Labels
 	}
@@ -68,9 +68,9 @@ func (c *Components) Labels() []stats.Label {
 }
 
 // Noise lists the components that are labelled so.
-func Noise(labels []stats.Label) (components []int) {
+func Noise(labels []artefact.Label) (components []int) {
 	for i, label := range labels {
-		if label == stats.Noise {
+		if label == artefact.Noise {
 			components = append(components, i)
 		}
 	}

@@ -8,13 +8,13 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/mask"
 )
 
 // Maps is a z map for each component, and what a rule leaves of it.
 type Maps struct {
-	Rule stats.Rule
+	Rule threshold.Rule
 	Each []Map
 	// Fill stores map i's values in dst.
 	Fill func(i int, dst []float32)
@@ -49,7 +49,7 @@ func (m *Maps) ByRule(i int) Map {
 
 // Map describes one z map.
 type Map struct {
-	stats.Cut
+	threshold.Cut
 	Voxels   int  // that pass
 	Peak     Peak // of the largest magnitude; NaN in a map of zeros
 	Clusters []Cluster
@@ -85,7 +85,7 @@ func ZScored(s *space.Space, raw *mask.Matrix, level float64, atlas *space.Atlas
 			scale[i] = math.Sqrt(float64(s.Len()) / squares)
 		}
 	})
-	return applyRule(s, atlas, k, stats.Rule{Kind: stats.Sigma, Level: level}, func(i int, dst []float32) {
+	return applyRule(s, atlas, k, threshold.Rule{Kind: threshold.Sigma, Level: level}, func(i int, dst []float32) {
 		mean, scale := mean[i], scale[i]
 		for voxel, v := range raw.Column(i) {
 			dst[voxel] = float32((float64(v) - mean) * scale)
@@ -94,7 +94,7 @@ func ZScored(s *space.Space, raw *mask.Matrix, level float64, atlas *space.Atlas
 }
 
 // Significant returns maps of a statistic, which have been divided by their backgroundSD, with what a rule leaves of them.
-func Significant(s *space.Space, z *mask.Matrix, backgroundSD []float64, rule stats.Rule, atlas *space.Atlas) *Maps {
+func Significant(s *space.Space, z *mask.Matrix, backgroundSD []float64, rule threshold.Rule, atlas *space.Atlas) *Maps {
 	m := applyRule(s, atlas, len(backgroundSD), rule, func(i int, dst []float32) { copy(dst, z.Column(i)) })
 	m.BackgroundSD = backgroundSD
 	return m
@@ -107,7 +107,7 @@ func (m *Maps) Thresholded(i int, dst []float32) {
 }
 
 // applyRule applies a rule to k maps, and finds their peaks and clusters.
-func applyRule(s *space.Space, atlas *space.Atlas, k int, rule stats.Rule, fill func(int, []float32)) *Maps {
+func applyRule(s *space.Space, atlas *space.Atlas, k int, rule threshold.Rule, fill func(int, []float32)) *Maps {
 	m := &Maps{Rule: rule, Each: make([]Map, k), Fill: fill}
 	workers := min(parallel.Workers(k), 4) // each needs two frames
 	scratch := make([]*measurer, workers)
@@ -129,7 +129,7 @@ type measurer struct {
 	set           []bool
 }
 
-func (s *measurer) measure(rule stats.Rule) Map {
+func (s *measurer) measure(rule threshold.Rule) Map {
 	m := Map{Cut: rule.Decide(s.column), Peak: Peak{math.NaN(), [3]float64{math.NaN(), math.NaN(), math.NaN()}}}
 	var sides [2][]int32 // the positions that pass, positive and negative
 	top, largest := 0, uint32(0)

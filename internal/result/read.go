@@ -15,7 +15,10 @@ import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
@@ -179,7 +182,7 @@ func (r reader) readImages(ctx context.Context) (err error) {
 	if !r.has(domain.File(statFiles.whole, false)) {
 		return nil
 	}
-	rule, err := stats.ParseSignificance(r.Settings.Significance)
+	rule, err := threshold.ParseSignificance(r.Settings.Significance)
 	if err != nil {
 		return r.damaged("summary.json")
 	}
@@ -221,11 +224,11 @@ func (r reader) readComponents() {
 		}
 	}
 	if slices.Contains(t.Header, "label") {
-		r.Verdicts = make([]stats.Verdict, t.Rows)
-		for n, name := range stats.FeatureNames {
+		r.Verdicts = make([]artefact.Verdict, t.Rows)
+		for n, name := range artefact.FeatureNames {
 			for i, value := range t.Numbers(name) {
 				v := &r.Verdicts[i]
-				v.Label, v.Reason, *v.Fields()[n] = stats.Label(t.Text("label", i)), t.Text("reason", i), value
+				v.Label, v.Reason, *v.Fields()[n] = artefact.Label(t.Text("label", i)), t.Text("reason", i), value
 			}
 		}
 	}
@@ -241,11 +244,11 @@ func (r reader) readConnectivity() error {
 	if !r.has(connectivityFile) {
 		return nil
 	}
-	t, err := r.readTable(connectivityFile, len(stats.Pairs(r.Len())))
+	t, err := r.readTable(connectivityFile, len(connectome.Pairs(r.Len())))
 	if err != nil {
 		return err
 	}
-	r.Connectivity = &stats.Connectivity{R: t.Numbers("r"), PartialR: t.Numbers("partial_r")}
+	r.Connectivity = &connectome.Connectivity{R: t.Numbers("r"), PartialR: t.Numbers("partial_r")}
 	impossible := func(r float64) bool { return math.Abs(r) > 1.001 }
 	if slices.ContainsFunc(slices.Concat(r.Connectivity.R, r.Connectivity.PartialR), impossible) {
 		return r.damaged(connectivityFile)
@@ -263,7 +266,7 @@ func (r reader) readEffects() error {
 	}
 	terms := t.Rows / r.Len()
 	for n := range terms {
-		r.Effects = append(r.Effects, stats.NewEffect(t.Text("term", n), r.Len()))
+		r.Effects = append(r.Effects, firstlevel.NewEffect(t.Text("term", n), r.Len()))
 	}
 	for column, name := range effectColumns {
 		for row, v := range t.Numbers(name)[:terms*r.Len()] {

@@ -10,7 +10,10 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 )
 
 // Components is a set of maps, with all that is known of them in a run and in a group alike.
@@ -26,13 +29,13 @@ type Components struct {
 	Z    *Maps // z-scored across voxels
 	Stat *Maps // z against the noise, or against a group's background; nil if there is none
 
-	Correlations []design.Correlation // for each condition; a group's R is the mean
-	Effects      []stats.Effect       // of each condition but rest, each contrast and, in a run, the whole design
-	Connectivity *stats.Connectivity  // nil for the components that a run found by itself
+	Correlations []design.Correlation     // for each condition; a group's R is the mean
+	Effects      []firstlevel.Effect      // of each condition but rest, each contrast and, in a run, the whole design
+	Connectivity *connectome.Connectivity // nil for the components that a run found by itself
 
-	Verdicts []stats.Verdict // the rule's or the Classifier's; nil in a result of a release that made none
-	Edited   *Edit           // the user's labels, if they differ
-	Networks []Network       // nil unless the components were named
+	Verdicts []artefact.Verdict // the rule's or the Classifier's; nil in a result of a release that made none
+	Edited   *Edit              // the user's labels, if they differ
+	Networks []Network          // nil unless the components were named
 
 	Classifier       *Classifier // nil if the rule made the Verdicts
 	NoiseProbability []float64   // by the Classifier
@@ -153,7 +156,7 @@ func (c *Components) ComponentWarnings() []string {
 		return warnings
 	}
 	if failed := c.namesWhere(func(i int) bool { return c.Stat.Each[i].Rule != c.Stat.Rule }); failed != "" {
-		warnings = append(warnings, fmt.Sprintf("the mixture finds no background or no tail in the map of %s, so %v is used there", failed, stats.DefaultSignificance))
+		warnings = append(warnings, fmt.Sprintf("the mixture finds no background or no tail in the map of %s, so %v is used there", failed, threshold.DefaultSignificance))
 	}
 	return warnings
 }

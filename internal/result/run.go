@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
@@ -21,10 +22,10 @@ import (
 type Run struct {
 	Components
 	Conditions []design.Condition
-	Timing     *stats.Timing // nil without a design
-	Motion     *Motion       // nil without motion parameters
-	Quality    *Quality      // nil where Verdicts is
-	Amplitudes []float64     // of a group's or given maps in this run, else nil
+	Timing     *firstlevel.Timing // nil without a design
+	Motion     *Motion            // nil without motion parameters
+	Quality    *Quality           // nil where Verdicts is
+	Amplitudes []float64          // of a group's or given maps in this run, else nil
 	// Corrected means that Amplitudes are not those in the folder, which its release got wrong.
 	Corrected bool
 	RawMaps   RawMaps // of a result that was read
@@ -161,7 +162,7 @@ func readRun(dir string, steps ...func(*Run, reader) error) (*Run, error) {
 	}
 	if t := s.Timing; t != nil {
 		component := max(slices.Index(Names(s.Components), t.Component), 0)
-		r.Timing = &stats.Timing{Component: component, Shift: t.Shift, Clear: t.Clear, Shifts: t.Shifts, R: t.R}
+		r.Timing = &firstlevel.Timing{Component: component, Shift: t.Shift, Clear: t.Clear, Shifts: t.Shifts, R: t.R}
 	}
 	for _, step := range append(steps, (*Run).readTimeCourses) {
 		if err := step(r, from); err != nil {

@@ -4,7 +4,7 @@ import (
 	"maps"
 	"math"
 
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
@@ -44,7 +44,7 @@ type Findings struct {
 	Methods    string          `json:"methods,omitempty"`
 	References []string        `json:"references,omitempty"`
 
-	MotionDependence *stats.MotionDependence `json:"qc_fc,omitempty"` // of a group
+	MotionDependence *connectome.MotionDependence `json:"qc_fc,omitempty"` // of a group
 }
 
 // Summary is the summary.json of a result.
@@ -70,7 +70,7 @@ type Best struct {
 	P         *float64 `json:"p"` // null if there is no test
 }
 
-// Timing is stats.Timing.
+// Timing is firstlevel.Timing.
 type Timing struct {
 	Component string    `json:"component"`
 	Shift     float64   `json:"shift"`

@@ -5,7 +5,9 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 )
 
 // The tables of a result.
@@ -80,7 +82,7 @@ func (c *Components) addVerdicts(t *columns) {
 	}
 	t.add("label", func(i int) any { return string(c.Verdicts[i].Label) })
 	t.add("reason", func(i int) any { return c.Verdicts[i].Reason })
-	for n, name := range stats.FeatureNames {
+	for n, name := range artefact.FeatureNames {
 		t.add(name, func(i int) any { return *c.Verdicts[i].Fields()[n] })
 	}
 }
@@ -97,7 +99,7 @@ func (w writer) writeConnectivity() error {
 	if w.Connectivity == nil {
 		return nil
 	}
-	pairs := stats.Pairs(w.Len())
+	pairs := connectome.Pairs(w.Len())
 	t := columns{rows: make([][]any, len(pairs))}
 	t.add("a", func(i int) any { return Name(pairs[i][0]) })
 	t.add("b", func(i int) any { return Name(pairs[i][1]) })
@@ -109,7 +111,7 @@ func (w writer) writeConnectivity() error {
 // effectColumns names the measures of an effect.
 var effectColumns = []string{"beta", "t", "f", "df", "p", "partial_r"}
 
-func measuresOf(e stats.Effect) [][]float64 {
+func measuresOf(e firstlevel.Effect) [][]float64 {
 	return [][]float64{e.Beta, e.T, e.F, e.Freedom, e.P, e.PartialR}
 }
 

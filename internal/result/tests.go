@@ -36,7 +36,7 @@ type Tests struct {
 	Mean  []float32    // to draw on
 	Backdrop
 	Networks     []string  // a name for each of the group's components, or ""
-	Connectivity []float64 // the group's, for each of stats.Pairs, or nil
+	Connectivity []float64 // the group's, for each of connectome.Pairs, or nil
 	Selected     []int
 	GroupID      string // of its components; empty for images, and before release 0.4.0
 

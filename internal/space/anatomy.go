@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/space/lattice"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 )
 
 const (
@@ -17,12 +17,12 @@ const (
 )
 
 // Anatomy returns what the features of maps are measured against, or nil if that needs a volume.
-func (s *Space) Anatomy(mean []float32) *stats.Anatomy {
+func (s *Space) Anatomy(mean []float32) *artefact.Anatomy {
 	g, ok := s.Domain.(*Grid)
 	if !ok {
 		return nil
 	}
-	a, at := &stats.Anatomy{Fluid: s.brightest(mean)}, [3][]int32{}
+	a, at := &artefact.Anatomy{Fluid: s.brightest(mean)}, [3][]int32{}
 	var low, high [3]int // the voxels outside this box lie past a face of the field of view
 	for axis := range at {
 		areas := make([]int, g.Shape[axis])

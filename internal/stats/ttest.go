@@ -22,18 +22,6 @@ func newTTest(t, freedom float64) TTest {
 // Agree reports whether values are one value, up to rounding.
 func Agree(values []float64) bool { return len(values) < 2 || stat.StdDev(values, nil) < agreement }
 
-// MeanOfKnown is the mean of the values that are not NaN, or NaN if there is none.
-func MeanOfKnown(values []float64) float64 {
-	var sum, count float64
-	for _, v := range values {
-		if !math.IsNaN(v) {
-			sum += v
-			count++
-		}
-	}
-	return sum / count
-}
-
 // OneSample tests whether the mean of values is above centre (T > 0) or below.
 func OneSample(values []float64, centre float64) TTest {
 	mean, sd := stat.MeanStdDev(values, nil)

@@ -11,7 +11,7 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/simulate"
 	"github.com/fmrica/fmrica/internal/simulate/trial"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 )
 
 type scenario struct {
@@ -100,7 +100,7 @@ func otherDesigns(run *trial.Trial, seed int) [][][][2]float64 {
 
 // significance prints how well each rule's maps match the truth, over ten phantoms.
 func significance(ctx context.Context) error {
-	rules := []stats.Rule{stats.DefaultSignificance, {Kind: stats.Mixture, Level: 0.5}}
+	rules := []threshold.Rule{threshold.DefaultSignificance, {Kind: threshold.Mixture, Level: 0.5}}
 	printHeader("phantom", "method", "rule", "voxels in a noise component", "found of a source", "passing outside it")
 	for n, c := range []scenario{
 		{"the default", func(*simulate.Settings) {}},

@@ -14,7 +14,8 @@ import (
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/simulate"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -67,8 +68,8 @@ func (r *Trial) Decompose(ctx context.Context, k int, s decomposition.Settings) 
 // Tests is what a design of one condition for each list of onsets and durations says of a result.
 type Tests struct {
 	Correlations []design.Correlation
-	Effects      []stats.Effect // the conditions, the first less the second if there are several, and the F test
-	Timing       *stats.Timing
+	Effects      []firstlevel.Effect // the conditions, the first less the second if there are several, and the F test
+	Timing       *firstlevel.Timing
 }
 
 // Test tests a result against conditions.
@@ -99,14 +100,14 @@ func (r *Trial) Test(ctx context.Context, fit *decomposition.Result, conditions 
 		return t, err
 	}
 	removed, _ := nuisance.Segments(r.Volumes, nil, r.TR, r.cleaning.HighPass, nil) // as in Correlate
-	model, err := stats.NewLinearModel(ctx, names, shifted(0), removed, contrasts)
+	model, err := firstlevel.NewLinearModel(ctx, names, shifted(0), removed, contrasts)
 	if err != nil {
 		return t, err
 	}
 	if t.Effects, err = model.Effects(ctx, fit.TimeCourses); err != nil {
 		return t, err
 	}
-	t.Timing, err = stats.FindTiming(ctx, fit.TimeCourses, removed, shifted, 1, true)
+	t.Timing, err = firstlevel.FindTiming(ctx, fit.TimeCourses, removed, shifted, 1, true)
 	return t, err
 }
 
@@ -119,18 +120,18 @@ type Rates struct {
 }
 
 // Rate adds a result's significant maps to the rates.
-func (r *Trial) Rate(ctx context.Context, fit *decomposition.Result, rule stats.Rule, rates *Rates) error {
-	z, err := stats.ZAgainstNoise(ctx, r.X, fit.TimeCourses, r.cleaned.Freedom)
+func (r *Trial) Rate(ctx context.Context, fit *decomposition.Result, rule threshold.Rule, rates *Rates) error {
+	z, err := threshold.ZAgainstNoise(ctx, r.X, fit.TimeCourses, r.cleaned.Freedom)
 	if err != nil {
 		return err
 	}
-	stats.ScaleToBackground(z)
+	threshold.ScaleToBackground(z)
 	RateMaps(z, r.Maps, rule, rates)
 	return nil
 }
 
 // RateMaps adds maps of z to the rates.
-func RateMaps(z, truths *mask.Matrix, rule stats.Rule, rates *Rates) {
+func RateMaps(z, truths *mask.Matrix, rule threshold.Rule, rates *Rates) {
 	likeness, sources := bestMatches(z, truths)
 	for i, source := range sources {
 		cut, truth := rule.Decide(z.Column(i)), truths.Column(source)

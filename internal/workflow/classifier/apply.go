@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/classify"
 	"github.com/fmrica/fmrica/internal/system/prose"
 )
@@ -90,29 +90,29 @@ func (c *Classifier) Label(r *result.Run) error {
 	for _, f := range c.Features {
 		model.Terms, names = append(model.Terms, f.Term), append(names, f.Name)
 	}
-	verdicts, probabilities := make([]stats.Verdict, r.Len()), make([]float64, r.Len())
+	verdicts, probabilities := make([]artefact.Verdict, r.Len()), make([]float64, r.Len())
 	for i := range verdicts {
 		row := m.Row(i, names)
 		probabilities[i] = model.Probability(row)
 		if m.Flat(i) {
 			probabilities[i] = math.NaN()
 		}
-		likelier := stats.Signal
+		likelier := artefact.Signal
 		if probabilities[i] > 0.5 {
-			likelier = stats.Noise
+			likelier = artefact.Noise
 		}
-		odds := stats.Odds{
+		odds := artefact.Odds{
 			Probability: probabilities[i], Cut: c.Cut, Shows: c.explain(row, likelier), Rhythmic: m.Rhythmic(i),
 		}
-		verdicts[i] = stats.JudgeByOdds(evidence(r, i), odds)
+		verdicts[i] = artefact.JudgeByOdds(evidence(r, i), odds)
 	}
 	r.Verdicts, r.NoiseProbability, r.Classifier = verdicts, probabilities, c.record()
 	return nil
 }
 
 // evidence has what the guards look at, and the features that the result keeps.
-func evidence(r *result.Run, i int) stats.Evidence {
-	e := stats.Evidence{Features: stats.Unmeasured(), Follows: r.Follows(i), Given: r.Given(), Significant: -1}
+func evidence(r *result.Run, i int) artefact.Evidence {
+	e := artefact.Evidence{Features: artefact.Unmeasured(), Follows: r.Follows(i), Given: r.Given(), Significant: -1}
 	if r.Verdicts != nil {
 		e.Features = r.Verdicts[i].Features
 	}

@@ -17,8 +17,9 @@ import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/classify"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -44,8 +45,8 @@ func withMaps(r *result.Run, peak float32, oneSlice bool) *result.Run {
 }
 
 func withStatMaps(r *result.Run) *result.Run {
-	r.Stat = result.Significant(r.Space, r.Fit.Maps, make([]float64, r.Len()), stats.DefaultSignificance, nil)
-	r.Judge(func(int) stats.Evidence { return stats.Evidence{Features: stats.Unmeasured()} })
+	r.Stat = result.Significant(r.Space, r.Fit.Maps, make([]float64, r.Len()), threshold.DefaultSignificance, nil)
+	r.Judge(func(int) artefact.Evidence { return artefact.Evidence{Features: artefact.Unmeasured()} })
 	return r
 }
 
@@ -78,7 +79,7 @@ func TestLabelsHaveProbabilitiesReasonsAndGuards(t *testing.T) {
 	} {
 		Mentions(t, string(r.Verdicts[i].Label)+" "+r.Verdicts[i].Reason, want)
 	}
-	lag := stats.NewCourses(r.Fit.TimeCourses, 2)[1].Autocorrelation(1)
+	lag := artefact.NewCourses(r.Fit.TimeCourses, 2)[1].Autocorrelation(1)
 	if p := r.NoiseProbability; math.Abs(p[1]-1/(1+math.Exp(20*(lag-0.4)))) > 1e-12 || !math.IsNaN(p[3]) {
 		t.Error(p)
 	}
@@ -91,8 +92,8 @@ func TestARhythmIsSparedOnlyWithAMapThatCouldBeANetworks(t *testing.T) {
 	for name, c := range map[string]struct {
 		peak     float32
 		oneSlice bool
-		want     stats.Label
-	}{"a network": {8, false, stats.Unknown}, "weak": {5, false, stats.Noise}, "in a slice": {8, true, stats.Noise}} {
+		want     artefact.Label
+	}{"a network": {8, false, artefact.Unknown}, "weak": {5, false, artefact.Noise}, "in a slice": {8, true, artefact.Noise}} {
 		r := runOf(SlowAndFast(0, 1, 200, 2))
 		sine(r.Fit.TimeCourses.RawRowView(0), 0.1, 2)
 		withStatMaps(withMaps(r, c.peak, c.oneSlice))
@@ -109,17 +110,17 @@ func TestARhythmIsSparedOnlyWithAMapThatCouldBeANetworks(t *testing.T) {
 func TestARhythmOfTheHeadIsNotSparedAndAGivenMapIsNoSignal(t *testing.T) {
 	r := runOf(SlowAndFast(4, 4, 200, 2))
 	sine(r.Fit.TimeCourses.RawRowView(7), 0.1, 2)
-	r.Verdicts = slices.Repeat([]stats.Verdict{{Features: stats.Unmeasured()}}, 8)
+	r.Verdicts = slices.Repeat([]artefact.Verdict{{Features: artefact.Unmeasured()}}, 8)
 	r.Verdicts[7].Motion, r.Inputs.Maps = 0.95, []string{"maps.nii"}
 	OK(t, byLag().Label(r))
-	if r.Verdicts[0].Label != stats.Unknown || r.Verdicts[7].Label != stats.Noise {
+	if r.Verdicts[0].Label != artefact.Unknown || r.Verdicts[7].Label != artefact.Noise {
 		t.Error(r.Verdicts)
 	}
 }
 
 func TestEachFeatureMeasuresWhatItIsCalled(t *testing.T) {
 	r := withStatMaps(withMaps(runOf(SlowAndFast(1, 1, 200, 1)), -8, true))
-	r.Verdicts[1].Features = stats.Features{Motion: 0.1, DVARS: 0.2, Edge: 0.3, Slice: 0.4, Fluid: 0.5, Scatter: 0.6, Negative: 0.7}
+	r.Verdicts[1].Features = artefact.Features{Motion: 0.1, DVARS: 0.2, Edge: 0.3, Slice: 0.4, Fluid: 0.5, Scatter: 0.6, Negative: 0.7}
 	names := strings.Fields("motion dvars edge slice fluid scatter negative extent peak z_slice z_negative z_scatter")
 	want := []float64{0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, math.Log(0.101), math.Log(8), 1, 1, 0}
 	r.Fit.Maps.Column(1)[100] = 0 // so that the rest are past 3 SDs
@@ -240,7 +241,7 @@ func TestDoubtsAreVoiced(t *testing.T) {
 	c := byLag()
 	doubts := func(signal, noise, volumes int) []string {
 		r := runOf(Random(signal+noise, volumes, 1))
-		r.Verdicts = append(make([]stats.Verdict, signal), slices.Repeat([]stats.Verdict{{Label: stats.Noise}}, noise)...)
+		r.Verdicts = append(make([]artefact.Verdict, signal), slices.Repeat([]artefact.Verdict{{Label: artefact.Noise}}, noise)...)
 		return c.Doubts("run", r)
 	}
 	if got := doubts(4, 16, 40); got != nil { // half of the least share of signal, and a fifth of the volumes
@@ -265,11 +266,11 @@ func TestAReasonNamesTheStrongestOfEachFamily(t *testing.T) {
 		"has spikes": {0.1, -0.1, -0.1, 2.5, 2, -1},
 		"is like the training runs' noise in many small ways": {2, -2, -2, -3, -2, -2},
 	} {
-		if got := c.explain(row, stats.Noise); got != want {
+		if got := c.explain(row, artefact.Noise); got != want {
 			t.Errorf("%q, want %q", got, want)
 		}
 	}
-	if got := c.explain([]float64{1, 1, -1, 0, -1, 1}, stats.Signal); got != "lies away from the brain's edge and changes slowly" {
+	if got := c.explain([]float64{1, 1, -1, 0, -1, 1}, artefact.Signal); got != "lies away from the brain's edge and changes slowly" {
 		t.Error(got)
 	}
 	if got := c.Features[0].OfNoise() + ", " + c.Features[4].OfNoise(); got != "changes fast, is gathered in one slice" {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 )
 
 // feature is something that a classifier can go by. Stored classifiers know it
@@ -36,11 +36,11 @@ const standIn = "z_"
 
 // component is all that features are measured on.
 type component struct {
-	stats.Course
-	inTime       stats.Features // of the Course
-	kept         stats.Features // as its result has them
-	scored       stats.Features // of its z-scored map
-	extent, peak float64        // of its significant map: the share of the voxels, and the largest |z|
+	artefact.Course
+	inTime       artefact.Features // of the Course
+	kept         artefact.Features // as its result has them
+	scored       artefact.Features // of its z-scored map
+	extent, peak float64           // of its significant map: the share of the voxels, and the largest |z|
 }
 
 // features lists them all, in the order of a classifier's file.
@@ -48,8 +48,8 @@ var features = slices.Concat(
 	courseFeatures,
 	bandFeatures(0.01, 0.025, 0.05, 0.1, 0.15, 0.2, math.Inf(1)),
 	runFeatures,
-	mapFeatures("", StatMaps, func(c *component) stats.Features { return c.kept }),
-	mapFeatures(standIn, ZMaps, func(c *component) stats.Features { return c.scored }),
+	mapFeatures("", StatMaps, func(c *component) artefact.Features { return c.kept }),
+	mapFeatures(standIn, ZMaps, func(c *component) artefact.Features { return c.scored }),
 )
 
 var courseFeatures = []feature{
@@ -121,7 +121,7 @@ var runFeatures = []feature{
 	},
 }
 
-func mapFeatures(prefix string, source Source, of func(*component) stats.Features) []feature {
+func mapFeatures(prefix string, source Source, of func(*component) artefact.Features) []feature {
 	return []feature{
 		{
 			prefix + "edge", source, "edge", "lies towards the brain's edge", "lies away from the brain's edge",

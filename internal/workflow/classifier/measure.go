@@ -6,14 +6,15 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 )
 
 // Measured is the features of a run's components. It is small, unlike the run's maps.
 type Measured struct {
 	TR float64
 
-	courses   []stats.Course
+	courses   []artefact.Course
 	values    map[string][]float64 // of each feature that some component has, with NaN for the others
 	rhythmic  []bool
 	filtering result.Filtering
@@ -22,7 +23,7 @@ type Measured struct {
 // Measure takes a run that has a TR. It needs only the time courses, and uses whatever else is there.
 func Measure(r *result.Run) *Measured {
 	m := &Measured{
-		TR: r.TR, courses: stats.NewCourses(r.Fit.TimeCourses, r.TR),
+		TR: r.TR, courses: artefact.NewCourses(r.Fit.TimeCourses, r.TR),
 		values: map[string][]float64{}, filtering: r.Filtering,
 	}
 	components := describe(r, m.courses)
@@ -38,15 +39,15 @@ func Measure(r *result.Run) *Measured {
 	return m
 }
 
-func describe(r *result.Run, courses []stats.Course) []component {
-	unmeasured := stats.Unmeasured()
+func describe(r *result.Run, courses []artefact.Course) []component {
+	unmeasured := artefact.Unmeasured()
 	scored := r.Components
 	if r.Space != nil {
-		scored.Stat = result.ZScored(r.Space, r.Fit.Maps, stats.DefaultSigma, nil)
+		scored.Stat = result.ZScored(r.Space, r.Fit.Maps, threshold.DefaultSigma, nil)
 	}
-	scored.Judge(func(int) stats.Evidence { return stats.Evidence{Features: unmeasured} })
+	scored.Judge(func(int) artefact.Evidence { return artefact.Evidence{Features: unmeasured} })
 
-	acquisition := stats.Acquisition{TR: r.TR}
+	acquisition := artefact.Acquisition{TR: r.TR}
 	components := make([]component, len(courses))
 	for i, course := range courses {
 		c := component{Course: course, kept: unmeasured, scored: scored.Verdicts[i].Features}
@@ -68,14 +69,14 @@ func describe(r *result.Run, courses []stats.Course) []component {
 // the rule calls noise: pulsation can alias to such a rhythm, and ICA carves one out of smooth noise.
 func findRhythms(r *result.Run, components []component) []bool {
 	ruled := r.Components
-	ruled.Judge(func(i int) stats.Evidence {
+	ruled.Judge(func(i int) artefact.Evidence {
 		f := components[i].inTime
 		f.Motion, f.DVARS = components[i].kept.Motion, components[i].kept.DVARS
-		return stats.Evidence{Features: f, TR: r.TR, Volumes: r.Volumes}
+		return artefact.Evidence{Features: f, TR: r.TR, Volumes: r.Volumes}
 	})
 	rhythmic := make([]bool, len(components))
 	for i, c := range components {
-		rhythmic[i] = c.Rhythmic() && ruled.Verdicts[i].Label != stats.Noise && !evidence(r, i).Weak()
+		rhythmic[i] = c.Rhythmic() && ruled.Verdicts[i].Label != artefact.Noise && !evidence(r, i).Weak()
 	}
 	return rhythmic
 }

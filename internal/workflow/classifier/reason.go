@@ -6,12 +6,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/system/prose"
 )
 
 // explain words the features that most set a component apart from the class that it is not taken for.
-func (c *Classifier) explain(row []float64, class stats.Label) string {
+func (c *Classifier) explain(row []float64, class artefact.Label) string {
 	const most = 3
 	var clues []clue
 	for j, f := range c.Features {
@@ -36,10 +36,10 @@ type clue struct {
 }
 
 // clue is empty unless the value is on this class's side: far out, or a little in a feature that tells the classes apart.
-func (w Weighed) clue(value float64, class stats.Label) clue {
+func (w Weighed) clue(value float64, class artefact.Label) clue {
 	const classesApart, little, far = 0.3, 0.5, 2.5 // SDs
 	own, other, weight := w.Noise, w.Signal, w.Weight
-	if class == stats.Signal {
+	if class == artefact.Signal {
 		own, other, weight = other, own, -weight
 	}
 	side := math.Copysign(1, own-other)

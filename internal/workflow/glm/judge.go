@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
-	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/permute"
 	"github.com/fmrica/fmrica/internal/stats/tfce"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 )
 
 // judge gives the p-values of one test and measure. Each is the largest of the ways'.
@@ -43,7 +43,7 @@ func (j judge) q(tested []int) []float64 {
 			pooled[n] = max(pooled[n], tally.PooledP(feature, len(tested)))
 		}
 	}
-	return stats.BenjaminiHochberg(pooled)
+	return threshold.BenjaminiHochberg(pooled)
 }
 
 // observed is the statistics of the data as they are, for each way. Those differ in rounding.

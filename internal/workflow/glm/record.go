@@ -13,9 +13,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	"github.com/fmrica/fmrica/internal/stats/tfce"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/system/version"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -82,7 +82,7 @@ func (p *Plan) methods(out *result.Tests) (text string, references []string) {
 	if len(p.tables()) > 0 {
 		sentences = append(sentences, "False discovery rates (q; Benjamini and Hochberg, 1995) are within each test and measure, "+
 			"from the pooled shuffles of all its features.")
-		references = append(references, pipeline.SignificanceReference(stats.Rule{Kind: stats.FDR}))
+		references = append(references, pipeline.SignificanceReference(threshold.Rule{Kind: threshold.FDR}))
 	}
 	return strings.Join(append(sentences, out.Balance...), " "), references
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -121,7 +121,7 @@ func selectComponents(c Call, g *result.Group, log *pipeline.Log) (selected []in
 		}
 		log.Add(warnings...)
 		for i := range g.Len() {
-			if labels == nil || labels[i] != stats.Noise {
+			if labels == nil || labels[i] != artefact.Noise {
 				selected = append(selected, i)
 			}
 		}

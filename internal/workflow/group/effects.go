@@ -9,6 +9,8 @@ import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
@@ -41,7 +43,7 @@ func subjectMeans(subjects [][]int, value func(run int) float64) []float64 {
 
 // meanCorrelation averages correlations as Fisher's z.
 func meanCorrelation(subjects [][]int, r func(run int) float64) float64 {
-	return math.Tanh(stat.Mean(subjectMeans(subjects, func(run int) float64 { return stats.Fisher(r(run)) }), nil))
+	return math.Tanh(stat.Mean(subjectMeans(subjects, func(run int) float64 { return connectome.Fisher(r(run)) }), nil))
 }
 
 // testMean tests subjects' means against zero, with Bonferroni's correction for k components.
@@ -65,7 +67,7 @@ func testCorrelations(out *result.Group, subjects [][]int) {
 		mean := design.Correlation{Condition: name}
 		var t, means []float64
 		for i := range out.Len() {
-			means = subjectMeans(subjects, func(run int) float64 { return stats.Fisher(out.Members[run].R(name, i)) })
+			means = subjectMeans(subjects, func(run int) float64 { return connectome.Fisher(out.Members[run].R(name, i)) })
 			test := testMean(means, out.Len())
 			mean.R = append(mean.R, math.Tanh(stat.Mean(means, nil)))
 			mean.P = append(mean.P, test.P)
@@ -79,19 +81,19 @@ func testCorrelations(out *result.Group, subjects [][]int) {
 
 // testEffects tests the β of each condition and contrast across subjects.
 func testEffects(out *result.Group, members []member, subjects [][]int) {
-	find := func(effects []stats.Effect, term string) int {
-		return slices.IndexFunc(effects, func(e stats.Effect) bool { return e.Term == term })
+	find := func(effects []firstlevel.Effect, term string) int {
+		return slices.IndexFunc(effects, func(e firstlevel.Effect) bool { return e.Term == term })
 	}
 	for _, m := range members {
 		for _, e := range m.Effects[:max(len(m.Effects)-1, 0)] { // the last is the F test
 			if find(out.Effects, e.Term) < 0 {
-				out.Effects = append(out.Effects, stats.NewEffect(e.Term, out.Len()))
+				out.Effects = append(out.Effects, firstlevel.NewEffect(e.Term, out.Len()))
 			}
 		}
 	}
 	for _, e := range out.Effects {
-		absent := stats.NewEffect(e.Term, out.Len())
-		own := func(run int) stats.Effect {
+		absent := firstlevel.NewEffect(e.Term, out.Len())
+		own := func(run int) firstlevel.Effect {
 			if at := find(members[run].Effects, e.Term); at >= 0 {
 				return members[run].Effects[at]
 			}
@@ -107,8 +109,8 @@ func testEffects(out *result.Group, members []member, subjects [][]int) {
 	}
 }
 
-func meanConnectivity(members []member, subjects [][]int) *stats.Connectivity {
-	mean := &stats.Connectivity{}
+func meanConnectivity(members []member, subjects [][]int) *connectome.Connectivity {
+	mean := &connectome.Connectivity{}
 	for pair := range members[0].Connectivity.R {
 		mean.R = append(mean.R, meanCorrelation(subjects, func(run int) float64 { return members[run].Connectivity.R[pair] }))
 		mean.PartialR = append(mean.PartialR, meanCorrelation(subjects, func(run int) float64 { return members[run].Connectivity.PartialR[pair] }))
@@ -116,10 +118,10 @@ func meanConnectivity(members []member, subjects [][]int) *stats.Connectivity {
 	return mean
 }
 
-func motionDependence(members []member, people [][]int) *stats.MotionDependence {
+func motionDependence(members []member, people [][]int) *connectome.MotionDependence {
 	connections := make([][]float64, len(members[0].Connectivity.R))
 	for pair := range connections {
-		connections[pair] = eachSubject(people, func(run int) float64 { return stats.Fisher(members[run].Connectivity.R[pair]) })
+		connections[pair] = eachSubject(people, func(run int) float64 { return connectome.Fisher(members[run].Connectivity.R[pair]) })
 	}
-	return stats.NewMotionDependence(eachSubject(people, func(run int) float64 { return members[run].MeanFD }), connections)
+	return connectome.NewMotionDependence(eachSubject(people, func(run int) float64 { return members[run].MeanFD }), connections)
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/spatial"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/mask"
@@ -66,7 +66,7 @@ func (p *Plan) newGuide(ctx context.Context, bits []byte) (*guide, error) {
 		}
 		g.fit = g.result(maps)
 	}
-	g.scores = stats.ZScore(g.fit.Maps)
+	g.scores = spatial.ZScore(g.fit.Maps)
 	if g.networks, err = templates.Name(ctx, g.space, g.fit.Maps, log); err != nil {
 		return nil, err
 	}
@@ -89,9 +89,9 @@ func givenFit(maps *mask.Matrix) *decomposition.Result {
 func (g *guide) similarity(own *result.Run) float64 {
 	scores := g.scores
 	if own.Space.Len() < g.space.Len() {
-		scores = stats.ZScore(g.space.Move(g.fit.Maps, own.Space))
+		scores = spatial.ZScore(g.space.Move(g.fit.Maps, own.Space))
 	}
-	r := kernel.Cross(kernel.Matrix(*stats.ZScore(own.Fit.Maps)), kernel.Matrix(*scores))
+	r := kernel.Cross(kernel.Matrix(*spatial.ZScore(own.Fit.Maps)), kernel.Matrix(*scores))
 	sum, maps := 0.0, 0.0
 	for i := range own.Len() {
 		if r.At(i, i) != 0 { // else it is empty

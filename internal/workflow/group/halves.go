@@ -11,7 +11,7 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/numeric/pinv"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/spatial"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -189,5 +189,5 @@ func (p *Plan) reproducibility(g *guide) ([]float64, error) {
 		pairs = append(pairs, [2]*mask.Matrix{(*mask.Matrix)(&first), (*mask.Matrix)(&second)})
 	}
 	whole := g.space.Move(g.fit.Maps, thinned(g.space, thinnedSize(p.Components)))
-	return stats.Reproducibility(whole, pairs), nil
+	return spatial.Reproducibility(whole, pairs), nil
 }

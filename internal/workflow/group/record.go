@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/internal/system/version"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
@@ -114,7 +114,7 @@ func (p *Plan) methods(g *guide, cleaning string) (text string, references []str
 		" Where a run had a design, its time courses were correlated with it; the Fisher-transformed correlations were averaged within subject"+
 		" and tested against zero (one-sample t-test, Bonferroni-corrected for the number of components), and so were the effects of conditions and contrasts.",
 		own, s.Threshold)
-	if s.Significance.Kind != stats.None {
+	if s.Significance.Kind != threshold.None {
 		text += " For the group's significant maps, the runs' own maps were averaged within and then across subjects, and centred on their background."
 		text += pipeline.SignificanceSentence(s.Significance)
 		references = append(references, pipeline.SignificanceReference(s.Significance))

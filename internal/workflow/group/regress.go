@@ -12,7 +12,9 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
@@ -23,9 +25,9 @@ type member struct {
 	Components   []decomposition.Component
 	Courses      []float64 // components × volumes; only for MELODIC's files
 	Correlations []design.Correlation
-	Effects      []stats.Effect
-	Features     []stats.Features
-	Connectivity stats.Connectivity
+	Effects      []firstlevel.Effect
+	Features     []artefact.Features
+	Connectivity connectome.Connectivity
 	MeanFD       float64
 	Similarity   float64
 	Warnings     []string // that bear on the group

@@ -10,6 +10,8 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -81,8 +83,8 @@ func (p *Plan) gather(ctx context.Context, g *guide) (*result.Group, []member, e
 		Surfaces: p.Runs[0].Inputs.Surfaces, Parcels: p.Runs[0].Inputs.Parcels, Templates: p.Templates,
 		Participants: p.Participants, Study: p.Study,
 	}
-	if rule := p.Settings.Significance; rule.Kind != stats.None {
-		out.Stat = result.Significant(g.space, mean, stats.AgainstBackground(mean), rule, g.backdrop.Atlas)
+	if rule := p.Settings.Significance; rule.Kind != threshold.None {
+		out.Stat = result.Significant(g.space, mean, threshold.AgainstBackground(mean), rule, g.backdrop.Atlas)
 	}
 	for i, m := range members {
 		run := p.Runs[i]
@@ -163,8 +165,8 @@ func (p *Plan) addMaps(ctx context.Context, sum *mask.Matrix, runs []int, counts
 
 // label judges each component by its significant map, its reproducibility, and the median over the runs of each feature of its time course.
 func label(out *result.Group, members []member) {
-	out.Judge(func(i int) stats.Evidence {
-		median := func(feature func(stats.Features) float64) float64 {
+	out.Judge(func(i int) artefact.Evidence {
+		median := func(feature func(artefact.Features) float64) float64 {
 			var known []float64
 			for _, m := range members {
 				if v := feature(m.Features[i]); !math.IsNaN(v) {
@@ -176,12 +178,12 @@ func label(out *result.Group, members []member) {
 			}
 			return stats.Median(known)
 		}
-		f := stats.Unmeasured()
-		f.HighFrequency = median(func(own stats.Features) float64 { return own.HighFrequency })
-		f.Motion = median(func(own stats.Features) float64 { return own.Motion })
-		f.Spikes = median(func(own stats.Features) float64 { return own.Spikes })
-		f.DVARS = median(func(own stats.Features) float64 { return own.DVARS })
-		return stats.Evidence{
+		f := artefact.Unmeasured()
+		f.HighFrequency = median(func(own artefact.Features) float64 { return own.HighFrequency })
+		f.Motion = median(func(own artefact.Features) float64 { return own.Motion })
+		f.Spikes = median(func(own artefact.Features) float64 { return own.Spikes })
+		f.DVARS = median(func(own artefact.Features) float64 { return own.DVARS })
+		return artefact.Evidence{
 			Features: f, TR: out.TR, Volumes: out.Volumes / len(members), Follows: out.Follows(i),
 			Group: true, Reproducibility: out.Reproducibility[i],
 		}

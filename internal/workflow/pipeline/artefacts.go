@@ -8,14 +8,15 @@ import (
 
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/quality"
 	"github.com/fmrica/fmrica/mask"
 )
 
 // label adds the run's quality, and each component's features and label.
 func (d *Data) label(out *result.Run) {
-	q := &result.Quality{DVARS: d.betweenNeighbours(stats.DVARS(d.X, d.Cleaned.Unit))}
-	acquisition := &stats.Acquisition{TR: d.TR, DVARS: q.DVARS}
+	q := &result.Quality{DVARS: d.betweenNeighbours(quality.DVARS(d.X, d.Cleaned.Unit))}
+	acquisition := &artefact.Acquisition{TR: d.TR, DVARS: q.DVARS}
 	if d.motion != nil {
 		var parameters [][]float64
 		for _, p := range d.motion.Parameters {
@@ -35,8 +36,8 @@ func (d *Data) label(out *result.Run) {
 		independent = d.noiseFreedom()
 	}
 	power := result.PowerSpectra(out.Fit.TimeCourses)
-	out.Judge(func(i int) stats.Evidence {
-		return stats.Evidence{
+	out.Judge(func(i int) artefact.Evidence {
+		return artefact.Evidence{
 			Features: acquisition.Measure(out.Fit.TimeCourses.RawRowView(i), power.RawRowView(i)),
 			TR:       d.TR, Volumes: independent, Follows: out.Follows(i),
 		}

@@ -10,7 +10,8 @@ import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/surrogate"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -50,9 +51,9 @@ func (d *Data) emptyByChance(ctx context.Context, out *result.Run, fit fitter) e
 	}
 	defer d.Time("surrogates")()
 	byChance := make([]bool, out.Len())
-	chanceLevel := sync.OnceValues(func() (stats.Strength, error) { return d.chanceLevel(ctx, fit) })
+	chanceLevel := sync.OnceValues(func() (surrogate.Strength, error) { return d.chanceLevel(ctx, fit) })
 	for i, m := range out.Stat.Each {
-		if m.Voxels == 0 || m.Voxels > stats.MostByChance(out.Len()) || out.Follows(i) != "" {
+		if m.Voxels == 0 || m.Voxels > surrogate.MostByChance(out.Len()) || out.Follows(i) != "" {
 			continue
 		}
 		level, err := chanceLevel()
@@ -63,23 +64,23 @@ func (d *Data) emptyByChance(ctx context.Context, out *result.Run, fit fitter) e
 				"give fewer components", d.Name(), err)
 			return nil
 		}
-		own := stats.Strength{Peak: math.Abs(m.Peak.Z), Variance: out.Fit.Components[i].VarianceExplained}
+		own := surrogate.Strength{Peak: math.Abs(m.Peak.Z), Variance: out.Fit.Components[i].VarianceExplained}
 		byChance[i] = !own.Exceeds(level)
 	}
 	out.Stat.Empty(byChance)
 	return nil
 }
 
-func (d *Data) chanceLevel(ctx context.Context, fit fitter) (stats.Strength, error) {
-	var null []stats.Strength
+func (d *Data) chanceLevel(ctx context.Context, fit fitter) (surrogate.Strength, error) {
+	var null []surrogate.Strength
 	for seed := range uint64(surrogates) {
 		strengths, err := d.fitSurrogate(ctx, fit, seed)
 		if err != nil {
-			return stats.Strength{}, err
+			return surrogate.Strength{}, err
 		}
 		null = append(null, strengths...)
 	}
-	return stats.ChanceLevel(null), nil
+	return surrogate.ChanceLevel(null), nil
 }
 
 // chanceSentence is for the methods paragraph. It is empty unless emptyByChance has applied.
@@ -89,12 +90,12 @@ func chanceSentence(maps *result.Maps) string {
 	}
 	return fmt.Sprintf(" A map with at most %d significant values, whose component followed no condition, was kept only if its "+
 		"peak or its variance exceeded the %gth percentile of those in %d copies of the data with random phases.",
-		stats.MostByChance(len(maps.Each)), stats.ChancePercentile, surrogates)
+		surrogate.MostByChance(len(maps.Each)), surrogate.ChancePercentile, surrogates)
 }
 
 // fitSurrogate takes a surrogate through the steps that the data took, and returns its components' strengths.
-func (d *Data) fitSurrogate(ctx context.Context, fit fitter, seed uint64) (strengths []stats.Strength, err error) {
-	x := stats.Surrogate(d.X, d.removed, seed)
+func (d *Data) fitSurrogate(ctx context.Context, fit fitter, seed uint64) (strengths []surrogate.Strength, err error) {
+	x := surrogate.New(d.X, d.removed, seed)
 	if err := d.Used.Smooth(ctx, x, d.Settings.Smooth); err != nil {
 		return nil, err
 	}
@@ -106,14 +107,14 @@ func (d *Data) fitSurrogate(ctx context.Context, fit fitter, seed uint64) (stren
 	if err != nil {
 		return nil, err
 	}
-	z, err := stats.ZAgainstNoise(ctx, x, found.TimeCourses, d.noiseFreedom())
+	z, err := threshold.ZAgainstNoise(ctx, x, found.TimeCourses, d.noiseFreedom())
 	if err != nil {
 		return nil, err
 	}
-	stats.ScaleToBackground(z)
+	threshold.ScaleToBackground(z)
 	for i, c := range found.Components {
 		peak := max(slices.Max(z.Column(i)), -slices.Min(z.Column(i)))
-		strengths = append(strengths, stats.Strength{Peak: float64(peak), Variance: c.VarianceExplained})
+		strengths = append(strengths, surrogate.Strength{Peak: float64(peak), Variance: c.VarianceExplained})
 	}
 	return strengths, nil
 }

@@ -9,7 +9,8 @@ import (
 
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/surrogate"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/testkit"
@@ -70,7 +71,7 @@ func TestMapsOfNoiseAreEmptyInASmallMask(t *testing.T) {
 		}
 		testkit.Mentions(t, written.Methods, "at most 70 significant", "97.5th percentile", "5 copies")
 		for i, m := range read.Stat.Each {
-			if m.Voxels != written.Stat.Each[i].Voxels || read.Stat.Emptied(i) && (m.Clusters != nil || read.Verdicts[i].Label == stats.Signal) {
+			if m.Voxels != written.Stat.Each[i].Voxels || read.Stat.Emptied(i) && (m.Clusters != nil || read.Verdicts[i].Label == artefact.Signal) {
 				t.Errorf("%s, %s: %+v, %+v", name, result.Name(i), m, read.Verdicts[i])
 			}
 		}
@@ -84,7 +85,7 @@ func TestASurrogateOfNoiseIsAsStrongAsTheNoise(t *testing.T) {
 	asItIs := func(*Inputs, *Settings) {}
 	r, _ := noisyRun(t, slow, asItIs)
 	d := testkit.Must(whiteNoise(t, slow, asItIs).Load(t.Context()))
-	var own, copied stats.Strength
+	var own, copied surrogate.Strength
 	for i, s := range testkit.Must(d.fitSurrogate(t.Context(), d.searchAgain(r.Len()), 0)) {
 		own.Peak, own.Variance = own.Peak+math.Abs(r.Stat.ByRule(i).Peak.Z), own.Variance+r.Fit.Components[i].VarianceExplained
 		copied.Peak, copied.Variance = copied.Peak+s.Peak, copied.Variance+s.Variance
@@ -133,11 +134,11 @@ func TestEmptyingChangesNoLabelOfNoise(t *testing.T) {
 	r, _ := noisyRun(t, noSignal, func(*Inputs, *Settings) {})
 	emptied := r.Verdicts
 	r.Stat = result.Significant(r.Space, testkit.Must(r.Space.ReadMaps(t.Context(), r.Source.Folder+"/maps_stat.nii.gz")), r.Stat.BackgroundSD, r.Stat.Rule, nil)
-	r.Judge(func(i int) stats.Evidence {
-		return stats.Evidence{Features: emptied[i].Features, TR: r.TR, Volumes: r.Volumes}
+	r.Judge(func(i int) artefact.Evidence {
+		return artefact.Evidence{Features: emptied[i].Features, TR: r.TR, Volumes: r.Volumes}
 	})
 	for i, v := range r.Verdicts {
-		if (v.Label == stats.Noise) != (emptied[i].Label == stats.Noise) || v.Scatter != emptied[i].Scatter || v.Negative != emptied[i].Negative {
+		if (v.Label == artefact.Noise) != (emptied[i].Label == artefact.Noise) || v.Scatter != emptied[i].Scatter || v.Negative != emptied[i].Negative {
 			t.Errorf("%+v, want %+v", emptied[i], v)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 )
 
 // planCleaning works out what cleaning will remove, and whether enough is left.
@@ -55,7 +55,7 @@ func (r *Run) planCleaning() (err error) {
 func (r *Run) mostlyRemoved(known []string) (lost []string) {
 	names, regressors := r.terms()
 	for i, name := range names {
-		if !slices.Contains(known, name) && stats.ShareLeft(regressors[i], r.removed) < 0.5 {
+		if !slices.Contains(known, name) && firstlevel.ShareLeft(regressors[i], r.removed) < 0.5 {
 			lost = append(lost, name)
 		}
 	}

@@ -9,7 +9,8 @@ import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 )
 
 // terms returns the design's conditions but rest, which is the baseline.
@@ -25,7 +26,7 @@ func (r *Run) terms() (names []string, regressors [][]float64) {
 // planModel checks the contrasts against the design.
 func (r *Run) planModel(ctx context.Context) (err error) {
 	names, regressors := r.terms()
-	if r.model, err = stats.NewLinearModel(ctx, names, regressors, r.removed, r.Settings.Contrasts); err != nil {
+	if r.model, err = firstlevel.NewLinearModel(ctx, names, regressors, r.removed, r.Settings.Contrasts); err != nil {
 		return r.explain(ctx, err)
 	}
 	return nil
@@ -33,16 +34,16 @@ func (r *Run) planModel(ctx context.Context) (err error) {
 
 // testMaps adds the significant maps.
 func (d *Data) testMaps(ctx context.Context, out *result.Run) error {
-	if d.Settings.Significance.Kind == stats.None {
+	if d.Settings.Significance.Kind == threshold.None {
 		return nil
 	}
-	z, err := stats.ZAgainstNoise(ctx, d.X, out.Fit.TimeCourses, d.noiseFreedom())
-	if errors.Is(err, stats.ErrNoResidual) {
+	z, err := threshold.ZAgainstNoise(ctx, d.X, out.Fit.TimeCourses, d.noiseFreedom())
+	if errors.Is(err, threshold.ErrNoResidual) {
 		d.Warnf("%s: %v, so there are no significant maps; give fewer --components", d.Name(), err)
 		return nil
 	}
 	if err == nil {
-		out.Stat = result.Significant(d.Used, z, stats.ScaleToBackground(z), d.Settings.Significance, out.Atlas)
+		out.Stat = result.Significant(d.Used, z, threshold.ScaleToBackground(z), d.Settings.Significance, out.Atlas)
 	}
 	return err
 }
@@ -87,7 +88,7 @@ func (d *Data) checkTiming(ctx context.Context, out *result.Run) (err error) {
 	if !smooth {
 		step = d.TR * math.Ceil(0.5/d.TR)
 	}
-	out.Timing, err = stats.FindTiming(ctx, out.Fit.TimeCourses, d.removed, func(seconds float64) (regressors [][]float64) {
+	out.Timing, err = firstlevel.FindTiming(ctx, out.Fit.TimeCourses, d.removed, func(seconds float64) (regressors [][]float64) {
 		for _, c := range d.paradigm.Sample(seconds) {
 			if slices.Contains(names, c.Name) {
 				regressors = append(regressors, marked(c.Regressor, d.keep))

@@ -13,7 +13,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/quality"
 )
 
 // sampleSeries returns a few hundred voxels' series over one segment. It passes over those that are constant or not finite.
@@ -47,9 +47,9 @@ func (d *Data) checkHistory() {
 	for n, segment := range d.removed {
 		sample := d.sampleSeries(segment)
 		if n == 0 {
-			d.passband = stats.FindPassband(sample)
+			d.passband = quality.FindPassband(sample)
 		}
-		if step := stats.FindStep(sample); step > 0 {
+		if step := quality.FindStep(sample); step > 0 {
 			d.Warnf("%s: most voxels jump to a new level at volume %d, as where runs were joined in time, and a component will be that step; "+
 				"give a design file with a chunks column, or choose one run with --volumes", d.Name(), d.inFile(segment.Start+step))
 		}
@@ -111,7 +111,7 @@ func (d *Data) estimateComponents(ctx context.Context) (int, error) {
 	if d.passband == nil {
 		return decomposition.EstimateComponents(ctx, d.X, d.Freedom)
 	}
-	x := stats.Decimate(d.X, *d.passband)
+	x := quality.Decimate(d.X, *d.passband)
 	_, volumes := x.Dims()
 	return decomposition.EstimateComponents(ctx, x, min(d.noiseFreedom(), volumes))
 }

@@ -6,19 +6,19 @@ import (
 
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/quality"
 	"github.com/fmrica/fmrica/internal/testkit"
 )
 
 func TestATimelineCountsWhatConfoundsAndAnEarlierFilterLeave(t *testing.T) {
 	for _, c := range []struct {
 		confounds int
-		band      *stats.Passband
+		band      *quality.Passband
 		want      string
 	}{
 		{1, nil, "{[100 100] 198 false}"},
 		{6, nil, "{[100 100] 188 false}"},
-		{6, &stats.Passband{High: 0.2}, "{[100 100] 68 true}"}, // 40 cosines a run
+		{6, &quality.Passband{High: 0.2}, "{[100 100] 68 true}"}, // 40 cosines a run
 	} {
 		r := &Run{Volumes: 200, Cleaning: clean.Settings{Runs: []int{100, 100}}}
 		r.removed = testkit.Must(nuisance.Segments(200, r.Cleaning.Runs, 2, 128, testkit.Random(200, c.confounds, 1)))

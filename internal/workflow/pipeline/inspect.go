@@ -15,7 +15,7 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/template"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
 	"github.com/fmrica/fmrica/internal/workflow/denoise"
@@ -50,7 +50,7 @@ type Run struct {
 	censored   []int           // among the volumes used
 	keep       []bool
 	removed    []nuisance.Segment // by cleaning
-	model      *stats.LinearModel
+	model      *firstlevel.LinearModel
 	confounds  []string
 	motion     *confounds.Motion
 	motionFile string

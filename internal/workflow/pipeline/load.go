@@ -11,7 +11,7 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/lattice"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/quality"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -24,7 +24,7 @@ type Data struct {
 
 	components int // how many to look for
 	overview   *space.Overview
-	passband   *stats.Passband // of an earlier filter, or nil
+	passband   *quality.Passband // of an earlier filter, or nil
 }
 
 func (r *Run) findMask(overview *space.Overview) (err error) {

@@ -6,7 +6,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/internal/system/machine"
 )
 
@@ -35,7 +35,7 @@ func (r *Run) MemoryFor(voxels int) machine.Bytes {
 	if s.Fit.Restarts > 1 {
 		data *= 1.5 // a copy of half of the volumes
 	}
-	if voxels <= smallMask && s.Significance.Kind != stats.None {
+	if voxels <= smallMask && s.Significance.Kind != threshold.None {
 		data, maps = 8*p*n+8*n*n, maps+3 // a surrogate with its transform, and its fit
 	}
 	if s.Denoise { // which starts when the data are no longer needed

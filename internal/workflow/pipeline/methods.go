@@ -9,7 +9,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/system/version"
 )
@@ -53,17 +53,17 @@ func (d *Data) methods(out *result.Run) (string, []string) {
 }
 
 // SignificanceSentence says how maps of z were cut.
-func SignificanceSentence(rule stats.Rule) string {
-	how := map[stats.Kind]string{
-		stats.FDR:     "two-sided, in each map; Benjamini and Hochberg, 1995",
-		stats.Mixture: "in a mixture of a Gaussian and two gamma densities; Beckmann and Smith, 2004",
+func SignificanceSentence(rule threshold.Rule) string {
+	how := map[threshold.Kind]string{
+		threshold.FDR:     "two-sided, in each map; Benjamini and Hochberg, 1995",
+		threshold.Mixture: "in a mixture of a Gaussian and two gamma densities; Beckmann and Smith, 2004",
 	}[rule.Kind]
 	return fmt.Sprintf(" Each such map was divided by the standard deviation of its background and thresholded at %s (%s).", rule.Phrase(), how)
 }
 
 // SignificanceReference is what SignificanceSentence cites.
-func SignificanceReference(rule stats.Rule) string {
-	if rule.Kind == stats.Mixture {
+func SignificanceReference(rule threshold.Rule) string {
+	if rule.Kind == threshold.Mixture {
 		return "Beckmann CF, Smith SM (2004). Probabilistic independent component analysis for functional magnetic resonance imaging. " +
 			"IEEE Transactions on Medical Imaging 23(2):137–152."
 	}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/quality"
 )
 
 // readMotion reads the motion parameters that were given, else those of the confounds, if they have any.
@@ -40,7 +40,7 @@ func (r *Run) readMotion() (err error) {
 		r.Noticef("The brain is far smaller than a person's, so displacement is taken at a head radius of %g mm; --head-radius sets it", r.headRadius)
 	}
 	const inflated = 1.5
-	if factor := stats.Breathing([3][]float64(r.motion.Parameters[:3]), r.motion.Turning(), r.TR); factor > inflated {
+	if factor := quality.Breathing([3][]float64(r.motion.Parameters[:3]), r.motion.Turning(), r.TR); factor > inflated {
 		r.Warnf("%s: a rhythm like that of breathing makes the displacement %.1f times as large; filter it out of the parameters before you censor or compare by it",
 			r.motionFile, factor)
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/connectome"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -37,7 +37,7 @@ func (d *Data) OwnMaps(ctx context.Context, on *space.Space, maps *mask.Matrix, 
 	if err != nil {
 		return nil, err
 	}
-	out.Connectivity = stats.Connect(fit.TimeCourses)
+	out.Connectivity = connectome.Connect(fit.TimeCourses)
 	// Scaling counted the censored zeros too, so an SD over all volumes needs no factor for them.
 	for _, c := range fit.Components {
 		out.Amplitudes = append(out.Amplitudes, c.Amplitude)

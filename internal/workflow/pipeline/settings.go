@@ -16,7 +16,8 @@ import (
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/internal/workflow/denoise"
 )
 
@@ -40,7 +41,7 @@ type Settings struct {
 	RunFiles    string  // of a group
 
 	Threshold     float64
-	Significance  stats.Rule
+	Significance  threshold.Rule
 	Contrasts     []string // NAME=EXPRESSION
 	MotionFormat  string   // empty to tell it from the file
 	HeadRadius    float64  // mm; 0 to tell it from the image
@@ -71,7 +72,7 @@ type Settings struct {
 func Defaults() Settings {
 	c := clean.Defaults()
 	return Settings{
-		Fit: decomposition.Defaults(), Threshold: stats.DefaultSigma, Significance: stats.DefaultSignificance, MelodicMaps: result.MelodicZ,
+		Fit: decomposition.Defaults(), Threshold: threshold.DefaultSigma, Significance: threshold.DefaultSignificance, MelodicMaps: result.MelodicZ,
 		HRF: design.Auto, HighPass: c.HighPass, Scale: c.Scale,
 		SubjectMaps: result.Dual, Coverage: 1, RunFiles: result.AllFiles,
 	}
@@ -91,7 +92,7 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("--motion-format must be one of %s, not %q", strings.Join(confounds.MotionFormats(), ", "), s.MotionFormat)
 	case s.MelodicMaps != result.MelodicZ && s.MelodicMaps != result.MelodicStat:
 		return fmt.Errorf("--melodic-maps must be z or stat, not %q", s.MelodicMaps)
-	case s.MelodicMaps == result.MelodicStat && s.Significance.Kind == stats.None:
+	case s.MelodicMaps == result.MelodicStat && s.Significance.Kind == threshold.None:
 		return errors.New("--melodic-maps stat needs the maps that --significance none leaves out")
 	case !s.Denoise && (s.KeepConfounds || s.Band != ""):
 		return errors.New("--band and --keep-confounds are for the denoised run, so they need --denoise")
@@ -106,11 +107,11 @@ func (s Settings) Validate() error {
 		return err
 	}
 	for _, text := range s.Contrasts {
-		if _, _, err := stats.SplitContrast(text); err != nil {
+		if _, _, err := firstlevel.SplitContrast(text); err != nil {
 			return err
 		}
 	}
-	return cmp.Or(badRange, s.Reading.Validate(), s.Fit.Validate(), stats.Rule{Kind: stats.Sigma, Level: s.Threshold}.Validate(),
+	return cmp.Or(badRange, s.Reading.Validate(), s.Fit.Validate(), threshold.Rule{Kind: threshold.Sigma, Level: s.Threshold}.Validate(),
 		clean.Settings{TR: 1, HighPass: s.HighPass, Scale: s.Scale}.Validate(),
 		design.Settings{Volumes: 1, HRF: s.HRF}.Validate())
 }

@@ -3,14 +3,14 @@ package pipeline
 import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/quality"
 	"github.com/fmrica/fmrica/mask"
 )
 
 // Snapshot is what Data has beside its matrix, its voxels and its mean. With those it can be put aside and taken up again.
 type Snapshot struct {
 	Unit              []float32
-	Passband          *stats.Passband
+	Passband          *quality.Passband
 	Digest, Signature string
 	Warnings, Notices []string
 	Timings           map[string]float64

@@ -16,7 +16,7 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/template"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/spatial"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/mask"
@@ -177,7 +177,7 @@ func (t *Templates) Maps(ctx context.Context, s *space.Space, log *Log) (*mask.M
 	} else if empty != nil {
 		log.Warnf("%s: within the mask these maps are empty or flat, and come out as zeros: %s", t.maps.Name(), describe(empty))
 	}
-	if collinear := stats.Collinear(maps); collinear != nil {
+	if collinear := spatial.Collinear(maps); collinear != nil {
 		log.Warnf("%s: within the mask these maps are collinear, with each other or with a constant, so their time courses cannot be told apart: %s; leave one out, or widen the mask",
 			t.maps.Name(), describe(collinear))
 	}
@@ -198,7 +198,7 @@ func (t *Templates) Name(ctx context.Context, s *space.Space, maps *mask.Matrix,
 		return nil, err
 	}
 	log.Add(warnings...)
-	likeness := stats.Likeness(maps, known)
+	likeness := spatial.Likeness(maps, known)
 	for i := range likeness.RawMatrix().Rows {
 		best := floats.MaxIdx(likeness.RawRowView(i))
 		network := result.Network{R: likeness.At(i, best)}

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/decomposition"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 )
 
 // textual is a setting's value that has a syntax of its own.
@@ -161,12 +161,12 @@ func ParseAlpha(text string) (alpha float64, relative bool, err error) {
 }
 
 // significance is Settings.Significance.
-type significance stats.Rule
+type significance threshold.Rule
 
-func (s *significance) String() string { return stats.Rule(*s).String() }
+func (s *significance) String() string { return threshold.Rule(*s).String() }
 
 func (s *significance) parse(text string) error {
-	rule, err := stats.ParseSignificance(text)
+	rule, err := threshold.ParseSignificance(text)
 	*s = significance(rule)
 	return err
 }

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -63,14 +63,14 @@ func readExample(ctx context.Context, f runFolder, how reading) (e example, err 
 	e.Measured, e.id, e.who = classifier.Measure(r), r.ID(), identify(f, r)
 	for i := range e.Labels {
 		if e.Flat(i) {
-			e.Labels[i] = stats.Unknown
+			e.Labels[i] = artefact.Unknown
 		}
 	}
 	return e, nil
 }
 
-func (e example) count(label stats.Label) int {
-	other := func(own stats.Label) bool { return own != label }
+func (e example) count(label artefact.Label) int {
+	other := func(own artefact.Label) bool { return own != label }
 	return len(slices.DeleteFunc(slices.Clone(e.Labels), other))
 }
 

@@ -17,7 +17,9 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/internal/system/machine"
 )
 
@@ -38,7 +40,7 @@ func (f runFolder) readMelodic(ctx context.Context, how reading) (*result.Run, e
 	if err := f.readMaps(ctx, r); err != nil {
 		return nil, err
 	}
-	var acquisition stats.Acquisition // without a TR, since the classifier measures spectra itself
+	var acquisition artefact.Acquisition // without a TR, since the classifier measures spectra itself
 	if acquisition.DVARS, err = f.readDVARS(ctx, r, how); err != nil {
 		return nil, err
 	}
@@ -48,8 +50,8 @@ func (f runFolder) readMelodic(ctx context.Context, how reading) (*result.Run, e
 	if err := f.testDesign(ctx, r, how); err != nil {
 		return nil, err
 	}
-	r.Judge(func(i int) stats.Evidence {
-		return stats.Evidence{Features: acquisition.Measure(courses.RawRowView(i), nil)}
+	r.Judge(func(i int) artefact.Evidence {
+		return artefact.Evidence{Features: acquisition.Measure(courses.RawRowView(i), nil)}
 	})
 	return r, nil
 }
@@ -113,7 +115,7 @@ func (f runFolder) readMaps(ctx context.Context, r *result.Run) error {
 	if r.Fit.Maps, err = r.Space.ReadMaps(ctx, path); err != nil {
 		return err
 	}
-	r.Stat = result.Significant(r.Space, r.Fit.Maps, stats.ScaleToBackground(r.Fit.Maps), stats.DefaultSignificance, nil)
+	r.Stat = result.Significant(r.Space, r.Fit.Maps, threshold.ScaleToBackground(r.Fit.Maps), threshold.DefaultSignificance, nil)
 	return f.readMean(ctx, r)
 }
 
@@ -170,7 +172,7 @@ func (f runFolder) readDVARS(ctx context.Context, r *result.Run, how reading) ([
 	return dvars, err
 }
 
-func (f runFolder) readMotion(into *stats.Acquisition, volumes int, how reading) error {
+func (f runFolder) readMotion(into *artefact.Acquisition, volumes int, how reading) error {
 	path := f.find(filepath.Join("mc", "prefiltered_func_data_mcf.par"))
 	if path == "" {
 		return nil
@@ -204,7 +206,7 @@ func (f runFolder) testDesign(ctx context.Context, r *result.Run, how reading) e
 		names, regressors = append(names, c.Name), append(regressors, c.Regressor)
 	}
 	mean, _ := nuisance.Segments(r.Volumes, nil, r.TR, 0, nil) // Correlate has made the same
-	model, err := stats.NewLinearModel(ctx, names, regressors, mean, nil)
+	model, err := firstlevel.NewLinearModel(ctx, names, regressors, mean, nil)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}

@@ -9,7 +9,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/classify"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -107,7 +107,7 @@ func gather(examples []example, features []string) (set trainingSet, runs []clas
 			set.add(e, n, features)
 			runs = append(runs, classifier.Run{
 				Folder: e.named, Labels: e.labelFile, Person: name,
-				Signal: e.count(stats.Signal), Noise: e.count(stats.Noise), Unknown: e.count(stats.Unknown),
+				Signal: e.count(artefact.Signal), Noise: e.count(artefact.Noise), Unknown: e.count(artefact.Unknown),
 			})
 		}
 		if len(set.samples) > before {
@@ -120,8 +120,8 @@ func gather(examples []example, features []string) (set trainingSet, runs []clas
 // add takes in a run of the person who will be named next.
 func (s *trainingSet) add(e example, run int, features []string) {
 	for i, label := range e.Labels {
-		if label != stats.Unknown {
-			sample := classify.Sample{Values: e.Row(i, features), Noise: label == stats.Noise, Person: len(s.people)}
+		if label != artefact.Unknown {
+			sample := classify.Sample{Values: e.Row(i, features), Noise: label == artefact.Noise, Person: len(s.people)}
 			s.samples, s.runOf = append(s.samples, sample), append(s.runOf, run)
 			s.spared = append(s.spared, e.Rhythmic(i))
 		}

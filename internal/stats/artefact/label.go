@@ -1,4 +1,5 @@
-package stats
+// Package artefact measures the features of components, and labels each signal, noise or unknown.
+package artefact
 
 import (
 	"math"

@@ -1,4 +1,4 @@
-package stats
+package quality
 
 import (
 	"math"
@@ -11,6 +11,7 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/numeric/spectrum"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -47,10 +48,10 @@ func FindPassband(series [][]float64) *Passband {
 	}
 	// The taper blurs an edge, so each moves in to where the power is near that just inside it.
 	near := max(3, (last-first)/4)
-	for 0 < first && first+near < last && power[first] < cutoff*Median(power[first+1:][:near]) {
+	for 0 < first && first+near < last && power[first] < cutoff*stats.Median(power[first+1:][:near]) {
 		first++
 	}
-	for last < len(power)-1 && first+near < last && power[last] < cutoff*Median(power[last-near:last]) {
+	for last < len(power)-1 && first+near < last && power[last] < cutoff*stats.Median(power[last-near:last]) {
 		last--
 	}
 	n := float64(len(series[0]))
@@ -59,31 +60,23 @@ func FindPassband(series [][]float64) *Passband {
 		return nil
 	}
 	outside := slices.Concat(power[:first], power[last+1:])
-	if !fillsBand(series, last-first+1, Median(outside)) {
+	if !fillsBand(series, last-first+1, stats.Median(outside)) {
 		return nil
 	}
 	return band
 }
 
-func hann(volumes int) []float64 {
-	window := make([]float64, volumes)
-	for t := range window {
-		window[t] = 1 - math.Cos(2*math.Pi*(float64(t)+0.5)/float64(volumes))
-	}
-	return window
-}
-
 // meanPower is the periodogram, averaged over series, from the first frequency to Nyquist. That of white noise is 1.
 func meanPower(series [][]float64) []float64 {
 	transform, mean := spectrum.New(len(series[0])), make([]float64, len(series[0])/2)
-	window, tapered := hann(len(series[0])), make([]float64, len(series[0]))
+	window, tapered := stats.Hann(len(series[0])), make([]float64, len(series[0]))
 	for pair := range slices.Chunk(series, 2) {
 		var units [2][]float64
 		for n, v := range pair {
 			copy(tapered, v)
 			nuisance.Centre(tapered)
 			floats.Mul(tapered, window)
-			units[n] = unit(tapered)
+			units[n] = stats.Standardise(tapered)
 		}
 		floats.AddScaled(mean, 1/float64(len(series)), transform.SummedPower(units[0], units[1]))
 	}
@@ -119,18 +112,12 @@ func fillsBand(series [][]float64, frequencies int, floor float64) bool {
 func hasDimensions(series [][]float64, dimensions int, least float64) bool {
 	x := mat.NewDense(len(series), len(series[0]), nil)
 	for i, v := range series {
-		x.SetRow(i, unit(v))
+		x.SetRow(i, stats.Standardise(v))
 	}
 	var gram mat.SymDense
 	var eigen mat.EigenSym
 	gram.SymOuterK(1, x)
 	return eigen.Factorize(&gram, false) && eigen.Values(nil)[len(series)-dimensions] > least
-}
-
-// Median leaves its argument as it is.
-func Median(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
 }
 
 // Decimate returns the part of cleaned data that lies in a band, with a volume for each of its cosines.

@@ -1,4 +1,4 @@
-package stats
+package quality
 
 import (
 	"cmp"
@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/internal/numeric/spectrum"
+	"github.com/fmrica/fmrica/internal/stats"
 )
 
 // FindStep looks in some voxels' raw series for a volume at which most of them jump to a new level
@@ -26,7 +27,7 @@ func FindStep(series [][]float64) int {
 	volumes := len(series[0])
 	change, candidates := make([]float64, volumes), []int{}
 	for _, v := range series {
-		steps := differences(v)
+		steps := stats.Differences(v)
 		usual := floats.Norm(steps, 1)
 		for t, step := range steps {
 			change[t+1] += math.Sqrt(math.Abs(step) / usual) // the root gives the few large ones less say
@@ -44,7 +45,7 @@ func FindStep(series [][]float64) int {
 			jump := (v[t] - v[t-1]) * math.Copysign(1, after-before)
 			sizes[i] = max(0, min(jump, math.Abs(after-before))) / math.Sqrt((varianceBefore+varianceAfter)/2+1e-300)
 		}
-		if Median(sizes) > clearly {
+		if stats.Median(sizes) > clearly {
 			return t
 		}
 	}
@@ -68,8 +69,8 @@ func Breathing(translations [3][]float64, rest, tr float64) float64 {
 	transform, perHertz := spectrum.New(n-1), 2*float64(n-1)*tr
 	with, without := rest, rest
 	for _, translation := range translations {
-		steps := differences(translation)
-		power, span := squares(transform.Cosine(steps)), max(1, int(width*perHertz))
+		steps := stats.Differences(translation)
+		power, span := stats.Squares(transform.Cosine(steps)), max(1, int(width*perHertz))
 		var peak float64
 		for from := int(slowest * perHertz); from+span <= len(power); from++ {
 			peak = max(peak, floats.Sum(power[from:from+span]))

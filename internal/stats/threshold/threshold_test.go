@@ -1,4 +1,4 @@
-package stats
+package threshold
 
 import (
 	"math"
@@ -112,5 +112,21 @@ func TestBenjaminiHochberg(t *testing.T) {
 	got := BenjaminiHochberg([]float64{0.04, 0.9, 0.001, 0.03, 0.6})
 	if want := []float64{0.2 / 3, 0.9, 0.005, 0.2 / 3, 0.75}; !floats.EqualApprox(got, want, 1e-12) {
 		t.Error(got)
+	}
+}
+
+func TestAWideNetworkDoesNotRaiseItsOwnBackground(t *testing.T) {
+	x := Random(20000, 1, 1)
+	x.Apply(func(voxel, _ int, v float64) float64 { return 0.3 + 0.1*v + map[int]float64{0: 1}[voxel%10] }, x)
+	maps := Matrix(x)
+	if sd := AgainstBackground(maps)[0]; math.Abs(sd-0.1) > 0.01 || maps.Column(0)[0] < 6 {
+		t.Errorf("the background's SD is %v, and the network at %v", sd, maps.Column(0)[0])
+	}
+}
+
+func TestRadixSort(t *testing.T) {
+	values := append(Matrix(Random(3000, 1, 1)).Column(0), 0, 1e30, -1e-40, float32(math.Inf(-1)))
+	if !slices.Equal(radixSorted(values), slices.Sorted(slices.Values(values))) {
+		t.Error("not sorted")
 	}
 }

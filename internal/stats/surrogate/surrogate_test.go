@@ -1,4 +1,4 @@
-package stats
+package surrogate
 
 import (
 	"math"
@@ -19,7 +19,7 @@ func TestASurrogateKeepsEachSpectrumAndNothingShared(t *testing.T) {
 	segments := []nuisance.Segment{{Length: 40}, {Start: 40, Length: 37}, {Start: 77, Length: 40}}
 	shared, data := Random(1, 77, 1), Random(voxels, 117, 2)
 	data.Apply(func(_, volume int, v float64) float64 { return 1 + v/100 + shared.At(0, volume%77) }, data)
-	surrogate := Dense(Surrogate(Matrix(data), segments, 3))
+	surrogate := Dense(New(Matrix(data), segments, 3))
 	for _, s := range segments {
 		fft, sums := fourier.NewFFT(s.Length), make([]complex128, s.Length/2+1)
 		for voxel := range voxels {
@@ -44,7 +44,7 @@ func TestASurrogateKeepsEachSpectrumAndNothingShared(t *testing.T) {
 		}
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
-	again := func(seed uint64) bool { return mat.Equal(surrogate, Dense(Surrogate(Matrix(data), segments, seed))) }
+	again := func(seed uint64) bool { return mat.Equal(surrogate, Dense(New(Matrix(data), segments, seed))) }
 	if !again(3) || again(4) {
 		t.Error("a copy does not go by its seed alone")
 	}

@@ -1,13 +1,15 @@
-package stats
+// Package connectome has the full and partial correlations between components' time courses.
+package connectome
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/fmrica/fmrica/internal/stats"
 )
 
 // ridge keeps partial correlations stable where volumes are few, as FSLNets' ridgep does.
@@ -29,33 +31,11 @@ func Pairs(k int) (pairs [][2]int) {
 // PairIndex is the place among Pairs of a and b, where a is the earlier.
 func PairIndex(a, b, k int) int { return a*k - a*(a+1)/2 + b - a - 1 }
 
-// Censored marks the volumes that are 0 in every time course (components × volumes).
-func Censored(courses *mat.Dense) []bool {
-	k, volumes := courses.Dims()
-	censored := slices.Repeat([]bool{true}, volumes)
-	for i := range k {
-		for t, v := range courses.RawRowView(i) {
-			censored[t] = censored[t] && v == 0
-		}
-	}
-	return censored
-}
-
-// Uncensored counts the other volumes.
-func Uncensored(courses *mat.Dense) (volumes int) {
-	for _, censored := range Censored(courses) {
-		if !censored {
-			volumes++
-		}
-	}
-	return volumes
-}
-
 // Connect returns the Pearson correlations C of time courses over the volumes that are
 // not censored, and the partial ones, which come from the precision matrix (C + ridge·I)⁻¹.
 func Connect(courses *mat.Dense) *Connectivity {
 	k, _ := courses.Dims()
-	censored := Censored(courses)
+	censored := stats.Censored(courses)
 	units, empty := make([][]float64, k), make([]bool, k)
 	for i := range units {
 		kept := make([]float64, 0, len(censored))
@@ -65,7 +45,7 @@ func Connect(courses *mat.Dense) *Connectivity {
 			}
 		}
 		if len(kept) > 0 {
-			units[i] = unit(kept)
+			units[i] = stats.Standardise(kept)
 		}
 		empty[i] = !(floats.Norm(units[i], 1) > 0)
 	}
@@ -119,7 +99,7 @@ func NewMotionDependence(meanFD []float64, connections [][]float64) *MotionDepen
 				x, y = append(x, meanFD[i]), append(y, v)
 			}
 		}
-		if len(x) >= fewest && !Agree(x) && !Agree(y) {
+		if len(x) >= fewest && !stats.Agree(x) && !stats.Agree(y) {
 			sizes, people = append(sizes, math.Abs(stat.Correlation(x, y, nil))), max(people, len(x))
 		}
 	}
@@ -128,5 +108,5 @@ func NewMotionDependence(meanFD []float64, connections [][]float64) *MotionDepen
 	}
 	freedom := float64(people - 2)
 	t := distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.75)
-	return &MotionDependence{Median(sizes), t / math.Sqrt(t*t+freedom), people}
+	return &MotionDependence{stats.Median(sizes), t / math.Sqrt(t*t+freedom), people}
 }

@@ -1,4 +1,4 @@
-package stats
+package firstlevel
 
 import (
 	"context"
@@ -13,6 +13,7 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/numeric/pca"
 	"github.com/fmrica/fmrica/internal/numeric/spectrum"
+	"github.com/fmrica/fmrica/internal/stats"
 )
 
 // Smoothing widths, as SDs in cosine frequencies. One component's spectrum
@@ -54,7 +55,7 @@ func NewNull(courses *mat.Dense, removed []nuisance.Segment) *Null {
 				continue
 			}
 			copy(padded[run.Start:], b)
-			floats.Sub(n.free, squares(n.fft.Cosine(padded)))
+			floats.Sub(n.free, stats.Squares(n.fft.Cosine(padded)))
 		}
 	}
 	return n
@@ -89,7 +90,7 @@ func (n *Null) fit(basis [][]float64) *residuals {
 	r := &residuals{Null: n, basis: basis, left: slices.Clone(n.free)}
 	for a, b := range basis {
 		r.cosines = append(r.cosines, n.fft.Cosine(b))
-		floats.Sub(r.left, squares(r.cosines[a]))
+		floats.Sub(r.left, stats.Squares(r.cosines[a]))
 	}
 	for f := range r.left {
 		r.left[f] = max(r.left[f], 0)
@@ -102,7 +103,7 @@ func (n *Null) fit(basis [][]float64) *residuals {
 			floats.AddScaled(inTime, -effect, basis[a])
 			floats.AddScaled(inFrequency, -effect, c)
 		}
-		r.squares, r.power = append(r.squares, squares(inTime)), append(r.power, squares(inFrequency))
+		r.squares, r.power = append(r.squares, stats.Squares(inTime)), append(r.power, stats.Squares(inFrequency))
 		floats.Add(shared, r.power[i])
 	}
 	width := sharedWidth * math.Sqrt(max(1, 20/float64(len(n.spectra))))
@@ -127,7 +128,7 @@ func (r *residuals) influence(weight []float64) []float64 {
 // satterthwaite is the degrees of freedom of such a variance, from each frequency's expected part in it.
 func (r *residuals) satterthwaite(i int, influence []float64) float64 {
 	parts := times(r.spectrum[i], influence)
-	return math.Pow(floats.Dot(parts, r.left), 2) / floats.Dot(squares(parts), r.left)
+	return math.Pow(floats.Dot(parts, r.left), 2) / floats.Dot(stats.Squares(parts), r.left)
 }
 
 // varianceInflation is how much larger, if at all, the residual is where the design
@@ -146,7 +147,7 @@ func (r *residuals) sidak(p float64) float64 {
 
 // testDirection stores in e the t-test of each time course's product with a unit vector of the design's span.
 func (r *residuals) testDirection(d []float64, e Effect) {
-	influence, leverage := r.influence(squares(r.fft.Cosine(d))), squares(d)
+	influence, leverage := r.influence(stats.Squares(r.fft.Cosine(d))), stats.Squares(d)
 	for i := range r.spectra {
 		t := floats.Dot(r.courses.RawRowView(i), d) / math.Sqrt(floats.Dot(r.power[i], influence)*r.varianceInflation(i, leverage))
 		if freedom := r.satterthwaite(i, influence); r.testable() && !math.IsNaN(t) && freedom > 0 {
@@ -164,7 +165,7 @@ func (r *residuals) testAll(ctx context.Context) Effect {
 	}
 	leverage := make([]float64, len(r.left))
 	for _, b := range r.basis {
-		floats.Add(leverage, squares(b))
+		floats.Add(leverage, stats.Squares(b))
 	}
 	for i, own := range r.spectra {
 		// Gram–Schmidt in the metric of the noise's spectrum gives q independent statistics of unit variance.
@@ -176,10 +177,10 @@ func (r *residuals) testAll(ctx context.Context) Effect {
 			for n, earlier := range directions {
 				floats.AddScaled(d, -floats.Dot(d, weighted[n]), earlier)
 			}
-			floats.Scale(1/math.Sqrt(floats.Dot(squares(d), r.spectrum[i])), d)
+			floats.Scale(1/math.Sqrt(floats.Dot(stats.Squares(d), r.spectrum[i])), d)
 			directions, weighted = append(directions, d), append(weighted, times(d, r.spectrum[i]))
 			wald += math.Pow(floats.Dot(d, own), 2)
-			floats.Add(weight, squares(d))
+			floats.Add(weight, stats.Squares(d))
 		}
 		e.PartialR[i] = math.Sqrt(explained / (explained + floats.Sum(r.squares[i])))
 		f, freedom := wald/float64(q)/r.varianceInflation(i, leverage), r.satterthwaite(i, r.influence(weight))
@@ -203,7 +204,6 @@ func smooth(v []float64, sd float64) []float64 {
 }
 
 func times(a, b []float64) []float64 { return floats.MulTo(make([]float64, len(a)), a, b) }
-func squares(v []float64) []float64  { return times(v, v) }
 
 // ratio is a/b, and 0 where b is next to nothing.
 func ratio(a, b []float64) []float64 {

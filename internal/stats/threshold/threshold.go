@@ -1,6 +1,6 @@
-// Package stats holds the thresholds, the tests and the features of artefacts.
-// It knows nothing of where a voxel lies.
-package stats
+// Package threshold turns maps into z statistics, and decides which of their values pass: by size,
+// by the false discovery rate, or by a mixture model.
+package threshold
 
 import (
 	"errors"

@@ -1,4 +1,4 @@
-package stats
+package artefact
 
 import (
 	"math"
@@ -7,10 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/fmrica/fmrica/internal/numeric/kernel"
-	"github.com/fmrica/fmrica/internal/numeric/nuisance"
-	"github.com/fmrica/fmrica/internal/numeric/pca"
-	"github.com/fmrica/fmrica/mask"
+	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
 )
 
 // Features describe a component as ICA-AROMA and FIX do, as far as that needs no template. One that cannot be measured is NaN.
@@ -51,33 +49,18 @@ type Acquisition struct {
 // SetMotion takes the six parameters, and adds their differences and lags of ±1.
 func (a *Acquisition) SetMotion(parameters [][]float64) {
 	for _, p := range parameters {
-		for _, v := range [][]float64{p, append([]float64{0}, differences(p)...)} {
+		for _, v := range [][]float64{p, append([]float64{0}, stats.Differences(p)...)} {
 			for _, lagged := range [][]float64{v, append([]float64{0}, v[:len(v)-1]...), append(slices.Clone(v[1:]), 0)} {
-				a.motion[0], a.motion[1] = append(a.motion[0], unit(lagged)), append(a.motion[1], unit(squares(lagged)))
+				a.motion[0], a.motion[1] = append(a.motion[0], stats.Standardise(lagged)), append(a.motion[1], stats.Standardise(stats.Squares(lagged)))
 			}
 		}
 	}
 }
 
-func differences(v []float64) []float64 {
-	return floats.SubTo(make([]float64, len(v)-1), v[1:], v[:len(v)-1])
-}
-
-// unit returns v at unit length about its mean, or zeros if it is constant.
-func unit(v []float64) []float64 {
-	u := make([]float64, len(v))
-	if floats.Max(v) > floats.Min(v) {
-		copy(u, v)
-		nuisance.Centre(u)
-		pca.Orthonormalise(u, nil)
-	}
-	return u
-}
-
 // Measure returns the features of a time course, given its power from the first frequency to Nyquist.
 func (a *Acquisition) Measure(course, power []float64) Features {
 	f := Unmeasured()
-	steps := differences(course)
+	steps := stats.Differences(course)
 	f.Spikes = stat.Moment(4, steps, nil)/math.Pow(stat.Moment(2, steps, nil), 2) - 3
 	for t, v := range steps {
 		steps[t] = math.Abs(v)
@@ -94,7 +77,7 @@ func (a *Acquisition) Measure(course, power []float64) Features {
 	}
 	if a.motion[0] != nil {
 		f.Motion = 0
-		for n, own := range [][]float64{unit(course), unit(squares(course))} {
+		for n, own := range [][]float64{stats.Standardise(course), stats.Standardise(stats.Squares(course))} {
 			for _, regressor := range a.motion[n] {
 				f.Motion = max(f.Motion, math.Abs(floats.Dot(own, regressor)))
 			}
@@ -131,7 +114,7 @@ type Anatomy struct {
 }
 
 // Measure sets the features of a map that need an anatomy, from what passes its cut.
-func (a *Anatomy) Measure(z []float32, cut Cut, f *Evidence) {
+func (a *Anatomy) Measure(z []float32, cut threshold.Cut, f *Evidence) {
 	var total, edge, fluid, negative float64
 	var bySlice [3][]float64
 	for axis, areas := range a.Areas {
@@ -165,28 +148,4 @@ func (a *Anatomy) Measure(z []float32, cut Cut, f *Evidence) {
 			}
 		}
 	}
-}
-
-// DVARS returns the root mean square change of the voxels into each volume, in
-// image intensities. unit is the intensity that 1 stands for in each. The first volume's is NaN.
-func DVARS(x *mask.Matrix, unit []float32) []float64 {
-	data, largest := kernel.Matrix(*x), slices.Max(unit)
-	sums := kernel.NewSweep(data.Cols(), 2, data.Rows()).Run(func(b kernel.Block) {
-		block, step, scale := data.Span(b), b.Scratch.RowRange(0, 1), b.Scratch.Lanes(1)
-		clear(scale)
-		for j, u := range unit[b.Lo:b.Hi] {
-			scale[j] = u / largest // so that no square overflows
-		}
-		for t := 1; t < data.Rows(); t++ {
-			step.CopyFrom(block.RowRange(t, t+1))
-			kernel.Sub(step.Lanes(0), block.Lanes(t-1))
-			kernel.ScaleColumns(step, scale)
-			kernel.AddDots(b.Sum[t:], step, step)
-		}
-	})
-	dvars := []float64{math.NaN()}
-	for _, sum := range sums[1:] {
-		dvars = append(dvars, float64(largest)*math.Sqrt(sum/float64(data.Cols())))
-	}
-	return dvars
 }

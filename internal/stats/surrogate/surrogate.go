@@ -1,4 +1,5 @@
-package stats
+// Package surrogate makes phase-randomised copies of a run, to tell what a fit finds by chance.
+package surrogate
 
 import (
 	"math"
@@ -12,9 +13,9 @@ import (
 	"github.com/fmrica/fmrica/mask"
 )
 
-// Surrogate returns a copy of x (voxels × volumes) in which each voxel has random phases of its own, within each
+// New returns a copy of x (voxels × volumes) in which each voxel has random phases of its own, within each
 // segment (Theiler et al. 1992). The voxels keep their power spectra, and share nothing else. A seed gives one copy.
-func Surrogate(x *mask.Matrix, segments []nuisance.Segment, seed uint64) *mask.Matrix {
+func New(x *mask.Matrix, segments []nuisance.Segment, seed uint64) *mask.Matrix {
 	data := kernel.Matrix(*x)
 	surrogate := kernel.NewMatrix(data.Rows(), data.Cols())
 	for _, segment := range segments {

@@ -1,4 +1,4 @@
-package stats
+package artefact
 
 import (
 	"math"
@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/internal/numeric/spectrum"
+	"github.com/fmrica/fmrica/internal/stats"
 )
 
 // Course is a time course, ready for the features that a classifier takes.
@@ -27,14 +28,14 @@ type Course struct {
 // It bridges censored volumes by straight lines, since their zeros would pass for spikes.
 func NewCourses(courses *mat.Dense, tr float64) []Course {
 	k, volumes := courses.Dims()
-	censored, window, transform := Censored(courses), hann(volumes), spectrum.New(volumes)
+	censored, window, transform := stats.Censored(courses), stats.Hann(volumes), spectrum.New(volumes)
 	resolution := 1 / (float64(volumes) * tr)
 	all := make([]Course, k)
 	for i := range all {
-		values := unit(bridge(courses.RawRowView(i), censored))
+		values := stats.Standardise(bridge(courses.RawRowView(i), censored))
 		floats.Scale(math.Sqrt(float64(volumes)), values)
 		tapered := floats.MulTo(make([]float64, volumes), values, window)
-		steps := differences(values)
+		steps := stats.Differences(values)
 		all[i] = Course{
 			Values: values, Steps: steps, Flat: floats.Max(values) == floats.Min(values),
 			Shape: shapeOf(values), StepShape: shapeOf(steps),

@@ -1,4 +1,6 @@
-package stats
+// Package firstlevel tests one run's time courses against its design: correlations, a general linear
+// model with contrasts, and the timing. All allow for autocorrelation.
+package firstlevel
 
 import (
 	"cmp"
