@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"regexp"
@@ -19,23 +20,24 @@ type usageError struct {
 	command string
 }
 
-func usage(c *cli.Context, err error) error {
+func (c *call) usage(err error) error {
 	if err == nil {
 		return nil
 	}
 	return usageError{err, c.Command.HelpName}
 }
 
-func usagef(c *cli.Context, format string, args ...any) error {
-	return usage(c, fmt.Errorf(format, args...))
+func (c *call) usagef(format string, args ...any) error {
+	return c.usage(fmt.Errorf(format, args...))
 }
 
 var oneDash = regexp.MustCompile(` -(\w[\w-]+)`)
 
 // onUsageError words the flag package's errors with the two dashes that people type.
 func onUsageError(c *cli.Context, err error, _ bool) error {
-	text := strings.NewReplacer("flag provided but not defined:", "there is no flag", ": parse error", "").Replace(err.Error())
-	return usagef(c, "%s", oneDash.ReplaceAllString(text, " --$1"))
+	plainer := strings.NewReplacer("flag provided but not defined:", "there is no flag", ": parse error", "")
+	text := oneDash.ReplaceAllString(plainer.Replace(err.Error()), " --$1")
+	return usageError{errors.New(text), c.Command.HelpName}
 }
 
 // flagsFirst moves a command's flags before its files, since urfave/cli stops
@@ -99,32 +101,20 @@ func isLabel(word string) bool {
 }
 
 // commandLine is the call as it was typed.
-func commandLine(c *cli.Context) string {
+func (c *call) commandLine() string {
 	return shell.Join(append([]string{c.App.Name}, c.App.Metadata["args"].([]string)...)...)
 }
 
-// list returns a repeatable flag's values, split at commas.
-func list(c *cli.Context, name string) []string {
-	var all []string
-	for _, value := range c.StringSlice(name) {
-		all = append(all, strings.FieldsFunc(value, func(r rune) bool { return r == ',' })...)
-	}
-	for i := range all {
-		all[i] = strings.TrimSpace(all[i])
-	}
-	return all
-}
-
-func noFiles(c *cli.Context) error {
+func (c *call) noFiles() error {
 	if c.NArg() > 0 {
-		return usagef(c, "%s takes no file, but got %q; name its folder with --out", c.Command.Name, c.Args().First())
+		return c.usagef("%s takes no file, but got %q; name its folder with --out", c.Command.Name, c.Args().First())
 	}
 	return nil
 }
 
-func needsOut(c *cli.Context) error {
-	if !c.IsSet("out") {
-		return usagef(c, "%s needs --out DIR", c.Command.Name)
+func (c *call) needsOut() error {
+	if c.out == "" {
+		return c.usagef("%s needs --out DIR", c.Command.Name)
 	}
 	return nil
 }

@@ -12,100 +12,123 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/workflow/compare"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
-func compareCommand() *cli.Command {
-	d := compare.Defaults()
-	axis := func(name, alias, usage string, values any) cli.Flag {
-		f := texts(methodHeading, name, usage, alias)
-		f.DefaultText = strings.ReplaceAll(strings.Trim(fmt.Sprint(values), "[]"), " ", ",")
-		return f
-	}
-	return &cli.Command{
-		Name: "compare", Usage: "try methods × alpha × kappa × seeds on one run", UsageText: "fmrica compare BOLD... [flags]",
-		Description: `The defaults are the grid of the paper's Haxby experiment, for both bases.
+func compareCommand(shared *call) command {
+	c := &compareCall{runsCall: newRunsCall(shared, pipeline.ForCompare), seeds: compare.Defaults().Seeds}
+	return command{
+		Command: cli.Command{
+			Name:      "compare",
+			Usage:     "try methods × alpha × kappa × seeds on one run",
+			UsageText: "fmrica compare BOLD... [flags]",
+			Description: `The defaults are the grid of the paper's Haxby experiment, for both bases.
 FastICA always runs, as the baseline of the t-tests.
 
 Examples:
   fmrica compare bold.nii.gz -m mask.nii.gz -d labels.txt --chunk 0
   fmrica compare bold.nii.gz -m mask.nii.gz -d events.tsv --method all --alpha 10 --kappa 0.9
   fmrica compare bold.nii.gz -m mask.nii.gz -d events.tsv --alpha rel:1e-4,rel:1e-2,rel:1`,
-		Flags: slices.Concat(runFlags("<stem>.compare"), settingFlags(pipeline.ForCompare, nil), []cli.Flag{
-			axis("method", "methods", "`NAMES` from "+joined(decomposition.Methods())+"; or all", d.Methods),
-			axis("alpha", "alphas", "`WEIGHTS` of the ℓ1 penalty; rel:0.01 is relative to the data's scale", d.Alphas),
-			axis("kappa", "kappas", "`SHARES` of the components that a voxel takes no part in", d.Kappas),
-			axis("basis", "bases", "l1ica: the `BASES` to sparsify in", d.Bases),
-			whole(methodHeading, "seeds", d.Seeds, "", "fit each setting `N` times, with seeds from --seed up"),
-		}),
-		Action: runCompare,
+		},
+		flags: append(c.runFlags("<stem>.compare"), c.gridFlags()...),
+		run:   c.compare,
 	}
 }
 
-func runCompare(c *cli.Context) error {
-	s, err := settings(c, pipeline.ForCompare)
+// compareCall has the axes of the grid as they were typed.
+type compareCall struct {
+	*runsCall
+	methods, alphas, kappas, bases flags.List
+	seeds                          int
+}
+
+func (c *compareCall) gridFlags() []flags.Flag {
+	d := compare.Defaults()
+	shown := func(values any) string {
+		return strings.ReplaceAll(strings.Trim(fmt.Sprint(values), "[]"), " ", ",")
+	}
+	return []flags.Flag{{
+		Name: "method", Alias: "methods", Step: flags.Method, Value: &c.methods, Shown: shown(d.Methods),
+		Usage: "`NAMES` from " + joined(decomposition.Methods()) + "; or all",
+	}, {
+		Name: "alpha", Alias: "alphas", Step: flags.Method, Value: &c.alphas, Shown: shown(d.Alphas),
+		Usage: "`WEIGHTS` of the ℓ1 penalty; rel:0.01 is relative to the data's scale",
+	}, {
+		Name: "kappa", Alias: "kappas", Step: flags.Method, Value: &c.kappas, Shown: shown(d.Kappas),
+		Usage: "`SHARES` of the components that a voxel takes no part in",
+	}, {
+		Name: "basis", Alias: "bases", Step: flags.Method, Value: &c.bases, Shown: shown(d.Bases),
+		Usage: "l1ica: the `BASES` to sparsify in",
+	}, {
+		Name: "seeds", Step: flags.Method, Value: &c.seeds,
+		Usage: "fit each setting `N` times, with seeds from --seed up",
+	}}
+}
+
+func (c *compareCall) compare() error {
+	if err := c.checkSettings(); err != nil {
+		return err
+	}
+	grid, err := c.grid()
+	if err != nil {
+		return c.usage(err)
+	}
+	cells, err := grid.Cells(c.settings.Fit)
+	if err := cmp.Or(c.usage(err), c.checkApplies(grid.Methods...)); err != nil {
+		return err
+	}
+	run, err := c.inspect()
 	if err != nil {
 		return err
 	}
-	grid, err := readGrid(c)
-	if err != nil {
-		return usage(c, err)
-	}
-	cells, err := grid.Cells(s.Fit)
-	if err := cmp.Or(usage(c, err), checkApplies(c, grid.Methods...)); err != nil {
-		return err
-	}
-	watcher, done := watch(c)
-	defer done()
-	run, err := inspect(c, s, watcher)
-	if err != nil {
-		return err
-	}
-	dir := cmp.Or(c.String("out"), inputs.Stem(run.Name())+".compare")
-	stage, err := folder.Begin(dir, folder.Options{Kind: "compare", Overwrite: c.Bool("overwrite"), Inputs: run.Files()})
+	dir := cmp.Or(c.out, inputs.Stem(run.Name())+".compare")
+	stage, err := folder.Begin(dir, folder.Options{Kind: "compare", Overwrite: c.overwrite, Inputs: run.Files()})
 	if err != nil {
 		return err
 	}
 	defer stage.Close()
-	result, err := compare.FitAll(c.Context, run, cells, grid.Seeds)
+	result, err := compare.FitAll(c.ctx, run, cells, grid.Seeds)
 	if err != nil {
 		return err
 	}
-	if err := result.Write(c.Context, stage, grid, commandLine(c)); err != nil {
+	if err := result.Write(c.ctx, stage, grid, c.commandLine()); err != nil {
 		return err
 	}
-	done()
+	c.console.clear()
 	printComparison(result)
-	printWhere(c, dir)
+	printWhere(c.call, dir)
 	return nil
 }
 
-func readGrid(c *cli.Context) (compare.Grid, error) {
+func (c *compareCall) grid() (compare.Grid, error) {
 	g := compare.Defaults()
-	g.Seeds = c.Int("seeds")
-	if slices.Equal(list(c, "method"), []string{"all"}) {
-		g.Methods = decomposition.Methods()
-	} else if err := readAxis(c, "method", &g.Methods, func(s string) (decomposition.Method, error) { return decomposition.Method(s), nil }); err != nil {
-		return g, err
+	g.Seeds = c.seeds
+	if slices.Equal(c.methods, []string{"all"}) {
+		c.methods = flags.Strings(decomposition.Methods()...)
 	}
-	return g, cmp.Or(
-		readAxis(c, "basis", &g.Bases, func(s string) (decomposition.Basis, error) { return decomposition.Basis(s), nil }),
-		readAxis(c, "kappa", &g.Kappas, func(s string) (float64, error) { return strconv.ParseFloat(s, 64) }),
-		readAxis(c, "alpha", &g.Alphas, func(s string) (a compare.Alpha, err error) {
-			a.Value, a.Relative, err = pipeline.ParseAlpha(s)
-			return a, err
-		}))
+	kappa := func(word string) (float64, error) { return strconv.ParseFloat(word, 64) }
+	alpha := func(word string) (a compare.Alpha, err error) {
+		a.Value, a.Relative, err = pipeline.ParseAlpha(word)
+		return a, err
+	}
+	err := cmp.Or(
+		readAxis("method", c.methods, &g.Methods, asName), readAxis("basis", c.bases, &g.Bases, asName),
+		readAxis("kappa", c.kappas, &g.Kappas, kappa), readAxis("alpha", c.alphas, &g.Alphas, alpha))
+	return g, err
 }
 
-// readAxis replaces values by a flag's list, if that is given.
-func readAxis[T any](c *cli.Context, name string, values *[]T, parse func(string) (T, error)) error {
-	for i, word := range list(c, name) {
+func asName[T ~string](word string) (T, error) { return T(word), nil }
+
+// readAxis replaces values by a flag's words, if it has any.
+func readAxis[T any](flag string, words []string, values *[]T, parse func(string) (T, error)) error {
+	for i, word := range words {
 		v, err := parse(word)
 		if err != nil {
-			return fmt.Errorf("--%s takes a list with commas, and %q does not belong in it", name, word)
+			return fmt.Errorf("--%s takes a list with commas, and %q does not belong in it", flag, word)
 		}
 		*values = append((*values)[:i:i], v)
 	}

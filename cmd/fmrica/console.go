@@ -12,11 +12,10 @@ import (
 	"unicode"
 
 	"github.com/schollz/progressbar/v3"
-	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
 // console shows warnings on stderr and, on a terminal, a bar for the current step.
@@ -26,19 +25,17 @@ type console struct {
 	bar   *progressbar.ProgressBar
 }
 
-// watch returns a watcher for the command, and the function that removes its bar.
-func watch(c *cli.Context) (pipeline.Watcher, func()) {
-	if c.Bool("quiet") {
-		return pipeline.Watcher{}, func() {}
+// watcher shows nothing if quiet, and no bar unless stderr is a terminal.
+func (con *console) watcher(quiet bool) (w logs.Watcher) {
+	if quiet {
+		return w
 	}
-	con := &console{}
-	w := pipeline.Watcher{Warn: con.warn}
+	w.Warn = con.warn
 	if term.IsTerminal(int(os.Stderr.Fd())) {
 		w.Progress = con.progress
 	}
-	return w, con.clear
+	return w
 }
-
 func (con *console) warn(text string) {
 	con.clear()
 	fmt.Fprintln(os.Stderr, "warning:", printable(text))
@@ -93,7 +90,7 @@ func printTable(rows ...[]string) {
 }
 
 // printWhere ends a command's output with its folder and the page in it.
-func printWhere(c *cli.Context, dir string) {
+func printWhere(c *call, dir string) {
 	fmt.Println("Result:", printable(dir))
 	if !c.Bool("no-report") {
 		fmt.Println("Report:", printable(filepath.Join(dir, result.PageFile)))

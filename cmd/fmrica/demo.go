@@ -12,6 +12,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fmrica/fmrica/internal/simulate"
+	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/shell"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -19,69 +20,75 @@ import (
 
 const demoFolder, studyDemoFolder = "fmrica-demo", "fmrica-demo-study"
 
-func demoCommand() *cli.Command {
-	return &cli.Command{
-		Name: "demo", Usage: "simulate a task run, decompose it and write the report; or a whole study", UsageText: "fmrica demo [--study] [--out DIR]",
-		Description: `The simulated run and its truth are kept in DIR/input.
+func demoCommand(c *call) command {
+	var study bool
+	return command{
+		Command: cli.Command{
+			Name:      "demo",
+			Usage:     "simulate a task run, decompose it and write the report; or a whole study",
+			UsageText: "fmrica demo [--study] [--out DIR]",
+			Description: `The simulated run and its truth are kept in DIR/input.
 
 Examples:
   fmrica demo --out my-demo
   fmrica demo --study`,
-		Flags:  append(folderFlags(demoFolder+", or "+studyDemoFolder), toggle(inputHeading, "study", "simulate a study of two groups, and run group and glm on it")),
-		Action: demo,
+		},
+		flags: append(c.folderFlags(demoFolder+", or "+studyDemoFolder), flags.Flag{
+			Name: "study", Step: flags.Input, Value: &study,
+			Usage: "simulate a study of two groups, and run group and glm on it",
+		}),
+		run: func() error { return c.demo(study) },
 	}
 }
 
-func demo(c *cli.Context) error {
-	limit, err := useMachine(c)
-	if err := cmp.Or(err, noFiles(c)); err != nil {
+func (c *call) demo(study bool) error {
+	limit, err := c.useMachine()
+	if err := cmp.Or(err, c.noFiles()); err != nil {
 		return err
 	}
-	if c.Bool("study") {
-		return demoStudy(c)
+	if study {
+		return c.demoStudy()
 	}
-	dir := cmp.Or(c.String("out"), demoFolder)
-	stage, err := folder.Begin(dir, folder.Options{Kind: "demo", Overwrite: c.Bool("overwrite")})
+	dir := cmp.Or(c.out, demoFolder)
+	stage, err := folder.Begin(dir, folder.Options{Kind: "demo", Overwrite: c.overwrite})
 	if err != nil {
 		return err
 	}
 	defer stage.Close()
-	watcher, done := watch(c)
-	defer done()
 
 	// The run is simulated inside the unfinished result, so that the two appear together.
 	input := filepath.Join(stage.Dir(), "input")
 	if err := os.Mkdir(input, 0o777); err != nil {
 		return stage.Explain(err)
 	}
-	if err := simulate.New(simulate.Defaults()).Write(c.Context, input, watcher.Step("simulate")); err != nil {
+	if err := simulate.New(simulate.Defaults()).Write(c.ctx, input, c.log.Step("simulate")); err != nil {
 		return stage.Explain(err)
 	}
-	run, err := pipeline.Inspect(c.Context, pipeline.Inputs{
+	run, err := pipeline.Inspect(c.ctx, pipeline.Inputs{
 		Bold: []string{filepath.Join(input, simulate.BoldFile)}, Mask: filepath.Join(input, simulate.MaskFile),
 		Designs: []string{filepath.Join(input, simulate.EventsFile)},
-	}, defaults, limit, watcher)
+	}, pipeline.Defaults(), limit, c.log.Watcher)
 	if err != nil {
 		return err
 	}
-	out, err := run.Decompose(c.Context, dir, commandLine(c))
+	out, err := run.Decompose(c.ctx, dir, c.commandLine())
 	if err != nil {
 		return err
 	}
 	final := func(name string) string { return filepath.Join(dir, "input", name) }
 	out.Title, out.Inputs.Mask = "A simulated task run", new(final(simulate.MaskFile))
 	out.Inputs.Bold, out.Inputs.Design = []string{final(simulate.BoldFile)}, []string{final(simulate.EventsFile)}
-	if err := run.Write(c.Context, stage, out); err != nil {
+	if err := run.Write(c.ctx, stage, out); err != nil {
 		return err
 	}
-	done()
+	c.console.clear()
 	printRun(c, run, out, dir)
 	return nil
 }
 
 // demoStudy gives the three calls that a user would, each with a folder of its own under one.
-func demoStudy(c *cli.Context) error {
-	dir := cmp.Or(c.String("out"), studyDemoFolder)
+func (c *call) demoStudy() error {
+	dir := cmp.Or(c.out, studyDemoFolder)
 	entries, _ := os.ReadDir(dir) // the first call says what is wrong with it
 	if _, err := os.Stat(filepath.Join(dir, "input", "truth_differences.tsv")); err != nil &&
 		slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), ".") }) {
@@ -103,7 +110,7 @@ func demoStudy(c *cli.Context) error {
 		{"glm", in("group"), "--model", "group + age + sex", "--permutations", "1000", "--out", in("glm")},
 	} {
 		fmt.Println("$", printable(shell.Join(append([]string{c.App.Name}, call...)...)))
-		if err := run(c.Context, append(call, shared...)); err != nil {
+		if err := run(c.ctx, append(call, shared...)); err != nil {
 			return err
 		}
 	}

@@ -4,20 +4,28 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/denoise"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
-func denoiseCommand() *cli.Command {
-	return &cli.Command{
-		Name: "denoise", Usage: "write a run without its noise components, confounds and unwanted frequencies", UsageText: "fmrica denoise RESULT --out FILE [flags]",
-		Description: `RESULT is a folder that decompose wrote. Its labels.txt says what is noise. Those
+func denoiseCommand(c *call) command {
+	var d denoise.Call
+	var confounds []string
+	var band string
+	out := flags.Flag{Usage: "write the run to `FILE`, with the noise's time courses and a sidecar beside it"}
+	return command{
+		Command: cli.Command{
+			Name:      "denoise",
+			Usage:     "write a run without its noise components, confounds and unwanted frequencies",
+			UsageText: "fmrica denoise RESULT --out FILE [flags]",
+			Description: `RESULT is a folder that decompose wrote. Its labels.txt says what is noise. Those
 labels are made by a rule or a classifier: check them in its report, which can change them too.
 
 Examples:
@@ -25,60 +33,64 @@ Examples:
   fmrica denoise bold.fmrica --out clean.nii.gz
   fmrica denoise bold.fmrica --out clean.nii.gz --remove 2,5
   fmrica denoise bold.fmrica --out clean.nii.gz --confounds confounds.tsv --confound-columns csf,white_matter --band 0.01:0.1`,
-		Flags: []cli.Flag{
-			texts(inputHeading, "bold", "the run is `FILE`, if it has moved; repeat it for 3D images"),
-			text(inputHeading, "labels", "", "take the labels from `FILE`, as the report, FIX, FSLeyes or ICA-AROMA write it"),
-			texts(inputHeading, "remove", "remove these `COMPONENTS` instead, such as 2,5"),
-			texts(cleaningHeading, "confounds", "remove the columns of `FILE` too, as well as those that the decomposition regressed out"),
-			texts(cleaningHeading, "confound-columns", "of that file, or else of the decomposition's own, only these `NAMES`, such as 'csf,trans_*'"),
-			toggle(cleaningHeading, "keep-confounds", "leave the decomposition's confounds in the run"),
-			text(cleaningHeading, "band", "", "keep only the frequencies `LOW:HIGH`, in Hz; either may be empty"),
-			toggle(methodHeading, "aggressive", "also remove what the noise has in common with the other components"),
-			text(outputHeading, "out", "", "write the run to `FILE`, with the noise's time courses and a sidecar beside it", "o"),
-			toggle(outputHeading, "overwrite", "replace an earlier output"),
-			quietFlag(), threadsFlag(), memoryFlag(),
 		},
-		Action: runDenoise,
+		flags: slices.Concat([]flags.Flag{{
+			Name: "bold", Step: flags.Input, Value: &d.Bold,
+			Usage: "the run is `FILE`, if it has moved; repeat it for 3D images",
+		}, {
+			Name: "labels", Step: flags.Input, Value: &d.Labels,
+			Usage: "take the labels from `FILE`, as the report, FIX, FSLeyes or ICA-AROMA write it",
+		}, {
+			Name: "remove", Step: flags.Input, Value: (*flags.Joined)(&d.Remove),
+			Usage: "remove these `COMPONENTS` instead, such as 2,5",
+		}, {
+			Name: "confounds", Step: flags.Cleaning, Value: &confounds,
+			Usage: "remove the columns of `FILE` too, as well as those that the decomposition regressed out",
+		}, {
+			Name: "confound-columns", Step: flags.Cleaning, Value: (*flags.List)(&d.ConfoundColumns),
+			Usage: "of that file, or else of the decomposition's own, only these `NAMES`, such as 'csf,trans_*'",
+		}, {
+			Name: "keep-confounds", Step: flags.Cleaning, Value: &d.KeepConfounds,
+			Usage: "leave the decomposition's confounds in the run",
+		}, {
+			Name: "band", Step: flags.Cleaning, Value: &band,
+			Usage: "keep only the frequencies `LOW:HIGH`, in Hz; either may be empty",
+		}, {
+			Name: "aggressive", Step: flags.Method, Value: &d.Aggressive,
+			Usage: "also remove what the noise has in common with the other components",
+		}}, c.outputFlags(out, "output"), []flags.Flag{c.memoryFlag()}),
+		run: func() error { return c.denoise(d, confounds, band) },
 	}
 }
 
-func runDenoise(c *cli.Context) error {
-	limit, err := useMachine(c)
+func (c *call) denoise(d denoise.Call, confounds []string, band string) error {
+	limit, err := c.useMachine()
 	switch {
 	case err != nil:
 		return err
 	case c.NArg() != 1:
-		return usagef(c, "denoise takes one result, as in `fmrica denoise bold.fmrica --out clean.nii.gz`")
-	case !c.IsSet("out"):
-		return usagef(c, "denoise needs --out FILE")
-	case c.IsSet("labels") && c.IsSet("remove"):
-		return usagef(c, "give --labels or --remove, not both")
-	case len(c.StringSlice("confounds")) > 1:
-		return usagef(c, "--confounds takes one file; join the tables first")
+		return c.usagef("denoise takes one result, as in `fmrica denoise bold.fmrica --out clean.nii.gz`")
+	case c.out == "":
+		return c.usagef("denoise needs --out FILE")
+	case d.Labels != "" && d.Remove != "":
+		return c.usagef("give --labels or --remove, not both")
+	case len(confounds) > 1:
+		return c.usagef("--confounds takes one file; join the tables first")
 	}
-	band, err := denoise.ParseBand(c.String("band"))
+	d.Band, err = denoise.ParseBand(band)
 	if err != nil {
-		return usage(c, err)
+		return c.usage(err)
 	}
-	watcher, done := watch(c)
-	defer done()
-	call := denoise.Call{
-		Dir: c.Args().First(), Out: c.String("out"), Bold: c.StringSlice("bold"), Labels: c.String("labels"),
-		Aggressive: c.Bool("aggressive"), Overwrite: c.Bool("overwrite"), Limit: limit, Step: watcher.Step,
-		Confounds: cmp.Or(c.StringSlice("confounds")...), ConfoundColumns: list(c, "confound-columns"),
-		KeepConfounds: c.Bool("keep-confounds"), Band: band, Warn: (&pipeline.Log{Watcher: watcher}).Add,
-	}
-	if c.IsSet("remove") {
-		call.Remove = new(strings.Join(c.StringSlice("remove"), ","))
-	}
-	removal, names, err := call.Do(c.Context)
+	d.Dir, d.Out, d.Overwrite = c.Args().First(), c.out, c.overwrite
+	d.Confounds, d.Limit, d.Log = cmp.Or(confounds...), limit, c.log
+	removal, names, err := d.Do(c.ctx)
 	if err != nil {
 		return err
 	}
-	done()
+	c.console.clear()
 	printRemoved(removal)
-	fmt.Println("Result:", printable(call.Out))
-	beside := func(name string) string { return printable(filepath.Join(filepath.Dir(call.Out), name)) }
+	fmt.Println("Result:", printable(d.Out))
+	beside := func(name string) string { return printable(filepath.Join(filepath.Dir(d.Out), name)) }
 	if len(removal.Noise) > 0 {
 		fmt.Println("Confounds:", beside(names.Table))
 	}

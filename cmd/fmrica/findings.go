@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
@@ -16,7 +14,7 @@ import (
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
-func printRun(c *cli.Context, run *pipeline.Run, out *result.Run, dir string) {
+func printRun(c *call, run *pipeline.Run, out *result.Run, dir string) {
 	printSize(&out.Components, fmt.Sprint(out.Volumes, " volumes"))
 	printLines(out.Notices)
 	printDesign(&out.Components)
@@ -34,7 +32,7 @@ func printRun(c *cli.Context, run *pipeline.Run, out *result.Run, dir string) {
 	printWhere(c, dir)
 }
 
-func printGroup(c *cli.Context, out *result.Group, dir string) {
+func printGroup(c *call, out *result.Group, dir string) {
 	printSize(&out.Components, fmt.Sprint(len(out.Members), " runs"))
 	printLines(out.Notices)
 	printDesign(&out.Components)

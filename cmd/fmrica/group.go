@@ -15,10 +15,14 @@ import (
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
-func groupCommand() *cli.Command {
-	return &cli.Command{
-		Name: "group", Usage: "find the networks common to a study's resting or task runs, and each run's own", UsageText: "fmrica group BOLD... --out DIR [flags]",
-		Description: `Each BOLD is a 4D run or a table of regions, and all are on one grid. A folder or manifest
+func groupCommand(shared *call) command {
+	c := newRunsCall(shared, pipeline.ForGroup)
+	return command{
+		Command: cli.Command{
+			Name:      "group",
+			Usage:     "find the networks common to a study's resting or task runs, and each run's own",
+			UsageText: "fmrica group BOLD... --out DIR [flags]",
+			Description: `Each BOLD is a 4D run or a table of regions, and all are on one grid. A folder or manifest
 as for batch may stand in their place. Give --design, --confounds, --motion and --censor once for each
 run, in the same order, or once for all. After a kill or a failure, the same command goes on.
 
@@ -26,70 +30,68 @@ Examples:
   fmrica group derivatives/fmriprep --task rest --method infomax --networks smith10.nii.gz --out rest
   fmrica group a.nii.gz b.nii.gz -d a.tsv -d b.tsv --mask mask.nii.gz --out both
   fmrica group derivatives/fmriprep --raw . --task faces --smooth 6 --out faces`,
-		Flags:  slices.Concat(studyFlags(), jobFlags(), runFlags(""), resultFlags(), settingFlags(pipeline.ForGroup, group.Methods())),
-		Action: runGroup,
+		},
+		flags: slices.Concat(c.studyFlags(), c.jobFlags(), c.runFlags("")),
+		run:   c.group,
 	}
 }
 
-func runGroup(c *cli.Context) error {
-	watcher, done := watch(c)
-	defer done()
-	log := &pipeline.Log{Watcher: watcher}
-	plan, err := planGroup(c, log)
+func (c *runsCall) group() error {
+	plan, err := c.planGroup()
 	if err != nil {
 		return err
 	}
-	if err := plan.Check(c.Context); err != nil {
+	if err := plan.Check(c.ctx); err != nil {
 		return err
 	}
-	log.Add(plan.Warnings...)
-	if c.Bool("dry-run") {
+	c.log.Add(plan.Warnings...)
+	if c.dryRun {
 		printGroupPlan(plan)
 		return folder.Check(plan.Dir, folder.Options{Kind: "group", Overwrite: plan.Overwrite, Inputs: plan.Files})
 	}
-	collectLazily(machine.Bytes(pool(c, 0, watcher).Jobs) * max(plan.RunMemory, plan.GroupMemory))
+	collectLazily(machine.Bytes(c.pool(0).Jobs) * max(plan.RunMemory, plan.GroupMemory))
 	if err := plan.Claim(); err != nil {
 		return err
 	}
 	defer plan.Release()
-	finished, err := runStages(c, plan, plan.Scratch, plan.Limit, watcher)
+	finished, err := c.runStages(plan, plan.Scratch, plan.Limit)
 	if !finished {
 		return err
 	}
-	done()
+	c.console.clear()
 	if n := plan.Resumed.Load(); n > 0 {
 		fmt.Printf("Resumed: an earlier call had read %d of the %d runs\n", n, len(plan.Runs))
 	}
-	printGroup(c, plan.Result, plan.Dir)
+	printGroup(c.call, plan.Result, plan.Dir)
 	return nil
 }
 
-func planGroup(c *cli.Context, log *pipeline.Log) (*group.Plan, error) {
-	s, err := settings(c, pipeline.ForGroup)
-	if err != nil {
+func (c *runsCall) planGroup() (*group.Plan, error) {
+	if err := c.checkSettings(); err != nil {
 		return nil, err
 	}
-	limit, err := useJobs(c)
+	s := c.settings
+	limit, err := c.useJobs()
 	switch {
 	case err != nil:
 		return nil, err
-	case !c.IsSet("out"):
-		return nil, needsOut(c)
-	case !slices.Contains(group.Methods(), s.Fit.Method):
-		return nil, usagef(c, "--method %s needs one time axis, which a group lacks; use %s", s.Fit.Method, joined(group.Methods()))
+	case c.out == "":
+		return nil, c.needsOut()
+	case !slices.Contains(c.kind.Methods(), s.Fit.Method):
+		return nil, c.usagef("--method %s needs one time axis, which a group lacks; use %s", s.Fit.Method, joined(c.kind.Methods()))
 	case s.Components == pipeline.Auto:
-		return nil, usagef(c, "--components auto is for one run; give a number")
+		return nil, c.usagef("--components auto is for one run; give a number")
 	case c.NArg() == 0:
-		return nil, usagef(c, "name the runs, a BIDS folder or a manifest")
+		return nil, c.usagef("name the runs, a BIDS folder or a manifest")
 	}
-	runs, err := groupRuns(c, log)
+	runs, err := c.groupRuns()
 	if err != nil {
 		return nil, err
 	}
 	plan := &group.Plan{
-		Runs: runs, Settings: s, Templates: givenTemplates(c), Dir: c.String("out"), Overwrite: c.Bool("overwrite"),
-		Limit: limit, Command: commandLine(c), Warnings: slices.Clone(log.Warnings), Warn: log.Add,
-		Participants: study.Participants(c.Args().First(), c.String("raw"), runs), Study: study.Folders(c.String("raw"), runs),
+		Runs: runs, Settings: s, Templates: c.given.Templates, Dir: c.out, Overwrite: c.overwrite,
+		Limit: limit, Command: c.commandLine(), Warnings: slices.Clone(c.log.Warnings), Log: c.log,
+		Participants: study.Participants(c.Args().First(), c.study.Raw, runs), Study: study.Folders(c.study.Raw, runs),
 	}
 	plan.Files = []string{c.Args().First()}
 	return plan, nil
@@ -108,29 +110,29 @@ func printGroupPlan(plan *group.Plan) {
 	fmt.Printf("%d runs; nothing was written\n", len(plan.Runs))
 }
 
-func groupRuns(c *cli.Context, log *pipeline.Log) ([]study.Entry, error) {
-	options, paths := studyOptions(c), c.Args().Slice()
+func (c *runsCall) groupRuns() ([]study.Entry, error) {
+	options, paths := c.studyOptions(), c.Args().Slice()
 	options.Given.Templates = result.Templates{} // the group brings them onto its own mask
-	for name := range perRunFiles(&pipeline.Inputs{}) {
-		if n := len(c.StringSlice(name)); n > 1 && n != len(paths) {
-			return nil, usagef(c, "give --%s once, or once for each of the %d runs", name, len(paths))
+	for _, table := range c.perRunTables(&c.given) {
+		if n := len(table.files); n > 1 && n != len(paths) {
+			return nil, c.usagef("give --%s once, or once for each of the %d runs", table.flag, len(paths))
 		}
 	}
 	switch {
 	case len(paths) == 1 && study.IsList(paths[0]):
-		return study.Read(paths[0], options, log)
+		return study.Read(paths[0], options, c.log)
 	case options.Filtered():
-		return nil, usagef(c, "the filters are for a BIDS folder, not for files")
+		return nil, c.usagef("the filters are for a BIDS folder, not for files")
 	}
-	runs, err := study.Files(paths, options, log)
+	runs, err := study.Files(paths, options, c.log)
 	for i := range runs {
 		in := &runs[i].Inputs
-		if designs := c.StringSlice("design"); len(designs) == len(runs) {
+		if designs := c.given.Designs; len(designs) == len(runs) {
 			in.Designs = designs[i : i+1]
 		}
-		for name, file := range perRunFiles(in) {
-			if given := c.StringSlice(name); len(given) == len(runs) {
-				*file = given[i]
+		for _, table := range c.perRunTables(in) {
+			if len(table.files) == len(runs) {
+				*table.input = table.files[i]
 			}
 		}
 	}

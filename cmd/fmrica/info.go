@@ -12,17 +12,21 @@ import (
 	"github.com/fmrica/fmrica/nifti"
 )
 
-func infoCommand() *cli.Command {
-	return &cli.Command{
-		Name: "info", Usage: "show what fmrica reads from an image's header", UsageText: "fmrica info FILE",
-		Description: "Example:\n  fmrica info bold.nii.gz",
-		Action:      info,
+func infoCommand(c *call) command {
+	return command{
+		Command: cli.Command{
+			Name:        "info",
+			Usage:       "show what fmrica reads from an image's header",
+			UsageText:   "fmrica info FILE",
+			Description: "Example:\n  fmrica info bold.nii.gz",
+		},
+		run: c.info,
 	}
 }
 
-func info(c *cli.Context) error {
+func (c *call) info() error {
 	if c.NArg() != 1 {
-		return usagef(c, "info takes one image, as in `fmrica info bold.nii.gz`")
+		return c.usagef("info takes one image, as in `fmrica info bold.nii.gz`")
 	}
 	path := c.Args().First()
 	h, err := nifti.ReadHeader(path)
@@ -59,15 +63,12 @@ func info(c *cli.Context) error {
 	}
 	printTable(append(rows, []string{"extensions", fmt.Sprint(len(h.Extensions))}, []string{"description", h.Description})...)
 
-	watcher, _ := watch(c)
 	r, err := nifti.Open(path)
 	if err != nil { // the header was asked for, and it is there
-		watcher.Warn(err.Error())
+		c.log.Add(err.Error())
 		return nil
 	}
-	for _, warning := range r.Warnings() {
-		watcher.Warn(warning)
-	}
+	c.log.Add(r.Warnings()...)
 	return r.Close()
 }
 
@@ -86,8 +87,8 @@ func surfaceInfo(path string) error {
 		timing = "not given"
 	}
 	rows := slices.Concat([][]string{{"file", path}}, h.Facts, [][]string{{"shape", s.Domain().String()}, {"volumes", fmt.Sprint(h.Frames)}, {"TR", timing}})
-	if g, ok := s.Domain().(*space.Grayordinates); ok && !g.Parcels {
-		for _, p := range g.Parts {
+	if layout := s.Domain().Layout(); !layout.Parcels {
+		for _, p := range layout.Parts {
 			rows = append(rows, []string{"structure", fmt.Sprintf("%s: %d", p.Name, p.To-p.From)})
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/system/slurm"
@@ -15,78 +16,93 @@ import (
 	"github.com/fmrica/fmrica/internal/workflow/glm"
 	"github.com/fmrica/fmrica/internal/workflow/group"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 const slurmTask = "slurm-task"
 
-// jobFlags are those of the commands that go through the job runner.
-func jobFlags() []cli.Flag {
-	return []cli.Flag{
-		toggle(machineHeading, "dry-run", "print the plan and do nothing"),
-		whole(machineHeading, "jobs", 0, "one a processor", "do `N` tasks at a time, within --max-memory"),
-		toggle(machineHeading, "slurm", "submit the work as job arrays"),
-		texts(machineHeading, "slurm-arg", "pass `ARG` to sbatch, as in --slurm-arg=--partition=short; may be repeated"),
-		whole(machineHeading, "slurm-tasks", jobs.DefaultTasks, "", "queue at most `N` tasks in all, with several runs in each if need be"),
-	}
+// jobOptions say where the commands that go through the job runner do their work.
+type jobOptions struct {
+	dryRun, slurm    bool
+	jobs, slurmTasks int
+	slurmArgs        []string
+}
+
+func (o *jobOptions) jobFlags() []flags.Flag {
+	o.slurmTasks = jobs.DefaultTasks
+	return []flags.Flag{{
+		Name: "dry-run", Step: flags.Machine, Value: &o.dryRun,
+		Usage: "print the plan and do nothing",
+	}, {
+		Name: "jobs", Step: flags.Machine, Value: &o.jobs, Shown: "one a processor",
+		Usage: "do `N` tasks at a time, within --max-memory",
+	}, {
+		Name: "slurm", Step: flags.Machine, Value: &o.slurm,
+		Usage: "submit the work as job arrays",
+	}, {
+		Name: "slurm-arg", Step: flags.Machine, Value: &o.slurmArgs,
+		Usage: "pass `ARG` to sbatch, as in --slurm-arg=--partition=short; may be repeated",
+	}, {
+		Name: "slurm-tasks", Step: flags.Machine, Value: &o.slurmTasks,
+		Usage: "queue at most `N` tasks in all, with several runs in each if need be",
+	}}
 }
 
 // useJobs checks jobFlags, and is useMachine for the machine that will do the work.
-func useJobs(c *cli.Context) (machine.Bytes, error) {
+func (c *call) useJobs() (machine.Bytes, error) {
 	switch {
-	case c.IsSet("jobs") && c.Int("jobs") < 1:
-		return 0, usagef(c, "--jobs must be 1 or more")
-	case c.IsSet("slurm-arg") && !c.Bool("slurm"):
-		return 0, usagef(c, "--slurm-arg needs --slurm")
-	case c.IsSet("slurm-tasks") && !c.Bool("slurm"):
-		return 0, usagef(c, "--slurm-tasks needs --slurm")
-	case c.Int("slurm-tasks") < 1:
-		return 0, usagef(c, "--slurm-tasks must be 1 or more")
+	case c.IsSet("jobs") && c.jobs < 1:
+		return 0, c.usagef("--jobs must be 1 or more")
+	case c.IsSet("slurm-arg") && !c.slurm:
+		return 0, c.usagef("--slurm-arg needs --slurm")
+	case c.IsSet("slurm-tasks") && !c.slurm:
+		return 0, c.usagef("--slurm-tasks needs --slurm")
+	case c.slurmTasks < 1:
+		return 0, c.usagef("--slurm-tasks must be 1 or more")
 	}
-	limit, err := useMachine(c)
-	if c.Bool("slurm") && !c.IsSet("max-memory") { // this machine's memory says nothing of the nodes'
+	limit, err := c.useMachine()
+	if c.slurm && !c.IsSet("max-memory") { // this machine's memory says nothing of the nodes'
 		limit = machine.Unlimited
 	}
 	return limit, err
 }
 
-func pool(c *cli.Context, limit machine.Bytes, w pipeline.Watcher) jobs.Pool {
-	return jobs.Pool{Jobs: cmp.Or(c.Int("jobs"), runtime.GOMAXPROCS(0)), Limit: limit, Progress: w.Progress}
+func (c *call) pool(limit machine.Bytes) jobs.Pool {
+	return jobs.Pool{Jobs: cmp.Or(c.jobs, runtime.GOMAXPROCS(0)), Limit: limit, Progress: c.log.Progress}
 }
 
-func cluster(c *cli.Context) (jobs.Cluster, error) {
+func (c *call) cluster() (jobs.Cluster, error) {
 	self, err := os.Executable()
 	if err != nil {
 		return jobs.Cluster{}, err
 	}
-	work := slurm.Work{Command: []string{self, slurmTask}, CPUs: max(1, c.Int("threads")), AtOnce: c.Int("jobs"), Args: c.StringSlice("slurm-arg")}
-	return jobs.Cluster{Work: work, Kind: c.Command.Name, MostTasks: c.Int("slurm-tasks")}, slurm.Available()
+	work := slurm.Work{Command: []string{self, slurmTask}, CPUs: max(1, c.threads), AtOnce: c.jobs, Args: c.slurmArgs}
+	return jobs.Cluster{Work: work, Kind: c.Command.Name, MostTasks: c.slurmTasks}, slurm.Available()
 }
 
 // runStages does what is left of some work whose output folder is claimed: here, or on Slurm. It reports whether the work is done.
-func runStages(c *cli.Context, work jobs.Work, scratch *jobs.Scratch, limit machine.Bytes, w pipeline.Watcher) (done bool, err error) {
-	queue := jobs.Queue{Dir: scratch.Dir, Target: c.String("out")}
-	if err := queue.CheckIdle(c.Context); err != nil {
+func (c *call) runStages(work jobs.Work, scratch *jobs.Scratch, limit machine.Bytes) (done bool, err error) {
+	queue := jobs.Queue{Dir: scratch.Dir, Target: c.out}
+	if err := queue.CheckIdle(c.ctx); err != nil {
 		return false, err
 	}
-	if !c.Bool("slurm") {
-		err := pool(c, limit, w).Run(c.Context, work)
+	if !c.slurm {
+		err := c.pool(limit).Run(c.ctx, work)
 		return err == nil, err
 	}
-	slurm, err := cluster(c)
+	slurm, err := c.cluster()
 	if err != nil {
 		return false, err
 	}
-	pending, err := jobs.Pending(c.Context, work.Stages())
+	pending, err := jobs.Pending(c.ctx, work.Stages())
 	if err != nil {
 		return false, err
 	}
-	s, err := slurm.Submit(c.Context, work, pending, queue)
+	s, err := slurm.Submit(c.ctx, work, pending, queue)
 	if err != nil {
 		return false, err
 	}
 	fmt.Printf("Submitted %s, with at most %v each, as the jobs %s\nJob %s writes %s; if one fails, the same command goes on from there\nLogs, until then: %s\n",
-		prose.Count(s.Tasks, "task"), s.Memory, prose.Few(s.Jobs, 8), s.Jobs[len(s.Jobs)-1], printable(c.String("out")), printable(s.Logs))
+		prose.Count(s.Tasks, "task"), s.Memory, prose.Few(s.Jobs, 8), s.Jobs[len(s.Jobs)-1], printable(c.out), printable(s.Logs))
 	printPacking(s)
 	return false, nil
 }
@@ -99,13 +115,13 @@ func printPacking(s *jobs.Submitted) {
 }
 
 // slurmTaskCommand is what the submitted scripts call. It is not for users.
-func slurmTaskCommand() *cli.Command {
-	return &cli.Command{
-		Name: slurmTask, Hidden: true,
-		Action: func(c *cli.Context) error {
+func slurmTaskCommand(c *call) command {
+	return command{
+		Command: cli.Command{Name: slurmTask, Hidden: true},
+		run: func() error {
 			collectSeldom(machine.Unlimited)
 			kinds := map[string]jobs.Work{"batch": &batch.Plan{}, "group": &group.Plan{}, "glm": &glm.Plan{}}
-			return jobs.RunSubmitted(c.Context, c.Args().Get(0), c.Args().Get(1), c.Args().Get(2), kinds)
+			return jobs.RunSubmitted(c.ctx, c.Args().Get(0), c.Args().Get(1), c.Args().Get(2), kinds)
 		},
 	}
 }

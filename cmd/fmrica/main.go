@@ -101,24 +101,30 @@ func newApp() *cli.App {
   fmrica group derivatives/fmriprep --task rest --method infomax --out rest
   fmrica glm rest --model 'group + age + sex' --out rest-by-group
   fmrica plot rest-by-group --what values --out findings.pdf`,
-		Commands: []*cli.Command{
-			decomposeCommand(), denoiseCommand(), trainCommand(), labelCommand(),
-			demoCommand(), simulateCommand(), infoCommand(),
-			compareCommand(), batchCommand(), groupCommand(), glmCommand(), plotCommand(),
-			completionCommand(), slurmTaskCommand(),
-		},
-		Action: func(c *cli.Context) error {
+		Action: func(parsed *cli.Context) error {
+			c := call{Context: parsed}
 			if c.NArg() > 0 {
-				return usagef(c, "there is no command %q", c.Args().First())
+				return c.usagef("there is no command %q", c.Args().First())
 			}
-			return usagef(c, "name a command, such as `fmrica demo` or `fmrica decompose BOLD`")
+			return c.usagef("name a command, such as `fmrica demo` or `fmrica decompose BOLD`")
 		},
 		OnUsageError:              onUsageError,
 		ExitErrHandler:            func(*cli.Context, error) {},
 		DisableSliceFlagSeparator: true, // a path can have a comma
 	}
-	for _, command := range app.Commands {
-		command.OnUsageError, command.HideHelpCommand = onUsageError, true
+	for _, declare := range commands() {
+		c := &call{}
+		app.Commands = append(app.Commands, c.bind(declare(c)))
 	}
 	return app
+}
+
+// commands are in the order of the help.
+func commands() []func(*call) command {
+	return []func(*call) command{
+		decomposeCommand, denoiseCommand, trainCommand, labelCommand,
+		demoCommand, simulateCommand, infoCommand,
+		compareCommand, batchCommand, groupCommand, glmCommand, plotCommand,
+		completionCommand, slurmTaskCommand,
+	}
 }

@@ -11,57 +11,89 @@ import (
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/simulate"
+	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
-func simulateCommand() *cli.Command {
-	const heading = "1. The run"
-	d := simulate.Defaults()
-	return &cli.Command{
-		Name: "simulate", Usage: "write a simulated run or study with its truth", UsageText: "fmrica simulate --out DIR [flags]",
-		Description: `Examples:
+func simulateCommand(c *call) command {
+	const step = "1. The run"
+	s := simulate.Study{Settings: simulate.Defaults()}
+	return command{
+		Command: cli.Command{
+			Name:      "simulate",
+			Usage:     "write a simulated run or study with its truth",
+			UsageText: "fmrica simulate --out DIR [flags]",
+			Description: `Examples:
   fmrica simulate --out sim
   fmrica simulate --out big --shape 91x109x91 --voxels 230000 --volumes 1200 --tr 0.72
   fmrica simulate --out study --subjects 40 --no-task
   fmrica simulate --out trial --subjects 24 --sessions 3 --no-task`,
-		Flags: append([]cli.Flag{
-			text(heading, "shape", fmt.Sprintf("%dx%dx%d", d.Shape[0], d.Shape[1], d.Shape[2]), "the grid, as `XxYxZ`"),
-			whole(heading, "voxels", 0, "40000, or that share of another shape", "`N` voxels in the brain"),
-			whole(heading, "volumes", d.Volumes, "", "`N` volumes"),
-			number(heading, "tr", d.TR, "`SECONDS` between volumes"),
-			whole(heading, "sources", d.Sources, "", "`N` networks, of which the first follows the task"),
-			whole(heading, "seed", 0, "", "start the random numbers from `N`"),
-			whole(heading, "subject", 0, "", "subject `N` has the seed's maps, with its own timing and noise"),
-			whole(heading, "subjects", 0, "one run", "write a BIDS study of `N` controls and patients, who differ in a map, a connection and an amplitude"),
-			whole(heading, "sessions", 0, "one", "scan each of the --subjects `N` times, and let an amplitude grow in the patients"),
-			whole(heading, "siblings", 0, "none; 2 without N", "put the --subjects in families of `N`, who share their group and resemble each other"),
-			toggle(heading, "no-task", "let no network follow the events"),
-			toggle(heading, "artefacts", "add head motion with jerks, spikes in single slices and pulsation in the fluid", "artifacts"),
-		}, folderFlags("")...),
-		Action: runSimulate,
+		},
+		flags: append([]flags.Flag{{
+			Name: "shape", Step: step, Value: (*shape)(&s.Shape),
+			Usage: "the grid, as `XxYxZ`",
+		}, {
+			Name: "voxels", Step: step, Value: &s.Voxels, Shown: "40000, or that share of another shape",
+			Usage: "`N` voxels in the brain",
+		}, {
+			Name: "volumes", Step: step, Value: &s.Volumes,
+			Usage: "`N` volumes",
+		}, {
+			Name: "tr", Step: step, Value: &s.TR,
+			Usage: "`SECONDS` between volumes",
+		}, {
+			Name: "sources", Step: step, Value: &s.Sources,
+			Usage: "`N` networks, of which the first follows the task",
+		}, {
+			Name: "seed", Step: step, Value: &s.Seed,
+			Usage: "start the random numbers from `N`",
+		}, {
+			Name: "subject", Step: step, Value: &s.Subject,
+			Usage: "subject `N` has the seed's maps, with its own timing and noise",
+		}, {
+			Name: "subjects", Step: step, Value: &s.Subjects, Shown: "one run",
+			Usage: "write a BIDS study of `N` controls and patients, " +
+				"who differ in a map, a connection and an amplitude",
+		}, {
+			Name: "sessions", Step: step, Value: &s.Sessions, Shown: "one",
+			Usage: "scan each of the --subjects `N` times, and let an amplitude grow in the patients",
+		}, {
+			Name: "siblings", Step: step, Value: &s.Siblings, Shown: "none; 2 without N",
+			Usage: "put the --subjects in families of `N`, who share their group and resemble each other",
+		}, {
+			Name: "no-task", Step: step, Value: &s.NoTask,
+			Usage: "let no network follow the events",
+		}, {
+			Name: "artefacts", Alias: "artifacts", Step: step, Value: &s.Artefacts,
+			Usage: "add head motion with jerks, spikes in single slices and pulsation in the fluid",
+		}}, c.folderFlags("")...),
+		run: func() error { return c.simulate(s) },
 	}
 }
 
-func runSimulate(c *cli.Context) error {
-	s, err := phantomSettings(c)
-	study := simulate.Study{Settings: s, Subjects: c.Int("subjects"), Sessions: c.Int("sessions"), Siblings: c.Int("siblings")}
+func (c *call) simulate(study simulate.Study) error {
+	if !c.IsSet("voxels") {
+		d := simulate.Defaults()
+		share := float64(d.Voxels) / shape(d.Shape).voxels()
+		study.Voxels = max(1, int(share*shape(study.Shape).voxels()))
+	}
+	s := study.Settings
+	err := s.Validate()
 	if err == nil && c.IsSet("subjects") {
 		err = study.Validate()
 	}
 	if !c.IsSet("subjects") && (c.IsSet("sessions") || c.IsSet("siblings")) {
 		err = errors.New("--sessions and --siblings are for a study; give --subjects")
 	}
-	_, badMachine := useMachine(c)
-	if err := cmp.Or(noFiles(c), needsOut(c), usage(c, err), badMachine); err != nil {
+	_, badMachine := c.useMachine()
+	if err := cmp.Or(c.noFiles(), c.needsOut(), c.usage(err), badMachine); err != nil {
 		return err
 	}
-	stage, err := folder.Begin(c.String("out"), folder.Options{Kind: "simulate", Overwrite: c.Bool("overwrite")})
+	stage, err := folder.Begin(c.out, folder.Options{Kind: "simulate", Overwrite: c.overwrite})
 	if err != nil {
 		return err
 	}
 	defer stage.Close()
-	watcher, done := watch(c)
-	defer done()
 	write := study.Write
 	var settings any = study
 	size := fmt.Sprintf("%d subjects, each with ", study.Subjects)
@@ -71,34 +103,34 @@ func runSimulate(c *cli.Context) error {
 	if !c.IsSet("subjects") {
 		write, settings, size = simulate.New(s).Write, s, ""
 	}
-	if err := write(c.Context, stage.Dir(), watcher.Step("simulate")); err != nil {
+	if err := write(c.ctx, stage.Dir(), c.log.Step("simulate")); err != nil {
 		return stage.Explain(err)
 	}
-	record := result.NewCommon(commandLine(c), struct{}{}, settings, nil, nil)
-	if err := stage.Commit(c.Context, record); err != nil {
+	record := result.NewCommon(c.commandLine(), struct{}{}, settings, nil, nil)
+	if err := stage.Commit(c.ctx, record); err != nil {
 		return err
 	}
-	done()
-	fmt.Printf("%s%d sources in %d voxels and %d volumes\nResult: %s\n", size, s.Sources, s.Voxels, s.Volumes, printable(c.String("out")))
+	c.console.clear()
+	fmt.Printf("%s%d sources in %d voxels and %d volumes\nResult: %s\n", size, s.Sources, s.Voxels, s.Volumes, printable(c.out))
 	return nil
 }
 
-func phantomSettings(c *cli.Context) (simulate.Settings, error) {
-	s := simulate.Defaults()
-	share := float64(s.Voxels) / float64(s.Shape[0]*s.Shape[1]*s.Shape[2])
-	sides := strings.Split(strings.ToLower(c.String("shape")), "x")
+// shape is the value of --shape.
+type shape [3]int
+
+func (s shape) voxels() float64 { return float64(s[0] * s[1] * s[2]) }
+
+func (s shape) String() string { return fmt.Sprintf("%dx%dx%d", s[0], s[1], s[2]) }
+
+// Parse implements flags.Syntax.
+func (s *shape) Parse(text string) error {
+	sides := strings.Split(strings.ToLower(text), "x")
 	for i, side := range sides {
 		n, err := strconv.Atoi(side)
-		if err != nil || len(sides) != 3 {
-			return s, fmt.Errorf("--shape must be three whole numbers such as 40x64x64, not %q", c.String("shape"))
+		if err != nil || len(sides) != len(s) {
+			return errors.New("three whole numbers such as 40x64x64")
 		}
-		s.Shape[i] = n
+		s[i] = n
 	}
-	if s.Voxels = c.Int("voxels"); !c.IsSet("voxels") {
-		s.Voxels = max(1, int(share*float64(s.Shape[0]*s.Shape[1]*s.Shape[2])))
-	}
-	s.Volumes, s.TR, s.Sources = c.Int("volumes"), c.Float64("tr"), c.Int("sources")
-	s.Seed, s.Subject, s.NoTask = int64(c.Int("seed")), c.Int("subject"), c.Bool("no-task")
-	s.Artefacts = c.Bool("artefacts")
-	return s, s.Validate()
+	return nil
 }

@@ -129,7 +129,7 @@ func TestSmoothingAgreesWithWorkbench(t *testing.T) {
 	theirs := filepath.Join(t.TempDir(), "smooth.dtseries.nii")
 	Output(t, Program(t, "wb_command"), "-cifti-smoothing", run, "6", "6", "COLUMN", theirs, "-fwhm", "-left-surface", meshes[0], "-right-surface", meshes[1])
 	d := Must(space.Open([]string{run})).Domain()
-	Must(space.UseMeshes(d, meshes))
+	Must(space.UseMeshes(d, meshes, nil))
 	all := space.Whole(d)
 	got, want := Must(all.ReadMaps(t.Context(), run)), Must(all.ReadMaps(t.Context(), theirs))
 	OK(t, all.Smooth(t.Context(), got, 6))

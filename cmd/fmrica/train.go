@@ -9,83 +9,76 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/train"
 )
 
-func trainCommand() *cli.Command {
-	return &cli.Command{
-		Name: "train", Usage: "learn to label noise from runs that people have labelled",
-		UsageText: "fmrica train FOLDER... --out FILE [flags]",
-		Description: `Each FOLDER is a run's result, a MELODIC folder, or the FEAT folder above one. Its labels are
+func trainCommand(c *call) command {
+	t := train.Call{KeepSignal: train.DefaultKeepSignal}
+	return command{
+		Command: cli.Command{
+			Name:      "train",
+			Usage:     "learn to label noise from runs that people have labelled",
+			UsageText: "fmrica train FOLDER... --out FILE [flags]",
+			Description: `Each FOLDER is a run's result, a MELODIC folder, or the FEAT folder above one. Its labels are
 hand_labels_noise.txt, or else labels.txt. Ten people's runs are a good start.
 
 Examples:
   fmrica train sub-0*/rest.ica --out lab.json
   fmrica batch derivatives/fmriprep --classifier lab.json --denoise --out derivatives/fmrica`,
-		Flags: append(labellingFlags("write the classifier to `FILE`"),
-			number(methodHeading, "keep-signal", train.DefaultKeepSignal,
-				"set the cut so that this `SHARE` of the signal stays, in people who are held out")),
-		Action: runTrain,
+		},
+		flags: append(c.labellingFlags(&t.Options, "write the classifier to `FILE`"), flags.Flag{
+			Name: "keep-signal", Step: flags.Method, Value: &t.KeepSignal,
+			Usage: "set the cut so that this `SHARE` of the signal stays, in people who are held out",
+		}),
+		run: func() error { return c.train(t) },
 	}
 }
 
-func labelCommand() *cli.Command {
-	return &cli.Command{
-		Name: "label", Usage: "label the components of a result, or of a MELODIC folder, by a classifier",
-		UsageText: "fmrica label FOLDER --classifier FILE [--out FILE] [flags]",
-		Description: `It prints each component's label, probability and reason, the doubtful ones first.
+func labelCommand(c *call) command {
+	const out = "write the labels to `FILE`, in the form of FIX and FSLeyes"
+	var l train.LabelCall
+	return command{
+		Command: cli.Command{
+			Name:      "label",
+			Usage:     "label the components of a result, or of a MELODIC folder, by a classifier",
+			UsageText: "fmrica label FOLDER --classifier FILE [--out FILE] [flags]",
+			Description: `It prints each component's label, probability and reason, the doubtful ones first.
 
 Examples:
   fmrica label old.ica --classifier lab.json --out labels.txt
   fmrica denoise old.ica --labels labels.txt --out clean.nii.gz`,
-		Flags:  append(labellingFlags("write the labels to `FILE`, in the form of FIX and FSLeyes"), classifierFlag()),
-		Action: runLabel,
-	}
-}
-
-func labellingFlags(out string) []cli.Flag {
-	return []cli.Flag{
-		&cli.Float64Flag{
-			Category: inputHeading, Name: "tr", DefaultText: "none",
-			Usage: "`SECONDS` between volumes, where a folder does not say",
 		},
-		text(outputHeading, "out", "", out, "o"),
-		toggle(outputHeading, "overwrite", "replace an earlier output of this command"),
-		quietFlag(), threadsFlag(),
+		flags: append(c.labellingFlags(&l.Options, out), classifierFlag(&l.Classifier)),
+		run:   func() error { return c.label(l) },
 	}
 }
 
-func labellingOptions(c *cli.Context) train.Options {
-	return train.Options{TR: c.Float64("tr"), Out: c.String("out"), Overwrite: c.Bool("overwrite")}
+func (c *call) labellingFlags(o *train.Options, out string) []flags.Flag {
+	return append([]flags.Flag{{
+		Name: "tr", Step: flags.Input, Value: &o.TR, Shown: "none",
+		Usage: "`SECONDS` between volumes, where a folder does not say",
+	}}, c.outputFlags(flags.Flag{Usage: out}, "output of this command")...)
 }
 
-// beginLabelling checks a call, and returns its log with the function that removes the progress bar.
-func beginLabelling(c *cli.Context, call interface{ Validate() error }) (*pipeline.Log, func(), error) {
-	_, badMachine := useMachine(c)
-	watcher, done := watch(c)
-	return &pipeline.Log{Watcher: watcher}, done, cmp.Or(usage(c, call.Validate()), badMachine)
-}
-
-func runTrain(c *cli.Context) error {
-	call := train.Call{Folders: c.Args().Slice(), KeepSignal: c.Float64("keep-signal"), Options: labellingOptions(c)}
-	log, done, err := beginLabelling(c, call)
+func (c *call) train(t train.Call) error {
+	t.Folders, t.Out, t.Overwrite = c.Args().Slice(), c.out, c.overwrite
+	_, badMachine := c.useMachine()
+	if err := cmp.Or(c.usage(t.Validate()), badMachine); err != nil {
+		return err
+	}
+	trained, err := t.Do(c.ctx, c.log)
 	if err != nil {
 		return err
 	}
-	defer done()
-	trained, err := call.Do(c.Context, log)
-	if err != nil {
-		return err
-	}
-	done()
+	c.console.clear()
 	printTrainingSet(trained)
-	printLines(log.Notices)
+	printLines(c.log.Notices)
 	printHeldOut(trained)
 	printWeights(trained)
-	fmt.Println("Classifier:", printable(call.Out))
+	fmt.Println("Classifier:", printable(c.out))
 	return nil
 }
 
@@ -148,21 +141,20 @@ func formatProbability(p float64) string {
 	return fmt.Sprintf("%.3f", p)
 }
 
-func runLabel(c *cli.Context) error {
-	call := train.LabelCall{Folder: c.Args().First(), Classifier: c.String("classifier"), Options: labellingOptions(c)}
+func (c *call) label(l train.LabelCall) error {
 	if c.NArg() != 1 {
-		return usagef(c, "label takes one folder, as in `fmrica label old.ica --classifier lab.json --out labels.txt`")
+		return c.usagef("label takes one folder, as in `fmrica label old.ica --classifier lab.json --out labels.txt`")
 	}
-	log, done, err := beginLabelling(c, call)
+	l.Folder, l.Out, l.Overwrite = c.Args().First(), c.out, c.overwrite
+	_, badMachine := c.useMachine()
+	if err := cmp.Or(c.usage(l.Validate()), badMachine); err != nil {
+		return err
+	}
+	r, err := l.Do(c.ctx, c.log)
 	if err != nil {
 		return err
 	}
-	defer done()
-	r, err := call.Do(c.Context, log)
-	if err != nil {
-		return err
-	}
-	done()
+	c.console.clear()
 	rows := [][]string{{"component", "label", "noise_probability", "reason"}}
 	for _, i := range r.ByDoubt() {
 		v := r.Verdicts[i]
@@ -170,8 +162,8 @@ func runLabel(c *cli.Context) error {
 	}
 	printTable(rows...)
 	printLabels(&r.Components)
-	if call.Out != "" {
-		fmt.Println("Result:", printable(call.Out))
+	if c.out != "" {
+		fmt.Println("Result:", printable(c.out))
 	}
 	return nil
 }

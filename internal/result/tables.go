@@ -4,7 +4,6 @@ import (
 	"cmp"
 
 	"github.com/fmrica/fmrica/internal/format/table"
-	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/connectome"
 	"github.com/fmrica/fmrica/internal/stats/firstlevel"
@@ -143,7 +142,7 @@ func (w writer) writeClusters(m *Maps, name string) error {
 	t.add("voxels", func(i int) any { return all[i].Voxels })
 	t.add("volume_mm3", func(i int) any { return all[i].Volume })
 	t.addPeaks(func(i int) Peak { return all[i].Peak })
-	if _, volume := w.Space.Domain.(*space.Grid); !volume {
+	if !w.Space.Domain.Layout().Volume {
 		t.add("area_mm2", func(i int) any { return all[i].Area })
 		t.add("structure", func(i int) any { return all[i].Structure })
 	}

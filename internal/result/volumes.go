@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -52,4 +53,10 @@ func (s Selection) Choose(frames int, chunks []int) ([]bool, error) {
 		keep[t] = true
 	}
 	return keep, nil
+}
+
+// First is the volume, from 0, at which Volumes and Skip let a valid selection begin.
+func (s Selection) First() int {
+	from, _, _ := ParseRange(s.Volumes, math.MaxInt)
+	return max(from, s.Skip)
 }

@@ -15,7 +15,7 @@ func (s *Space) Families(enhance bool) (families []*tfce.Graph) {
 	switch {
 	case !enhance || surface && g.Parcels:
 	case surface:
-		families = append(families, s.meshGraph(g), latticeGraph(g.Grid.Shape, Through(g.VoxelRows(), s.Rows())))
+		families = append(families, s.meshGraph(g), latticeGraph(g.Grid.Shape, s.VoxelRows()))
 	default:
 		families = append(families, latticeGraph(s.Domain.(*Grid).Shape, s.Rows()))
 	}

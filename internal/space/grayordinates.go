@@ -13,6 +13,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/gifti"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/space/mesh"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -57,18 +58,6 @@ func (g *Grayordinates) SurfaceOf(structure string) int {
 // IsLeft reports whether a structure's name puts it on the left.
 func IsLeft(structure string) bool { return strings.HasSuffix(structureKey(structure), "left") }
 
-func (g *Grayordinates) unit() string {
-	switch {
-	case g.gifti:
-		return "vertices"
-	case g.table:
-		return "regions"
-	case g.Parcels:
-		return "parcels"
-	}
-	return "grayordinates"
-}
-
 func (g *Grayordinates) String() string {
 	if g.gifti {
 		return fmt.Sprintf("%s of %.40s", g.Count(g.Rows), g.Parts[0].Name)
@@ -80,7 +69,7 @@ func (g *Grayordinates) String() string {
 func (g *Grayordinates) Len() int { return g.Rows }
 
 // Count implements Domain.
-func (g *Grayordinates) Count(n int) string { return fmt.Sprint(n, " ", g.unit()) }
+func (g *Grayordinates) Count(n int) string { return g.noun().Count(n) }
 
 // Equal implements Domain. A GIFTI file that names no structure can be of any, and a table's regions go by their names.
 func (g *Grayordinates) Equal(other Domain) bool {
@@ -88,7 +77,7 @@ func (g *Grayordinates) Equal(other Domain) bool {
 	if ok && g.table && o.table {
 		return slices.Equal(g.Parts, o.Parts)
 	}
-	return ok && g.unit() == o.unit() && g.Rows == o.Rows && slices.Equal(g.Voxels, o.Voxels) && (g.Voxels == nil || mask.SameGrid(g.Grid, o.Grid)) &&
+	return ok && g.noun() == o.noun() && g.Rows == o.Rows && slices.Equal(g.Voxels, o.Voxels) && (g.Voxels == nil || mask.SameGrid(g.Grid, o.Grid)) &&
 		len(g.Surfaces) == len(o.Surfaces) && !slices.ContainsFunc(g.Surfaces, func(a cifti.Surface) bool {
 		return !slices.ContainsFunc(o.Surfaces, func(b cifti.Surface) bool {
 			return (a.Structure == b.Structure || a.Structure == "" || b.Structure == "") && slices.Equal(a.Row, b.Row)
@@ -111,12 +100,13 @@ func (g *Grayordinates) File(stem string, series bool) string {
 	return stem + kind + map[bool]string{false: "scalar", true: "tseries"}[series] + ".nii"
 }
 
-// UseMeshes gives a domain's surfaces their shapes, and returns warnings. Nothing else may use the domain meanwhile.
+// UseMeshes gives a domain's surfaces their shapes. It warns of any that is distorted, as an inflated one is.
+// Nothing else may use the domain meanwhile.
 // One side's run takes the meshes of both, so that a study needs a single call.
-func UseMeshes(d Domain, paths []string) (warnings []string, err error) {
+func UseMeshes(d Domain, paths []string, log *logs.Log) (distorted bool, err error) {
 	g, ok := d.(*Grayordinates)
 	if len(paths) > 0 && !ok {
-		return nil, fmt.Errorf("%s: is for a CIFTI or GIFTI run, and this run is a volume; drop --surface", paths[0])
+		return false, fmt.Errorf("%s: is for a CIFTI or GIFTI run, and this run is a volume; drop --surface", paths[0])
 	}
 	var other error
 	read, shapes, failures := make([]*gifti.Mesh, len(paths)), make([]*mesh.Mesh, len(paths)), make([]error, len(paths))
@@ -126,7 +116,7 @@ func UseMeshes(d Domain, paths []string) (warnings []string, err error) {
 		}
 	})
 	if err := cmp.Or(failures...); err != nil {
-		return nil, err
+		return false, err
 	}
 	for i, path := range paths {
 		m := read[i]
@@ -136,24 +126,33 @@ func UseMeshes(d Domain, paths []string) (warnings []string, err error) {
 		}
 		switch {
 		case at < 0 && (m.Structure == "" || g.gifti && g.Surfaces[0].Structure == ""):
-			return nil, fmt.Errorf("%s: it or the run does not say which side it is of; put .L. or .R. in the name, or use `wb_command -set-structure`", path)
+			return false, fmt.Errorf("%s: it or the run does not say which side it is of; put .L. or .R. in the name, or use `wb_command -set-structure`", path)
 		case at < 0:
 			other = fmt.Errorf("%s: is a mesh of %.40s, which the run (%v) does not have; give the mesh of its own side", path, m.Structure, g)
 			continue
 		case g.Meshes[at] != nil:
-			return nil, fmt.Errorf("%s: is a second mesh of %.40s; give --surface once for each side", path, m.Structure)
+			return false, fmt.Errorf("%s: is a second mesh of %.40s; give --surface once for each side", path, m.Structure)
 		case len(m.Points) != len(g.Surfaces[at].Row):
-			return nil, fmt.Errorf("%s: has %d vertices, and the run's surface has %d; give the mesh that the run was sampled on", path, len(m.Points), len(g.Surfaces[at].Row))
+			return false, fmt.Errorf("%s: has %d vertices, and the run's surface has %d; give the mesh that the run was sampled on", path, len(m.Points), len(g.Surfaces[at].Row))
 		case !slices.Contains([]string{"", "Anatomical", "Reconstruction", "Invalid"}, m.Shape):
-			warnings = append(warnings, fmt.Sprintf("%s: its shape is %.20q, so areas, millimetres and smoothing are not the brain's; give the midthickness mesh for those", path, m.Shape))
+			log.Warnf("%s: its shape is %.20q, so areas, millimetres and smoothing are not the brain's; give the midthickness mesh for those", path, m.Shape)
+			distorted = true
 		}
 		g.Meshes[at] = shapes[i]
 		g.forgetSites()
 	}
 	if other != nil && d.Lacks() != "" {
-		return nil, other
+		return false, other
 	}
-	return warnings, nil
+	return distorted, nil
+}
+
+// DropMeshes undoes UseMeshes.
+func DropMeshes(d Domain) {
+	if g, ok := d.(*Grayordinates); ok {
+		clear(g.Meshes)
+		g.forgetSites()
+	}
 }
 
 // Lacks implements Domain.
@@ -176,19 +175,19 @@ func (g *Grayordinates) Lacks() string {
 }
 
 // LoadMask implements Domain.
-func (g *Grayordinates) LoadMask(path string, _ bool) (*Space, []string, error) {
+func (g *Grayordinates) LoadMask(path string, _ bool, _ *logs.Log) (*Space, error) {
 	d, values, err := ReadFrame(context.Background(), path)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if !g.Equal(d) {
-		return nil, nil, fmt.Errorf("%s: its %v are not the run's %v, or lie elsewhere; give a %s on the run's own, or no mask", path, d, g, g.File("", false))
+		return nil, fmt.Errorf("%s: its %v are not the run's %v, or lie elsewhere; give a %s on the run's own, or no mask", path, d, g, g.File("", false))
 	}
 	s := New(g, func(position int) bool { return values[position] != 0 && finite(values[position]) })
 	if s.Len() == 0 {
-		return nil, nil, fmt.Errorf("%s: the mask is empty; check it, or give none", path)
+		return nil, fmt.Errorf("%s: the mask is empty; check it, or give none", path)
 	}
-	return s, nil, nil
+	return s, nil
 }
 
 func (g *Grayordinates) write(path string, im Image, fill func(int, []float32) error) error {

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/fmrica/fmrica/internal/space/lattice"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
@@ -74,17 +75,18 @@ func (g *Grid) ConnectedComponent(set []bool, start int) []int32 {
 }
 
 // LoadMask implements Domain.
-func (g *Grid) LoadMask(path string, resample bool) (*Space, []string, error) {
+func (g *Grid) LoadMask(path string, resample bool, log *logs.Log) (*Space, error) {
 	if image, err := OpenImage(path); err == nil { // Load explains any other fault
 		if err := CheckRoom(image, machine.Bytes(12*image.Domain().Len())); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
 	m, warnings, err := mask.Load(path, g.Grid, resample)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return FromMask(m), warnings, nil
+	log.Add(warnings...)
+	return FromMask(m), nil
 }
 
 func (g *Grid) smooth(ctx context.Context, s *Space, x *mask.Matrix, fwhm float64) error {

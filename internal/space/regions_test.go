@@ -90,7 +90,7 @@ func TestMeshesPlaceADomainThatHasBeenUsed(t *testing.T) {
 	dir := t.TempDir()
 	d := Must(space.Open([]string{File(t, dir, "a.func.gii", Hemisphere(Random(2, 9, 1)))})).Domain()
 	before := d.Locate(4)
-	Must(space.UseMeshes(d, []string{File(t, dir, "L.surf.gii", Sheet("CortexLeft", 3))}))
+	Must(space.UseMeshes(d, []string{File(t, dir, "L.surf.gii", Sheet("CortexLeft", 3))}, nil))
 	if !math.IsNaN(before[0]) || math.IsNaN(d.Locate(4)[0]) || len(d.ConnectedComponent(slices.Repeat([]bool{true}, 9), 0)) != 9 {
 		t.Error(before, d.Locate(4))
 	}

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/space/lattice"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -24,6 +25,8 @@ type Domain interface {
 	Equal(other Domain) bool
 	// Count says what n positions are, as in "530 voxels of 3 × 3 × 3 mm".
 	Count(n int) string
+	// Layout describes the positions. Outside this package, it stands in for the domain's own type.
+	Layout() Layout
 	// File is the name of an image of maps, or of a series in time.
 	File(stem string, series bool) string
 
@@ -37,8 +40,8 @@ type Domain interface {
 	// through those of set, and clears them in set. It is nil if start has no known neighbours.
 	ConnectedComponent(set []bool, start int) []int32
 
-	// LoadMask reads a mask, and returns warnings of it.
-	LoadMask(path string, resample bool) (*Space, []string, error)
+	// LoadMask reads a mask. resample allows one on another grid.
+	LoadMask(path string, resample bool, log *logs.Log) (*Space, error)
 	// CheckSmooth says why a width above 0 cannot be used.
 	CheckSmooth(fwhm float64) error
 

@@ -101,7 +101,7 @@ func TestClustersAndMeshes(t *testing.T) {
 		return Must(space.Open([]string{File(t, dir, "a.dtseries.nii", DenseSeries(nil))})).Domain()
 	}
 	for cause, mesh := range map[string][]byte{"has 16 vertices": Sheet("CortexLeft", 4), "does not have": Sheet("CortexRight", 3), "not a GIFTI mesh": Hemisphere(Random(5, 9, 1))} {
-		_, err := space.UseMeshes(open(), []string{File(t, dir, "mesh.gii", mesh)})
+		_, err := space.UseMeshes(open(), []string{File(t, dir, "mesh.gii", mesh)}, nil)
 		Mentions(t, err, "mesh.gii: ", cause)
 	}
 	d, all := open(), func() []bool { return slices.Repeat([]bool{true}, 12) }
@@ -109,7 +109,7 @@ func TestClustersAndMeshes(t *testing.T) {
 		t.Error("a surface without a mesh has neighbours or places")
 	}
 	d = open()
-	Must(space.UseMeshes(d, []string{File(t, dir, "mesh.gii", Sheet("CortexLeft", 3))}))
+	Must(space.UseMeshes(d, []string{File(t, dir, "mesh.gii", Sheet("CortexLeft", 3))}, nil))
 	// The sheet is 4 × 4 mm, and the two structures' voxels of 8 mm³ touch.
 	for start, want := range map[int]string{0: "{9 NaN 16 CORTEX_LEFT} [0 0 0]", 10: "{2 16 NaN THALAMUS_LEFT} [-8 2 2]", 11: "{1 8 NaN PUTAMEN_LEFT} [-6 2 2]"} {
 		e := d.Extent(d.ConnectedComponent(all(), start))
@@ -123,7 +123,7 @@ func TestSmoothingOfAnImpulseHasItsWidth(t *testing.T) {
 	const side, centre = 41, 20*41 + 20
 	dir, x := t.TempDir(), mask.NewMatrix(side*side, 3)
 	d := Must(space.Open([]string{File(t, dir, "a.func.gii", Hemisphere(Random(2, side*side, 1)))})).Domain()
-	Must(space.UseMeshes(d, []string{File(t, dir, "mesh.gii", Sheet("CortexLeft", side))}))
+	Must(space.UseMeshes(d, []string{File(t, dir, "mesh.gii", Sheet("CortexLeft", side))}, nil))
 	for i := range side * side {
 		x.Column(0)[i] = 1
 	}
@@ -148,7 +148,7 @@ func fuzzSurface(f *testing.F, seeds ...[]byte) {
 			Mentions(t, err, "given")
 			s = Must(space.OpenImage(File(t, dir, "sound", Hemisphere(Random(2, 9, 1)))))
 		}
-		if _, err := space.UseMeshes(s.Domain(), []string{path}); err != nil {
+		if _, err := space.UseMeshes(s.Domain(), []string{path}, nil); err != nil {
 			Mentions(t, err, "given")
 		}
 		s.Domain().Extent([]int32{0})
@@ -169,7 +169,7 @@ func TestSmoothingWeighsVerticesByTheirArea(t *testing.T) {
 	const side, fwhm = 15, 9.0
 	dir, x := t.TempDir(), Matrix(Random(side*side, 2, 1))
 	d := Must(space.Open([]string{File(t, dir, "a.func.gii", Hemisphere(Random(2, side*side, 1)))})).Domain()
-	Must(space.UseMeshes(d, []string{File(t, dir, "mesh.gii", Sheet("CortexLeft", side))}))
+	Must(space.UseMeshes(d, []string{File(t, dir, "mesh.gii", Sheet("CortexLeft", side))}, nil))
 	m, before := d.(*space.Grayordinates).Meshes[0], slices.Clone(x.Column(0))
 	for vertex := range m.Areas {
 		m.Areas[vertex] *= 1 + float64(vertex%7)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/compare"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -29,7 +30,7 @@ func haxby(ctx context.Context) error {
 			run, err := pipeline.Inspect(ctx, pipeline.Inputs{
 				Bold: []string{filepath.Join(*haxbyDir, fmt.Sprintf("run%02d_slice.nii.gz", n))}, Mask: filepath.Join(*haxbyDir, "mask_slice.nii.gz"),
 				Designs: []string{filepath.Join(*haxbyDir, fmt.Sprintf("run%02d_rest.txt", n))},
-			}, pipeline.Defaults(), machine.Memory(), pipeline.Watcher{})
+			}, pipeline.Defaults(), machine.Memory(), logs.Watcher{})
 			if err != nil {
 				return err
 			}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
 // Headers under which a 1 marks a volume to leave out, and one to keep.
@@ -23,14 +24,14 @@ func marksOutliers(name string) bool {
 
 // ReadCensor marks the volumes that a file leaves out. It has a 1 or a 0 for each, down a column or along one line,
 // and the 0 censors, as in AFNI. The 1 does under a header that names outliers, and where each outlier has a column of its own.
-func ReadCensor(path string, volumes int) (censored []bool, warnings []string, err error) {
+func ReadCensor(path string, volumes int, log *logs.Log) (censored []bool, err error) {
 	text, guessed, err := readText(path)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	t, err := table.Parse(path, text, guessed)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if len(t.Rows) > 1 && t.Width > 1 {
 		censored, err = readOutlierColumns(t)
@@ -38,19 +39,20 @@ func ReadCensor(path string, volumes int) (censored []bool, warnings []string, e
 		censored, err = readMarks(t)
 	}
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if len(censored) != volumes {
-		return nil, nil, fmt.Errorf("%s: has %d values, but the run has %d volumes; give a 1 or a 0 for each volume of the whole file", path, len(censored), volumes)
+		return nil, fmt.Errorf("%s: has %d values, but the run has %d volumes; give a 1 or a 0 for each volume of the whole file", path, len(censored), volumes)
 	}
 	count := len(slices.DeleteFunc(slices.Clone(censored), func(is bool) bool { return !is }))
 	told := len(t.Rows) > 1 && (t.Width > 1 || marksOutliers(t.Name(0)) || keeperName.MatchString(table.Key(t.Name(0))))
 	misnamed := strings.Contains(strings.ToLower(filepath.Base(path)), "outlier")
+	log.Add(t.Warnings...)
 	if !told && (2*count > volumes || misnamed) {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("%s: censors %d of %d volumes; it is a 0 that censors one, so check that the file is not the other way round, "+
-			"and if it is, give it the header `outlier`", path, count, volumes))
+		log.Warnf("%s: censors %d of %d volumes; it is a 0 that censors one, so check that the file is not the other way round, "+
+			"and if it is, give it the header `outlier`", path, count, volumes)
 	}
-	return censored, t.Warnings, nil
+	return censored, nil
 }
 
 // readMarks reads a single column or line.

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fmrica/fmrica/internal/format/confounds"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -99,11 +100,13 @@ func TestEveryWayToMarkAnOutlier(t *testing.T) {
 		"1\n0\n1\n1\n0\n", "1 0 1 1 0\n", "keep\n1\n0\n1\n1\n0\n", "outlier\n0\n1\n0\n0\n1\n", "0 0\n1 0\n0 0\n0 0\n0 1\n",
 		"csf\tmotion_outlier00\tmotion_outlier01\n3.5\t0\t0\n2\t1\t0\n1\t0\t0\n1\t0\t0\n4\t0\t1\n",
 	} {
-		censored, warnings, err := confounds.ReadCensor(File(t, t.TempDir(), "c.txt", text), 5)
-		if fmt.Sprint(censored, warnings, err) != "[false true false false true] [] <nil>" {
-			t.Errorf("%q: %v %v %v", text, censored, warnings, err)
+		var log logs.Log
+		censored, err := confounds.ReadCensor(File(t, t.TempDir(), "c.txt", text), 5, &log)
+		if fmt.Sprint(censored, log.Warnings, err) != "[false true false false true] [] <nil>" {
+			t.Errorf("%q: %v %v %v", text, censored, log.Warnings, err)
 		}
 	}
-	_, warnings, _ := confounds.ReadCensor(File(t, t.TempDir(), "c.txt", "0\n1\n0\n0\n0\n"), 5)
-	Mentions(t, warnings, "the other way round")
+	var log logs.Log
+	Must(confounds.ReadCensor(File(t, t.TempDir(), "c.txt", "0\n1\n0\n0\n0\n"), 5, &log))
+	Mentions(t, log.Warnings, "the other way round")
 }

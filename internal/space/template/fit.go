@@ -7,6 +7,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/lattice"
+	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
 var errApart = errors.New("does not overlap the mask at all")
@@ -25,7 +26,7 @@ func newFit(t *set, s *space.Space) fit {
 
 // judge warns if much of each lies outside the other. One alone proves
 // nothing: an atlas may have only a few regions, and a mask only a slab.
-func (f fit) judge() (warnings []string, err error) {
+func (f fit) judge(log *logs.Log) error {
 	const enough = 0.8
 	const advice = "fmrica does not register, so check that the run and the template are in one space"
 	covered := 0.0
@@ -35,13 +36,13 @@ func (f fit) judge() (warnings []string, err error) {
 		}
 	}
 	if covered == 0 {
-		return nil, fmt.Errorf("%s: %w; %s", f.template.path(), errApart, advice)
+		return fmt.Errorf("%s: %w; %s", f.template.path(), errApart, advice)
 	}
 	if inside := f.inside(); covered < enough && inside < enough {
-		warnings = append(warnings, fmt.Sprintf("%s: fits the mask badly: it covers %.0f%% of that, and %.0f%% of it lies outside; %s",
-			f.template.path(), 100*covered, 100*(1-inside), advice))
+		log.Warnf("%s: fits the mask badly: it covers %.0f%% of that, and %.0f%% of it lies outside; %s",
+			f.template.path(), 100*covered, 100*(1-inside), advice)
 	}
-	return warnings, nil
+	return nil
 }
 
 // inside is the share of a volume's support that lies in the mask. What lies

@@ -9,6 +9,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/cifti"
 	"github.com/fmrica/fmrica/internal/format/regions"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 )
 
@@ -28,13 +29,13 @@ var lastPlacing struct {
 
 // UseParcels gives a table's regions the places that they have in a label image, which is named as for ParseSource.
 // It returns the files that it has read. Without a name it does nothing.
-func UseParcels(ctx context.Context, d space.Domain, named string) (files, warnings []string, err error) {
+func UseParcels(ctx context.Context, d space.Domain, named string, log *logs.Log) (files []string, err error) {
 	if named == "" {
-		return nil, nil, nil
+		return nil, nil
 	}
 	source, names := ParseSource(named), space.Regions(d)
 	if names == nil {
-		return nil, nil, fmt.Errorf("%s: is for a table of regions, and an image has its own places; drop --parcels", source.Path)
+		return nil, fmt.Errorf("%s: is for a table of regions, and an image has its own places; drop --parcels", source.Path)
 	}
 	g := d.(*space.Grayordinates)
 	lastPlacing.Lock()
@@ -42,12 +43,13 @@ func UseParcels(ctx context.Context, d space.Domain, named string) (files, warni
 	p := lastPlacing.placing
 	if p == nil || p.key != keyOf(named, names, p.files) {
 		if p, err = place(ctx, source, g); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		p.key, lastPlacing.placing = keyOf(named, names, p.files), p
 	}
 	g.Place(p.axis)
-	return p.files, p.warnings, nil
+	log.Add(p.warnings...)
+	return p.files, nil
 }
 
 func keyOf(named string, regionNames, files []string) string {

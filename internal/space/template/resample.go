@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
@@ -220,25 +221,25 @@ func (t *set) sharesOf(s *space.Space, n int) (func(visit func(share)) error, er
 }
 
 // maps is Template.Maps for a set. With errApart it still returns the maps, which are zeros.
-func (t *set) maps(ctx context.Context, s *space.Space) (*mask.Matrix, []string, error) {
+func (t *set) maps(ctx context.Context, s *space.Space, log *logs.Log) (*mask.Matrix, error) {
 	if err := t.checkRoom(s.Len(), len(t.names)); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	maps := mask.NewMatrix(s.Len(), len(t.names))
 	if t.labels {
-		regions, warnings, err := t.regions(s)
+		regions, err := t.regions(s, log)
 		for row, region := range regions {
 			if region > 0 {
 				maps.Column(int(region) - 1)[row] = 1
 			}
 		}
-		return maps, warnings, err
+		return maps, err
 	}
 	f := newFit(t, s)
 	for n, p := range t.parts {
 		eachShare, err := t.sharesOf(s, n)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		var unplaced error
 		err = space.EachFrame(ctx, p.series, func(i int, frame []float32) {
@@ -256,18 +257,17 @@ func (t *set) maps(ctx context.Context, s *space.Space) (*mask.Matrix, []string,
 			}
 		})
 		if err := cmp.Or(unplaced, err); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
-	warnings, err := f.judge()
-	return maps, warnings, err
+	return maps, f.judge(log)
 }
 
 // regions gives each row the label that has most of it, where no label counts as one. In a tie, a label wins over none and over later ones.
-func (t *set) regions(s *space.Space) ([]int32, []string, error) {
+func (t *set) regions(s *space.Space, log *logs.Log) ([]int32, error) {
 	const tie = 1e-4
 	if err := t.checkRoom(s.Len(), 1); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	type vote struct {
 		region int32
@@ -283,7 +283,7 @@ func (t *set) regions(s *space.Space) ([]int32, []string, error) {
 		}
 	})
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	regions, f := make([]int32, s.Len()), newFit(t, s)
 	for row, own := range votes {
@@ -303,6 +303,5 @@ func (t *set) regions(s *space.Space) ([]int32, []string, error) {
 	for position, region := range t.parts[0].regions {
 		f.support[position] = region > 0
 	}
-	warnings, err := f.judge()
-	return regions, warnings, err
+	return regions, f.judge(log)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -107,51 +108,50 @@ func (t *Template) Check(d space.Domain) error {
 	return nil
 }
 
-// Maps returns the template's maps on a space, and warnings if the two fit badly. It fails if they do not meet.
-func (t *Template) Maps(ctx context.Context, s *space.Space) (*mask.Matrix, []string, error) {
+// Maps returns the template's maps on a space, and warns if the two fit badly. It fails if they do not meet.
+func (t *Template) Maps(ctx context.Context, s *space.Space, log *logs.Log) (*mask.Matrix, error) {
 	if len(t.sets) == 1 {
-		return t.sets[0].maps(ctx, s)
+		return t.sets[0].maps(ctx, s, log)
 	}
 	all, column, apart := mask.NewMatrix(s.Len(), len(t.Names)), 0, 0
-	var warnings []string
 	for _, one := range t.sets {
-		maps, own, err := one.maps(ctx, s)
+		maps, err := one.maps(ctx, s, log)
 		if errors.Is(err, errApart) { // one network may lie outside a slab, and is then an empty map
 			apart++
 		}
 		if err != nil && (!errors.Is(err, errApart) || apart == len(t.sets)) {
-			return nil, nil, err
+			return nil, err
 		}
 		for i := range one.names {
 			copy(all.Column(column+i), maps.Column(i))
 		}
-		column, warnings = column+len(one.names), append(warnings, own...)
+		column += len(one.names)
 	}
-	return all, warnings, nil
+	return all, nil
 }
 
 // Atlas is Maps for naming places. It needs a label image.
-func (t *Template) Atlas(s *space.Space) (*space.Atlas, []string, error) {
-	regions, warnings, err := t.sets[0].regions(s)
+func (t *Template) Atlas(s *space.Space, log *logs.Log) (*space.Atlas, error) {
+	regions, err := t.sets[0].regions(s, log)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	a := &space.Atlas{Names: t.Names, Regions: make([]int32, s.Domain.Len())}
 	for row, region := range regions {
 		a.Regions[s.Position(row)] = region
 	}
-	return a, warnings, nil
+	return a, nil
 }
 
 // Mask brings a mask onto a domain as a label image is: a position is in it if at least half of that is.
-func Mask(ctx context.Context, path string, d space.Domain) (*space.Space, []string, error) {
+func Mask(ctx context.Context, path string, d space.Domain, log *logs.Log) (*space.Space, error) {
 	series, err := space.OpenImage(path)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	_, values, err := space.ReadFrame(ctx, path)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	p := &part{path: path, series: series, regions: make([]int32, len(values))}
 	for position, v := range values {
@@ -160,11 +160,11 @@ func Mask(ctx context.Context, path string, d space.Domain) (*space.Space, []str
 		}
 	}
 	if !slices.Contains(p.regions, 1) {
-		return nil, nil, fmt.Errorf("%s: the mask is empty; check it, or give none", path)
+		return nil, fmt.Errorf("%s: the mask is empty; check it, or give none", path)
 	}
-	inside, warnings, err := (&set{labels: true, parts: []*part{p}}).regions(space.Whole(d))
+	inside, err := (&set{labels: true, parts: []*part{p}}).regions(space.Whole(d), log)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return space.New(d, func(position int) bool { return inside[position] > 0 }), warnings, nil
+	return space.New(d, func(position int) bool { return inside[position] > 0 }), nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/lattice"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -56,7 +57,7 @@ func TestLabelsThatWereStoredWithAScale(t *testing.T) {
 		if strings.Join(template.Names, " ") != c.want || template.Labels != (c.want != "1") {
 			t.Errorf("%+v: %v", c, template.Names)
 		}
-		maps, _, err := template.Maps(t.Context(), space.Whole(space.NewGrid(h.Grid)))
+		maps, err := template.Maps(t.Context(), space.Whole(space.NewGrid(h.Grid)), nil)
 		if template.Labels && (err != nil || !slices.Equal(maps.Column(1), slabs(0, 1))) {
 			t.Errorf("%+v: the second label is elsewhere, %v", c, err)
 		}
@@ -136,7 +137,7 @@ func TestAFileForEachNetwork(t *testing.T) {
 		t.Error(got, template.Files)
 	}
 	within := space.New(space.NewGrid(cube.Grid), func(voxel int) bool { return voxel%12 < 11 })
-	maps, _, err := template.Maps(t.Context(), within)
+	maps, err := template.Maps(t.Context(), within, nil)
 	OK(t, err)
 	for i, volume := range volumes {
 		want := make([]float32, within.Len())
@@ -145,7 +146,7 @@ func TestAFileForEachNetwork(t *testing.T) {
 			t.Error("map", i)
 		}
 	}
-	_, _, err = opened(t, paths[3], paths[3]).Maps(t.Context(), within)
+	_, err = opened(t, paths[3], paths[3]).Maps(t.Context(), within, nil)
 	Mentions(t, err, "far.nii: does not overlap")
 	if got := opened(t, paths[0], WriteImage(t, dir+"/two.nii", cube, volumes[:2]...)).Names; strings.Join(got, "|") != "dmn|two 1|two 2" {
 		t.Error(got)
@@ -166,12 +167,12 @@ func TestAMaskGoesByMajority(t *testing.T) {
 	coarse := Grid(4, 12, 12)
 	coarse.Spacing[0], coarse.Sform[0][0], coarse.Sform[0][3] = 6, 6, -8 // three of cube's voxels each
 	path := WriteImage(t, t.TempDir()+"/m.nii", cube, slabs(1, 0, 0.3, 0, 1, math.NaN(), -2, 7, 0))
-	mask, _, err := Mask(t.Context(), path, space.NewGrid(coarse))
+	mask, err := Mask(t.Context(), path, space.NewGrid(coarse), nil)
 	OK(t, err)
 	if got := fmt.Sprint(mask.Len(), mask.Position(0), mask.Position(1)); got != "288 0 2" {
 		t.Error(got)
 	}
-	_, _, err = Mask(t.Context(), WriteImage(t, path, cube, slabs()), space.NewGrid(coarse))
+	_, err = Mask(t.Context(), WriteImage(t, path, cube, slabs()), space.NewGrid(coarse), nil)
 	Mentions(t, err, "m.nii: the mask is empty")
 }
 
@@ -191,16 +192,17 @@ func TestParcelsPlaceATablesRegions(t *testing.T) {
 		{"a\tlost\tc", "[1.5 0 0.5]", "lacks 1 of the table's 3 regions"},
 	} {
 		d := regionsOf(c.header)
-		files, warnings, err := UseParcels(t.Context(), d, atlas)
+		var log logs.Log
+		files, err := UseParcels(t.Context(), d, atlas, &log)
 		OK(t, err)
-		Mentions(t, warnings, c.warning)
-		maps, _, err := ramp.Maps(t.Context(), space.Whole(d))
-		if got := fmt.Sprintf("%.3g", maps.Column(0)); err != nil || got != c.want || len(files) != 2 || (warnings == nil) != (c.warning == "") {
+		Mentions(t, log.Warnings, c.warning)
+		maps, err := ramp.Maps(t.Context(), space.Whole(d), nil)
+		if got := fmt.Sprintf("%.3g", maps.Column(0)); err != nil || got != c.want || len(files) != 2 || (log.Warnings == nil) != (c.warning == "") {
 			t.Errorf("%+v: %s %v %v", c, got, files, err)
 		}
 	}
 	d := regionsOf("a\tlost\tc")
-	_, _, err := UseParcels(t.Context(), d, WriteImage(t, atlas, nifti.Header{Grid: Grid(3, 1, 1)}, []float32{9, 7, 4}))
+	_, err := UseParcels(t.Context(), d, WriteImage(t, atlas, nifti.Header{Grid: Grid(3, 1, 1)}, []float32{9, 7, 4}), nil)
 	if err != nil || d.Locate(0) != [3]float64{-6, -20, -30} {
 		t.Error("an atlas that has changed was not read again:", d.Locate(0), err)
 	}
@@ -208,10 +210,10 @@ func TestParcelsPlaceATablesRegions(t *testing.T) {
 		dir + "/ramp.nii": "is not a label image",
 		WriteImage(t, dir+"/two.nii", cube, slabs(1, 2)): "has 2 labels and the table 3 regions",
 	} {
-		_, _, err := UseParcels(t.Context(), regionsOf("x\ty\tz"), path)
+		_, err := UseParcels(t.Context(), regionsOf("x\ty\tz"), path, nil)
 		Mentions(t, err, path, cause)
 	}
-	_, _, err = UseParcels(t.Context(), space.NewGrid(cube.Grid), atlas)
+	_, err = UseParcels(t.Context(), space.NewGrid(cube.Grid), atlas, nil)
 	Mentions(t, err, "drop --parcels")
 }
 
@@ -242,7 +244,7 @@ func TestARampIsTheSameOnAnyGrid(t *testing.T) {
 		target := Grid(3, 3, 3)
 		target.Sform = affine
 		d := space.NewGrid(target)
-		maps, _, err := opened(t, path).Maps(t.Context(), space.Whole(d))
+		maps, err := opened(t, path).Maps(t.Context(), space.Whole(d), nil)
 		OK(t, err)
 		for voxel, got := range maps.Column(0) {
 			if math.Abs(float64(got)-ramp(d, voxel)) > 0.01 {
@@ -255,10 +257,11 @@ func TestARampIsTheSameOnAnyGrid(t *testing.T) {
 func TestATemplateThatFitsBadly(t *testing.T) {
 	template := opened(t, WriteImage(t, t.TempDir()+"/a.nii", cube, slabs(1, 1, 2, 2, 2, 2)))
 	for from, want := range map[int]string{0: "", 3: "covers 33% of that, and 50% of it lies outside"} {
-		_, warnings, err := template.Maps(t.Context(), space.New(space.NewGrid(cube.Grid), func(voxel int) bool { return voxel%12 >= from }))
-		Mentions(t, warnings, want)
-		if err != nil || (warnings == nil) != (want == "") {
-			t.Error(from, warnings, err)
+		var log logs.Log
+		_, err := template.Maps(t.Context(), space.New(space.NewGrid(cube.Grid), func(voxel int) bool { return voxel%12 >= from }), &log)
+		Mentions(t, log.Warnings, want)
+		if err != nil || (log.Warnings == nil) != (want == "") {
+			t.Error(from, log.Warnings, err)
 		}
 	}
 }

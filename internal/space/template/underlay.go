@@ -7,6 +7,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/lattice"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -32,25 +33,26 @@ func OpenAnatomy(path string) (*Anatomy, error) {
 
 // Underlay returns the anatomy around a space's voxels, on a grid as fine as the finer of the two
 // but no larger than a page can hold. It is nil for a space without voxels.
-func (a *Anatomy) Underlay(ctx context.Context, s *space.Space) (*space.Underlay, []string, error) {
+func (a *Anatomy) Underlay(ctx context.Context, s *space.Space, log *logs.Log) (*space.Underlay, error) {
 	grid, voxels := s.Voxels()
 	if len(voxels) == 0 {
-		return nil, []string{a.Name() + ": is not shown, since the run has no voxels"}, nil
+		log.Warnf("%s: is not shown, since the run has no voxels", a.Name())
+		return nil, nil
 	}
 	own := a.sets[0].parts[0].series.Domain().(*space.Grid)
 	if !own.Equal(space.NewGrid(grid)) && (!own.Oriented() || !grid.Oriented()) {
-		return nil, nil, errUnoriented(a.Name())
+		return nil, errUnoriented(a.Name())
 	}
 	if err := a.CheckRoom(); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	u := &space.Underlay{Grid: grid}
 	if voxelVolume(own.Grid) < 0.9*voxelVolume(grid) {
 		u.Grid = around(own.Grid, grid, voxels)
 	}
-	values, _, err := a.Maps(ctx, space.Whole(space.NewGrid(u.Grid)))
+	values, err := a.Maps(ctx, space.Whole(space.NewGrid(u.Grid)), nil)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	u.Values = values.Column(0)
 	run := newLookup(grid, nil)
@@ -71,9 +73,9 @@ func (a *Anatomy) Underlay(ctx context.Context, s *space.Space) (*space.Underlay
 		}
 	}
 	if 2*lit < all {
-		return u, []string{fmt.Sprintf("%s: fits the mask badly: it covers %d%% of that; check that it is in the run's space", a.Name(), 100*lit/all)}, nil
+		log.Warnf("%s: fits the mask badly: it covers %d%% of that; check that it is in the run's space", a.Name(), 100*lit/all)
 	}
-	return u, nil, nil
+	return u, nil
 }
 
 func voxelVolume(g nifti.Grid) float64 {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/version"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
@@ -41,10 +42,10 @@ type Plan struct {
 
 // Outcome is what became of a run.
 type Outcome struct {
-	Skipped           bool
-	Old               bool // skipped, and written by a release that had fewer outputs
-	Warnings, Notices []string
-	Err               error
+	Skipped bool
+	Old     bool // skipped, and written by a release that had fewer outputs
+	logs.Messages
+	Err error
 }
 
 type description struct {

@@ -11,18 +11,20 @@ import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/version"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
-// firstSettings is the settings that release 0.1.0 had, in the form in which it
-// digested them. Its results are recognised by that digest, so this never changes.
+// firstKeys names the settings that release 0.1.0 had. Its results are recognised by their digest, so this never changes.
+var firstKeys = strings.Fields(`components method seed restarts alpha kappa basis penalty relative_alpha hrf tr chunk
+	volumes skip high_pass scale smooth confound_columns resample_mask threshold melodic no_report`)
+
+// firstSettings has them in the form in which that release digested them.
 func firstSettings(s pipeline.Settings) map[string]any {
-	const keys = `components method seed restarts alpha kappa basis penalty relative_alpha hrf tr chunk
-		volumes skip high_pass scale smooth confound_columns resample_mask threshold melodic no_report`
 	record, first := s.Record(pipeline.ForRun), map[string]any{}
-	for key := range strings.FieldsSeq(keys) {
+	for _, key := range firstKeys {
 		first[key] = record[key]
 	}
 	if s.Components == pipeline.Auto {
@@ -48,7 +50,7 @@ func fingerprint(ctx context.Context, run *pipeline.Run) (m marks, err error) {
 	if m.first, err = digest.Add(ctx, first, firstSettings(run.Settings), conditions, run.Inputs.Mask != "", run.Inputs.Confounds != ""); err != nil {
 		return m, err
 	}
-	options := run.Settings.LaterOptions()
+	options := run.Settings.Options(func(f flags.Flag) bool { return !slices.Contains(firstKeys, f.Key()) })
 	if options != nil || run.Inputs.NamesLaterFiles() {
 		m.first = ""
 	}

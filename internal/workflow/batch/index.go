@@ -154,10 +154,10 @@ func (p *Plan) drawThumbnail(ctx context.Context, runFolder string, component in
 	if err != nil {
 		return err
 	}
-	if _, _, err := template.UseParcels(ctx, r.Space.Domain, r.Inputs.Parcels); err != nil {
+	if _, err := template.UseParcels(ctx, r.Space.Domain, r.Inputs.Parcels, nil); err != nil {
 		return err
 	}
-	if _, err := space.UseMeshes(r.Space.Domain, r.Inputs.Surfaces); err != nil {
+	if _, err := space.UseMeshes(r.Space.Domain, r.Inputs.Surfaces, nil); err != nil {
 		return err
 	}
 	picture, err := page.Thumbnail(&r.Components, max(component, 0))

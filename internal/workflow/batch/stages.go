@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -48,7 +48,7 @@ func (p *Plan) prepare(ctx context.Context, i int) (jobs.Task, error) {
 	if err != nil {
 		return jobs.Task{}, err
 	}
-	run, err := r.Inspect(ctx, p.Settings, min(p.Limit, machine.AddressSpace()), pipeline.Watcher{})
+	run, err := r.Inspect(ctx, p.Settings, min(p.Limit, machine.AddressSpace()), logs.Watcher{})
 	if err != nil {
 		return jobs.Task{}, err
 	}
@@ -69,15 +69,14 @@ func (p *Plan) prepare(ctx context.Context, i int) (jobs.Task, error) {
 			out.Title, out.Inputs.Fingerprint = r.ID, mark.now
 			out.ForViewers = needsViewerFolder(run, dir)
 		})
-		o.Warnings, o.Notices = run.Warnings, run.Notices
+		o.Messages = run.Messages
 		return err
 	}}, nil
 }
 
 // needsViewerFolder reports whether FSL's viewers would miss the TR in a folder of that name.
 func needsViewerFolder(run *pipeline.Run, dir string) bool {
-	_, volume := run.Domain().(*space.Grid)
-	return run.Settings.Melodic && volume && !strings.HasSuffix(dir, ".ica")
+	return run.Settings.Melodic && run.Domain().Layout().Volume && !strings.HasSuffix(dir, ".ica")
 }
 
 // Sound checks each run's headers before a submission, and returns the runs that pass. It records the others as failed.
@@ -87,7 +86,7 @@ func (p *Plan) Sound(ctx context.Context) (runs []int, err error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		run, err := r.Inspect(ctx, p.Settings, p.Limit, pipeline.Watcher{})
+		run, err := r.Inspect(ctx, p.Settings, p.Limit, logs.Watcher{})
 		if err == nil {
 			runs = append(runs, i)
 			p.largest = max(p.largest, min(run.Memory(), p.Limit))

@@ -9,6 +9,7 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/classify"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
 )
 
@@ -48,25 +49,23 @@ func (c *Classifier) checkFeatures(m *Measured) error {
 		c.path, prose.List(names), prose.List(sources))
 }
 
-// Doubts returns the warnings that go with a run that Label has labelled. name is the run's.
-func (c *Classifier) Doubts(name string, r *result.Run) (warnings []string) {
-	warnf := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
+// WarnOf says why the labels that Label has given a run may be unsound. name is the run's.
+func (c *Classifier) WarnOf(name string, r *result.Run, log *logs.Log) {
 	if c.HeldOut == nil {
-		warnf("%s: was trained on too few people or labels to tell how well it does; check every label", c.path)
+		log.Warnf("%s: was trained on too few people or labels to tell how well it does; check every label", c.path)
 	}
 	if c.Uncorrected {
-		warnf("%s: was trained on labels that nobody had corrected, so its figures show only how well it copies those", c.path)
+		log.Warnf("%s: was trained on labels that nobody had corrected, so its figures show only how well it copies those", c.path)
 	}
 	if 5*r.Volumes < c.Volumes {
-		warnf("%s: has %d volumes, and %s had about %d; spectra are rougher in so short a run, "+
+		log.Warnf("%s: has %d volumes, and %s had about %d; spectra are rougher in so short a run, "+
 			"and more signal may pass for noise", name, r.Volumes, c.trainingRuns(), c.Volumes)
 	}
 	noise := len(result.Noise(r.AutomaticLabels()))
 	if kept := float64(r.Len()-noise) / float64(r.Len()); kept < c.leastSignal()/2 {
-		warnf("%s: %s calls %d of its %d components noise, far more than in any training run; "+
+		log.Warnf("%s: %s calls %d of its %d components noise, far more than in any training run; "+
 			"it may not suit this run, so check the labels", name, c.path, noise, r.Len())
 	}
-	return warnings
 }
 
 // leastSignal is the lowest share of signal among the training runs that have any.

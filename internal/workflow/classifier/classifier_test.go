@@ -20,6 +20,7 @@ import (
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/classify"
 	"github.com/fmrica/fmrica/internal/stats/threshold"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -242,7 +243,9 @@ func TestDoubtsAreVoiced(t *testing.T) {
 	doubts := func(signal, noise, volumes int) []string {
 		r := runOf(Random(signal+noise, volumes, 1))
 		r.Verdicts = append(make([]artefact.Verdict, signal), slices.Repeat([]artefact.Verdict{{Label: artefact.Noise}}, noise)...)
-		return c.Doubts("run", r)
+		var log logs.Log
+		c.WarnOf("run", r, &log)
+		return log.Warnings
 	}
 	if got := doubts(4, 16, 40); got != nil { // half of the least share of signal, and a fifth of the volumes
 		t.Error(got)

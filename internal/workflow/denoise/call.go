@@ -12,6 +12,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 )
 
@@ -20,7 +21,7 @@ type Call struct {
 	Dir, Out   string
 	Bold       []string // empty to find the run
 	Labels     string   // empty for the result's own
-	Remove     *string  // a list of components, instead of labels
+	Remove     string   // a list of components, instead of labels
 	Aggressive bool
 
 	Confounds       string   // a table to remove, beside the decomposition's
@@ -30,8 +31,7 @@ type Call struct {
 
 	Overwrite bool
 	Limit     machine.Bytes
-	Step      func(name string) func(done, total int)
-	Warn      func(text ...string)
+	Log       *logs.Log
 }
 
 // Do writes the denoised run, its table and its sidecar, which appear together or not at all.
@@ -49,7 +49,7 @@ func (c Call) Do(ctx context.Context) (*Removal, Outputs, error) {
 	if err != nil {
 		return nil, names, err
 	}
-	overview, err := r.Fit(ctx, c.Step("read"))
+	overview, err := r.Fit(ctx, c.Log.Step("read"))
 	if err != nil {
 		return nil, names, err
 	}
@@ -57,7 +57,7 @@ func (c Call) Do(ctx context.Context) (*Removal, Outputs, error) {
 		return nil, names, fmt.Errorf("%s: is not the run that %s was made of: its values differ; give that run with --bold",
 			r.series.Header().Images[0], c.Dir)
 	}
-	if err := r.Write(ctx, files.Dir(), names, c.Step("write")); err != nil {
+	if err := r.Write(ctx, files.Dir(), names, c.Log.Step("write")); err != nil {
 		return nil, names, files.Explain(err)
 	}
 	now, claimed, err := c.claim(r) // again, for a file that has come meanwhile
@@ -102,8 +102,8 @@ func (c Call) plan(ctx context.Context) (*Removal, error) {
 }
 
 func (c Call) noise(r *result.Run) ([]int, error) {
-	if c.Remove != nil {
-		noise, err := fix.Components(*c.Remove, r.Len())
+	if c.Remove != "" {
+		noise, err := fix.Components(c.Remove, r.Len())
 		if err != nil {
 			return nil, fmt.Errorf("%s: --remove: %w", c.Dir, err)
 		}
@@ -117,7 +117,7 @@ func (c Call) noise(r *result.Run) ([]int, error) {
 	if errors.Is(err, result.ErrRelabel) {
 		return nil, fmt.Errorf("%w, or give --remove", err)
 	}
-	c.Warn(warnings...)
+	c.Log.Add(warnings...)
 	return result.Noise(labels), err
 }
 

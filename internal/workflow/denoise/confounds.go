@@ -35,7 +35,7 @@ func (c Call) nuisance(r *result.Run, keep []bool) (Nuisance, error) {
 	if err != nil {
 		return n, err
 	}
-	c.Warn(t.Warnings...)
+	c.Log.Add(t.Warnings...)
 	t.Select(keep)
 	if c.ConfoundColumns == nil && 2*len(t.Names) > r.Volumes {
 		return n, fmt.Errorf("%s: its %d columns would use up most of the run's %d degrees of freedom; choose a few with --confound-columns, such as 'trans_?,rot_?'",

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/stats/formula"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // factor is a column of the tables that puts the rows in groups.
@@ -41,7 +41,7 @@ func (f factor) changesIn(rows []int) bool {
 
 // checkAttendance warns of a factor that changes in only a few people.
 // It returns, for each of those that do not change, how its groups differ in their missed visits, if they do.
-func checkAttendance(c Call, p *people, log *pipeline.Log) (losses []string) {
+func checkAttendance(c Call, p *people, log *logs.Log) (losses []string) {
 	const fewOf = 5 // one in so many is a few
 	members := p.members()
 	returning := slices.DeleteFunc(slices.Clone(members), func(rows []int) bool { return len(rows) == 1 })

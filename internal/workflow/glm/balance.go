@@ -10,8 +10,8 @@ import (
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/formula"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
@@ -24,7 +24,7 @@ type Balance struct {
 }
 
 // checkBalance fits each test's model to the covariates that it does not hold, and warns of what it finds.
-func checkBalance(c Call, p *people, scheme *formula.Scheme, d study.Difference, log *pipeline.Log) Balance {
+func checkBalance(c Call, p *people, scheme *formula.Scheme, d study.Difference, log *logs.Log) Balance {
 	b := Balance{Confounds: map[string][]formula.Confound{}, Losses: checkAttendance(c, p, log)}
 	if !slices.ContainsFunc(p.Rows, func(row Row) bool { return row.Task != "" }) {
 		b.Tasks = unevenTasks(p.Rows, d)

@@ -54,7 +54,7 @@ func (in *Inputs) SetTables(paths []string) {
 	}
 }
 
-// Settings is the rest of what decides a result. Each field is in Declared.
+// Settings is the rest of what decides a result. Flags declares each field.
 type Settings struct {
 	Sessions     []string `json:"session"`
 	Tasks        []string `json:"task"`

@@ -1,12 +1,12 @@
 package glm
 
 import (
-	"fmt"
 	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
+	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
 // coverage has, for each row of the model, a bit for each voxel at which it has data.
@@ -85,25 +85,27 @@ func isData(v float32) bool   { return v != 0 && isFinite(v) }
 //
 // Tools write 0 where a scan does not reach, so that is no value, within a mask too. But where a
 // mask leaves no voxel without a 0, the maps must be sparse ones, and their zeros are kept.
-func coverageOf(maps kernel.Matrix, places [][]int, c Call) (has coverage, warnings []string) {
+func coverageOf(maps kernel.Matrix, places [][]int, c Call, log *logs.Log) coverage {
 	finite := passing(maps, places, isFinite)
 	if c.KeepZeros {
-		return finite, nil
+		return finite
 	}
-	has = passing(maps, places, isData)
+	has := passing(maps, places, isData)
 	left, all := size(has.shared()), size(finite.shared())
 	switch {
 	case c.Mask == "" || 2*left >= all:
-		return has, nil
+		return has
 	case left == 0:
 		if few, _ := has.culprits(); few != nil { // a few maps are blank, and the others are not sparse
-			return has, nil
+			return has
 		}
-		return finite, []string{c.Source + ": has an exact 0 in some subject at every voxel, so zeros are taken as values; " +
-			"leave out the subjects who lack data, or give --keep-zeros if that is right"}
+		log.Warnf("%s: has an exact 0 in some subject at every voxel, so zeros are taken as values; "+
+			"leave out the subjects who lack data, or give --keep-zeros if that is right", c.Source)
+		return finite
 	}
-	return has, []string{fmt.Sprintf("%s: %d of the mask's %d voxels are exactly 0 in some subject, and are not tested; "+
-		"give --keep-zeros if a 0 is a value, and not missing coverage", c.Source, all-left, maps.Cols())}
+	log.Warnf("%s: %d of the mask's %d voxels are exactly 0 in some subject, and are not tested; "+
+		"give --keep-zeros if a 0 is a value, and not missing coverage", c.Source, all-left, maps.Cols())
+	return has
 }
 
 // passing marks, for each row, the voxels at which all its maps pass a test.

@@ -12,8 +12,8 @@ import (
 	"github.com/fmrica/fmrica/internal/format/vest"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/formula"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // readRows reads one of FSL's matrices that has a row for each of an image's maps, and returns those of a sample.
@@ -44,7 +44,7 @@ func readFSLBlocks(in Inputs, s Sample) (formula.Blocks, error) {
 }
 
 // readFSL takes FSL's design as it is.
-func readFSL(in Inputs, s Sample, log *pipeline.Log) (*model, error) {
+func readFSL(in Inputs, s Sample, log *logs.Log) (*model, error) {
 	rows, err := readRows(in.FSLDesign, in.Source, s)
 	if err != nil {
 		return nil, err

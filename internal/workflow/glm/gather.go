@@ -8,6 +8,7 @@ import (
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 )
 
@@ -46,7 +47,7 @@ func (p *Plan) gatherTask(ctx context.Context, row Row) (jobs.Task, error) {
 	if err != nil {
 		return jobs.Task{}, err
 	}
-	fingerprint := p.Call.fingerprint(ValueStep, content, p.Contents)
+	fingerprint := p.Call.fingerprint(flags.Input, content, p.Contents)
 	return p.Scratch.Task(gatherName(row), fingerprint, func(ctx context.Context, o *jobs.Product) error {
 		if !p.testsMaps() {
 			return o.Save(g, kernel.Matrix{})

@@ -15,8 +15,8 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/template"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
@@ -42,7 +42,7 @@ func openImages(in Inputs) (*source, error) {
 }
 
 // loadMask takes a mask on another grid as it would a label image.
-func (s *source) loadMask(ctx context.Context, path string, log *pipeline.Log) (err error) {
+func (s *source) loadMask(ctx context.Context, path string, log *logs.Log) (err error) {
 	d := s.image.Domain()
 	if err := space.CheckRoom(s.image, space.ExtractMemory(s.image, 0)); err != nil {
 		return err
@@ -51,13 +51,11 @@ func (s *source) loadMask(ctx context.Context, path string, log *pipeline.Log) (
 		s.space = space.Whole(d)
 		return nil
 	}
-	var warnings []string
-	s.space, warnings, err = d.LoadMask(path, false)
+	s.space, err = d.LoadMask(path, false, log)
 	if errors.Is(err, space.ErrOtherDomain) {
-		s.space, warnings, err = template.Mask(ctx, path, d)
+		s.space, err = template.Mask(ctx, path, d, log)
 		log.Noticef("The mask is resampled onto the maps' grid")
 	}
-	log.Add(warnings...)
 	return err
 }
 

@@ -10,6 +10,8 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/tfce"
+	"github.com/fmrica/fmrica/internal/system/flags"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 )
@@ -53,7 +55,7 @@ func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 	if err != nil {
 		return jobs.Task{}, err
 	}
-	j := &joined{Fingerprint: p.Call.fingerprint(ValueStep, content)}
+	j := &joined{Fingerprint: p.Call.fingerprint(flags.Input, content)}
 	return p.Scratch.Task(joinName, j.Fingerprint, func(ctx context.Context, o *jobs.Product) error {
 		from, err := p.openSource(ctx)
 		if err != nil {
@@ -142,13 +144,14 @@ func (p *Plan) joinImage(ctx context.Context, from *source, j *joined) (kernel.M
 		return kernel.Matrix{}, err
 	}
 	maps := kernel.Matrix(*x)
-	has, warnings := coverageOf(maps, Sample{Rows: rows}.units(), p.Call)
+	var log logs.Log
+	has := coverageOf(maps, Sample{Rows: rows}.units(), p.Call, &log)
 	shared, tested := has.shared(), make([]bool, within.Len())
 	for voxel := range tested {
 		tested[voxel] = space.HasBit(shared, voxel)
 	}
 	maps.Compact(tested)
-	j.space, j.Candidates, j.Warnings = within.Subset(tested), within.Len(), warnings
+	j.space, j.Candidates, j.Warnings = within.Subset(tested), within.Len(), log.Warnings
 	p.blame(has, j)
 	return combine(maps, rows), nil
 }

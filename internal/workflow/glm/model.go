@@ -11,7 +11,7 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	"github.com/fmrica/fmrica/internal/stats/permute"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
 // model is a design with the contrasts that were asked of it.
@@ -23,7 +23,7 @@ type model struct {
 }
 
 // newScheme builds the model, from a formula or from FSL's files, and decides how each test is shuffled.
-func newScheme(c Call, p *people, log *pipeline.Log) (*formula.Scheme, error) {
+func newScheme(c Call, p *people, log *logs.Log) (*formula.Scheme, error) {
 	blocks, err := blocksOf(c, p)
 	if err != nil {
 		return nil, err
@@ -96,7 +96,7 @@ func blocksOf(c Call, p *people) (formula.Blocks, error) {
 var familyColumns = []string{"family_id", "family", "rel_family_id"}
 
 // familiesOf tells of relatives in the tables if the call does not allow for them.
-func familiesOf(c Call, p *people, log *pipeline.Log) (formula.Blocks, error) {
+func familiesOf(c Call, p *people, log *logs.Log) (formula.Blocks, error) {
 	if c.Families != "" {
 		v := p.variables[c.Families]
 		if len(v.Distinct()) < 2 {
@@ -127,7 +127,7 @@ func (p *people) haveInCommon(name string) bool {
 	return !allDiffer(nonEmpty(values...))
 }
 
-func buildModel(c Call, p *people, log *pipeline.Log) (*model, error) {
+func buildModel(c Call, p *people, log *logs.Log) (*model, error) {
 	f, _ := formula.Parse(c.Model) // it has been validated
 	built, err := f.Build(p.people(), p.variables)
 	if err != nil {

@@ -8,8 +8,8 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/participants"
 	"github.com/fmrica/fmrica/internal/stats/formula"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // people is the rows that have all that a model names, with their values of that.
@@ -20,7 +20,7 @@ type people struct {
 }
 
 // joinPeople leaves out who lacks a row in the tables, or a value.
-func joinPeople(c Call, s Sample, joined tables, log *pipeline.Log) (*people, error) {
+func joinPeople(c Call, s Sample, joined tables, log *logs.Log) (*people, error) {
 	names, _ := columnsOf(c)
 	p := &people{Sample: withRows(s, joined), tables: joined}
 	if len(p.Rows) < 2 {

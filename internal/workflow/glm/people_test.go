@@ -13,6 +13,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -263,7 +264,7 @@ func TestAGroupsAtlasIsFoundAgain(t *testing.T) {
 	atlas, names := File(t, dir, "a.nii", "x"), File(t, dir, "n.txt", "x")
 	for named, want := range map[string]string{atlas: atlas, atlas + "," + names: atlas + "," + names, atlas + ",lost.txt": "", "lost.nii": ""} {
 		var g result.Group
-		var log pipeline.Log
+		var log logs.Log
 		g.Inputs.Parcels = named
 		if got := parcelsOf(dir, &g, &log); got != want || (log.Warnings == nil) != (want != "") {
 			t.Error(named, got, log.Warnings)
@@ -292,7 +293,7 @@ func TestTheTablesOfAnEarlierReleasesGroup(t *testing.T) {
 		people += fmt.Sprintf("sub-%d\t0.%d\n", n, n*n)
 	}
 	given := study.Options{Given: pipeline.Inputs{Mask: TinyMask(t, root+"/mask.nii", 6)}}
-	runGroup(t, Must(study.Files(paths, given, &pipeline.Log{})), dir)
+	runGroup(t, Must(study.Files(paths, given, nil)), dir)
 	want := []string{File(t, root, "participants.tsv", "participant_id\tage\nsub-0\t1\n"), File(t, root, "phenotype/motion.tsv", people)}
 	if p := planned(t, dir, modelled("mean_fd", "")); !slices.Equal(p.Call.tables(), want) || len(p.Sample.Rows) != 4 {
 		t.Error(p.Call.tables(), p.Sample)

@@ -17,9 +17,9 @@ import (
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	"github.com/fmrica/fmrica/internal/stats/permute"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // Plan is a call with all that is worked out before the long work, which only reads it.
@@ -36,10 +36,10 @@ type Plan struct {
 	Tests       []Test
 	Balance     Balance
 
-	Files             []string
-	TemplateMemory    machine.Bytes
-	Warnings, Notices []string
-	Scratch           *jobs.Scratch
+	Files          []string
+	TemplateMemory machine.Bytes
+	logs.Messages
+	Scratch *jobs.Scratch
 
 	// Result is set by the last stage.
 	Result *result.Tests `json:"-"`
@@ -73,7 +73,7 @@ func NewPlan(ctx context.Context, c Call) (*Plan, error) {
 }
 
 func newPlan(ctx context.Context, c Call) (*Plan, error) {
-	var log pipeline.Log
+	var log logs.Log
 	from, err := openSource(ctx, c, &log)
 	if err != nil {
 		return nil, err
@@ -127,7 +127,7 @@ func newPlan(ctx context.Context, c Call) (*Plan, error) {
 		return nil, fmt.Errorf("%s: the maps of %d subjects need %v of memory, and --max-memory allows %v; raise it",
 			c.Source, len(p.Sample.Rows), need, c.Limit)
 	}
-	p.Warnings, p.Notices = log.Warnings, log.Notices
+	p.Messages = log.Messages
 	_, _ = p.source.Get(func() (*source, error) { return from, nil }) // so that this process need not open it again
 	return p, nil
 }
@@ -135,7 +135,7 @@ func newPlan(ctx context.Context, c Call) (*Plan, error) {
 // openSource is for the stages. Its warnings are in the plan already.
 func (p *Plan) openSource(ctx context.Context) (*source, error) {
 	return p.source.Get(func() (*source, error) {
-		from, err := openSource(ctx, p.Call, &pipeline.Log{})
+		from, err := openSource(ctx, p.Call, nil)
 		return from, p.Stamp.check(ctx, err)
 	})
 }

@@ -15,10 +15,9 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	"github.com/fmrica/fmrica/internal/stats/tfce"
-	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/system/version"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/methods"
 )
 
 // asRecord gives a struct's fields under their JSON keys.
@@ -82,7 +81,7 @@ func (p *Plan) methods(out *result.Tests) (text string, references []string) {
 	if len(p.tables()) > 0 {
 		sentences = append(sentences, "False discovery rates (q; Benjamini and Hochberg, 1995) are within each test and measure, "+
 			"from the pooled shuffles of all its features.")
-		references = append(references, pipeline.SignificanceReference(threshold.Rule{Kind: threshold.FDR}))
+		references = append(references, methods.BenjaminiHochberg)
 	}
 	return strings.Join(append(sentences, out.Balance...), " "), references
 }

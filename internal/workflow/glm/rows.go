@@ -6,14 +6,14 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/participants"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
 // rowsOfMaps arranges maps as a group's runs are: a row for each person or visit. Where the design
 // has a row for each map, as FSL's has and a table of matched sets, so has the model.
-func (s *source) rowsOfMaps(c Call, joined tables, log *pipeline.Log) (*study.Rows, error) {
+func (s *source) rowsOfMaps(c Call, joined tables, log *logs.Log) (*study.Rows, error) {
 	people := study.People(s.who)
 	fromFSL := c.FSLDesign != "" || c.FSLBlocks != ""
 	paired := slices.ContainsFunc(joined, func(l *participants.Link) bool { return isPaired(c, l, len(people)) })
@@ -62,7 +62,7 @@ func rowForEach(who []study.Identity) *study.Rows {
 	return rows
 }
 
-func (s *source) tellOfFSL(c Call, people int, log *pipeline.Log) {
+func (s *source) tellOfFSL(c Call, people int, log *logs.Log) {
 	// A shell puts sub-10 before sub-2.
 	s.tellOfOrder(nonEmpty(c.FSLDesign, c.FSLBlocks)[0], !slices.IsSortedFunc(s.files, space.Naturally), log)
 	if people < len(s.who) && c.FSLBlocks == "" && c.Blocks == "" && c.Families == "" {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/formula"
+	"github.com/fmrica/fmrica/internal/system/flags"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 )
@@ -223,11 +224,12 @@ func TestEverySettingIsDeclaredOnce(t *testing.T) {
 	var s Settings
 	fields := reflect.ValueOf(&s).Elem()
 	for n := range fields.NumField() {
-		if !slices.ContainsFunc(Declared, func(d Setting) bool { return d.Field(&s) == fields.Field(n).Addr().Interface() }) {
+		sets := func(f flags.Flag) bool { return reflect.ValueOf(f.Value).Pointer() == fields.Field(n).Addr().Pointer() }
+		if !slices.ContainsFunc(s.Flags(), sets) {
 			t.Error(fields.Type().Field(n).Name, "is not declared")
 		}
 	}
-	if len(Declared) != fields.NumField() {
+	if len(s.Flags()) != fields.NumField() {
 		t.Error("a setting is declared twice")
 	}
 }

@@ -10,8 +10,9 @@ import (
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/template"
 	"github.com/fmrica/fmrica/internal/stats/tfce"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/workflow/study"
+	"github.com/fmrica/fmrica/internal/workflow/templates"
 )
 
 // source is where the subjects' maps lie: a group's space, or the mask of some images.
@@ -33,7 +34,7 @@ func (in Inputs) isGroup() bool {
 	return err == nil && info.IsDir() && in.Images == nil
 }
 
-func openSource(ctx context.Context, c Call, log *pipeline.Log) (s *source, err error) {
+func openSource(ctx context.Context, c Call, log *logs.Log) (s *source, err error) {
 	isGroup := c.isGroup()
 	if err := c.checkKind(isGroup); err != nil {
 		return nil, err
@@ -46,18 +47,14 @@ func openSource(ctx context.Context, c Call, log *pipeline.Log) (s *source, err 
 	if err != nil {
 		return nil, err
 	}
-	placing, warnings, err := template.UseParcels(ctx, s.space.Domain, s.parcels)
-	if err != nil {
+	if s.placing, err = template.UseParcels(ctx, s.space.Domain, s.parcels, log); err != nil {
 		return nil, err
 	}
-	s.placing = placing
-	log.Add(warnings...)
-	warnings, err = space.UseMeshes(s.space.Domain, s.surfaces)
-	log.Add(warnings...)
+	_, err = space.UseMeshes(s.space.Domain, s.surfaces, log)
 	return s, err
 }
 
-func openGroup(ctx context.Context, in Inputs, log *pipeline.Log) (*source, error) {
+func openGroup(ctx context.Context, in Inputs, log *logs.Log) (*source, error) {
 	g, err := result.ReadGroup(ctx, in.Source)
 	if err != nil {
 		return nil, err
@@ -73,7 +70,7 @@ func openGroup(ctx context.Context, in Inputs, log *pipeline.Log) (*source, erro
 }
 
 // parcelsOf returns the atlas that a group was made with, if it is still there.
-func parcelsOf(dir string, g *result.Group, log *pipeline.Log) string {
+func parcelsOf(dir string, g *result.Group, log *logs.Log) string {
 	path := g.LocateLabels(dir, g.Inputs.Parcels)
 	if path == "" {
 		log.Warnf("%s: its atlas %s is not found, so the regions have no places; give --parcels", dir, g.Inputs.Parcels)
@@ -82,7 +79,7 @@ func parcelsOf(dir string, g *result.Group, log *pipeline.Log) string {
 }
 
 // meshesOf returns the meshes that a group was made with, if they are still there.
-func meshesOf(dir string, g *result.Group, log *pipeline.Log) []string {
+func meshesOf(dir string, g *result.Group, log *logs.Log) []string {
 	found, lost := g.Meshes(dir)
 	if lost != "" {
 		log.Warnf("%s: its mesh %s is not found, so vertices are tested one by one; give --surface", dir, lost)
@@ -91,7 +88,7 @@ func meshesOf(dir string, g *result.Group, log *pipeline.Log) []string {
 }
 
 // checkMaps refuses, before the long work, a statistic or a template that does not suit the maps.
-func (s *source) checkMaps(ctx context.Context, c Call, log *pipeline.Log) (*pipeline.Templates, error) {
+func (s *source) checkMaps(ctx context.Context, c Call, log *logs.Log) (*templates.Set, error) {
 	if c.Statistic == TFCE && !slices.ContainsFunc(s.space.Families(true), (*tfce.Graph).Enhances) {
 		return nil, fmt.Errorf("%s: its %v have no neighbours for --statistic tfce; "+
 			"give --surface for vertices, or drop the flag", c.Source, s.space.Domain)
@@ -99,10 +96,10 @@ func (s *source) checkMaps(ctx context.Context, c Call, log *pipeline.Log) (*pip
 	if lacks := s.space.Domain.Lacks(); lacks != "" && c.Statistic == "" {
 		log.Noticef("Vertices are tested one by one; for TFCE, give %s with --surface", lacks)
 	}
-	if grid, is := s.space.Domain.(*space.Grid); is && !grid.Oriented() {
+	if layout := s.space.Domain.Layout(); layout.Volume && !layout.Grid.Oriented() {
 		log.Noticef("The maps' headers give no orientation, so left and right are unknown")
 	}
-	templates, err := pipeline.OpenTemplates(ctx, c.Templates)
+	known, err := templates.Open(ctx, c.Templates)
 	if err != nil {
 		return nil, err
 	}
@@ -110,11 +107,11 @@ func (s *source) checkMaps(ctx context.Context, c Call, log *pipeline.Log) (*pip
 	if s.group != nil {
 		name = s.group.Members[0].Bold
 	}
-	if err := templates.Check(name, s.space.Domain); err != nil {
+	if err := known.Check(name, s.space.Domain); err != nil {
 		return nil, err
 	}
-	_, err = templates.Backdrop(ctx, s.space, !c.NoReport, log)
-	return templates, err
+	_, err = known.Backdrop(ctx, s.space, !c.NoReport, log)
+	return known, err
 }
 
 // content lists the files that hold the maps, if they are not a group's, and that place them.

@@ -12,7 +12,7 @@ import (
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/permute"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/templates"
 )
 
 // summarise holds the data against their nulls, and puts the result in place.
@@ -72,11 +72,11 @@ func (p *Plan) newResult(ctx context.Context, j *joined) (*result.Tests, error) 
 		out.Mean = make([]float32, j.space.Domain.Len())
 		j.space.Scatter(out.Mean, slices.Repeat([]float32{1}, j.space.Len()))
 	}
-	templates, err := pipeline.OpenTemplates(ctx, p.Call.Templates)
+	known, err := templates.Open(ctx, p.Call.Templates)
 	if err != nil {
 		return nil, err
 	}
-	out.Backdrop, err = templates.Backdrop(ctx, j.space, !p.Call.NoReport, &pipeline.Log{}) // the plan has its warnings
+	out.Backdrop, err = known.Backdrop(ctx, j.space, !p.Call.NoReport, nil) // the plan has its warnings
 	return out, err
 }
 

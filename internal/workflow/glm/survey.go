@@ -12,9 +12,9 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
@@ -53,7 +53,7 @@ type survey struct {
 	scale      clean.Scale // of a group's runs
 }
 
-func (s *source) survey(c Call, joined tables, log *pipeline.Log) (*survey, error) {
+func (s *source) survey(c Call, joined tables, log *logs.Log) (*survey, error) {
 	if pair := study.Namesakes(s.who); pair != nil {
 		log.Noticef("Subjects that differ only in leading zeros, as %s do, are taken as two people", prose.List(pair))
 	}
@@ -69,7 +69,7 @@ func (s *source) survey(c Call, joined tables, log *pipeline.Log) (*survey, erro
 	return found, nil
 }
 
-func surveyGroup(c Call, g *result.Group, who []study.Identity, joined tables, log *pipeline.Log) (*survey, error) {
+func surveyGroup(c Call, g *result.Group, who []study.Identity, joined tables, log *logs.Log) (*survey, error) {
 	selected, err := selectComponents(c, g, log)
 	if err != nil {
 		return nil, err
@@ -108,7 +108,7 @@ func identities(members []result.Member) (all []study.Identity) {
 	return all
 }
 
-func selectComponents(c Call, g *result.Group, log *pipeline.Log) (selected []int, err error) {
+func selectComponents(c Call, g *result.Group, log *logs.Log) (selected []int, err error) {
 	if c.Select != "" {
 		selected, err = fix.Components(c.Select, g.Len())
 		if err != nil {

@@ -7,8 +7,8 @@ import (
 	"github.com/fmrica/fmrica/internal/format/bids"
 	"github.com/fmrica/fmrica/internal/format/participants"
 	"github.com/fmrica/fmrica/internal/stats/formula"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // tables is the tables of people, each joined to a source's runs or maps.
@@ -27,7 +27,7 @@ func columnsOf(c Call) (names, factors []string) {
 }
 
 // joinTables reads the tables that were given, or else those of a group's study. It gives a map that has no subject that of its row.
-func joinTables(c Call, s *source, log *pipeline.Log) (joined tables, err error) {
+func joinTables(c Call, s *source, log *logs.Log) (joined tables, err error) {
 	all, err := readTables(c, s.group)
 	if err != nil {
 		return nil, err
@@ -72,7 +72,7 @@ func joinTables(c Call, s *source, log *pipeline.Log) (joined tables, err error)
 }
 
 // tellOfOrder says that nothing but their order ties a file's rows to the maps.
-func (s *source) tellOfOrder(path string, doubtful bool, log *pipeline.Log) {
+func (s *source) tellOfOrder(path string, doubtful bool, log *logs.Log) {
 	var ids []string
 	for _, who := range s.who {
 		ids = append(ids, who.ID)

@@ -10,7 +10,7 @@ import (
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/formula"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
 // Test is a contrast with how it is shuffled, and what it is tested on.
@@ -21,7 +21,7 @@ type Test struct {
 	Directed bool // only a positive effect counts, as for FSL's contrasts
 }
 
-func newTests(c Call, planned []formula.Test, found *survey, log *pipeline.Log) (tests []Test, err error) {
+func newTests(c Call, planned []formula.Test, found *survey, log *logs.Log) (tests []Test, err error) {
 	available, err := availableMeasures(c, found.Contents)
 	if err != nil {
 		return nil, err
@@ -52,7 +52,7 @@ func newTests(c Call, planned []formula.Test, found *survey, log *pipeline.Log) 
 	return tests, nil
 }
 
-func warnOfFewShuffles(t formula.Test, log *pipeline.Log) {
+func warnOfFewShuffles(t formula.Test, log *logs.Log) {
 	fewest := slices.MinFunc(t.Ways, func(a, b formula.Way) int { return a.Count - b.Count })
 	if fewest.Exhaustive && float64(fewest.Count)*result.Alpha <= 2 {
 		log.Warnf("%s: the subjects allow only %d distinct shuffles, so hardly any p can be under %g",
@@ -87,7 +87,7 @@ func availableMeasures(c Call, has Contents) ([]measure.Measure, error) {
 }
 
 // withMeans returns those of a group's measures whose mean can be tested, and tells of the others.
-func withMeans(c Call, test string, measures []measure.Measure, log *pipeline.Log) (kept []measure.Measure, err error) {
+func withMeans(c Call, test string, measures []measure.Measure, log *logs.Log) (kept []measure.Measure, err error) {
 	tell := log.Noticef
 	if c.Measures != nil {
 		tell = log.Warnf

@@ -15,6 +15,7 @@ import (
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
+	"github.com/fmrica/fmrica/internal/workflow/templates"
 )
 
 // Checked is what the runs' headers, tables and masks tell.
@@ -23,6 +24,8 @@ type Checked struct {
 	Components int
 	Volumes    int     // of all runs
 	TR         float64 // 0 unless they share one
+	Designs    int     // the runs that have one
+	HasEffects bool    // some design has a condition other than rest
 	Voxels     int     // at most, or a guess where masks are to be computed
 	// LikelyMask is the Bits of the voxels that all masks share. It is the group's mask unless
 	// some turn out to be unusable, and is nil where the group's cannot be foreseen.
@@ -67,15 +70,14 @@ func (p *Plan) Check(ctx context.Context) error {
 // checker gathers what the runs have in common, in whatever order they come.
 type checker struct {
 	*Plan
-	templates *pipeline.Templates
+	templates *templates.Set
 	grid      space.Domain // of the first run that opens
 	gridOf    string
 
 	mutex       sync.Mutex
 	trs         []float64
 	freedom     int            // the least
-	designed    int            // runs with a design
-	conditions  map[string]int // and with each condition
+	conditions  map[string]int // the runs that have each
 	shared      *space.Space
 	foreseeable bool
 }
@@ -138,7 +140,7 @@ func (c *checker) add(run *pipeline.Run) {
 	c.trs = append(c.trs, run.TR)
 	c.freedom = min(cmp.Or(c.freedom, run.Freedom), run.Freedom)
 	if len(run.Design.Conditions) > 0 {
-		c.designed++
+		c.Designs++
 	}
 	for _, condition := range run.Design.Conditions {
 		if condition.Name != design.Rest {
@@ -159,15 +161,16 @@ func (c *checker) add(run *pipeline.Run) {
 
 func (c *checker) finish(ctx context.Context) (err error) {
 	c.Components = min(c.Components, c.freedom)
+	c.HasEffects = len(c.conditions) > 0
 	if slices.Min(c.trs) == slices.Max(c.trs) {
 		c.TR = c.trs[0]
 	}
 	if c.foreseeable && c.shared.Len() > 0 {
 		c.LikelyMask = c.shared.Bits()
 	}
-	if len(c.conditions) > 0 && !slices.Contains(slices.Collect(maps.Values(c.conditions)), c.designed) {
+	if len(c.conditions) > 0 && !slices.Contains(slices.Collect(maps.Values(c.conditions)), c.Designs) {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("no condition is in all %d runs that have a design, so each is tested in only some; "+
-			"if files named after their subjects hold the same one, give --design NAME=FILE", c.designed))
+			"if files named after their subjects hold the same one, give --design NAME=FILE", c.Designs))
 	}
 	if _, alone := bySubject(c.Runs); alone {
 		c.Warnings = append(c.Warnings, "all runs are of one subject, so the test is across its runs and says nothing of other subjects")

@@ -5,6 +5,7 @@ import (
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/templates"
 )
 
 // reducedRank is how many principal components are carried along to find k. The more
@@ -33,7 +34,7 @@ func (p *Plan) groupMemory(voxels int, d space.Domain) machine.Bytes {
 }
 
 // estimate works out the memory, and the room on disk.
-func (p *Plan) estimate(d space.Domain, templates *pipeline.Templates) {
+func (p *Plan) estimate(d space.Domain, templates *templates.Set) {
 	const (
 		packed = 0.93 // what gzip leaves of a dense map
 		// In sets of raw maps: the three dense ones and the two cut ones; a page; and MELODIC's files.

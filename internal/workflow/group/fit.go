@@ -48,7 +48,7 @@ func (p *Plan) prepareFit(_ context.Context, task int) (jobs.Task, error) {
 		return jobs.Task{}, err
 	}
 	subjects, _ := bySubject(p.Runs)
-	fingerprint := jobs.Fingerprint(l.Fingerprint, subjects, p.Components, p.Settings.Options(pipeline.Setting.FindsMaps))
+	fingerprint := jobs.Fingerprint(l.Fingerprint, subjects, p.Components, p.Settings.Options(pipeline.FindsMaps))
 	if task > 0 {
 		return p.Scratch.Task(halvesName, fingerprint, func(ctx context.Context, o *jobs.Product) error {
 			return p.fitHalves(ctx, o, l)

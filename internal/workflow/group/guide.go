@@ -10,8 +10,8 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/spatial"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -52,7 +52,7 @@ func (p *Plan) newGuide(ctx context.Context, bits []byte) (*guide, error) {
 	if err != nil {
 		return nil, err
 	}
-	g, log := &guide{space: space.FromBits(d, bits)}, &pipeline.Log{}
+	g, log := &guide{space: space.FromBits(d, bits)}, &logs.Log{}
 	if p.given() {
 		maps, err := templates.Maps(ctx, g.space, log)
 		if err != nil {

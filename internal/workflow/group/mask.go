@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
+	"github.com/fmrica/fmrica/internal/workflow/methods"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
@@ -27,7 +28,7 @@ type layout struct {
 	FirstLacking []int32
 	Coverage     []float64 // each run's share of the voxels that most runs have
 	Warnings     []string
-	Cleaning     string
+	Cleaning     methods.Cleaning // of all runs
 }
 
 const layoutName = "mask"
@@ -112,7 +113,7 @@ type tally struct {
 	firstLacking []int32 // -1 if it is outside some mask, and the number of runs if none lacks it
 	mean         []float32
 	sizes        []float64 // each run's number of usable voxels
-	cleaning     string
+	cleaning     methods.Cleaning
 }
 
 func (p *Plan) tally(d space.Domain) (*tally, error) {
@@ -137,7 +138,7 @@ func (p *Plan) tally(d space.Domain) (*tally, error) {
 				t.firstLacking[position] = -1
 			}
 		}
-		t.sizes, t.cleaning = append(t.sizes, size), r.Cleaning
+		t.sizes, t.cleaning = append(t.sizes, size), t.cleaning.With(r.Cleaning)
 	}
 	return t, nil
 }
@@ -187,8 +188,6 @@ func (p *Plan) blame(coverage []float64, mostLost bool) string {
 // warnOfRuns passes on what the first two stages have found.
 func (p *Plan) warnOfRuns() error {
 	r, err := p.remarks()
-	if err == nil && p.Warn != nil {
-		p.Warn(r.folded...)
-	}
+	p.Log.Add(r.folded...)
 	return err
 }

@@ -9,21 +9,18 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
+	"github.com/fmrica/fmrica/internal/workflow/templates"
 )
-
-// Methods lists those that suit a group, whose reduced data have no time axis.
-func Methods() []decomposition.Method {
-	return slices.DeleteFunc(decomposition.Methods(), decomposition.Method.Temporal)
-}
 
 // Plan is a call of fmrica group. A Slurm job reads it back as JSON.
 type Plan struct {
@@ -41,8 +38,8 @@ type Plan struct {
 	Checked // what Check finds
 	Scratch *jobs.Scratch
 
-	// Warn, if not nil, hears of warnings as soon as a stage has found them.
-	Warn func(text ...string) `json:"-"`
+	// Log hears of warnings as soon as a stage has found them. It may be nil.
+	Log *logs.Log `json:"-"`
 	// Result is set by the last stage.
 	Result *result.Group `json:"-"`
 	// Resumed is how many runs an earlier call had read.
@@ -55,7 +52,7 @@ type Plan struct {
 // cache has what every task of a stage needs, so that a process works it out once.
 type cache struct {
 	domain      jobs.Once[space.Domain]
-	templates   jobs.Once[*pipeline.Templates]
+	templates   jobs.Once[*templates.Set]
 	layout      jobs.Once[*layout]
 	firstToLack atomic.Pointer[lacking]
 	// guide is the maps that runs are regressed on, and earlyGuide is those on the likely mask.
@@ -100,7 +97,7 @@ func (p *Plan) output(stage string, run int) string {
 
 // inspect checks a run. Runs are inspected afresh in each stage rather than kept.
 func (p *Plan) inspect(ctx context.Context, i int) (*pipeline.Run, error) {
-	run, err := p.Runs[i].Inspect(ctx, p.Settings, min(p.Limit, machine.AddressSpace()), pipeline.Watcher{})
+	run, err := p.Runs[i].Inspect(ctx, p.Settings, min(p.Limit, machine.AddressSpace()), logs.Watcher{})
 	if err == nil && p.given() {
 		run.Settings.Components = p.Components
 	}
@@ -118,13 +115,13 @@ func (p *Plan) domain(ctx context.Context) (space.Domain, error) {
 	})
 }
 
-func (p *Plan) templates(ctx context.Context) (*pipeline.Templates, error) {
-	return p.cache.templates.Get(func() (*pipeline.Templates, error) { return pipeline.OpenTemplates(ctx, p.Templates) })
+func (p *Plan) templates(ctx context.Context) (*templates.Set, error) {
+	return p.cache.templates.Get(func() (*templates.Set, error) { return templates.Open(ctx, p.Templates) })
 }
 
 // options is the settings of some steps, for a fingerprint.
-func options(s pipeline.Settings, steps ...pipeline.Step) []string {
-	return s.Options(func(d pipeline.Setting) bool { return slices.Contains(steps, d.Step) })
+func options(s pipeline.Settings, steps ...flags.Step) []string {
+	return s.Options(func(d flags.Flag) bool { return slices.Contains(steps, d.Step) })
 }
 
 func dropSpare() error {

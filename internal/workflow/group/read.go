@@ -4,29 +4,31 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/flags"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
+	"github.com/fmrica/fmrica/internal/workflow/methods"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // reading is what the first pass over a run has shown. Its matrix is the run's mean, over the whole domain.
 type reading struct {
-	Fingerprint       string
-	Values            string // the digest of what was read
-	Mask, Usable      []byte // as space.Bits has them
-	Warnings, Notices []string
-	Cleaning          string // for the methods paragraph
-	Seconds           float64
+	Fingerprint  string
+	Values       string // the digest of what was read
+	Mask, Usable []byte // as space.Bits has them
+	logs.Messages
+	Cleaning methods.Cleaning
+	Seconds  float64
 }
 
 // fingerprint stands for a run's files, and for how they are read and cleaned.
 func fingerprint(ctx context.Context, run *pipeline.Run) (string, error) {
 	content, err := jobs.NewQuickDigest().Add(ctx, run.Files(), run.Inputs, run.Design.Conditions)
-	return jobs.Fingerprint(content, options(run.Settings, pipeline.InputStep, pipeline.CleaningStep)), err
+	return jobs.Fingerprint(content, options(run.Settings, flags.Input, flags.Cleaning)), err
 }
 
 func (p *Plan) prepareRead(ctx context.Context, i int) (jobs.Task, error) {
@@ -56,7 +58,7 @@ func (p *Plan) read(ctx context.Context, o *jobs.Product, i int, run *pipeline.R
 		return err
 	}
 	defer recycle(data)
-	r.Values, r.Mask, r.Cleaning = run.Digest, run.Mask.Bits(), run.CleaningSentences()
+	r.Values, r.Mask, r.Cleaning = run.Digest, run.Mask.Bits(), run.CleaningRecord()
 	usable := data.Varying()
 	if p.LikelyMask != nil {
 		data.Restrict(space.FromBits(run.Domain(), p.LikelyMask))
@@ -67,7 +69,7 @@ func (p *Plan) read(ctx context.Context, o *jobs.Product, i int, run *pipeline.R
 		return err
 	}
 	r.Usable = usable.Without(run.Mask.Without(data.Used)).Bits()
-	r.Warnings, r.Notices = slices.Clone(run.Warnings), run.Notices
+	r.Messages = run.Messages
 	r.Seconds = time.Since(began).Seconds()
 	mean := kernel.NewMatrix(1, run.Domain().Len())
 	copy(mean.Row(0), data.Mean())

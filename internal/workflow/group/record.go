@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats/threshold"
-	"github.com/fmrica/fmrica/internal/system/version"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
@@ -73,9 +71,7 @@ func (p *Plan) record(out *result.Group, g *guide, members []member, warnings []
 		out.Timings["regress"] += m.Seconds
 	}
 	r.add(warned, slices.Concat(g.Warnings, out.ComponentWarnings(), warnings)...)
-	if p.Warn != nil {
-		p.Warn(r.folded...)
-	}
+	p.Log.Add(r.folded...)
 	out.Title, out.Command = fmt.Sprintf("Maps common to %d runs", len(p.Runs)), p.Command
 	if p.given() {
 		out.Title = fmt.Sprintf("%s in %d runs", filepath.Base(p.Templates.Maps[0]), len(p.Runs))
@@ -85,39 +81,4 @@ func (p *Plan) record(out *result.Group, g *guide, members []member, warnings []
 	out.Warnings, out.Notices = r.all, r.notices
 	out.Methods, out.References = p.methods(g, l.Cleaning)
 	return r.folded, nil
-}
-
-// methods writes the paragraph for a paper.
-func (p *Plan) methods(g *guide, cleaning string) (text string, references []string) {
-	s := p.Settings
-	having := "they share"
-	if s.Coverage < 1 {
-		having = fmt.Sprintf("at least %g%% of them have", float32(100*s.Coverage))
-	}
-	text = fmt.Sprintf("%d runs were analysed with fmrica %s, in the %d voxels that %s, and cleaned one by one. %s",
-		len(p.Runs), version.String(), g.space.Len(), having, cleaning)
-	if p.given() {
-		text += fmt.Sprintf(" The %d maps of %s were taken as the group's.", len(g.fit.Components), filepath.Base(p.Templates.Maps[0]))
-	} else {
-		var method string
-		method, references = s.MethodPhrase(g.fit)
-		text += fmt.Sprintf(" The runs were joined in time, reduced by incremental principal component analysis (MIGP), and decomposed into %s.", method)
-	}
-	if p.hasHalves() {
-		text += fmt.Sprintf(" The same was done in both halves of %d splits of the subjects. A component's reproducibility is the least |r| "+
-			"among its map and that map's best match in each half, averaged over the splits.", splits)
-	}
-	own, reference := s.OwnMapsPhrase()
-	references = append(references, reference)
-	text += fmt.Sprintf(" Each run got its own time courses and maps by %s. Maps were z-scored across voxels and thresholded at |z| > %g."+
-		" Connectivity is the correlation of time courses, and their partial correlation with a ridge of 0.1, averaged as Fisher's z."+
-		" Where a run had a design, its time courses were correlated with it; the Fisher-transformed correlations were averaged within subject"+
-		" and tested against zero (one-sample t-test, Bonferroni-corrected for the number of components), and so were the effects of conditions and contrasts.",
-		own, s.Threshold)
-	if s.Significance.Kind != threshold.None {
-		text += " For the group's significant maps, the runs' own maps were averaged within and then across subjects, and centred on their background."
-		text += pipeline.SignificanceSentence(s.Significance)
-		references = append(references, pipeline.SignificanceReference(s.Significance))
-	}
-	return text, references
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/connectome"
 	"github.com/fmrica/fmrica/internal/stats/firstlevel"
+	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
@@ -39,7 +40,7 @@ func (p *Plan) folderOf(i int) string { return "runs/" + p.Runs[i].Folder }
 
 func (p *Plan) regressionFingerprint(i int, r reading, g *guide) string {
 	edits, _ := result.EditIn(filepath.Join(p.Dir, p.folderOf(i)))
-	every := func(pipeline.Setting) bool { return true }
+	every := func(flags.Flag) bool { return true }
 	return jobs.Fingerprint(r.Fingerprint, r.Values, g.Fingerprint, p.TemplateDigest, p.Settings.Options(every), len(p.Runs), p.Runs[i].ID, edits)
 }
 
@@ -84,7 +85,7 @@ func (p *Plan) regress(ctx context.Context, o *jobs.Product, i int, data *pipeli
 	own.Title = p.Runs[i].ID + ", its own version of the group's maps"
 	own.Settings = data.Settings.Resolved(pipeline.ForGroup, g.fit, p.given())
 	own.Networks = g.networks
-	own.Methods, own.References = p.methods(g, data.CleaningSentences())
+	own.Methods, own.References = p.methods(g, data.CleaningRecord())
 	part, err := o.Part(target, "decompose")
 	if err != nil {
 		return err

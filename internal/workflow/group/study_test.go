@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
@@ -53,7 +54,7 @@ func (s some) Stages() []jobs.Stage {
 func carryOut(t *testing.T, manifest, out string, lacking int, edit func(*Plan)) *Plan {
 	t.Helper()
 	p := &Plan{
-		Runs: Must(study.Read(manifest, study.Options{}, &pipeline.Log{})), Settings: pipeline.Defaults(),
+		Runs: Must(study.Read(manifest, study.Options{}, &logs.Log{})), Settings: pipeline.Defaults(),
 		Dir: out, Limit: machine.Unlimited,
 	}
 	p.Settings.Components, p.Settings.Coverage, p.Settings.RunFiles, p.Settings.NoPage = 3, 0.5, result.MapsOnly, true

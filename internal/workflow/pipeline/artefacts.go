@@ -10,6 +10,7 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/quality"
+	"github.com/fmrica/fmrica/internal/workflow/classifier"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -17,7 +18,7 @@ import (
 func (d *Data) label(out *result.Run) {
 	q := &result.Quality{DVARS: d.betweenNeighbours(quality.DVARS(d.X, d.Cleaned.Unit))}
 	acquisition := &artefact.Acquisition{TR: d.TR, DVARS: q.DVARS}
-	if d.motion != nil {
+	if d.motion.known() {
 		var parameters [][]float64
 		for _, p := range d.motion.Parameters {
 			parameters = append(parameters, marked(p, d.keep))
@@ -25,10 +26,11 @@ func (d *Data) label(out *result.Run) {
 		acquisition.SetMotion(parameters)
 		q.Displacement = d.betweenNeighbours(marked(d.motion.Displacement(), d.keep))
 		if known := slices.DeleteFunc(slices.Clone(q.Displacement), math.IsNaN); len(known) > 0 {
-			out.Motion = &result.Motion{File: d.motionFile, Format: d.motion.Format, MeanFD: stat.Mean(known, nil), HeadRadius: d.headRadius}
+			out.Motion = &result.Motion{File: d.motion.file, Format: d.motion.Format, MeanFD: stat.Mean(known, nil), HeadRadius: d.motion.radius}
 		}
 	}
-	if out.Quality = q; !d.Settings.NoPage && d.Settings.RunFiles == result.AllFiles {
+	out.Quality = q
+	if !d.Settings.NoPage && d.Settings.RunFiles == result.AllFiles {
 		q.Carpet = carpet(d.X)
 	}
 	independent := d.Volumes
@@ -42,18 +44,6 @@ func (d *Data) label(out *result.Run) {
 			TR:       d.TR, Volumes: independent, Follows: out.Follows(i),
 		}
 	})
-}
-
-// betweenNeighbours blanks a measure of the change into each volume wherever the one before is not
-// its neighbour, or either is censored.
-func (d *Data) betweenNeighbours(change []float64) []float64 {
-	for _, segment := range d.removed {
-		change[segment.Start] = math.NaN()
-	}
-	for _, t := range d.censored {
-		change[t], change[min(t+1, len(change)-1)] = math.NaN(), math.NaN()
-	}
-	return change
 }
 
 // carpet averages neighbouring rows of the data down to a few hundred, each at unit variance.
@@ -73,4 +63,31 @@ func carpet(x *mask.Matrix) [][]float32 {
 		}
 	}
 	return rows
+}
+
+// readClassifier refuses one that is known not to suit the run before that is read. It is nil without a file.
+func readClassifier(im image, file string, tr float64, moved motion) (*classifier.Classifier, error) {
+	if file == "" {
+		return nil, nil
+	}
+	c, err := classifier.Read(file)
+	if err != nil {
+		return nil, err
+	}
+	if err := c.CheckAhead(tr, moved.known()); err != nil {
+		return nil, im.errorf("%w", err)
+	}
+	return c, nil
+}
+
+// classify replaces the rule's labels, if there is a classifier.
+func (r *Run) classify(out *result.Run) error {
+	if r.Classifier == nil {
+		return nil
+	}
+	if err := r.Classifier.Label(out); err != nil {
+		return r.errorf("%w", err)
+	}
+	r.Classifier.WarnOf(r.Name(), out, r.Log)
+	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/simulate"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
 // BenchmarkDecompose times files in to files out, for profiling. It takes the
@@ -26,7 +27,7 @@ func BenchmarkDecompose(b *testing.B) {
 		b.Run(string(s.Fit.Method), func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
-				run, err := Inspect(b.Context(), in, s, 1<<40, Watcher{})
+				run, err := Inspect(b.Context(), in, s, 1<<40, logs.Watcher{})
 				if err != nil {
 					b.Fatal(err)
 				}

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -81,16 +80,6 @@ func (d *Data) chanceLevel(ctx context.Context, fit fitter) (surrogate.Strength,
 		null = append(null, strengths...)
 	}
 	return surrogate.ChanceLevel(null), nil
-}
-
-// chanceSentence is for the methods paragraph. It is empty unless emptyByChance has applied.
-func chanceSentence(maps *result.Maps) string {
-	if maps.ByChance == nil {
-		return ""
-	}
-	return fmt.Sprintf(" A map with at most %d significant values, whose component followed no condition, was kept only if its "+
-		"peak or its variance exceeded the %gth percentile of those in %d copies of the data with random phases.",
-		surrogate.MostByChance(len(maps.Each)), surrogate.ChancePercentile, surrogates)
 }
 
 // fitSurrogate takes a surrogate through the steps that the data took, and returns its components' strengths.

@@ -12,6 +12,7 @@ import (
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/surrogate"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/nifti"
@@ -30,7 +31,7 @@ func whiteNoise(t *testing.T, signal func(volume, voxel int) float64, edit func(
 	in, s := Inputs{Bold: []string{bold}, Mask: testkit.TinyMask(t, dir+"/mask.nii", 6)}, Defaults()
 	s.NoPage, s.HRF = true, "none"
 	edit(&in, &s)
-	return testkit.Must(Inspect(t.Context(), in, s, machine.Unlimited, Watcher{}))
+	return testkit.Must(Inspect(t.Context(), in, s, machine.Unlimited, logs.Watcher{}))
 }
 
 // noisyRun returns the result of whiteNoise as it was written, and as it is read.

@@ -17,14 +17,14 @@ func (r *Run) Decompose(ctx context.Context, dir, command string) (*result.Run, 
 	if err != nil {
 		return nil, err
 	}
-	backdrop, err := r.templates.Backdrop(ctx, d.Used, !r.Settings.NoPage, &r.Log)
+	backdrop, err := r.templates.Backdrop(ctx, d.Used, !r.Settings.NoPage, r.Log)
 	if err != nil {
 		return nil, err
 	}
 	if r.templates.Given() == 0 {
 		return d.find(ctx, backdrop, dir, command)
 	}
-	maps, err := r.templates.Maps(ctx, d.Used, &r.Log)
+	maps, err := r.templates.Maps(ctx, d.Used, r.Log)
 	if err != nil {
 		return nil, err
 	}
@@ -32,7 +32,7 @@ func (r *Run) Decompose(ctx context.Context, dir, command string) (*result.Run, 
 	if err != nil {
 		return nil, err
 	}
-	out.Networks, err = r.templates.Name(ctx, d.Used, maps, &r.Log)
+	out.Networks, err = r.templates.Name(ctx, d.Used, maps, r.Log)
 	return out, err
 }
 
@@ -51,7 +51,7 @@ func (d *Data) find(ctx context.Context, b result.Backdrop, dir, command string)
 	if err != nil {
 		return nil, err
 	}
-	if out.Networks, err = d.templates.Name(ctx, d.Used, fit.Maps, &d.Log); err != nil {
+	if out.Networks, err = d.templates.Name(ctx, d.Used, fit.Maps, d.Log); err != nil {
 		return nil, err
 	}
 	if !d.Settings.NoPage {

@@ -6,31 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/stats/threshold"
 )
-
-// terms returns the design's conditions but rest, which is the baseline.
-func (r *Run) terms() (names []string, regressors [][]float64) {
-	for _, c := range r.Design.Conditions {
-		if c.Name != design.Rest {
-			names, regressors = append(names, c.Name), append(regressors, c.Regressor)
-		}
-	}
-	return names, regressors
-}
-
-// planModel checks the contrasts against the design.
-func (r *Run) planModel(ctx context.Context) (err error) {
-	names, regressors := r.terms()
-	if r.model, err = firstlevel.NewLinearModel(ctx, names, regressors, r.removed, r.Settings.Contrasts); err != nil {
-		return r.explain(ctx, err)
-	}
-	return nil
-}
 
 // testMaps adds the significant maps.
 func (d *Data) testMaps(ctx context.Context, out *result.Run) error {
@@ -60,22 +40,6 @@ func (d *Data) testDesign(ctx context.Context, out *result.Run) (err error) {
 		out.Onsets = append(out.Onsets, d.amongKept(d.paradigm.Onsets(c.Name)))
 	}
 	return d.checkTiming(ctx, out)
-}
-
-// amongKept counts times, in volumes, among those used, and drops the others.
-func (r *Run) amongKept(times []float64) (kept []float64) {
-	dropped := make([]int, len(r.keep)+1) // before each volume
-	for t, keep := range r.keep {
-		if dropped[t+1] = dropped[t]; !keep {
-			dropped[t+1]++
-		}
-	}
-	for _, t := range times {
-		if 0 <= t && t < float64(len(r.keep)) && r.keep[int(t)] {
-			kept = append(kept, t-float64(dropped[int(t)]))
-		}
-	}
-	return kept
 }
 
 func (d *Data) checkTiming(ctx context.Context, out *result.Run) (err error) {
@@ -111,14 +75,4 @@ func timingAdvice(shift float64, convolved bool) string {
 		return usual + ", and give --hrf none if the onsets allow for the delay already"
 	}
 	return usual
-}
-
-// marked returns the values that keep marks.
-func marked[T any](values []T, keep []bool) (kept []T) {
-	for i, v := range values {
-		if keep[i] {
-			kept = append(kept, v)
-		}
-	}
-	return kept
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
 )
 
@@ -20,8 +19,7 @@ func (d *Data) checkEnds() {
 			}
 		}
 	}
-	from, _, _ := result.ParseRange(d.Settings.Volumes, math.MaxInt)
-	from = max(from, d.Settings.Skip)
+	from := d.Settings.First()
 	if bright := brightStart(means[:min(volumes, 40)]); bright > 0 {
 		d.Warnf("%s: the first volumes are brighter than the rest, as before the signal has settled; consider --skip %d", d.Name(), from+bright)
 	}
@@ -33,8 +31,8 @@ func (d *Data) checkEnds() {
 	if first := slices.IndexFunc(sizes, lit); first > 0 {
 		d.Warnf("%s: the first %d volumes hold next to no signal; consider --skip %d", d.Name(), first, from+first)
 	}
-	if slices.Reverse(sizes); slices.IndexFunc(sizes, lit) > 0 {
-		last := slices.IndexFunc(sizes, lit)
+	slices.Reverse(sizes)
+	if last := slices.IndexFunc(sizes, lit); last > 0 {
 		d.Warnf("%s: the last %d volumes hold next to no signal, as scans of the noise do; consider --volumes %d:%d", d.Name(), last, from, from+volumes-last)
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/nifti"
@@ -36,7 +37,7 @@ func FuzzDecompose(f *testing.F) {
 		s.Smooth, s.Components, s.Melodic = float64(options&1*5), -int(options>>1&1), options&4 > 0
 		methods := decomposition.Methods()
 		s.Fit.Method, s.Fit.Restarts = methods[int(options>>4)%len(methods)], 1+int(options>>3&1)
-		run, err := pipeline.Inspect(t.Context(), pipeline.Inputs{Bold: []string{File(t, dir, "a.nii", raw)}, Designs: []string{events}}, s, 1<<28, pipeline.Watcher{})
+		run, err := pipeline.Inspect(t.Context(), pipeline.Inputs{Bold: []string{File(t, dir, "a.nii", raw)}, Designs: []string{events}}, s, 1<<28, logs.Watcher{})
 		if err == nil {
 			_, err = run.Save(t.Context(), filepath.Join(dir, "out"), folder.Options{Overwrite: true}, "", nil)
 		}

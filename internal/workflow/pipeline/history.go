@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/big"
 	"slices"
-	"sort"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -50,8 +49,8 @@ func (d *Data) checkHistory() {
 			d.passband = quality.FindPassband(sample)
 		}
 		if step := quality.FindStep(sample); step > 0 {
-			d.Warnf("%s: most voxels jump to a new level at volume %d, as where runs were joined in time, and a component will be that step; "+
-				"give a design file with a chunks column, or choose one run with --volumes", d.Name(), d.inFile(segment.Start+step))
+			d.Warnf("%s: most %s jump to a new level at volume %d, as where runs were joined in time, and a component will be that step; "+
+				"give a design file with a chunks column, or choose one run with --volumes", d.Name(), d.Mask.Noun().Many, d.inFile(segment.Start+step))
 		}
 	}
 	if d.passband == nil {
@@ -63,18 +62,6 @@ func (d *Data) checkHistory() {
 	}
 	d.Noticef("%s, to about %s: counted as %d degrees of freedom, not %d",
 		result.BandPassedNotice, band, d.noiseFreedom(), d.Freedom)
-}
-
-// inFile is the number in the whole file, from 0, of a volume that is used.
-func (r *Run) inFile(used int) int {
-	for t, kept := range r.keep {
-		if kept && used == 0 {
-			return t
-		} else if kept {
-			used--
-		}
-	}
-	return len(r.keep)
 }
 
 // noiseFreedom is the number of dimensions that the noise has: Freedom, or what cleaning leaves of an earlier filter's band.
@@ -100,10 +87,6 @@ func (d *Data) timeline() decomposition.Timeline {
 	return decomposition.Timeline{
 		Runs: d.Cleaning.Runs, Dimensions: min(dimensions, d.Volumes), IgnoreOrder: d.passband != nil,
 	}
-}
-
-func (r *Run) censoredIn(segment nuisance.Segment) int {
-	return sort.SearchInts(r.censored, segment.Start+segment.Length) - sort.SearchInts(r.censored, segment.Start)
 }
 
 // estimateComponents counts within an earlier filter's band, outside which there is no noise to compare with.

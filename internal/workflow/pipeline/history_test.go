@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/fmrica/fmrica/clean"
-	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/stats/quality"
 	"github.com/fmrica/fmrica/internal/testkit"
 )
@@ -20,9 +19,8 @@ func TestATimelineCountsWhatConfoundsAndAnEarlierFilterLeave(t *testing.T) {
 		{6, nil, "{[100 100] 188 false}"},
 		{6, &quality.Passband{High: 0.2}, "{[100 100] 68 true}"}, // 40 cosines a run
 	} {
-		r := &Run{Volumes: 200, Cleaning: clean.Settings{Runs: []int{100, 100}}}
-		r.removed = testkit.Must(nuisance.Segments(200, r.Cleaning.Runs, 2, 128, testkit.Random(200, c.confounds, 1)))
-		r.Freedom = nuisance.Freedom(r.removed)
+		s := clean.Settings{Runs: []int{100, 100}, TR: 2, HighPass: 128, Confounds: testkit.Random(200, c.confounds, 1)}
+		r := &Run{schedule: schedule{Volumes: 200}, cleaning: testkit.Must(cleaning{Cleaning: s}.solved(200))}
 		if got := fmt.Sprint((&Data{Run: r, passband: c.band}).timeline()); got != c.want {
 			t.Errorf("%+v: %s", c, got)
 		}

@@ -34,7 +34,7 @@ func (r *Run) findMask(overview *space.Overview) (err error) {
 	if !r.Inputs.TightMask {
 		r.Warnf("no mask was given, so one of %d voxels was computed from the mean image; check mask.nii.gz, or give --mask", r.Mask.Len())
 	}
-	return r.checkMemory(r.Mask.Len())
+	return r.footprint().check(r.Mask.Len())
 }
 
 // Load reads, smooths, cleans and scales the run.
@@ -64,7 +64,7 @@ func (r *Run) Read(ctx context.Context) (*Data, error) {
 	}
 	d.Add(d.series.Header().Warnings...)
 	d.checkHistory()
-	d.blankCensored()
+	d.blankCensored(d.X)
 	d.checkEnds()
 	return d, nil
 }
@@ -101,9 +101,9 @@ func (d *Data) Clean(ctx context.Context) (err error) {
 	}
 	d.Used = d.Mask.Subset(d.Cleaned.Kept)
 	// A surface run is expected to be blank on the medial wall.
-	if c := d.Cleaned; c.NotFinite > 0 || c.Constant > 0 && (!d.needsNoMask() || 4*c.Constant > d.Mask.Len()) {
-		d.Warnf("%s: dropped %d of the mask's %d voxels: %d constant, %d with NaN or infinite values",
-			d.Name(), c.Constant+c.NotFinite, d.Mask.Len(), c.Constant, c.NotFinite)
+	if c := d.Cleaned; c.NotFinite > 0 || c.Constant > 0 && (d.Inputs.Mask != "" || d.Domain().Layout().Volume || 4*c.Constant > d.Mask.Len()) {
+		d.Warnf("%s: dropped %d of the mask's %s: %d constant, %d with NaN or infinite values",
+			d.Name(), c.Constant+c.NotFinite, d.Mask.Noun().Count(d.Mask.Len()), c.Constant, c.NotFinite)
 	}
 	return nil
 }
@@ -127,11 +127,6 @@ func (d *Data) Scale(ctx context.Context) (err error) {
 // Mean is the run's mean over its whole domain.
 func (d *Data) Mean() []float32 { return d.overview.Mean }
 
-// explain names the run in an error from a step that knows no files.
-func (r *Run) explain(ctx context.Context, err error) error {
-	return cmp.Or(ctx.Err(), r.errorf("%w", err))
-}
-
 func (d *Data) read(ctx context.Context) error {
 	defer d.Time("read")()
 	x, overview, err := space.Extract(ctx, d.series, d.keep, d.Mask, d.Step("read"))
@@ -148,12 +143,13 @@ func (d *Data) read(ctx context.Context) error {
 func (d *Data) readAndMask(ctx context.Context) error {
 	done, held := d.Time("read"), &space.Space{Domain: d.Domain()}
 	x, overview, err := space.ExtractChosen(ctx, d.series, d.keep, func(first []float32) *space.Space {
-		if likely, around := d.Domain().(space.Padded).Foresee(first); d.mayHold(around.Len(), likely) {
+		if likely, around := d.Domain().(space.Padded).Foresee(first); d.footprint().mayHold(around.Len(), likely) {
 			held = around
 		}
 		return held
 	}, d.Step("read"))
-	if done(); err != nil {
+	done()
+	if err != nil {
 		return err
 	}
 	defer d.Time("mask")()

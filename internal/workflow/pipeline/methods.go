@@ -5,115 +5,77 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats/threshold"
+	"github.com/fmrica/fmrica/internal/stats/surrogate"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/system/version"
+	"github.com/fmrica/fmrica/internal/workflow/denoise"
+	"github.com/fmrica/fmrica/internal/workflow/methods"
 )
 
 // methods writes the paragraph for a paper.
-func (d *Data) methods(out *result.Run) (string, []string) {
-	s := d.Settings
-	text := fmt.Sprintf("%d volumes of %d voxels were analysed with fmrica %s. %s", d.Volumes, d.Used.Len(), version.String(), d.CleaningSentences())
-	method, references := s.MethodPhrase(out.Fit)
-	switch {
-	case out.Given():
-		method, reference := s.OwnMapsPhrase()
-		text += fmt.Sprintf(" The run's own version of the %d maps of %s was found by %s.", out.Len(), filepath.Base(d.Inputs.Maps[0]), method)
-		references = []string{reference}
-	case s.Fit.Restarts > 1:
-		text += fmt.Sprintf(" The data were decomposed into %s. The best of %d starts was kept, and each component's stability was measured on %[2]d random splits of the volumes into halves.",
-			method, s.Fit.Restarts)
-	default:
-		text += fmt.Sprintf(" The data were decomposed into %s.", method)
+func (d *Data) methods(out *result.Run) (text string, references []string) {
+	s, noun := d.Settings, d.Used.Noun()
+	var p methods.Paragraph
+	p.Sayf("%d volumes of %s were analysed with fmrica %s.", d.Volumes, noun.Count(d.Used.Len()), version.String())
+	p.Cleaning(d.CleaningRecord())
+	if out.Given() {
+		p.Sayf("The run's own version of the %d maps of %s was found by %s.",
+			out.Len(), filepath.Base(d.Inputs.Maps[0]), p.SubjectMaps(s.SubjectMaps))
+	} else {
+		p.Sayf("The data were decomposed into %s.", s.MethodPhrase(out.Fit, &p))
 	}
-	text += fmt.Sprintf(" Each map was z-scored across voxels and thresholded at %s.", out.Z.Rule.Phrase())
+	if out.HasStability() {
+		p.Sayf("The best of %d starts was kept, and each component's stability was measured "+
+			"on %[1]d random splits of the volumes into halves.", s.Fit.Restarts)
+	}
+	p.Sayf("Each map was z-scored across %s and thresholded at %s.", noun.Many, out.Z.Rule.Phrase())
 	if out.Stat != nil {
-		text += " For the significant maps, each voxel was regressed on all time courses, and each weight's t was turned into a z."
-		text += SignificanceSentence(out.Stat.Rule) + chanceSentence(out.Stat)
-		references = append(references, SignificanceReference(out.Stat.Rule))
+		p.Sayf("For the significant maps, each %s was regressed on all time courses, "+
+			"and each weight's t was turned into a z.", noun.One)
+		p.Significance(out.Stat.Rule)
+	}
+	if out.Stat != nil && out.Stat.ByChance != nil {
+		p.Sayf("A map with at most %d significant values, whose component followed no condition, was kept only if its "+
+			"peak or its variance exceeded the %gth percentile of those in %d copies of the data with random phases.",
+			surrogate.MostByChance(out.Len()), surrogate.ChancePercentile, surrogates)
 	}
 	if len(d.Design.Conditions) > 0 {
-		text += " Each time course was correlated with each condition's regressor" + d.hrfPhrase()
-		text += "; p-values allow for the time course's autocorrelation and are corrected for the number of components."
+		p.Sayf("Each time course was correlated with each condition's regressor%s; p-values allow for the "+
+			"time course's autocorrelation and are corrected for the number of components.", d.hrfPhrase())
 	}
 	if out.Effects != nil {
-		text += " Effects were estimated by regressing each time course on all conditions together, cleaned as the data were, " +
-			"with a sandwich variance from the residual's spectrum."
+		p.Say("Effects were estimated by regressing each time course on all conditions together, " +
+			"cleaned as the data were, with a sandwich variance from the residual's spectrum.")
 	}
 	if s.Denoise {
-		text += d.denoisingSentence(out)
+		p.Say(d.denoisingSentence(out))
 	} else if out.Classifier != nil {
-		text += " Components were labelled by " + labellerPhrase(out) + "."
+		p.Sayf("Components were labelled by %s.", labellerPhrase(out))
 	}
-	return text, references
+	return p.Text()
 }
 
-// SignificanceSentence says how maps of z were cut.
-func SignificanceSentence(rule threshold.Rule) string {
-	how := map[threshold.Kind]string{
-		threshold.FDR:     "two-sided, in each map; Benjamini and Hochberg, 1995",
-		threshold.Mixture: "in a mixture of a Gaussian and two gamma densities; Beckmann and Smith, 2004",
-	}[rule.Kind]
-	return fmt.Sprintf(" Each such map was divided by the standard deviation of its background and thresholded at %s (%s).", rule.Phrase(), how)
+// CleaningRecord says how the run is cleaned and scaled.
+func (r *Run) CleaningRecord() methods.Cleaning {
+	return methods.Cleaning{
+		Noun: r.Domain().Layout().One, FWHM: r.Settings.Smooth, OnSurface: r.Inputs.Surfaces != nil,
+		HighPass: r.Cleaning.HighPass, Scale: r.Cleaning.Scale, Joined: methods.Exactly(len(r.removed)),
+		Confounds: methods.Exactly(len(r.confounds)), Censored: methods.Exactly(len(r.censored)),
+	}
 }
 
-// SignificanceReference is what SignificanceSentence cites.
-func SignificanceReference(rule threshold.Rule) string {
-	if rule.Kind == threshold.Mixture {
-		return "Beckmann CF, Smith SM (2004). Probabilistic independent component analysis for functional magnetic resonance imaging. " +
-			"IEEE Transactions on Medical Imaging 23(2):137–152."
-	}
-	return "Benjamini Y, Hochberg Y (1995). Controlling the false discovery rate: a practical and powerful approach to multiple testing. " +
-		"Journal of the Royal Statistical Society B 57(1):289–300."
-}
-
-// CleaningSentences says how the run is cleaned and scaled.
-func (r *Run) CleaningSentences() string {
-	text, removed := "", []string{"The mean"}
-	if r.Settings.Smooth > 0 {
-		where := "within the mask"
-		if r.Inputs.Surfaces != nil {
-			where = "along the surface, and any voxels within their structure"
-		}
-		text = fmt.Sprintf("Volumes were smoothed %s (Gaussian, FWHM %g mm). ", where, r.Settings.Smooth)
-	}
-	if r.Cleaning.HighPass > 0 {
-		removed = append(removed, fmt.Sprintf("cosine drifts slower than %g s", r.Cleaning.HighPass))
-	}
-	if r.confounds != nil {
-		removed = append(removed, fmt.Sprintf("%d confounds", len(r.confounds)))
-	}
-	if r.censored != nil {
-		removed = append(removed, fmt.Sprintf("%d censored volumes", len(r.censored)))
-	}
-	if len(removed) == 1 {
-		text += "The mean was"
-	} else {
-		text += prose.List(removed) + " were"
-	}
-	text += " regressed out of each voxel"
-	if len(r.Cleaning.Runs) > 1 {
-		text += fmt.Sprintf(", in each of %d runs", len(r.Cleaning.Runs))
-	}
-	return text + map[clean.Scale]string{
-		clean.Noise:    ", and each voxel was divided by the standard deviation that the leading principal components left in it.",
-		clean.Variance: ", and each voxel was scaled to unit variance.",
-		clean.None:     ".",
-	}[r.Cleaning.Scale]
-}
-
-// MethodPhrase completes "decomposed into", and returns what it cites.
-func (s Settings) MethodPhrase(fit *decomposition.Result) (string, []string) {
+// MethodPhrase completes "decomposed into", and has a paragraph cite the method.
+func (s Settings) MethodPhrase(fit *decomposition.Result, p *methods.Paragraph) string {
 	text := fmt.Sprintf("%d components", len(fit.Components))
 	if s.Components == Auto {
 		text += " (the number of eigenvalues above a fitted Marchenko–Pastur law)"
 	}
 	method, references := s.Fit.Describe(fit)
-	return text + " by " + method, references
+	p.Cite(references...)
+	return text + " by " + method
 }
 
 // hrfPhrase says what the conditions were convolved with.
@@ -132,8 +94,43 @@ func (r *Run) hrfPhrase() string {
 	if hrf != events.NoHRF && len(plain) > 0 {
 		text += " (except " + strings.Join(plain, ", ") + ")"
 	}
-	if r.paradigm.Timed && r.clock.StartTime != 0 {
-		text += fmt.Sprintf(", with the first volume taken as sampled at %.4g s", r.clock.StartTime)
+	if r.paradigm.Timed && r.start != 0 {
+		text += fmt.Sprintf(", with the first volume taken as sampled at %.4g s", r.start)
+	}
+	return text
+}
+
+// denoisingSentence says how the denoised run was made.
+func (r *Run) denoisingSentence(out *result.Run) string {
+	by := labellerPhrase(out)
+	if out.Edited != nil {
+		by += " and then corrected by the user"
+	}
+	var also []string
+	if r.DenoisesConfounds() {
+		also = append(also, "the confounds")
+	}
+	if r.denoising.Band != (denoise.Band{}) {
+		also = append(also, "the frequencies "+r.denoising.Band.String())
+	}
+	text := fmt.Sprintf("Components were labelled by %s, and the %d labelled noise were removed by partial (non-aggressive) regression",
+		by, len(result.Noise(out.Labels())))
+	if also != nil {
+		text += ", in one step with " + prose.List(also)
+	}
+	return text + "."
+}
+
+// labellerPhrase completes "labelled by".
+func labellerPhrase(out *result.Run) string {
+	c := out.Classifier
+	if c == nil {
+		return "a fixed rule on their spatial and temporal features"
+	}
+	text := fmt.Sprintf("a ridge logistic regression on their features, trained on %d labelled runs of %d people",
+		c.Runs, c.People)
+	if c.HeldOut != nil {
+		text += " (with each person held out, it " + c.HeldOut.Phrase() + ")"
 	}
 	return text
 }

@@ -7,54 +7,67 @@ import (
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/quality"
+	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
-// readMotion reads the motion parameters that were given, else those of the confounds, if they have any.
-func (r *Run) readMotion() (err error) {
-	scale := space.Scale(r.Domain(), r.Mask)
-	r.headRadius = cmp.Or(r.Settings.HeadRadius, math.Round(10*scale*confounds.PersonsRadius)/10, 0.1)
-	o := confounds.MotionOptions{Volumes: len(r.keep), Format: r.Settings.MotionFormat, Radius: r.headRadius}
-	if r.Inputs.Motion != "" {
-		r.motionFile = r.Inputs.Motion
-		if r.motion, err = confounds.ReadMotion(r.motionFile, o); err != nil {
-			return err
-		}
-	}
-	o.Certain = o.Format == ""
-	for _, file := range []string{r.Inputs.Confounds, r.Inputs.OfferedMotion} {
-		if r.motion != nil || file == "" {
-			continue
-		}
-		r.motion, _ = confounds.ReadMotion(file, o) // nobody asked for these, so a table that will not do is passed over
-		if r.motion != nil {
-			r.motionFile = file
-		}
-	}
-	if r.motion == nil && r.Settings.CensorFD > 0 {
-		return r.errorf("has no motion parameters, which --censor-fd needs; give --motion")
-	} else if r.motion == nil {
-		return nil
-	}
-	r.Add(r.motion.Warnings...)
-	if r.Settings.HeadRadius == 0 && scale < 1 {
-		r.Noticef("The brain is far smaller than a person's, so displacement is taken at a head radius of %g mm; --head-radius sets it", r.headRadius)
-	}
-	const inflated = 1.5
-	if factor := quality.Breathing([3][]float64(r.motion.Parameters[:3]), r.motion.Turning(), r.TR); factor > inflated {
-		r.Warnf("%s: a rhythm like that of breathing makes the displacement %.1f times as large; filter it out of the parameters before you censor or compare by it",
-			r.motionFile, factor)
-	}
-	return nil
+// motion is a run's realignment parameters, over the whole file. The zero value is for a run without any.
+type motion struct {
+	*confounds.Motion
+	file   string
+	radius float64 // of the head, in mm, at which rotations count in framewise displacement
 }
 
-// displaced marks the volumes of the whole file that --censor-fd leaves out. Where runs are joined, a change is no movement.
-func (r *Run) displaced() []bool {
-	marks, chunks := make([]bool, len(r.keep)), r.paradigm.Chunks
-	if r.Settings.CensorFD == 0 {
-		return marks
+func (m motion) known() bool { return m.Motion != nil }
+
+// readMotion reads the parameters that were given, else those of the confounds, if they have any. mask may be nil.
+func readMotion(im image, mask *space.Space, tr float64, in Inputs, s Settings, log *logs.Log) (motion, error) {
+	scale := space.Scale(im.Domain(), mask)
+	radius := cmp.Or(s.HeadRadius, math.Round(10*scale*confounds.PersonsRadius)/10, 0.1)
+	m, err := findMotion(in, confounds.MotionOptions{Volumes: im.frames(), Format: s.MotionFormat, Radius: radius})
+	switch {
+	case err != nil:
+		return m, err
+	case !m.known() && s.CensorFD > 0:
+		return m, im.errorf("has no motion parameters, which --censor-fd needs; give --motion")
+	case !m.known():
+		return m, nil
 	}
-	for t, fd := range r.motion.Displacement() {
-		marks[t] = fd > r.Settings.CensorFD && (chunks == nil || chunks[t] == chunks[t-1])
+	log.Add(m.Warnings...)
+	if s.HeadRadius == 0 && scale < 1 {
+		log.Noticef("The brain is far smaller than a person's, so displacement is taken at a head radius of %g mm; "+
+			"--head-radius sets it", radius)
+	}
+	const inflated = 1.5
+	if factor := quality.Breathing([3][]float64(m.Parameters[:3]), m.Turning(), tr); factor > inflated {
+		log.Warnf("%s: a rhythm like that of breathing makes the displacement %.1f times as large; "+
+			"filter it out of the parameters before you censor or compare by it", m.file, factor)
+	}
+	return m, nil
+}
+
+func findMotion(in Inputs, o confounds.MotionOptions) (motion, error) {
+	if in.Motion != "" {
+		read, err := confounds.ReadMotion(in.Motion, o)
+		return motion{read, in.Motion, o.Radius}, err
+	}
+	o.Certain = o.Format == ""
+	for _, file := range []string{in.Confounds, in.OfferedMotion} {
+		if file == "" {
+			continue
+		}
+		// Nobody asked for these, so a table that will not do is passed over.
+		if read, _ := confounds.ReadMotion(file, o); read != nil {
+			return motion{read, file, o.Radius}, nil
+		}
+	}
+	return motion{}, nil
+}
+
+// beyond marks the volumes whose framewise displacement is above a limit in mm. chunks has each volume's
+// run where several were joined, since the change from one to the next is no movement.
+func (m motion) beyond(limit float64, chunks []int) (marks []bool) {
+	for t, fd := range m.Displacement() {
+		marks = append(marks, fd > limit && (chunks == nil || chunks[t] == chunks[t-1]))
 	}
 	return marks
 }

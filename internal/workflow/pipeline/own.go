@@ -15,7 +15,7 @@ import (
 // that may have more voxels than they do. dir is where the result will lie.
 func (d *Data) OwnMaps(ctx context.Context, on *space.Space, maps *mask.Matrix, b result.Backdrop, dir, command string) (*result.Run, error) {
 	if _, k := maps.Dims(); k > d.Freedom && d.Inputs.Maps != nil {
-		return nil, d.tooManyMaps(k)
+		return nil, checkRank(d.image, k, d.Freedom, d.Inputs.Maps)
 	}
 	maps = on.Move(maps, d.Used)
 	regress := func(ctx context.Context, x *mask.Matrix, _ *clean.Result) (*decomposition.Result, error) {
@@ -43,19 +43,4 @@ func (d *Data) OwnMaps(ctx context.Context, on *space.Space, maps *mask.Matrix, 
 		out.Amplitudes = append(out.Amplitudes, c.Amplitude)
 	}
 	return out, nil
-}
-
-func (r *Run) tooManyMaps(k int) error {
-	return r.errorf("has %d degrees of freedom once it is cleaned, too few to tell the %d maps of %s apart; give fewer maps", r.Freedom, k, r.Inputs.Maps[0])
-}
-
-// OwnMapsPhrase names the method that gives a run its own maps, and returns what it cites.
-func (s Settings) OwnMapsPhrase() (method, reference string) {
-	if s.SubjectMaps == result.Guided {
-		return "group-information-guided ICA (Du and Fan, 2013)",
-			"Du Y, Fan Y (2013). Group information guided ICA for fMRI data analysis. NeuroImage 69:157–197."
-	}
-	return "dual regression (Nickerson et al., 2017)",
-		"Nickerson LD, Smith SM, Öngür D, Beckmann CF (2017). Using dual regression to investigate network shape and amplitude " +
-			"in functional connectivity analyses. Frontiers in Neuroscience 11:115."
 }

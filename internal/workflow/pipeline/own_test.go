@@ -12,6 +12,7 @@ import (
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/testkit"
 )
@@ -28,7 +29,7 @@ func ownMaps(t *testing.T, scale clean.Scale, censor string) string {
 		in.Censor = testkit.File(t, dir, "censor.1D", censor)
 	}
 	s.Scale, s.NoPage, s.HRF = scale, true, "none"
-	testkit.Must(testkit.Must(Inspect(t.Context(), in, s, machine.Unlimited, Watcher{})).Save(t.Context(), dir+"/out", folder.Options{}, "", nil))
+	testkit.Must(testkit.Must(Inspect(t.Context(), in, s, machine.Unlimited, logs.Watcher{})).Save(t.Context(), dir+"/out", folder.Options{}, "", nil))
 	return dir + "/out"
 }
 

@@ -7,20 +7,23 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/shell"
 )
 
 // Record is a command's settings as they were asked for, under their keys in summary.json.
-// One that the method does not use is nil.
+// One that was not given, or that the method does not use, is nil.
 func (s Settings) Record(command Commands) map[string]any {
-	record := map[string]any{}
-	for _, d := range Declared {
-		if d.For&command != 0 || command == ForGroup {
-			record[strings.ReplaceAll(d.Flag, "-", "_")] = d.recorded(s)
-		}
+	if command == ForGroup { // whose record has always had a run's too
+		command = forAll
 	}
-	record["auto_components"] = s.Components == Auto
+	record := map[string]any{"auto_components": s.Components == Auto}
+	for _, f := range s.Flags(command) {
+		record[f.Key()] = s.recorded(f)
+	}
 	if command == ForCompare {
 		return record
 	}
@@ -31,13 +34,13 @@ func (s Settings) Record(command Commands) map[string]any {
 	return record
 }
 
-func (d Setting) recorded(s Settings) any {
-	unused := slices.Contains(MethodSettings, d.Flag) && !s.Fit.Method.Uses(d.Flag)
-	if unused || d.Texts(s) == nil {
+func (s Settings) recorded(f flags.Flag) any {
+	unused := slices.Contains(MethodSettings, f.Name) && !s.Fit.Method.Uses(f.Name)
+	if unused || f.Texts() == nil {
 		return nil
 	}
-	switch field := d.field(&s).(type) {
-	case *order:
+	switch field := f.Value.(type) {
+	case *modelOrder:
 		return max(cmp.Or(s.Components, DefaultComponents), 0)
 	case *alphaOf:
 		return field.Alpha
@@ -64,24 +67,15 @@ func (s Settings) Resolved(command Commands, fit *decomposition.Result, given bo
 	return result.NewSettings(record)
 }
 
-// Options returns the flags, of the settings that are wanted, that differ from their defaults.
-func (s Settings) Options(wanted func(Setting) bool) (words []string) {
-	for _, d := range Declared {
-		texts := d.Texts(s)
-		switch {
-		case !wanted(d) || slices.Equal(texts, d.Texts(Defaults())):
-		case d.Toggle():
-			words = append(words, "--"+d.Flag)
-		default:
-			words = appendFlag(words, d.Flag, texts...)
+// Options returns the words that give the wanted settings, where those differ from their defaults.
+func (s Settings) Options(wanted func(flags.Flag) bool) (words []string) {
+	defaults := new(Defaults()).Flags(forAll)
+	for n, f := range s.Flags(forAll) {
+		if wanted(f) && !slices.Equal(f.Texts(), defaults[n].Texts()) {
+			words = append(words, f.Words()...)
 		}
 	}
 	return words
-}
-
-// LaterOptions is the Options that release 0.1.0 lacked.
-func (s Settings) LaterOptions() []string {
-	return s.Options(func(d Setting) bool { return d.later })
 }
 
 // appendFlag adds a flag once for each value that is not empty.
@@ -101,7 +95,7 @@ func (r *Run) InputRecord() result.Inputs {
 		Bold: r.series.Header().Images, Mask: result.Optional(in.Mask), TightMask: in.TightMask,
 		Design: append([]string{}, in.Designs...), Sidecars: r.sidecars, Surfaces: in.Surfaces, Parcels: in.Parcels,
 		Confounds: result.Optional(in.Confounds), ConfoundNames: append([]string{}, r.confounds...),
-		Motion: result.Optional(r.motionFile), Censor: result.Optional(in.Censor), Templates: in.Templates,
+		Motion: result.Optional(r.motion.file), Censor: result.Optional(in.Censor), Templates: in.Templates,
 		Classifier: in.Classifier,
 	}
 }
@@ -133,11 +127,31 @@ func (r *Run) Command() string {
 	words = appendFlag(words, "atlas", in.Atlas...)
 	words = appendFlag(words, "underlay", in.Underlay)
 	words = appendFlag(words, "classifier", in.Classifier)
-	if r.motionFile != in.Confounds {
-		words = appendFlag(words, "motion", r.motionFile)
+	if r.motion.file != in.Confounds {
+		words = appendFlag(words, "motion", r.motion.file)
 	}
-	options := r.Settings.Options(func(d Setting) bool {
-		return d.For&ForRun != 0 && (in.Maps == nil || !d.FindsMaps())
-	})
+	options := r.Settings.Options(func(f flags.Flag) bool { return in.Maps == nil || !FindsMaps(f) })
 	return shell.Join(append(words, options...)...)
+}
+
+// Files lists every file that the run reads.
+func (r *Run) Files() []string {
+	first, later := r.FilesByRelease()
+	return append(first, later...)
+}
+
+// FilesByRelease is Files in two parts: the kinds that release 0.1.0 read, in its order, and the later ones.
+func (r *Run) FilesByRelease() (first, later []string) {
+	first = slices.Clone(r.series.Header().Files)
+	for _, source := range r.Inputs.Designs {
+		first = append(first, events.PathOf(source))
+	}
+	first = append(append(first, r.sidecars...), r.Inputs.Confounds)
+	if r.Inputs.Mask != "" {
+		first = append(first, space.FilesOf(r.Inputs.Mask)...)
+	}
+	later = []string{r.motion.file, r.Inputs.Censor, r.Inputs.Classifier}
+	later = slices.Concat(later, r.Inputs.Surfaces, r.templates.Files(), r.parcels)
+	none := func(path string) bool { return path == "" }
+	return slices.DeleteFunc(first, none), slices.DeleteFunc(later, none)
 }

@@ -31,7 +31,7 @@ const (
 )
 
 // Settings is everything, other than its files, that decides a run's result.
-// Each field has an entry in Declared.
+// Flags declares each field.
 type Settings struct {
 	Components int
 	Fit        decomposition.Settings
@@ -153,7 +153,8 @@ const (
 // SetMask takes a mask as it is named. path is where a file of that name would be, and one called brain wins.
 func (in *Inputs) SetMask(name, path string) {
 	info, err := os.Stat(path)
-	if in.Mask, in.TightMask = path, name == TightMask && (err != nil || info.IsDir()); name == ComputedMask || in.TightMask {
+	in.Mask, in.TightMask = path, name == TightMask && (err != nil || info.IsDir())
+	if name == ComputedMask || in.TightMask {
 		in.Mask = ""
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/bids"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
 // No fMRI run has a TR outside these bounds, in seconds.
@@ -22,133 +23,159 @@ const (
 // PlausibleTR reports whether a run can have that TR, in seconds.
 func PlausibleTR(tr float64) bool { return shortestTR <= tr && tr <= longestTR }
 
-// findTiming finds when the volumes were sampled.
-func (r *Run) findTiming() error {
-	own, err := bids.Sidecars(r.Name())
-	if err != nil {
-		return err
-	}
-	r.sidecars = append(append([]string{}, r.Inputs.Sidecars...), own...)
-	sidecar, err := bids.ReadTiming(r.sidecars)
-	if err != nil {
-		return err
-	}
-	if sidecar.TimesFile != "" && r.Settings.TR == 0 {
-		err = r.useTimes(sidecar)
-	} else if err = r.findTR(sidecar); sidecar.TimesFile != "" {
-		r.Warnf("%s: its VolumeTiming is not used, since --tr is given", sidecar.TimesFile)
-	}
-	r.findStart(sidecar)
-	r.checkGaps()
-	return err
+// timing is when a run's volumes were sampled.
+type timing struct {
+	TR       float64   // seconds; 0 if unknown
+	start    float64   // of the first volume, on the onsets' clock
+	uneven   []float64 // each volume's time after the first; nil if they are a TR apart
+	doubt    string    // why onsets may not fit, as a warning for a design that has some
+	sidecars []string  // that were read
 }
 
-// checkGaps notes that XCP-D has cut volumes out of a table, so that the later ones are not when onsets expect them.
-func (r *Run) checkGaps() {
-	outliers := bids.Outliers(r.Name())
+// findTiming reads the given sidecars, and then the image's own.
+func findTiming(im image, given []string, s Settings, log *logs.Log) (t timing, err error) {
+	own, err := bids.Sidecars(im.Name())
+	if err != nil {
+		return t, err
+	}
+	sidecars := append(append([]string{}, given...), own...)
+	sidecar, err := bids.ReadTiming(sidecars)
+	if err != nil {
+		return t, err
+	}
+	if sidecar.TimesFile != "" && s.TR == 0 {
+		t, err = volumeTiming(sidecar, im.frames(), log)
+	} else {
+		t.TR, err = findTR(im, s.TR, sidecar, log)
+	}
+	if sidecar.TimesFile != "" && s.TR != 0 {
+		log.Warnf("%s: its VolumeTiming is not used, since --tr is given", sidecar.TimesFile)
+	}
+	if s.SliceTimeRef != nil {
+		t.start += *s.SliceTimeRef * t.acquisition(sidecar)
+	} else {
+		t.start += sidecar.StartTime
+		t.doubt = doubtOfStart(im, t, sidecar)
+	}
+	t.doubt, t.sidecars = cmp.Or(doubtOfGaps(im), t.doubt), sidecars
+	return t, err
+}
+
+// doubtOfGaps tells if XCP-D has cut volumes out of a table, so that the later ones are not when onsets expect them.
+func doubtOfGaps(im image) string {
+	outliers := bids.Outliers(im.Name())
 	if outliers == "" {
-		return
+		return ""
 	}
-	if all, err := table.Read(outliers); err == nil && len(all.Rows) > r.Volumes {
-		r.startDoubt = fmt.Sprintf("%s: has %d of the %d volumes of %s, so onsets do not fit it after the first gap; "+
-			"give a design with a row for each volume that is left", r.Name(), r.Volumes, len(all.Rows), outliers)
+	all, err := table.Read(outliers)
+	if err != nil || len(all.Rows) <= im.frames() {
+		return ""
 	}
+	return fmt.Sprintf("%s: has %d of the %d volumes of %s, so onsets do not fit it after the first gap; "+
+		"give a design with a row for each volume that is left", im.Name(), im.frames(), len(all.Rows), outliers)
 }
 
-// useTimes takes each volume's time from the sidecar. The TR is then their mean spacing.
-func (r *Run) useTimes(sidecar bids.Timing) error {
+// volumeTiming takes each volume's time from the sidecar. The TR is then their mean spacing.
+func volumeTiming(sidecar bids.Timing, volumes int, log *logs.Log) (timing, error) {
 	times := slices.Clone(sidecar.Times)
-	if len(times) != r.Volumes {
-		return fmt.Errorf("%s: VolumeTiming has %d times, but the run has %d volumes; mend it, or give --tr", sidecar.TimesFile, len(times), r.Volumes)
+	if len(times) != volumes {
+		return timing{}, fmt.Errorf("%s: VolumeTiming has %d times, but the run has %d volumes; mend it, or give --tr",
+			sidecar.TimesFile, len(times), volumes)
 	}
-	r.clock.StartTime = times[0]
-	floats.AddConst(-times[0], times)
-	if r.TR = times[len(times)-1] / float64(len(times)-1); !PlausibleTR(r.TR) {
-		return fmt.Errorf("%s: VolumeTiming has volumes %g s apart, which cannot be right; it must be in seconds", sidecar.TimesFile, r.TR)
+	t := timing{start: times[0]}
+	floats.AddConst(-t.start, times)
+	t.TR = times[volumes-1] / float64(volumes-1)
+	if !PlausibleTR(t.TR) {
+		return t, fmt.Errorf("%s: VolumeTiming has volumes %g s apart, which cannot be right; it must be in seconds",
+			sidecar.TimesFile, t.TR)
 	}
-	for t, time := range times {
-		if math.Abs(time-float64(t)*r.TR) > 1e-3*r.TR {
-			r.clock.Times = times
+	for n, time := range times {
+		if math.Abs(time-float64(n)*t.TR) > 1e-3*t.TR {
+			t.uneven = times
 		}
 	}
-	if r.clock.Times != nil {
-		r.Warnf("%s: by VolumeTiming the volumes are not evenly spaced; the design is sampled at those times, "+
-			"but drifts, spectra and the report take them as %.4g s apart", sidecar.TimesFile, r.TR)
+	if t.uneven != nil {
+		log.Warnf("%s: by VolumeTiming the volumes are not evenly spaced; the design is sampled at those times, "+
+			"but drifts, spectra and the report take them as %.4g s apart", sidecar.TimesFile, t.TR)
 	}
-	return nil
+	return t, nil
 }
 
-// findStart finds when within its TR a volume counts as sampled, and notes any record of that which is not used.
-func (r *Run) findStart(sidecar bids.Timing) {
-	if share := r.Settings.SliceTimeRef; share != nil {
-		length := r.TR
-		for t := 1; t < len(r.clock.Times); t++ {
-			length = min(length, r.clock.Times[t]-r.clock.Times[t-1])
-		}
-		if sidecar.TimesFile != "" && sidecar.Acquisition > 0 {
-			length = sidecar.Acquisition
-		}
-		r.clock.StartTime += *share * length
-		return
+// acquisition is how long one volume takes, in seconds.
+func (t timing) acquisition(sidecar bids.Timing) float64 {
+	if sidecar.TimesFile != "" && sidecar.Acquisition > 0 {
+		return sidecar.Acquisition
 	}
-	r.clock.StartTime += sidecar.StartTime
-	start, version := r.series.Header().Start, bids.SilentFMRIPrep(r.Name())
+	length := t.TR
+	for n := 1; n < len(t.uneven); n++ {
+		length = min(length, t.uneven[n]-t.uneven[n-1])
+	}
+	return length
+}
+
+// doubtOfStart tells of any sign that a volume counts as sampled at another time within its TR.
+func doubtOfStart(im image, t timing, sidecar bids.Timing) string {
+	start, version := im.series.Header().Start, bids.SilentFMRIPrep(im.Name())
 	switch {
-	case start != 0 && math.Abs(start-r.clock.StartTime) > 0.01:
+	case start != 0 && math.Abs(start-t.start) > 0.01:
 		advice := "put it in the sidecar as StartTime if the onsets are on that clock"
-		if 0 < start && start <= r.TR {
-			advice = fmt.Sprintf("give --slice-time-ref %.3g if that is right", start/r.TR)
+		if 0 < start && start <= t.TR {
+			advice = fmt.Sprintf("give --slice-time-ref %.3g if that is right", start/t.TR)
 		}
-		r.startDoubt = fmt.Sprintf("%s: the header's offset (toffset, or a series' start) has the first volume at %g s, and %g s is used; %s", r.Name(), float32(start), r.clock.StartTime, advice)
+		return fmt.Sprintf("%s: the header's offset (toffset, or a series' start) has the first volume at %g s, "+
+			"and %g s is used; %s", im.Name(), float32(start), t.start, advice)
 	case sidecar.HasStart:
 	case version != "" && *cmp.Or(sidecar.SliceTimed, new(true)):
-		r.startDoubt = fmt.Sprintf("%s: fMRIPrep %.20s corrects the slice timing to the middle of the TR and does not say so; "+
-			"give --slice-time-ref 0.5 if it did, or else 0", r.Name(), version)
+		return fmt.Sprintf("%s: fMRIPrep %.20s corrects the slice timing to the middle of the TR and does not say so; "+
+			"give --slice-time-ref 0.5 if it did, or else 0", im.Name(), version)
 	case *cmp.Or(sidecar.SliceTimed, new(false)):
-		r.startDoubt = r.Name() + ": its slice timing was corrected, but its sidecar has no StartTime; give --slice-time-ref, which is usually 0.5"
+		return im.Name() + ": its slice timing was corrected, but its sidecar has no StartTime; " +
+			"give --slice-time-ref, which is usually 0.5"
 	}
+	return ""
 }
 
-// findTR takes the TR from the flag, else the sidecar, else the header.
-func (r *Run) findTR(sidecar bids.Timing) error {
-	header, unset := r.series.Header().TR, r.series.Header().TRUnset
+// findTR takes the TR that is given, else the sidecar's, else the header's.
+func findTR(im image, given float64, sidecar bids.Timing, log *logs.Log) (float64, error) {
+	header := im.series.Header()
 	type claim struct {
 		tr         float64
 		file, from string
 	}
 	var claims []claim
-	if r.Settings.TR != 0 {
-		claims = append(claims, claim{r.Settings.TR, r.Name(), "--tr"})
+	if given != 0 {
+		claims = append(claims, claim{given, im.Name(), "--tr"})
 	}
 	if sidecar.TRFile != "" {
 		claims = append(claims, claim{sidecar.TR, sidecar.TRFile, "the sidecar"})
 	}
-	if !unset {
-		claims = append(claims, claim{header, r.Name(), "the header"})
+	if !header.TRUnset {
+		claims = append(claims, claim{header.TR, im.Name(), "the header"})
 	}
-	if r.TR = header; claims == nil {
+	if claims == nil {
 		switch {
-		case space.Regions(r.Domain()) != nil:
-			r.Warnf("%s: no sidecar has its RepetitionTime, so slow drifts cannot be removed; give --tr", r.Name())
-		case r.TR == 0:
-			r.Warnf("%s: the header's TR is unset (0), so slow drifts cannot be removed; give --tr", r.Name())
+		case space.Regions(im.Domain()) != nil:
+			log.Warnf("%s: no sidecar has its RepetitionTime, so slow drifts cannot be removed; give --tr", im.Name())
+		case header.TR == 0:
+			log.Warnf("%s: the header's TR is unset (0), so slow drifts cannot be removed; give --tr", im.Name())
 		default:
-			r.Warnf("%s: the header's TR of 1 looks unset; using 1 s, so give --tr if that is wrong", r.Name())
+			log.Warnf("%s: the header's TR of 1 looks unset; using 1 s, so give --tr if that is wrong", im.Name())
 		}
-		return nil
+		return header.TR, nil
 	}
 	first := claims[0]
-	if r.TR = first.tr; !PlausibleTR(r.TR) {
+	if !PlausibleTR(first.tr) {
 		advice := "give the TR in seconds with --tr"
-		if PlausibleTR(r.TR / 1000) {
-			advice = fmt.Sprintf("if those are milliseconds, give --tr %g", r.TR/1000)
+		if PlausibleTR(first.tr / 1000) {
+			advice = fmt.Sprintf("if those are milliseconds, give --tr %g", first.tr/1000)
 		}
-		return fmt.Errorf("%s: %s gives a TR of %g s, which cannot be right; %s", first.file, first.from, r.TR, advice)
+		return 0, fmt.Errorf("%s: %s gives a TR of %g s, which cannot be right; %s", first.file, first.from, first.tr, advice)
 	}
 	for _, other := range claims[1:] {
-		if math.Abs(other.tr-r.TR) > 1e-3*r.TR {
-			r.Warnf("%s: the TR disagrees: %g s from %s, %g s from %s; using %g s", other.file, r.TR, first.from, other.tr, other.from, r.TR)
+		if math.Abs(other.tr-first.tr) > 1e-3*first.tr {
+			log.Warnf("%s: the TR disagrees: %g s from %s, %g s from %s; using %[2]g s",
+				other.file, first.tr, first.from, other.tr, other.from)
 		}
 	}
-	return nil
+	return first.tr, nil
 }

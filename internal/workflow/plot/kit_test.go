@@ -11,6 +11,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/figure"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/glm"
@@ -28,7 +29,7 @@ func groupOf(t *testing.T, dir string, runs []string, given pipeline.Inputs, edi
 	for n, run := range runs {
 		manifest += fmt.Sprintf("%d\t%s\ts%[1]d\n", n, run)
 	}
-	entries := Must(study.Read(File(t, dir, "runs.tsv", manifest), study.Options{Given: given}, &pipeline.Log{}))
+	entries := Must(study.Read(File(t, dir, "runs.tsv", manifest), study.Options{Given: given}, &logs.Log{}))
 	p := &group.Plan{Runs: entries, Settings: pipeline.Defaults(), Dir: dir + "/group", Limit: machine.Unlimited}
 	p.Settings.Coverage, p.Settings.NoPage, p.Settings.Components = 0.5, true, 3
 	p.Settings.TR = 2
@@ -90,7 +91,7 @@ func without(files ...string) func(map[string]any) {
 // outcome is what a call drew and said.
 type outcome struct {
 	*figure.Figure
-	pipeline.Log
+	logs.Log
 	labels string // one on each line
 	err    error
 }

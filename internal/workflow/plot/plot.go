@@ -14,21 +14,21 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/prose"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // drawing is a call under way.
 type drawing struct {
 	Call
 	ctx     context.Context
-	log     *pipeline.Log
+	log     *logs.Log
 	options figure.Options // whose Selected is filled once the result is known
 }
 
 // Write draws the figure of a valid call into its file.
-func Write(ctx context.Context, c Call, log *pipeline.Log) (*figure.Figure, error) {
+func Write(ctx context.Context, c Call, log *logs.Log) (*figure.Figure, error) {
 	out := folder.OutFile{Path: c.Out, Overwrite: c.Overwrite, Kind: "a figure that fmrica drew", IsOwn: sheet.IsOwn}
 	if err := out.Check(); err != nil {
 		return nil, err
@@ -59,7 +59,7 @@ func Write(ctx context.Context, c Call, log *pipeline.Log) (*figure.Figure, erro
 }
 
 // Draw is Write without the file.
-func Draw(ctx context.Context, c Call, log *pipeline.Log) (*figure.Figure, error) {
+func Draw(ctx context.Context, c Call, log *logs.Log) (*figure.Figure, error) {
 	given, err := c.slices()
 	if err != nil {
 		return nil, err

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	. "github.com/fmrica/fmrica/internal/testkit"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 func TestACallIsChecked(t *testing.T) {
@@ -66,8 +66,8 @@ func TestWhatIsNoResultIsRefused(t *testing.T) {
 func TestNoFileIsReplacedUnasked(t *testing.T) {
 	c, dir := Defaults(), t.TempDir()
 	c.Dir, c.DPI, c.Select = tinyGroup(t, ""), 50, "1"
-	write := func(out string) (*pipeline.Log, error) {
-		log := &pipeline.Log{}
+	write := func(out string) (*logs.Log, error) {
+		log := &logs.Log{}
 		c.Out = dir + "/" + out
 		_, err := Write(t.Context(), c, log)
 		return log, err
@@ -98,7 +98,7 @@ func TestNoFileIsReplacedUnasked(t *testing.T) {
 	c.Width, c.DPI = 100, 50
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
-	if _, err := Write(stopped, c, &pipeline.Log{}); !errors.Is(err, context.Canceled) || string(Must(os.ReadFile(c.Out))) != earlier {
+	if _, err := Write(stopped, c, &logs.Log{}); !errors.Is(err, context.Canceled) || string(Must(os.ReadFile(c.Out))) != earlier {
 		t.Error("a failure has replaced the file", err)
 	}
 

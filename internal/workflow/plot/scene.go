@@ -23,11 +23,10 @@ var errNoMeshes = errors.New("give --surface once for each side")
 
 // scene gives a space its places, and finds what its maps are drawn on.
 func (d *drawing) scene(on *space.Space, mean []float32, records ...record) (*figure.Scene, error) {
-	_, warnings, err := template.UseParcels(d.ctx, on.Domain, d.parcels(records))
+	_, err := template.UseParcels(d.ctx, on.Domain, d.parcels(records), d.log)
 	if err != nil {
 		return nil, err
 	}
-	d.log.Add(warnings...)
 	b := figure.Backdrop{Mean: mean}
 	if grid, is := on.Domain.(*space.Grid); is {
 		b.Unoriented = slices.ContainsFunc(records, func(r record) bool { return r.GuessedSides(grid.Grid) })
@@ -99,9 +98,7 @@ func (d *drawing) underlay(on *space.Space, records []record) (*space.Underlay, 
 	if err != nil {
 		return nil, err
 	}
-	underlay, warnings, err := anatomy.Underlay(d.ctx, on)
-	d.log.Add(warnings...)
-	return underlay, err
+	return anatomy.Underlay(d.ctx, on, d.log)
 }
 
 // meshes returns those to draw on. The domain keeps only a brain's true shape, which its coordinates come from.
@@ -115,12 +112,12 @@ func (d *drawing) meshes(domain space.Domain, records []record) ([]*mesh.Mesh, e
 	if paths == nil {
 		paths = recorded
 	}
-	distorted, err := space.UseMeshes(domain, paths)
+	distorted, err := space.UseMeshes(domain, paths, nil)
 	if err != nil {
 		return nil, err
 	}
 	drawn, lacks := slices.Clone(g.Meshes), g.Lacks()
-	if distorted != nil {
+	if distorted {
 		useTrueShapes(g, recorded)
 	}
 	switch {
@@ -146,7 +143,7 @@ func recordedMeshes(records []record) (found []string, lost string) {
 // useTrueShapes leaves the domain without meshes, and so without coordinates, unless these are anatomical.
 func useTrueShapes(g *space.Grayordinates, paths []string) {
 	clear(g.Meshes)
-	if distorted, err := space.UseMeshes(g, paths); err != nil || distorted != nil {
+	if distorted, err := space.UseMeshes(g, paths, nil); err != nil || distorted {
 		clear(g.Meshes)
 	}
 }

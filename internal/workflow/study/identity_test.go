@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/fmrica/fmrica/internal/format/bids"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	. "github.com/fmrica/fmrica/internal/testkit"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // named identifies runs by their images' names alone.
@@ -57,7 +57,7 @@ func TestAManifestsRunsAreIdentifiedAndFiltered(t *testing.T) {
 		"[a b]":   {Participants: []string{"sub-1"}},
 		"[b]":     {Sessions: []string{"post"}, Tasks: []string{"film"}},
 	} {
-		var log pipeline.Log
+		var log logs.Log
 		runs := Must(Read(manifest, Options{Filter: filter}, &log))
 		if got := fmt.Sprint(IDs(runs)); got != want || log.Warnings != nil {
 			t.Errorf("%+v: %s %v", filter, got, log.Warnings)
@@ -68,7 +68,7 @@ func TestAManifestsRunsAreIdentifiedAndFiltered(t *testing.T) {
 		"together":          {Sessions: []string{"pre"}, Tasks: []string{"film"}},
 		"for a BIDS folder": {Space: "T1w"},
 	} {
-		_, err := Read(manifest, Options{Filter: filter}, &pipeline.Log{})
+		_, err := Read(manifest, Options{Filter: filter}, &logs.Log{})
 		Mentions(t, err, "m.tsv", cause)
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
@@ -26,7 +27,7 @@ var manifestColumns = []string{
 	"subject", "session", "task", "tr", "chunk",
 }
 
-func readManifest(path string, given pipeline.Inputs, log *pipeline.Log) ([]Entry, error) {
+func readManifest(path string, given pipeline.Inputs, log *logs.Log) ([]Entry, error) {
 	t, err := table.Read(path, "id", "bold")
 	if err != nil {
 		return nil, err

@@ -15,6 +15,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/bids"
 	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
@@ -37,7 +38,7 @@ func (r Entry) Settings(s pipeline.Settings) pipeline.Settings {
 }
 
 // Inspect checks the run's files.
-func (r Entry) Inspect(ctx context.Context, s pipeline.Settings, limit machine.Bytes, w pipeline.Watcher) (*pipeline.Run, error) {
+func (r Entry) Inspect(ctx context.Context, s pipeline.Settings, limit machine.Bytes, w logs.Watcher) (*pipeline.Run, error) {
 	if r.Problem != "" {
 		return nil, errors.New(r.Problem)
 	}
@@ -72,7 +73,7 @@ func IsList(path string) bool {
 }
 
 // Read lists the runs of a BIDS or fMRIPrep folder, or of a manifest.
-func Read(input string, o Options, log *pipeline.Log) ([]Entry, error) {
+func Read(input string, o Options, log *logs.Log) ([]Entry, error) {
 	if info, err := os.Stat(input); err != nil || !info.IsDir() {
 		if err == nil && o.Raw+o.Filter.Space+o.Filter.Desc+o.Filter.Seg != "" {
 			return nil, fmt.Errorf("%s: is a manifest, and --raw, --space, --desc and --seg are for a BIDS folder; edit the manifest instead", input)
@@ -91,7 +92,7 @@ func Read(input string, o Options, log *pipeline.Log) ([]Entry, error) {
 }
 
 // readChosen lists the runs of a manifest that the filter takes.
-func readChosen(manifest string, o Options, log *pipeline.Log) ([]Entry, error) {
+func readChosen(manifest string, o Options, log *logs.Log) ([]Entry, error) {
 	runs, err := readManifest(manifest, o.Given, log)
 	if err != nil {
 		return nil, err
@@ -104,7 +105,7 @@ func readChosen(manifest string, o Options, log *pipeline.Log) ([]Entry, error) 
 }
 
 // Files lists 4D images as runs. Those with BIDS names get their files by its rules.
-func Files(paths []string, o Options, log *pipeline.Log) ([]Entry, error) {
+func Files(paths []string, o Options, log *logs.Log) ([]Entry, error) {
 	var found []bids.FileSet
 	stems := map[string]int{}
 	for i, path := range paths {
@@ -124,7 +125,7 @@ func Files(paths []string, o Options, log *pipeline.Log) ([]Entry, error) {
 	return runs, nil
 }
 
-func (o Options) adopt(found []bids.FileSet, log *pipeline.Log) []Entry {
+func (o Options) adopt(found []bids.FileSet, log *logs.Log) []Entry {
 	var runs []Entry
 	var unusedConfounds, noEvents int
 	for _, f := range found {

@@ -8,9 +8,9 @@ import (
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
@@ -86,7 +86,7 @@ func foldersWhere(examples []example, test func(example) bool) (names string, co
 }
 
 // compare returns the features and the spectra that the examples share, and refuses one that is unlike the others.
-func compare(examples []example, log *pipeline.Log) ([]string, classifier.Spectra, error) {
+func compare(examples []example, log *logs.Log) ([]string, classifier.Spectra, error) {
 	const others = "the other runs"
 	var measured []*classifier.Measured
 	for _, e := range examples {

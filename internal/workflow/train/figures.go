@@ -8,9 +8,9 @@ import (
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/classify"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 const (
@@ -59,7 +59,7 @@ func (s trainingSet) holdOut(ctx context.Context) (h heldOutScores, err error) {
 }
 
 // figures returns nil, with a warning, if they would rest on too little.
-func (h heldOutScores) figures(cut, keep float64, people []string, log *pipeline.Log) *classifier.HeldOut {
+func (h heldOutScores) figures(cut, keep float64, people []string, log *logs.Log) *classifier.HeldOut {
 	signal, noise := len(h.all.Signal), len(h.all.Noise)
 	if len(people) < fewestPeople || min(signal, noise) < fewestLabels {
 		log.Warnf("too few people or labels to tell how well it does: %d people, %d signal and %d noise, "+
@@ -88,7 +88,7 @@ func (h heldOutScores) figures(cut, keep float64, people []string, log *pipeline
 
 // checkRuns warns of labels that the other people's do not foretell. A bare list has nothing
 // to tie it to its components, so that is the only sign of one from another run, or counted from 0.
-func (h heldOutScores) checkRuns(examples []example, log *pipeline.Log) {
+func (h heldOutScores) checkRuns(examples []example, log *logs.Log) {
 	const nearChance = 0.65 // an area under the ROC curve
 	if h.all.AUC() < nearChance {
 		log.Warnf("the features hardly tell these labels apart; " +

@@ -9,7 +9,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/inputs"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
 // The names that FSL gives.
@@ -88,7 +88,7 @@ func (f runFolder) image(stems ...string) string {
 }
 
 // labelsFile prefers FIX's name, and never passes over a broken link to it.
-func (f runFolder) labelsFile(log *pipeline.Log) (string, error) {
+func (f runFolder) labelsFile(log *logs.Log) (string, error) {
 	path := f.first(exists, handLabelsFile, result.LabelsFile)
 	if path == "" || path == filepath.Join(f.ica, result.LabelsFile) {
 		var warnings []string
@@ -106,7 +106,7 @@ func (f runFolder) labelsFile(log *pipeline.Log) (string, error) {
 type reading struct {
 	tr            float64 // for one that does not say; 0 if not given
 	dvars, design bool    // whether to get these from a FEAT folder
-	log           *pipeline.Log
+	log           *logs.Log
 }
 
 // read returns the run with a TR, and with whatever else the folder has.

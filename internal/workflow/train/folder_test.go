@@ -14,14 +14,14 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/nifti"
 )
 
 func readFolder(t *testing.T, dir string, tr float64) (*result.Run, []string, error) {
-	log := &pipeline.Log{}
+	log := &logs.Log{}
 	f, err := findFolder(dir)
 	if err != nil {
 		return nil, nil, err
@@ -37,7 +37,7 @@ func TestAFolderIsFoundFromEitherLevel(t *testing.T) {
 		want := File(t, "a.feat", name, "[1]")
 		for _, named := range []string{"a.feat", "a.feat/", ica, ica + "/."} {
 			f := Must(findFolder(named))
-			if f.ica != ica || f.feat != "a.feat" || Must(f.labelsFile(&pipeline.Log{})) != want {
+			if f.ica != ica || f.feat != "a.feat" || Must(f.labelsFile(&logs.Log{})) != want {
 				t.Errorf("%s: %+v", named, f)
 			}
 		}
@@ -164,7 +164,7 @@ func TestAFEATFolderGivesWhatAResultHas(t *testing.T) {
 		t.Error(sd)
 	}
 	f := Must(findFolder(dir))
-	if r := Must(f.read(t.Context(), reading{log: &pipeline.Log{}})); r.Effects != nil || !math.IsNaN(r.Verdicts[2].DVARS) {
+	if r := Must(f.read(t.Context(), reading{log: &logs.Log{}})); r.Effects != nil || !math.IsNaN(r.Verdicts[2].DVARS) {
 		t.Error("the design or the run was read unasked")
 	}
 }
@@ -183,7 +183,7 @@ func TestFEATFoldersAreLearntFromAndLabelledWithAllTheyHave(t *testing.T) {
 	}
 	followed := SlowAndFast(10, 10, 200, 0).Slice(19, 20, 0, 200)
 	File(t, folders[0], "design.mat", "/NumWaves 1\n/Matrix\n"+Columns(followed))
-	log := &pipeline.Log{}
+	log := &logs.Log{}
 	r := Must(LabelCall{Folder: folders[0], Classifier: learning.Out}.Do(t.Context(), log))
 	if noise := result.Noise(r.Labels()); fmt.Sprint(noise) != "[10 11 12 13 14 15 16 17 18]" {
 		t.Error(noise)

@@ -9,8 +9,8 @@ import (
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // LabelCall is a call of fmrica label. Without Out, it writes nothing.
@@ -28,7 +28,7 @@ func (c LabelCall) Validate() error {
 }
 
 // Do returns the folder's run with the classifier's verdicts.
-func (c LabelCall) Do(ctx context.Context, log *pipeline.Log) (*result.Run, error) {
+func (c LabelCall) Do(ctx context.Context, log *logs.Log) (*result.Run, error) {
 	trained, err := classifier.Read(c.Classifier)
 	if err != nil {
 		return nil, err
@@ -44,7 +44,7 @@ func (c LabelCall) Do(ctx context.Context, log *pipeline.Log) (*result.Run, erro
 	if err := trained.Label(r); err != nil {
 		return nil, fmt.Errorf("%s: %w", c.Folder, err)
 	}
-	log.Add(trained.Doubts(c.Folder, r)...)
+	trained.WarnOf(c.Folder, r, log)
 	if c.Out == "" {
 		return r, nil
 	}

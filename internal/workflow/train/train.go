@@ -11,6 +11,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/classify"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
@@ -55,7 +56,7 @@ func (c Call) Validate() error {
 }
 
 // Do trains a classifier and writes it.
-func (c Call) Do(ctx context.Context, log *pipeline.Log) (*classifier.Classifier, error) {
+func (c Call) Do(ctx context.Context, log *logs.Log) (*classifier.Classifier, error) {
 	var folders []runFolder
 	for _, named := range slices.Sorted(slices.Values(c.Folders)) { // so that their order changes no digit
 		f, err := findFolder(named)
@@ -128,7 +129,7 @@ func (s *trainingSet) add(e example, run int, features []string) {
 	}
 }
 
-func learn(ctx context.Context, examples []example, keep float64, log *pipeline.Log) (*classifier.Classifier, error) {
+func learn(ctx context.Context, examples []example, keep float64, log *logs.Log) (*classifier.Classifier, error) {
 	features, spectra, err := compare(examples, log)
 	if err != nil {
 		return nil, err
@@ -164,7 +165,7 @@ func uncorrected(examples []example) bool {
 }
 
 // remarkOn says what would make the held-out figures mean less than they seem to.
-func remarkOn(examples []example, log *pipeline.Log) {
+func remarkOn(examples []example, log *logs.Log) {
 	all := uncorrected(examples)
 	if names, n := foldersWhere(examples, func(e example) bool { return e.Untouched || all }); n > 0 {
 		log.Warnf("nobody has corrected the labels of %d of the %d runs (%s), so they teach only what the rule "+

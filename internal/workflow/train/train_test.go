@@ -10,9 +10,9 @@ import (
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
-	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 // lab writes a run for each subject that is named, with that many components of each label.
@@ -29,9 +29,9 @@ func callFor(t *testing.T, folders ...string) Call {
 	return Call{Folders: folders, KeepSignal: 0.9, Options: Options{TR: 2, Out: filepath.Join(t.TempDir(), "lab.json")}}
 }
 
-func trained(t *testing.T, c Call) (*classifier.Classifier, *pipeline.Log) {
+func trained(t *testing.T, c Call) (*classifier.Classifier, *logs.Log) {
 	t.Helper()
-	log := &pipeline.Log{}
+	log := &logs.Log{}
 	got, err := c.Do(t.Context(), log)
 	OK(t, err)
 	return got, log
@@ -39,7 +39,7 @@ func trained(t *testing.T, c Call) (*classifier.Classifier, *pipeline.Log) {
 
 func refusal(t *testing.T, c Call) error {
 	t.Helper()
-	_, err := c.Do(t.Context(), &pipeline.Log{})
+	_, err := c.Do(t.Context(), &logs.Log{})
 	if exists(c.Out) && !c.Overwrite && err != nil && !strings.Contains(err.Error(), c.Out) {
 		t.Error("a refusal left a file")
 	}
@@ -208,7 +208,7 @@ func TestUncorrectedLabelsAreWarnedOf(t *testing.T) {
 		for n, labels := range known {
 			examples = append(examples, example{runFolder: runFolder{named: "abc"[n : n+1]}, KnownLabels: labels})
 		}
-		log := &pipeline.Log{}
+		log := &logs.Log{}
 		remarkOn(examples, log)
 		Mentions(t, fmt.Sprint(log.Warnings), want)
 		Mentions(t, log.Notices, fmt.Sprintf("No sub- in the paths of %d runs", len(known)))
@@ -250,7 +250,7 @@ func TestNothingOfAPersonsIsReplaced(t *testing.T) {
 	Mentions(t, refusal(t, learning), "give --overwrite")
 	labelTo := func(out string, overwrite bool) string {
 		call := LabelCall{Folder: folders[0], Classifier: learning.Out, Options: Options{TR: 2, Out: out, Overwrite: overwrite}}
-		_, err := call.Do(t.Context(), &pipeline.Log{})
+		_, err := call.Do(t.Context(), &logs.Log{})
 		return fmt.Sprint(err)
 	}
 	out := filepath.Join(folders[0], "new", "auto.txt")

@@ -1,4 +1,5 @@
-package pipeline
+// Package templates brings the known maps, the atlas and the anatomy that a call names onto its data.
+package templates
 
 import (
 	"cmp"
@@ -17,6 +18,7 @@ import (
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/template"
 	"github.com/fmrica/fmrica/internal/stats/spatial"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/mask"
@@ -25,16 +27,16 @@ import (
 // leastLikeness is the correlation from which a component takes a network's name.
 const leastLikeness = 0.3
 
-// Templates is the known maps and the anatomy that a call names. Each may be nil.
-type Templates struct {
+// Set is the known maps and the anatomy that a call names. Each may be nil.
+type Set struct {
 	maps, networks, atlas *template.Template
 	anatomy               *template.Anatomy
 	origins               map[*template.Template]string // the name that says which space each is in
 }
 
-// OpenTemplates reads their headers and names.
-func OpenTemplates(ctx context.Context, named result.Templates) (t *Templates, err error) {
-	t = &Templates{origins: map[*template.Template]string{}}
+// Open reads their headers and names.
+func Open(ctx context.Context, named result.Templates) (t *Set, err error) {
+	t = &Set{origins: map[*template.Template]string{}}
 	if t.maps, err = t.open(ctx, named.Maps, false); err != nil {
 		return nil, err
 	}
@@ -53,7 +55,7 @@ func OpenTemplates(ctx context.Context, named result.Templates) (t *Templates, e
 	return t, err
 }
 
-func (t *Templates) open(ctx context.Context, named []string, labels bool) (*template.Template, error) {
+func (t *Set) open(ctx context.Context, named []string, labels bool) (*template.Template, error) {
 	if len(named) == 0 {
 		return nil, nil
 	}
@@ -91,7 +93,7 @@ func fromResult(source *template.Source) (bold string, err error) {
 	return cmp.Or(s.Inputs.Bold...), err
 }
 
-func (t *Templates) all() []*template.Template {
+func (t *Set) all() []*template.Template {
 	all := []*template.Template{t.maps, t.networks, t.atlas}
 	if t.anatomy != nil {
 		all = append(all, t.anatomy.Template)
@@ -100,7 +102,7 @@ func (t *Templates) all() []*template.Template {
 }
 
 // Files lists every file that is read.
-func (t *Templates) Files() (files []string) {
+func (t *Set) Files() (files []string) {
 	for _, one := range t.all() {
 		files = append(files, one.Files...)
 	}
@@ -108,7 +110,7 @@ func (t *Templates) Files() (files []string) {
 }
 
 // Memory is about what using them takes on that many rows. The anatomy is used only for a page.
-func (t *Templates) Memory(rows int, page bool) (need machine.Bytes) {
+func (t *Set) Memory(rows int, page bool) (need machine.Bytes) {
 	for _, one := range []*template.Template{t.maps, t.networks, t.atlas} {
 		if one != nil {
 			need += one.Memory(rows)
@@ -121,7 +123,7 @@ func (t *Templates) Memory(rows int, page bool) (need machine.Bytes) {
 }
 
 // Given is the number of maps that are given instead of found, or 0.
-func (t *Templates) Given() int {
+func (t *Set) Given() int {
 	if t.maps == nil {
 		return 0
 	}
@@ -129,7 +131,7 @@ func (t *Templates) Given() int {
 }
 
 // Check refuses templates that cannot lie over a run, by its name and its domain.
-func (t *Templates) Check(bold string, d space.Domain) error {
+func (t *Set) Check(bold string, d space.Domain) error {
 	for _, one := range t.all() {
 		origin, isKnownMaps := t.origins[one]
 		if !isKnownMaps {
@@ -150,12 +152,11 @@ func (t *Templates) Check(bold string, d space.Domain) error {
 }
 
 // Maps returns the given maps on a space, and names those that cannot be fitted there.
-func (t *Templates) Maps(ctx context.Context, s *space.Space, log *Log) (*mask.Matrix, error) {
-	maps, warnings, err := t.maps.Maps(ctx, s)
+func (t *Set) Maps(ctx context.Context, s *space.Space, log *logs.Log) (*mask.Matrix, error) {
+	maps, err := t.maps.Maps(ctx, s, log)
 	if err != nil {
 		return nil, err
 	}
-	log.Add(warnings...)
 	describe := func(components []int) string {
 		names := result.NamesOf(components)
 		for n, i := range components {
@@ -185,7 +186,7 @@ func (t *Templates) Maps(ctx context.Context, s *space.Space, log *Log) (*mask.M
 }
 
 // Name returns the network that each of some maps is likest, or else the given maps' own names, or nil.
-func (t *Templates) Name(ctx context.Context, s *space.Space, maps *mask.Matrix, log *Log) ([]result.Network, error) {
+func (t *Set) Name(ctx context.Context, s *space.Space, maps *mask.Matrix, log *logs.Log) ([]result.Network, error) {
 	var named []result.Network
 	if t.networks == nil {
 		for i := 0; i < t.Given() && t.maps.Named; i++ {
@@ -193,11 +194,10 @@ func (t *Templates) Name(ctx context.Context, s *space.Space, maps *mask.Matrix,
 		}
 		return named, nil
 	}
-	known, warnings, err := t.networks.Maps(ctx, s)
+	known, err := t.networks.Maps(ctx, s, log)
 	if err != nil {
 		return nil, err
 	}
-	log.Add(warnings...)
 	likeness := spatial.Likeness(maps, known)
 	for i := range likeness.RawMatrix().Rows {
 		best := floats.MaxIdx(likeness.RawRowView(i))
@@ -211,34 +211,38 @@ func (t *Templates) Name(ctx context.Context, s *space.Space, maps *mask.Matrix,
 }
 
 // Backdrop returns the atlas on a space and, if there is to be a page, the anatomy.
-func (t *Templates) Backdrop(ctx context.Context, s *space.Space, page bool, log *Log) (b result.Backdrop, err error) {
-	var warnings []string
+func (t *Set) Backdrop(ctx context.Context, s *space.Space, page bool, log *logs.Log) (b result.Backdrop, err error) {
 	if t.atlas != nil {
-		if b.Atlas, warnings, err = t.atlas.Atlas(s); err != nil {
+		if b.Atlas, err = t.atlas.Atlas(s, log); err != nil {
 			return b, err
 		}
-		log.Add(warnings...)
 	}
 	if t.anatomy != nil && page {
-		b.Underlay, warnings, err = t.anatomy.Underlay(ctx, s)
-		log.Add(warnings...)
+		b.Underlay, err = t.anatomy.Underlay(ctx, s, log)
 	}
 	return b, err
 }
 
 // CheckOverlap refuses, before the long work, templates that do not meet a space; the given maps only if asked to.
-func (t *Templates) CheckOverlap(ctx context.Context, s *space.Space, maps bool) error {
-	var unheard Log
+func (t *Set) CheckOverlap(ctx context.Context, s *space.Space, maps bool) error {
 	if maps && t.maps != nil {
-		if _, err := t.Maps(ctx, s, &unheard); err != nil {
+		if _, err := t.Maps(ctx, s, nil); err != nil {
 			return err
 		}
 	}
 	if t.networks != nil {
-		if _, _, err := t.networks.Maps(ctx, s); err != nil {
+		if _, err := t.networks.Maps(ctx, s, nil); err != nil {
 			return err
 		}
 	}
-	_, err := t.Backdrop(ctx, s, true, &unheard)
+	_, err := t.Backdrop(ctx, s, true, nil)
 	return err
+}
+
+// CheckRoom refuses an anatomy that the memory cannot hold.
+func (t *Set) CheckRoom() error {
+	if t.anatomy == nil {
+		return nil
+	}
+	return t.anatomy.CheckRoom()
 }
