@@ -11,7 +11,7 @@ import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
-	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/report"
@@ -103,7 +103,7 @@ func TestAProgramsOwnRecordIsKeptAndReadBack(t *testing.T) {
 		Mask: mask.New(Grid(3, 4, 5), func(int) bool { return true }), Mean: make([]float32, 60), Result: fit,
 		Record: report.Record{Inputs: map[string]any{"bold": "one.nii"}, Settings: map[string]any{"alpha": "mine"}},
 	}, report.Settings{Threshold: 1.5}))
-	if r := Must(result.ReadRun(t.Context(), dir)); !mat.Equal(r.Fit.Maps, fit.Maps) || r.Z.Rule.Level != 1.5 {
+	if r := Must(store.ReadRun(t.Context(), dir)); !mat.Equal(r.Fit.Maps, fit.Maps) || r.Z.Rule.Level != 1.5 {
 		t.Error("the result is not read back as it was written")
 	}
 }

@@ -14,9 +14,11 @@ import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -123,10 +125,11 @@ func (f *Folder) Write(ctx context.Context, run Run, s Settings) ([]string, erro
 		r.Settings.Method, r.Settings.AutoComponents = fmt.Sprint(method), run.Settings["auto_components"] == true
 	}
 	r.Z = result.ZScored(r.Space, r.Fit.Maps, s.Threshold, nil)
-	added := r.ComponentWarnings()
-	r.Warnings = slices.Concat(run.Warnings, added)
-	if err := r.Write(ctx, (*folder.Stage)(f), page.Run); err != nil {
+	var added logs.Log
+	r.Warn(&added)
+	r.Warnings = slices.Concat(run.Warnings, added.Warnings)
+	if err := store.WriteRun(ctx, (*folder.Stage)(f), r, page.Run); err != nil {
 		return nil, err
 	}
-	return added, nil
+	return added.Warnings, nil
 }

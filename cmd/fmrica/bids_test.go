@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -83,7 +83,7 @@ func TestBatchRedoesWhatIsDamagedOrInterrupted(t *testing.T) {
 	cmd := exec.CommandContext(t.Context(), "fmrica", append(call, "-k=30")...)
 	OK(t, cmd.Start())
 	for range 60_000 {
-		if s, err := result.ReadSummary(d.result(out, 0)); err == nil && s.Components == 30 {
+		if s, err := store.ReadSummary(d.result(out, 0)); err == nil && s.Components == 30 {
 			break
 		}
 		time.Sleep(time.Millisecond)

@@ -228,6 +228,9 @@ func TestNoAxisOrderMirrorsTheBrain(t *testing.T) {
 		t.Error("sides are marked without an orientation")
 	}
 	Mentions(t, b.text("orientation"), "left and right are unknown")
+	if axial := b.painted("axial"); axial.X < 0.65 {
+		t.Errorf("the first axis does not run from right to left, as the written sform has it: %+v", axial)
+	}
 
 	for i := range volumes {
 		volumes[i] = volumes[i][9*480 : 10*480]
@@ -261,6 +264,7 @@ func TestTheOtherPagesInABrowser(t *testing.T) {
 	Mentions(t, b.text("runs"), "lostfailed", "<i>#1 100%?")
 	b.do(chromedp.Navigate(eval[string](b, "document.querySelector('#runs a').href")))
 	b.shows("ic01")
+	Mentions(t, eval[string](b, `$("study").href`), "/batch/index.html")
 }
 
 func TestLabelsMakeTheRoundTrip(t *testing.T) {

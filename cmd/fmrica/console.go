@@ -16,6 +16,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/logs"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 // console shows warnings on stderr and, on a terminal, a bar for the current step.
@@ -98,11 +99,8 @@ func printWhere(c *call, dir string) {
 }
 
 func formatP(p float64) string {
-	switch {
-	case math.IsNaN(p):
+	if math.IsNaN(p) {
 		return "n/a"
-	case p < 0.001:
-		return "<0.001"
 	}
-	return fmt.Sprintf("%.3f", p)
+	return view.PValue(p)
 }

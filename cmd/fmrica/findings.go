@@ -124,7 +124,7 @@ func printDesign(r *result.Components) {
 		printTable(rows...)
 	}
 	for _, e := range others {
-		if e.Term != firstlevel.WholeDesign {
+		if !e.IsF {
 			fmt.Printf("Contrast %s: %s\n", printable(e.Term), strongest(e))
 		} else if len(r.Effects)-len(others) > 1 { // of one condition, it is the same test
 			fmt.Println("All conditions:", strongest(e))

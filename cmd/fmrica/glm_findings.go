@@ -1,16 +1,15 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"runtime"
 	"slices"
-	"strings"
 
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/view"
 	"github.com/fmrica/fmrica/internal/workflow/glm"
 )
 
@@ -55,13 +54,16 @@ func printTests(r *result.Tests) {
 		}
 		printLines([]string{fmt.Sprintf("%s (%s%s), by %s:", t.Name, levelOf(t.Test, r.Design), meaning, t.Shuffled())})
 		var rows [][]string
-		for _, name := range measure.Names() {
-			if p, tested := t.SmallestP[name]; tested {
-				count, strongest := passed(r, t, name)
-				rows = append(rows, []string{
-					"  " + name, count, "smallest p " + formatP(p), "p_any " + formatP(t.PAny[name]), discoveries(t, name), strongest,
-				})
+		test := view.Test{Test: t, Of: r}
+		for _, o := range test.Outcomes(test.Ranked(view.Options{Selected: r.Selected})) {
+			name, discoveries := o.Measure.Name, ""
+			if name != measure.Maps {
+				discoveries = fmt.Sprintf("%g with q < %g", o.Discoveries, result.Alpha)
 			}
+			rows = append(rows, []string{
+				"  " + name, o.Passed, "smallest p " + formatP(t.SmallestP[name]), "p_any " + formatP(t.PAny[name]),
+				discoveries, o.Strongest,
+			})
 		}
 		printTable(rows...)
 	}
@@ -69,44 +71,4 @@ func printTests(r *result.Tests) {
 		key += "; of those with q < 0.05, 5% may be false"
 	}
 	fmt.Println(key)
-}
-
-// discoveries counts what passes the false discovery rate. Maps have none.
-func discoveries(t *result.Test, of string) string {
-	if of == measure.Maps {
-		return ""
-	}
-	count := 0
-	for _, f := range t.Findings {
-		if f.Measure == of && f.Q < result.Alpha {
-			count++
-		}
-	}
-	return fmt.Sprintf("%d with q < %g", count, result.Alpha)
-}
-
-// passed counts what has passed of a measure, and describes the strongest of it.
-func passed(r *result.Tests, t *result.Test, of string) (count, strongest string) {
-	name := func(i int) string { return strings.TrimSuffix(result.Name(i)+" ("+r.Networks[i]+")", " ()") }
-	if of == measure.Maps && len(t.Clusters) > 0 {
-		first := t.Clusters[0]
-		return prose.Count(len(t.Clusters), "cluster"), name(first.Component) + ": " + t.Direction(first.Peak.Z)
-	}
-	var findings []result.Finding
-	for _, f := range t.Findings {
-		if f.Measure == of && f.Corrected < result.Alpha {
-			findings = append(findings, f)
-		}
-	}
-	if len(findings) == 0 {
-		return "nothing passed", ""
-	}
-	best := slices.MinFunc(findings, func(a, b result.Finding) int { return cmp.Compare(a.P, b.P) })
-	strongest = name(best.A)
-	if best.B >= 0 {
-		strongest += " with " + name(best.B)
-	} else if best.Condition != "" {
-		strongest += " in " + best.Condition
-	}
-	return fmt.Sprint(len(findings), " passed"), strongest + ": " + t.Direction(best.T)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
@@ -38,7 +39,7 @@ func (t tally) share(truth fix.Label) float64 { return t[truth][0] / t[truth][1]
 // asMelodic copies a result's time courses, its labels and perhaps its maps into a MELODIC folder.
 func asMelodic(t *testing.T, run string, withMaps bool) string {
 	dir := filepath.Join(t.TempDir(), filepath.Base(run))
-	File(t, dir, "melodic_mix", Columns(Must(result.ReadRunTables(run)).Fit.TimeCourses))
+	File(t, dir, "melodic_mix", Columns(Must(store.ReadRun(t.Context(), run)).Fit.TimeCourses))
 	names := map[string]string{"hand_labels_noise.txt": "hand_labels_noise.txt"}
 	if withMaps {
 		names["maps_stat.nii.gz"], names["mean.nii.gz"] = "melodic_IC.nii.gz", "mean.nii.gz"

@@ -17,7 +17,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -77,9 +77,9 @@ func (p phantom) args(more ...string) []string {
 	return append([]string{p.bold, "--mask", p.mask, "--design", p.events}, more...)
 }
 
-func summaryOf(t *testing.T, dir string) *result.Summary {
+func summaryOf(t *testing.T, dir string) *store.Summary {
 	t.Helper()
-	s, err := result.ReadSummary(dir)
+	s, err := store.ReadSummary(dir)
 	if OK(t, err); !s.Whole(dir) {
 		t.Fatalf("%s is not whole", dir)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/fmrica/fmrica/internal/figure"
 	"github.com/fmrica/fmrica/internal/figure/sheet"
 	"github.com/fmrica/fmrica/internal/system/flags"
+	"github.com/fmrica/fmrica/internal/view"
 	"github.com/fmrica/fmrica/internal/workflow/plot"
 )
 
@@ -29,8 +30,8 @@ Examples:
   fmrica plot rest-by-group --what values --out scatter.svg`,
 		},
 		flags: append([]flags.Flag{{
-			Name: "what", Step: content, Value: &p.What, Choices: plot.Kinds,
-			Usage: "the `KIND` of figure: " + joined(plot.Kinds),
+			Name: "what", Step: content, Value: &p.What, Choices: view.Figures,
+			Usage: "the `KIND` of figure: " + joined(view.Figures),
 		}, {
 			Name: "select", Step: content, Value: (*flags.Joined)(&p.Select),
 			Usage: "the `COMPONENTS`, as in 1,4,7-9, or all; without it, all that is not noise",

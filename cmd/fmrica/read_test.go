@@ -10,6 +10,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
@@ -20,13 +21,13 @@ func readsBack(t *testing.T, dir string) {
 	again := filepath.Join(t.TempDir(), "again")
 	stage := Must(folder.Begin(again, folder.Options{Kind: "decompose"}))
 	if summaryOf(t, dir).Runs > 0 {
-		g := Must(result.ReadGroup(t.Context(), dir))
+		g := Must(store.ReadGroup(t.Context(), dir))
 		g.Settings.Melodic = false // which needs the runs
-		OK(t, g.Write(t.Context(), stage, func(g *result.Group) ([]byte, error) { return page.Group(g, nil) }))
+		OK(t, store.WriteGroup(t.Context(), stage, g, func(g *result.Group) ([]byte, error) { return page.Group(g, nil) }))
 	} else {
-		r := Must(result.ReadRun(t.Context(), dir))
+		r := Must(store.ReadRun(t.Context(), dir))
 		r.Settings.Melodic = false // its percent signal change needs the run
-		OK(t, r.Write(t.Context(), stage, page.Run))
+		OK(t, store.WriteRun(t.Context(), stage, r, page.Run))
 	}
 	before := snapshot(dir)
 	for name, content := range snapshot(again) {
@@ -55,8 +56,8 @@ func TestAResultIsReadBackWhole(t *testing.T) {
 	readsBack(t, p.dir+"/group")
 
 	File(t, out, "timecourses.tsv", "ic01\n1\n")
-	_, err := result.ReadRun(t.Context(), out)
+	_, err := store.ReadRun(t.Context(), out)
 	Mentions(t, err, "timecourses.tsv: does not fit")
-	_, err = result.ReadRun(t.Context(), p.dir)
+	_, err = store.ReadRun(t.Context(), p.dir)
 	Mentions(t, err, "has no components")
 }

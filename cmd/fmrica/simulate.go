@@ -9,7 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/simulate"
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/folder"
@@ -106,7 +106,7 @@ func (c *call) simulate(study simulate.Study) error {
 	if err := write(c.ctx, stage.Dir(), c.log.Step("simulate")); err != nil {
 		return stage.Explain(err)
 	}
-	record := result.NewCommon(c.commandLine(), struct{}{}, settings, nil, nil)
+	record := store.NewCommon(c.commandLine(), struct{}{}, settings, nil, nil)
 	if err := stage.Commit(c.ctx, record); err != nil {
 		return err
 	}

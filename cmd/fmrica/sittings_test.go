@@ -16,6 +16,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -185,7 +186,7 @@ func TestLabelsSavedInTheViewersFolderCount(t *testing.T) {
 			batch := []string{"batch", runs, "--melodic", "--denoise", "--out", study}
 			fmrica(t, append(batch, "-k=3")...)
 			dir := study + "/run01"
-			viewer := filepath.Join(dir, result.ViewerFolder)
+			viewer := filepath.Join(dir, store.ViewerFolder)
 			if labelsIn(viewer, 3) != labelsIn(dir, 3) {
 				t.Error("the viewer does not find the labels")
 			}

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
-	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/stats/spatial"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/mask"
@@ -93,7 +93,7 @@ func realGroup(t *testing.T, study string, flags ...string) string {
 
 // likeSmiths returns the measure of a study's groups: the mean, over Smith's ten networks, of the best |r| with a map.
 func likeSmiths(t *testing.T, study string) func(group string) float64 {
-	maps := func(group string) *mask.Matrix { return Must(result.ReadGroup(t.Context(), group)).Fit.Maps }
+	maps := func(group string) *mask.Matrix { return Must(store.ReadGroup(t.Context(), group)).Fit.Maps }
 	smith := maps(realGroup(t, study, "--maps", Data(t, "templates/smith10.nii.gz")))
 	return func(group string) (mean float64) {
 		r := spatial.Likeness(smith, maps(group))

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
 )
@@ -125,7 +125,7 @@ func TestAClassifierChangesOnlyTheLabels(t *testing.T) {
 	for i, p := range numbers(after["noise_probability"]) {
 		within(t, "the probability", numbers(probabilities)[i], p, 0.0006)
 	}
-	if back := Must(result.ReadRunTables(learnt)); !slices.Equal(back.NoiseProbability, numbers(after["noise_probability"])) {
+	if back := Must(store.ReadRun(t.Context(), learnt)); !slices.Equal(back.NoiseProbability, numbers(after["noise_probability"])) {
 		t.Error(back.NoiseProbability)
 	}
 	Mentions(t, refused(t, "denoise", runs[0], "--labels", out, "-o", out+".nii"), "another result", "or give --remove")

@@ -107,14 +107,14 @@ func TestAVisitsPageInABrowser(t *testing.T) {
 	b.until("document.body.dataset.showing === 'group:session'")
 	Mentions(t, b.text("overview"), "within people", "between people", "p_any", "q < 0.05")
 	Mentions(t, b.text("plot"), "ses-1", "ses-3", "patient")
-	if count("#plot .person") != 16 || count("#plot .subject") != 44 || count("#matrix .mark") > 0 {
+	if count("#plot .person") != 16 || count("#plot .subject") != 44 || count("#matrix circle") > 0 {
 		t.Error("each person should have a line, each visit a dot, and no connection a mark")
 	}
 	b.click("#overview tbody tr:nth-child(6)")
 	b.until("document.body.dataset.showing === 'group'")
-	Mentions(t, b.text("chosen"), "ic03 with ic04", ", q 0.0")
-	Mentions(t, b.text("matrix-note"), "below the diagonal (p_any 0.0")
-	if count("#matrix .mark") != 2 || count("#matrix .ring") < 2 {
-		t.Error("the planted connection lacks a mark or a ring")
+	Mentions(t, b.text("chosen"), "ic03 – ic04", ", FWE p = 0.0")
+	Mentions(t, b.text("matrix-note"), "below the diagonal", "p_any 0.0")
+	if count("#matrix .fwe") != 2 {
+		t.Error("the planted connection lacks its marks")
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/figure/sheet"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 const tickLength = 2
@@ -51,9 +52,9 @@ func (a axis) ticks(most int) (ticks []tick) {
 // tickLabel has the digits down to a power of ten.
 func tickLabel(value float64, exponent int) string {
 	if value == 0 || exponent < -5 || exponent > 5 {
-		return significant(value, 6)
+		return view.Significant(value, 6)
 	}
-	return decimal(value, max(0, -exponent))
+	return view.Decimal(value, max(0, -exponent))
 }
 
 func widestTick(ticks []tick) (width float64) {

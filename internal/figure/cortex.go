@@ -4,21 +4,17 @@ import (
 	"image/color"
 	"math"
 	"slices"
-	"strings"
 
-	"github.com/fmrica/fmrica/internal/display"
 	"github.com/fmrica/fmrica/internal/figure/sheet"
-	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/space/mesh"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 // cortexView is a mesh seen from one side.
 type cortexView struct {
-	display.Raster
+	view.Raster
 	name          string
 	rows          []int32 // of each vertex, or -1
 	width, height float64 // in millimetres
-	place         int     // among the views, from left to right
 }
 
 // cortex is the views of a scene's meshes: the left's lateral and medial, then the right's medial and lateral.
@@ -28,22 +24,16 @@ type cortex []cortexView
 const cortexPixels = 1100
 
 // viewsOf returns the two of a mesh.
-func viewsOf(structure string, m *mesh.Mesh, rows []int32) (views cortex) {
-	names, place := []string{"from the left", "from the right"}, 4
-	switch {
-	case space.IsLeft(structure):
-		names, place = []string{"L lateral", "L medial"}, 0
-	case strings.HasSuffix(strings.ToLower(structure), "right"):
-		names, place = []string{"R medial", "R lateral"}, 2
-	}
+func viewsOf(h view.Surface) (views cortex) {
+	m := h.Mesh
 	low, high := m.Points[0], m.Points[0]
 	for _, p := range m.Points {
 		low.Y, low.Z, high.Y, high.Z = min(low.Y, p.Y), min(low.Z, p.Z), max(high.Y, p.Y), max(high.Z, p.Z)
 	}
 	pixel := max(high.Y-low.Y, high.Z-low.Z, 1e-3) / cortexPixels
-	for n, name := range names {
-		r := display.Rasterise(m, n == 0, cortexPixels)
-		views = append(views, cortexView{r, name, rows, pixel * float64(r.Width), pixel * float64(r.Height), place + n})
+	for _, fromLeft := range []bool{true, false} {
+		r := view.Rasterise(m, fromLeft, cortexPixels)
+		views = append(views, cortexView{r, h.Aspect(fromLeft), h.Rows, pixel * float64(r.Width), pixel * float64(r.Height)})
 	}
 	return views
 }
@@ -55,7 +45,7 @@ func (v cortexView) rowAt(pixel int) int32 {
 	return -1
 }
 
-func (v cortexView) tile(o *overlay) tile {
+func (v cortexView) tile(o *view.Overlay) tile {
 	return tile{width: v.width, height: v.height, name: v.name, paint: func(across, down float64) color.NRGBA {
 		x, y := min(int(across*float64(v.Width)), v.Width-1), min(int(down*float64(v.Height)), v.Height-1)
 		pixel := y*v.Width + x
@@ -63,12 +53,12 @@ func (v cortexView) tile(o *overlay) tile {
 			return white
 		}
 		// The grey is dark enough to stand out from the paper, and from the ramps' light ends.
-		colour, shown := o.at(v.rowAt(pixel))
+		colour, shown := o.At(v.rowAt(pixel))
 		light := float64(v.Shade[pixel]) / 248
 		if shown {
 			light = 0.65 + 0.35*light
 		} else {
-			colour = display.RGB{195, 195, 195}
+			colour = view.RGB{195, 195, 195}
 		}
 		for channel, level := range colour {
 			colour[channel] = uint8(math.Round(light * float64(level)))
@@ -77,22 +67,22 @@ func (v cortexView) tile(o *overlay) tile {
 	}}
 }
 
-func (c cortex) strip(o *overlay) strip {
+func (c cortex) strip(o *view.Overlay) strip {
 	s := strip{least: 18 * sheet.MM}
-	for _, view := range c {
-		s.tiles = append(s.tiles, view.tile(o))
+	for _, side := range c {
+		s.tiles = append(s.tiles, side.tile(o))
 	}
 	return s
 }
 
 // thumbnail is the view that shows the most of a map.
-func (c cortex) thumbnail(o *overlay) sheet.Painter {
+func (c cortex) thumbnail(o *view.Overlay) sheet.Painter {
 	const stride = 7 // pixels, which is finer than any mesh
 	weights := make([]float64, len(c))
-	for n, view := range c {
-		for pixel := 0; pixel < len(view.Vertices); pixel += stride {
-			if row := view.rowAt(pixel); row >= 0 && o.shows(o.values[row]) {
-				weights[n] += math.Abs(float64(o.values[row]))
+	for n, side := range c {
+		for pixel := 0; pixel < len(side.Vertices); pixel += stride {
+			if row := side.rowAt(pixel); row >= 0 && o.Shows(o.Values[row]) {
+				weights[n] += math.Abs(float64(o.Values[row]))
 			}
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/mesh"
 	. "github.com/fmrica/fmrica/internal/testkit"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 // hemisphere is two walls of 100 × 60 mm: the lateral one has the vertices 0 to 3, and the medial one 4 to 7.
@@ -53,8 +54,8 @@ func TestEachSideOfTheCortexHasItsOwnView(t *testing.T) {
 	} {
 		values := make([]float32, on.Len())
 		values[on.Rows()[position]] = 5
-		c := componentsOf(on, Backdrop{Meshes: d.Meshes}, values)
-		f := Maps(c, optionsFor(1))
+		c := componentsOf(on, view.Backdrop{Meshes: d.Meshes}, values)
+		f := drawMaps(c, optionsFor(1))
 		picture, label := f.Pages[0].Pictures()[0], placeOf(t, f, want.view)
 		found := printOf(f, 50).find(picture, warm)
 		if aside := (found.centre.X - label.X) * want.front; aside < 15 || aside > 45 || found.centre.Y > picture.At(0, 0.35).Y || found.W > 80 {
@@ -64,7 +65,7 @@ func TestEachSideOfTheCortexHasItsOwnView(t *testing.T) {
 		omits(t, f, "slices")
 		Mentions(t, f.Caption, "lateral and medial")
 
-		disc := c.Scene.thumbnail(c.overlay(0, nil))
+		disc := newBrain(c.Scene).thumbnail(c.Overlay(0, nil))
 		if !warm(disc(0.5+0.35*want.front, 0.3)) || warm(disc(0.5-0.35*want.front, 0.3)) || disc(0.5, 0.1) != white || disc(0.1, 0.1) != (color.NRGBA{}) {
 			t.Errorf("the disc of %s is another view", want.view)
 		}
@@ -72,7 +73,7 @@ func TestEachSideOfTheCortexHasItsOwnView(t *testing.T) {
 		for _, view := range []string{"L lateral", "L medial", "R medial", "R lateral"} {
 			xs = append(xs, placeOf(t, f, view).X)
 		}
-		if !slices.IsSorted(xs) || !c.Scene.Placed() || c.Scene.Sliced() || c.Scene.CheckSlices([]Slice{{0, 999}}) != nil {
+		if !slices.IsSorted(xs) || !c.Scene.Placed() || c.Scene.Volume != nil || checkSlices(c, view.Slice{Axis: 0, MM: 999}) != nil {
 			t.Error(xs)
 		}
 	}
@@ -81,7 +82,7 @@ func TestEachSideOfTheCortexHasItsOwnView(t *testing.T) {
 func TestACortexOfNoSideIsNotGivenOne(t *testing.T) {
 	d := grayordinates()
 	d.Surfaces[0].Structure, d.Meshes[1] = "", nil
-	f := Maps(componentsOf(space.Whole(d), Backdrop{Meshes: d.Meshes}, make([]float32, 16)), optionsFor(1))
+	f := drawMaps(componentsOf(space.Whole(d), view.Backdrop{Meshes: d.Meshes}, make([]float32, 16)), optionsFor(1))
 	says(t, f, "from the left", "from the right")
 	omits(t, f, "L lateral", "R medial")
 }
@@ -90,8 +91,8 @@ func TestDeepStructuresAreSlicedAtTheirOwnPeak(t *testing.T) {
 	d := grayordinates(0, 3+20*4+400*5, 7999)
 	values, mean := make([]float32, 19), slices.Repeat([]float32{50}, 19)
 	values[0], values[16], values[17] = 9, 4, -5
-	c := componentsOf(space.Whole(d), Backdrop{Meshes: d.Meshes, Mean: mean}, values)
-	f := Maps(c, optionsFor(1))
+	c := componentsOf(space.Whole(d), view.Backdrop{Meshes: d.Meshes, Mean: mean}, values)
+	f := drawMaps(c, optionsFor(1))
 	says(t, f, "L lateral", "x = −26", "y = −22", "z = −18", "peak z = 9.0 at (40, 50, 60)")
 	Mentions(t, f.Caption, "strongest voxel", "mean functional")
 	if fitToPrint(t, f, 180*sheet.MM); c.Scene.Bare() {
@@ -110,8 +111,8 @@ func parcels(placed bool) *space.Grayordinates {
 }
 
 func TestAParcelIsSlicedThroughAVoxelOfItsOwn(t *testing.T) {
-	c := componentsOf(space.Whole(parcels(true)), Backdrop{Mean: []float32{5, 5, 5}}, []float32{0, 7, 4})
-	f := Maps(c, optionsFor(1))
+	c := componentsOf(space.Whole(parcels(true)), view.Backdrop{Mean: []float32{5, 5, 5}}, []float32{0, 7, 4})
+	f := drawMaps(c, optionsFor(1))
 	says(t, f, "x = −30", "y = −34", "z = −34")
 	if Mentions(t, f.Caption, "voxels in grey"); !c.Scene.Bare() {
 		t.Error("a parcel's mean is no anatomy")
@@ -120,8 +121,8 @@ func TestAParcelIsSlicedThroughAVoxelOfItsOwn(t *testing.T) {
 
 func TestRegionsWithoutPlacesAreBars(t *testing.T) {
 	on := space.New(parcels(false), func(position int) bool { return position > 0 })
-	c := componentsOf(on, Backdrop{}, []float32{-8, 4}, []float32{2, float32(math.NaN())})
-	f := Maps(c, Options{Width: 300, Selected: []int{0}})
+	c := componentsOf(on, view.Backdrop{}, []float32{-8, 4}, []float32{2, float32(math.NaN())})
+	f := drawMaps(c, options{Width: 300, Selected: []int{0}})
 	says(t, f, "peak z = −8.0 in bent", "region", "z")
 	omits(t, f, "1.5", "L, left")
 	p, page := printOf(f, 144), sheet.Box{W: 300, H: f.Pages[0].Height - 1}
@@ -132,7 +133,7 @@ func TestRegionsWithoutPlacesAreBars(t *testing.T) {
 	near(t, "the third's place", up.centre.X, placeOf(t, f, "3").X, 0.6)
 	near(t, "its end", up.Y, y(4), 0.7)
 
-	f = Maps(c, Options{Width: 300, Selected: []int{1}})
+	f = drawMaps(c, options{Width: 300, Selected: []int{1}})
 	if p = printOf(f, 72); p.find(page, warm).count > 0 || p.find(page, like(pale)).count < 1000 || c.Scene.Placed() {
 		t.Error("what does not pass is not grey")
 	}

@@ -1,110 +1,59 @@
 package figure
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
-	"github.com/fmrica/fmrica/design"
-	"github.com/fmrica/fmrica/internal/display"
 	"github.com/fmrica/fmrica/internal/figure/sheet"
-	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 // timeline is what the rows of a figure of time courses share.
 type timeline struct {
-	*result.Run
-	conditions []design.Condition // that are shaded
-	censored   []bool
-	step       float64 // between volumes: the TR, or 1
-
-	course, spectrum       chart // with X from a row's left edge
-	timeTicks, rhythmTicks []tick
+	*view.Timeline
+	course, spectrum          chart // with X from a row's left edge
+	timeTicks, frequencyTicks []tick
 }
 
-// Courses draws a row for each selected component: its time course over the design, and its spectrum.
-func Courses(r *result.Run, o Options) *Figure {
-	l := newTimeline(r, o.inner())
-	timeTitle, rhythmTitle := "time (s)", "frequency (Hz)"
-	if r.TR <= 0 {
-		timeTitle, rhythmTitle = "volume, from 0", "cycles a volume"
-	}
-	times := l.course.x.bottomLabels(l.course.W, l.timeTicks, timeTitle).indented(l.course.X)
-	rhythms := l.spectrum.x.bottomLabels(l.spectrum.W, l.rhythmTicks, rhythmTitle).indented(l.spectrum.X)
-	f := frame{header: key(o.inner(), l.entries()...).spaced(gutter), between: 2 * gap}
-	f.footer = block{max(times.height, rhythms.height), func(p *sheet.Page, corner sheet.Point) {
+// Courses draws a row for each component: its time course over the design, and its spectrum.
+func Courses(shown *view.Timeline, width float64) *Figure {
+	l := newTimeline(shown, inner(width))
+	times := l.course.x.bottomLabels(l.course.W, l.timeTicks, l.Time).indented(l.course.X)
+	frequencies := l.spectrum.x.bottomLabels(l.spectrum.W, l.frequencyTicks, l.Frequency).indented(l.spectrum.X)
+	f := frame{header: key(inner(width), swatches(l.Key)...).spaced(gutter), between: 2 * gap}
+	f.footer = block{max(times.height, frequencies.height), func(p *sheet.Page, corner sheet.Point) {
 		times.draw(p, corner)
-		rhythms.draw(p, corner)
+		frequencies.draw(p, corner)
 	}}
 
-	room := pageHeight(o.Width) - 2*margin - f.header.height - f.footer.height
-	height := room/float64(len(o.Selected)) - heading.Height() - 1 - f.between
+	room := pageHeight(width) - 2*margin - f.header.height - f.footer.height
+	height := room/float64(len(l.Courses)) - heading.Height() - 1 - f.between
 	height = min(max(height, 18), 55)
-	spectra := result.PowerSpectra(r.Fit.TimeCourses)
 	var rows []block
-	for _, i := range o.Selected {
-		title := paragraph(joined(", ", named(i, r.NetworkOf(i)), l.bestCondition(i)), heading, o.inner())
-		rows = append(rows, stack(title.spaced(1), l.row(r.Fit.TimeCourses.RawRowView(i), spectra.RawRowView(i), height)))
+	for _, c := range l.Courses {
+		rows = append(rows, stack(paragraph(c.Title, heading, inner(width)).spaced(1), l.row(c.Z, c.Power, height)))
 	}
-	return &Figure{f.pages(o.Width, rows), l.caption(o)}
+	return &Figure{f.pages(width, rows), l.Caption}
 }
 
-func newTimeline(r *result.Run, width float64) *timeline {
-	l := &timeline{Run: r, conditions: r.Conditions, censored: stats.Censored(r.Fit.TimeCourses), step: r.TR}
-	if len(r.Conditions) > 1 {
-		isRest := func(c design.Condition) bool { return c.Name == design.Rest }
-		l.conditions = slices.DeleteFunc(slices.Clone(r.Conditions), isRest)
-	}
-	if r.TR <= 0 {
-		l.step = 1
-	}
+func newTimeline(shown *view.Timeline, width float64) *timeline {
+	l, volumes := &timeline{Timeline: shown}, len(shown.Courses[0].Z)
 	l.spectrum.W = max(0.19*width, 40)
-	l.spectrum.X, l.spectrum.x = width-l.spectrum.W, axis{0, 0.5 / l.step}
-	l.course.X, l.course.x = sideWidth(nil)+small.Width("−00"), axis{0, l.step * float64(max(r.Volumes-1, 1))}
+	l.spectrum.X, l.spectrum.x = width-l.spectrum.W, axis{0, 0.5 / l.Step}
+	l.course.X, l.course.x = sideWidth(nil)+small.Width("−00"), axis{0, l.Step * float64(max(volumes-1, 1))}
 	l.course.W = l.spectrum.X - sideWidth(nil) - gutter - l.course.X
-	l.timeTicks, l.rhythmTicks = l.course.x.ticksAcross(l.course.W), l.spectrum.x.ticksAcross(l.spectrum.W)
+	l.timeTicks, l.frequencyTicks = l.course.x.ticksAcross(l.course.W), l.spectrum.x.ticksAcross(l.spectrum.W)
 	return l
 }
 
-// coloured reports whether each condition can have a colour of its own.
-func (l *timeline) coloured() bool { return len(l.conditions) <= len(display.Palette) }
-
-func (l *timeline) colour(condition int) display.RGB {
-	if !l.coloured() {
-		return display.RGB{grey.R, grey.G, grey.B}
-	}
-	return display.Palette[condition]
-}
-
-func (l *timeline) entries() (entries []entry) {
-	if !l.coloured() {
-		return []entry{swatch(grey, fmt.Sprintf("any of the %d conditions", len(l.conditions)))}
-	}
-	for n, c := range l.conditions {
-		entries = append(entries, swatch(l.colour(n).Solid(), c.Name))
-	}
-	return entries
-}
-
-// bestCondition states a component's strongest correlation with the design.
-func (l *timeline) bestCondition(i int) (words string) {
-	strongest := 0.0
-	for _, c := range l.Correlations {
-		// With one condition, rest is only its mirror.
-		if mirror := c.Condition == design.Rest && len(l.Correlations) == 2; !mirror && math.Abs(c.R[i]) > strongest {
-			strongest, words = math.Abs(c.R[i]), fmt.Sprintf("r = %s with %s", decimal(c.R[i], 2), c.Condition)
+func (l *timeline) row(z, power []float64, height float64) block {
+	top := 1.0
+	for _, v := range z {
+		if math.Abs(v) > top {
+			top = math.Ceil(math.Abs(v))
 		}
 	}
-	return words
-}
-
-func (l *timeline) row(course, power []float64, height float64) block {
-	z := l.standardised(course)
-	top := math.Ceil(max(floats.Max(z), -floats.Min(z), 1))
 	return block{height, func(p *sheet.Page, corner sheet.Point) {
 		c, s := l.course, l.spectrum
 		c.X, c.Y, c.H, c.y = corner.X+c.X, corner.Y, height, axis{-top, top}
@@ -112,30 +61,12 @@ func (l *timeline) row(course, power []float64, height float64) block {
 		l.drawDesign(p, c)
 		c.drawZero(p)
 		l.drawCourse(p, c, z)
-		c.drawSide(p, onLeft, []tick{{-top, decimal(-top, 0)}, {top, decimal(top, 0)}}, "z")
+		c.drawSide(p, onLeft, []tick{{-top, view.Decimal(-top, 0)}, {top, view.Decimal(top, 0)}}, "z")
 		c.drawBottom(p, l.timeTicks)
 		drawSpectrum(p, s, power)
 		s.drawSide(p, onLeft, nil, "power")
-		s.drawBottom(p, l.rhythmTicks)
+		s.drawBottom(p, l.frequencyTicks)
 	}}
-}
-
-// standardised has the mean 0 and the SD 1 over the volumes that are not censored.
-func (l *timeline) standardised(course []float64) []float64 {
-	var kept []float64
-	for t, v := range course {
-		if !l.censored[t] {
-			kept = append(kept, v)
-		}
-	}
-	z := make([]float64, len(course))
-	mean, sd := stat.PopMeanStdDev(kept, nil)
-	for t, v := range course {
-		if !l.censored[t] && sd > 0 {
-			z[t] = (v - mean) / sd
-		}
-	}
-	return z
 }
 
 // eachStretch visits the runs of volumes for which something holds.
@@ -154,10 +85,10 @@ func eachStretch(volumes int, holds func(t int) bool, visit func(from, to int)) 
 
 // drawCourse leaves gaps at the censored volumes.
 func (l *timeline) drawCourse(p *sheet.Page, c chart, z []float64) {
-	eachStretch(len(z), func(t int) bool { return !l.censored[t] }, func(from, to int) {
+	eachStretch(len(z), func(t int) bool { return !math.IsNaN(z[t]) }, func(from, to int) {
 		var points []sheet.Point
 		for t := from; t < to; t++ {
-			points = append(points, c.point(l.step*float64(t), z[t]))
+			points = append(points, c.point(l.Step*float64(t), z[t]))
 		}
 		if len(points) == 1 {
 			p.Fill(sheet.Circle(points[0], 0.5), black)
@@ -170,7 +101,7 @@ func (l *timeline) drawCourse(p *sheet.Page, c chart, z []float64) {
 // drawDesign tints the area under each regressor. Tints are hard to tell apart, so
 // a solid strip marks where one is above half its height.
 func (l *timeline) drawDesign(p *sheet.Page, c chart) {
-	for n, condition := range l.conditions {
+	for _, condition := range l.Shaded {
 		values := condition.Regressor
 		c.y = axis{floats.Min(values), floats.Max(values)}
 		if c.y.low < 0 && c.y.low > -c.y.high/2 { // only the response's undershoot
@@ -181,14 +112,14 @@ func (l *timeline) drawDesign(p *sheet.Page, c chart) {
 		}
 		outline := []sheet.Point{c.At(1, 1), c.At(0, 1)}
 		for t, v := range values {
-			outline = append(outline, c.point(l.step*float64(t), max(v, c.y.low)))
+			outline = append(outline, c.point(l.Step*float64(t), max(v, c.y.low)))
 		}
-		p.Fill(sheet.Polygon(outline...), l.colour(n).Faded(0.35))
+		p.Fill(sheet.Polygon(outline...), condition.Colour.Faded(0.35))
 		eachStretch(len(values), func(t int) bool { return c.y.share(values[t]) > 0.5 }, func(from, to int) {
 			edge := func(t int) sheet.Point {
-				return at(c.point(min(max(l.step*(float64(t)-0.5), 0), c.x.high), 0).X, c.Bottom()-1.2)
+				return at(c.point(min(max(l.Step*(float64(t)-0.5), 0), c.x.high), 0).X, c.Bottom()-1.2)
 			}
-			p.Stroke(sheet.Line(edge(from), edge(to)), sheet.Pen{Colour: l.colour(n).Solid(), Width: 2})
+			p.Stroke(sheet.Line(edge(from), edge(to)), sheet.Pen{Colour: condition.Colour.Solid(), Width: 2})
 		})
 	}
 }
@@ -201,18 +132,4 @@ func drawSpectrum(p *sheet.Page, c chart, power []float64) {
 	}
 	p.Fill(sheet.Polygon(append(points, c.At(1, 1), at(points[0].X, c.Bottom()))...), pale)
 	p.Stroke(sheet.Line(points...), axisPen)
-}
-
-func (l *timeline) caption(o Options) string {
-	c := Components{Components: &l.Components}
-	text := "Time courses of " + c.counted(o.Selected) +
-		", each z-scored, and their power spectra, each scaled to its peak."
-	if l.conditions != nil {
-		text += " The shaded areas are the design's regressors, each scaled to its peak;" +
-			" r is a component's strongest correlation with one."
-	}
-	if slices.Contains(l.censored, true) {
-		text += " Gaps are censored volumes."
-	}
-	return text
 }

@@ -8,16 +8,16 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/design"
-	"github.com/fmrica/fmrica/internal/display"
 	"github.com/fmrica/fmrica/internal/figure/sheet"
 	"github.com/fmrica/fmrica/internal/result"
 	. "github.com/fmrica/fmrica/internal/testkit"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 // blockRun has 101 volumes 2 s apart. Its first course is a wave of 0.1 Hz, and its second is high
 // from 40 s to 78 s, as faces is. Houses are on from 120 s to 158 s.
 func blockRun() *result.Run {
-	r := &result.Run{Components: *noiseComponents(2, unnamed).Components}
+	r := &result.Run{Components: *noiseComponents(2, unnamed).Components.Components}
 	r.Volumes, r.TR, r.Fit.TimeCourses = 101, 2, mat.NewDense(2, 101, nil)
 	faces, houses, rest := make([]float64, 101), make([]float64, 101), make([]float64, 101)
 	for t := range 101 {
@@ -41,9 +41,9 @@ func blockRun() *result.Run {
 func inky(c color.NRGBA) bool { return int(c.R)+int(c.G)+int(c.B) < 150 }
 
 func TestACourseLiesOverItsDesign(t *testing.T) {
-	r, o := blockRun(), Options{Width: 500, Selected: []int{1}}
+	r, o := blockRun(), options{Width: 500, Selected: []int{1}}
 	r.Fit.TimeCourses.SetCol(50, []float64{0, 0})
-	f := Courses(r, o)
+	f := drawCourses(r, o)
 	says(t, f, "ic02, r = −0.99 with rest", "faces", "houses", "time (s)", "frequency (Hz)")
 	if Mentions(t, f.Caption, "1 of the 2 components", "regressors", "censored"); len(labelsOf(f, "rest")) > 0 {
 		t.Error("rest is shaded")
@@ -61,10 +61,10 @@ func TestACourseLiesOverItsDesign(t *testing.T) {
 		t.Error("a censored volume is drawn")
 	}
 	for n, span := range [][2]float64{{39, 79}, {119, 159}} {
-		strip := p.find(sheet.Box{X: x(1), Y: y(-2) - 1.5, W: x(199) - x(1), H: 0.5}, like(display.Palette[n].Solid()))
+		strip := p.find(sheet.Box{X: x(1), Y: y(-2) - 1.5, W: x(199) - x(1), H: 0.5}, like(view.Palette[n].Solid()))
 		near(t, "a block's start", strip.X, x(span[0]), 0.6)
 		near(t, "its end", strip.Right(), x(span[1]), 0.6)
-		if name := r.Conditions[n].Name; keyColour(t, f, p, name) != display.Palette[n].Solid() {
+		if name := r.Conditions[n].Name; keyColour(t, f, p, name) != view.Palette[n].Solid() {
 			t.Errorf("the key has another colour for %s", name)
 		}
 		if p.colour(at(x(span[0]+9), y(1.5))) == white || p.colour(at(x(span[0]-9), y(-1.7))) != white {
@@ -77,28 +77,28 @@ func TestACoursesAxisHoldsItsDips(t *testing.T) {
 	r := blockRun()
 	r.Fit.TimeCourses.Scale(-1, r.Fit.TimeCourses)
 	r.Fit.TimeCourses.SetCol(50, []float64{0, 0})
-	says(t, Courses(r, Options{Width: 500, Selected: []int{1}}), "−2", "2")
+	says(t, drawCourses(r, options{Width: 500, Selected: []int{1}}), "−2", "2")
 }
 
 func TestTenCoursesFitAPage(t *testing.T) {
 	r := blockRun()
-	r.Components, r.Correlations = *noiseComponents(10, unnamed).Components, nil
+	r.Components, r.Correlations = *noiseComponents(10, unnamed).Components.Components, nil
 	r.Volumes, r.TR, r.Fit.TimeCourses = 101, 2, Random(10, 101, 1)
-	pages := Courses(r, optionsFor(10)).Pages
+	pages := drawCourses(r, optionsFor(10)).Pages
 	if len(pages) != 1 || pages[0].Height > 230*sheet.MM {
 		t.Errorf("%d pages, the first %.0f mm high", len(pages), pages[0].Height/sheet.MM)
 	}
 }
 
 func TestASpectrumPeaksAtItsWave(t *testing.T) {
-	f := Courses(blockRun(), Options{Width: 500, Selected: []int{0}})
+	f := drawCourses(blockRun(), options{Width: 500, Selected: []int{0}})
 	says(t, f, "ic01, r = −0.20 with houses")
 	omits(t, f, "censored")
 	top, tenth := placeOf(t, f, "2").Y, placeOf(t, f, "0.1").X
 	around := sheet.Box{X: tenth - 25, Y: top, W: 60, H: 10}
 	near(t, "the peak", printOf(f, 300).find(around, inky).centre.X, tenth, 1)
 
-	blocks := Courses(blockRun(), Options{Width: 500, Selected: []int{1}})
+	blocks := drawCourses(blockRun(), options{Width: 500, Selected: []int{1}})
 	if peak := printOf(blocks, 300).find(around, inky); peak.count > 0 {
 		t.Error("the blocks have the wave's peak:", peak)
 	}
@@ -107,19 +107,19 @@ func TestASpectrumPeaksAtItsWave(t *testing.T) {
 func TestCoursesOfOtherDesigns(t *testing.T) {
 	r, o := blockRun(), optionsFor(2)
 	r.Conditions, r.Correlations, r.TR = r.Conditions[1:], r.Correlations[1:], 0
-	says(t, Courses(r, o), "ic02, r = −0.30 with houses", "volume, from 0", "cycles a volume", "100")
+	says(t, drawCourses(r, o), "ic02, r = −0.30 with houses", "volume, from 0", "cycles a volume", "100")
 	r.Conditions, r.Correlations = r.Conditions[1:], r.Correlations[1:]
-	says(t, Courses(r, o), "rest", "ic02, r = −0.99 with rest")
+	says(t, drawCourses(r, o), "rest", "ic02, r = −0.99 with rest")
 	r.Conditions, r.Correlations = nil, nil
-	omits(t, Courses(r, o), "r =", "regressors")
+	omits(t, drawCourses(r, o), "r =", "regressors")
 	for _, name := range Numbered(9) {
 		r.Conditions = append(r.Conditions, design.Condition{Name: "c" + name, Regressor: make([]float64, 101)})
 		if len(r.Conditions) == 8 {
-			says(t, Courses(r, o), "c8")
+			says(t, drawCourses(r, o), "c8")
 		}
 	}
 	r.Fit.TimeCourses.Zero()
-	f := Courses(r, o)
+	f := drawCourses(r, o)
 	says(t, f, "any of the 9 conditions")
 	fitToPrint(t, f, o.Width)
 	Must(sheet.Encode(f.Pages, sheet.PNG, 50))

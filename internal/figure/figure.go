@@ -1,12 +1,12 @@
-// Package figure draws results for print, with a file for each kind of figure. It reads and
-// writes no file. Lengths are in points, as in package sheet.
+// Package figure draws views for print, with a file for each kind of figure. It decides only where
+// things go on a page, and reads and writes no file. Lengths are in points, as in package sheet.
 package figure
 
 import (
 	"image/color"
-	"slices"
 
 	"github.com/fmrica/fmrica/internal/figure/sheet"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 // Figure is some pages, and a paragraph that explains them.
@@ -15,22 +15,14 @@ type Figure struct {
 	Caption string
 }
 
-// Options say what to draw.
-type Options struct {
-	Width    float64
-	Selected []int // components
-	// Threshold is the size that a value must exceed to be shown. It is nil for the result's own.
-	Threshold *float64
-	Slices    []Slice  // nil for those through each peak
-	Measures  []string // nil for all that suit the figure
-}
+// inner is a page's width within its margins.
+func inner(width float64) float64 { return width - 2*margin }
 
-func (o Options) takes(measure string) bool {
-	return o.Measures == nil || slices.Contains(o.Measures, measure)
+// notice is a figure that has nothing to show, and says so.
+func notice(w view.Words, width float64) *Figure {
+	page := onePage(width, paragraph(w.Heading, heading, inner(width)), paragraph(w.Nothing, plain, inner(width)))
+	return &Figure{[]*sheet.Page{page}, w.Caption}
 }
-
-// inner is the width within the margins.
-func (o Options) inner() float64 { return o.Width - 2*margin }
 
 // Journals ask for type of 5 to 7 points.
 var (
@@ -43,7 +35,7 @@ var (
 var (
 	black = color.NRGBA{A: 255}
 	white = color.NRGBA{255, 255, 255, 255}
-	grey  = color.NRGBA{150, 150, 150, 255}
+	grey  = view.Grey.Solid()
 	pale  = color.NRGBA{215, 215, 215, 255}
 
 	axisPen  = sheet.Pen{Colour: black, Width: 0.5}

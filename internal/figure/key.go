@@ -1,11 +1,10 @@
 package figure
 
 import (
-	"image/color"
 	"math"
 
-	"github.com/fmrica/fmrica/internal/display"
 	"github.com/fmrica/fmrica/internal/figure/sheet"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 // entry of a key says what a symbol means.
@@ -14,10 +13,13 @@ type entry struct {
 	text   string
 }
 
-func swatch(colour color.NRGBA, text string) entry {
-	return entry{func(p *sheet.Page, b sheet.Box) { p.Fill(sheet.Rectangle(b), colour) }, text}
+func swatches(key []view.Swatch) (entries []entry) {
+	for _, s := range key {
+		fill := func(p *sheet.Page, b sheet.Box) { p.Fill(sheet.Rectangle(b), s.Colour.Solid()) }
+		entries = append(entries, entry{fill, s.Words})
+	}
+	return entries
 }
-
 func sampleLine(pen sheet.Pen, text string) entry {
 	return entry{func(p *sheet.Page, b sheet.Box) { p.Stroke(sheet.Line(b.At(0, 0.5), b.At(1, 0.5)), pen) }, text}
 }
@@ -53,7 +55,7 @@ func key(width float64, entries ...entry) block {
 
 // gradient fills a bar along its longer side, rightward or upward. Each step covers
 // the rest of the bar, so that no viewer shows a seam.
-func gradient(p *sheet.Page, bar sheet.Box, colour func(share float64) display.RGB) {
+func gradient(p *sheet.Page, bar sheet.Box, colour func(share float64) view.RGB) {
 	steps := math.Ceil(max(bar.W, bar.H) / 0.75)
 	for step := range int(steps) {
 		rest, left := bar, 1-float64(step)/steps
@@ -65,12 +67,6 @@ func gradient(p *sheet.Page, bar sheet.Box, colour func(share float64) display.R
 		p.Fill(sheet.Rectangle(rest), colour((float64(step)+0.5)/steps).Solid())
 	}
 	p.Stroke(sheet.Rectangle(bar), guidePen)
-}
-
-// seriesColour leaves yellow, which is faint on white, for the last.
-func seriesColour(n int) display.RGB {
-	order := []int{5, 6, 2, 3, 0, 1, 7, 4}
-	return display.Palette[order[n%len(order)]]
 }
 
 // marker is a shape of a series' own, for a print in grey.

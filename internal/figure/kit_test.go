@@ -21,20 +21,91 @@ import (
 	"github.com/fmrica/fmrica/internal/stats/permute"
 	"github.com/fmrica/fmrica/internal/stats/threshold"
 	. "github.com/fmrica/fmrica/internal/testkit"
+	"github.com/fmrica/fmrica/internal/view"
 	"github.com/fmrica/fmrica/mask"
 )
 
-func upTo(k int) (all []int) {
-	for i := range k {
-		all = append(all, i)
-	}
-	return all
+var upTo = view.UpTo
+
+// options are a view's, and the width that it is drawn in.
+type options struct {
+	Width     float64
+	Selected  []int
+	Threshold *float64
+	Slices    []view.Slice
+	Measures  []string
 }
 
-func optionsFor(k int) Options { return Options{Width: 180 * sheet.MM, Selected: upTo(k)} }
+func optionsFor(k int) options { return options{Width: 180 * sheet.MM, Selected: upTo(k)} }
+
+func (o options) view() view.Options {
+	return view.Options{Selected: o.Selected, Threshold: o.Threshold, Slices: o.Slices, Measures: o.Measures}
+}
+
+// placed is components with the scene that they are drawn on.
+type placed struct {
+	view.Components
+	Scene *view.Scene
+}
+
+func drawMaps(c placed, o options) *Figure { return Must(Maps(c.Gallery(c.Scene, o.view()), o.Width)) }
+
+func drawTestMaps(t view.Test, on *view.Scene, o options) *Figure {
+	return Must(Maps(t.Gallery(on, o.view()), o.Width))
+}
+
+func checkSlices(c placed, given ...view.Slice) error {
+	_, err := Maps(c.Gallery(c.Scene, view.Options{Selected: []int{0}, Slices: given}), 500)
+	return err
+}
+
+func drawCourses(r *result.Run, o options) *Figure {
+	return Courses(view.NewTimeline(r, o.view()), o.Width)
+}
+
+func connectomeOf(c placed, o options) *view.Connectome { return c.Connectome(o.view()) }
+
+// testedConnectome takes the group's correlations, which may be nil.
+func testedConnectome(t view.Test, group *placed, o options) *view.Connectome {
+	t.Of.Connectivity = nil
+	if group != nil {
+		t.Of.Connectivity = group.Connectivity.R
+	}
+	return t.Connectome(t.Ranked(o.view()), o.view())
+}
+
+func drawMatrix(c *view.Connectome, o options) *Figure { return Connectivity(c, o.Width) }
+
+func drawCircle(c *view.Connectome, discs *placed, o options) (*Figure, error) {
+	if discs == nil {
+		discs = &placed{}
+	}
+	return Circle(c.Circle(discs.Components, discs.Scene, o.Threshold), o.Width)
+}
+
+// sample is a design's rows: each one's place among the levels of each of a test's factors, and its tested number.
+type sample struct {
+	Subjects []string
+	Levels   [][]int
+	Along    []float64
+}
+
+// drawValues draws the strongest findings, which have their values.
+func drawValues(t view.Test, s *sample, o options) *Figure {
+	t.Of.Subjects, t.Of.Variables, t.Along = s.Subjects, nil, s.Along
+	for n, factor := range t.Factors {
+		v := result.Variable{Name: factor.Name}
+		for _, place := range s.Levels[n] {
+			v.Values = append(v.Values, factor.Levels[place].Value)
+		}
+		t.Of.Variables = append(t.Of.Variables, v)
+	}
+	findings, passed := t.Strongest(o.view())
+	return Values(t.Values(findings, passed, o.view()), o.Width)
+}
 
 // componentsOf takes maps that are z already, and cuts them at 3. The backdrop's mean is flat unless it is given.
-func componentsOf(on *space.Space, b Backdrop, maps ...[]float32) Components {
+func componentsOf(on *space.Space, b view.Backdrop, maps ...[]float32) placed {
 	z := mask.NewMatrix(on.Len(), len(maps))
 	for i, values := range maps {
 		copy(z.Column(i), values)
@@ -42,11 +113,11 @@ func componentsOf(on *space.Space, b Backdrop, maps ...[]float32) Components {
 	c := &result.Components{Space: on, Fit: &decomposition.Result{Components: make([]decomposition.Component, len(maps))}}
 	c.Settings.Method = "infomax"
 	c.Stat = result.Significant(on, z, make([]float64, len(maps)), threshold.Rule{Kind: threshold.Sigma, Level: 3}, nil)
-	return Components{Components: c, Maps: c.Stat, Scene: NewScene(on, b)}
+	return placed{view.Components{Components: c, Maps: c.Stat}, view.NewScene(on, b)}
 }
 
 // noiseComponents has k maps on a brain's proportions, and their connectivity.
-func noiseComponents(k int, network func(i int) string) Components {
+func noiseComponents(k int, network func(i int) string) placed {
 	on := space.Whole(space.NewGrid(Grid(18, 15, 9)))
 	noise := Matrix(Random(on.Len(), k, 1))
 	var maps [][]float32
@@ -56,7 +127,7 @@ func noiseComponents(k int, network func(i int) string) Components {
 		}
 		maps = append(maps, noise.Column(i))
 	}
-	c := componentsOf(on, Backdrop{}, maps...)
+	c := componentsOf(on, view.Backdrop{}, maps...)
 	c.Runs, c.Connectivity = 12, connectome.Connect(Random(k, 60, 2))
 	for i := range k {
 		c.Networks = append(c.Networks, result.Network{Name: network(i)})
@@ -67,15 +138,15 @@ func noiseComponents(k int, network func(i int) string) Components {
 func unnamed(int) string { return "" }
 
 // testOf compares two groups of 10 in k components, and has found nothing yet.
-func testOf(k int, network func(i int) string) Test {
+func testOf(k int, network func(i int) string) view.Test {
 	t := &result.Test{Stem: "group", Freedom: 18, SmallestP: map[string]float64{measure.Maps: 0.3}}
 	t.Contrast = formula.Contrast{Name: "group", Weights: [][]float64{{0, 1}}, Above: "patient > control", Below: "control > patient"}
 	t.Factors, t.Ways = []formula.Factor{factorOf("group", "control", "patient")}, []formula.Way{{Count: 500}}
-	f := &result.TestsFolder{Group: "rest", Model: "group + age", Subjects: 20, Rows: 20, Selected: upTo(k)}
+	f := &result.Tests{Group: "rest", Model: "group + age", People: 20, Rows: 20, Selected: upTo(k)}
 	for i := range k {
 		f.Networks = append(f.Networks, network(i))
 	}
-	return Test{t, f}
+	return view.Test{Test: t, Of: f}
 }
 
 func factorOf(name string, levels ...string) formula.Factor {

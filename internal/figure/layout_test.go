@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/connectome"
 	. "github.com/fmrica/fmrica/internal/testkit"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 var namings = map[string]func(i int) string{
@@ -27,31 +28,31 @@ var namings = map[string]func(i int) string{
 }
 
 // everyKind draws k components in every way.
-func everyKind(k int, network func(int) string, o Options) map[string]*Figure {
+func everyKind(k int, network func(int) string, o options) map[string]*Figure {
 	c, t := noiseComponents(k, network), testOf(k, network)
-	run := &result.Run{Components: *c.Components}
+	run := &result.Run{Components: *c.Components.Components}
 	run.Fit.TimeCourses, run.Volumes, run.TR = Random(k, 50, 3), 50, 0.72
-	sample := &result.Sample{Subjects: Numbered(20), Levels: [][]int{slices.Repeat([]int{0, 1}, 10)}, Values: map[string][]float64{}}
+	rows := &sample{Subjects: Numbered(20), Levels: [][]int{slices.Repeat([]int{0, 1}, 10)}}
 	for n := range 3 {
 		run.Conditions = append(run.Conditions, design.Condition{Name: network(n) + "x", Regressor: Random(1, 50, 4).RawRowView(0)})
 	}
 	for n, pair := range connectome.Pairs(k) {
 		for _, name := range []string{"connectivity", "partial"} {
 			f := finding(name, pair[0], pair[1], -30*c.Connectivity.R[n], float64(n%40)/100, float64(n%20)/100)
-			t.Findings, sample.Values[f.Column()] = append(t.Findings, f), Random(1, 20, uint64(n%9)).RawRowView(0)
+			f.Values = Random(1, 20, uint64(n%9)).RawRowView(0)
+			t.Findings = append(t.Findings, f)
 		}
 	}
-	findings, passed := Strongest(t, o)
 	all := map[string]*Figure{
-		"maps": Maps(c, o), "courses": Courses(run, o), "values": Values(t, sample, findings, passed, o),
-		"matrix": Connectivity(NewWeb(c, o), o), "test's matrix": Connectivity(NewTestWeb(t, c.Components, o), o),
+		"maps": drawMaps(c, o), "courses": drawCourses(run, o), "values": drawValues(t, rows, o),
+		"matrix": drawMatrix(connectomeOf(c, o), o), "test's matrix": drawMatrix(testedConnectome(t, &c, o), o),
 	}
-	all["circle"], _ = Circle(NewWeb(c, o), &c, o)
-	all["test's circle"], _ = Circle(NewTestWeb(t, nil, o), nil, o)
-	sample.Along, t.AlongName = Random(1, 20, 5).RawRowView(0), network(0)+"age"
-	all["scatter"] = Values(t, sample, findings, passed, o)
-	o.Slices = Must(ParseSlices("z=-28,-24,-20,-16,-12,-8,-4,0,x=0,2,4,y=-10.25"))
-	all["slices"] = Maps(c, o)
+	all["circle"], _ = drawCircle(connectomeOf(c, o), &c, o)
+	all["test's circle"], _ = drawCircle(testedConnectome(t, nil, o), nil, o)
+	rows.Along, t.AlongName = Random(1, 20, 5).RawRowView(0), network(0)+"age"
+	all["scatter"] = drawValues(t, rows, o)
+	o.Slices = Must(view.ParseSlices("z=-28,-24,-20,-16,-12,-8,-4,0,x=0,2,4,y=-10.25"))
+	all["slices"] = drawMaps(c, o)
 	return all
 }
 
@@ -68,7 +69,7 @@ func TestNothingOverlapsOrIsCutOff(t *testing.T) {
 }
 
 func checkEveryKind(t *testing.T, k int, naming string, width float64) {
-	o := Options{Width: width * sheet.MM, Selected: upTo(k)}
+	o := options{Width: width * sheet.MM, Selected: upTo(k)}
 	for kind, f := range everyKind(k, namings[naming], o) {
 		if f == nil && width < 180 && k > 20 {
 			continue // a ring is refused
@@ -117,7 +118,7 @@ func TestEveryComponentIsNamedOnceAndWhole(t *testing.T) {
 
 func TestFewMapsAreLargeAndManyTakePages(t *testing.T) {
 	for k, want := range map[int][2]int{1: {1, 1}, 2: {1, 1}, 5: {2, 1}, 18: {3, 1}, 100: {3, 5}} {
-		f := Maps(noiseComponents(k, unnamed), optionsFor(k))
+		f := drawMaps(noiseComponents(k, unnamed), optionsFor(k))
 		pictures := f.Pages[0].Pictures()
 		columns := len(slices.DeleteFunc(slices.Clone(pictures), func(b sheet.Box) bool { return b.Y != pictures[0].Y }))
 		if got := [2]int{columns, len(f.Pages)}; got != want {
@@ -177,22 +178,6 @@ func TestMarkersHaveOneArea(t *testing.T) {
 	}
 }
 
-func TestNumbersInWords(t *testing.T) {
-	got := []string{
-		decimal(-0.04, 1), decimal(-0.06, 1), significant(-1234.5, 3), significant(0.00002, 3), significant(0, 3),
-		chance("p", 0.0009), chance("p", 0.001), chance("q", 0.04996), chance("p", 0.049), chance("p", 0.05),
-		coordinates([3]float64{-0.2, 10.6, -3}), coordinates([3]float64{1, math.NaN(), 3}),
-		someOf(upTo(2), 3), someOf(upTo(3), 3),
-	}
-	want := []string{
-		"0.0", "−0.1", "−1230", "2e−05", "0", "p < 0.001", "p = 0.001", "q = 0.0499", "p = 0.049", "p = 0.050", "(0, 11, −3)", "",
-		"2 of the 3 components", "the 3 components",
-	}
-	if !slices.Equal(got, want) {
-		t.Errorf("%q", got)
-	}
-}
-
 func BenchmarkTwentyMapsAt2mm(b *testing.B) {
 	grid := Grid(91, 109, 91)
 	grid.Spacing, grid.Sform[1][1], grid.Sform[2][2] = [3]float64{2, 2, 2}, 2, 2
@@ -202,12 +187,12 @@ func BenchmarkTwentyMapsAt2mm(b *testing.B) {
 	for i := range 20 {
 		maps = append(maps, noise.Column(i))
 	}
-	c := componentsOf(on, Backdrop{}, maps...)
+	c := componentsOf(on, view.Backdrop{}, maps...)
 	for _, format := range []sheet.Format{sheet.PNG, sheet.SVG, sheet.PDF} {
 		b.Run(string(format), func(b *testing.B) {
 			for b.Loop() {
-				c.Scene = NewScene(on, Backdrop{})
-				Must(sheet.Encode(Maps(c, optionsFor(20)).Pages, format, 300))
+				c.Scene = view.NewScene(on, view.Backdrop{})
+				Must(sheet.Encode(drawMaps(c, optionsFor(20)).Pages, format, 300))
 			}
 		})
 	}

@@ -5,11 +5,9 @@ import (
 	"fmt"
 	"image/color"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
-	"github.com/fmrica/fmrica/internal/display"
 	"github.com/fmrica/fmrica/internal/figure/sheet"
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
@@ -17,6 +15,7 @@ import (
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	"github.com/fmrica/fmrica/internal/stats/threshold"
 	. "github.com/fmrica/fmrica/internal/testkit"
+	"github.com/fmrica/fmrica/internal/view"
 	"github.com/fmrica/fmrica/nifti"
 )
 
@@ -44,7 +43,7 @@ func blob(x, y, z, height float64) func([3]float64) float64 {
 
 func flat([3]float64) float64 { return 100 }
 
-func oneMap(g nifti.Grid, b Backdrop, values []float32) Components {
+func oneMap(g nifti.Grid, b view.Backdrop, values []float32) placed {
 	return componentsOf(space.Whole(space.NewGrid(g)), b, values)
 }
 
@@ -63,7 +62,7 @@ func sliceOf(t *testing.T, f *Figure, label string, is func(color.NRGBA) bool) (
 }
 
 func TestSlicesGoThroughThePeakWithTheLeftOnTheLeft(t *testing.T) {
-	f := Maps(oneMap(cube(), Backdrop{Mean: filled(cube(), flat)}, filled(cube(), blob(-22, 14, 26, 9))), optionsFor(1))
+	f := drawMaps(oneMap(cube(), view.Backdrop{Mean: filled(cube(), flat)}, filled(cube(), blob(-22, 14, 26, 9))), optionsFor(1))
 	for label, want := range map[string][2]float64{"x = −22": {14, 26}, "y = 14": {-22, 26}, "z = 26": {-22, 14}} {
 		right, up := sliceOf(t, f, label, warm)
 		near(t, label+", rightward", right, want[0], 0.6)
@@ -88,10 +87,10 @@ func TestEveryStorageGivesOneFigure(t *testing.T) {
 	for _, grid := range []nifti.Grid{straight, tilted} {
 		mean, z := filled(grid, func(mm [3]float64) float64 { return 100 + mm[0] + mm[2]/3 }), filled(grid, blob(-21, 13, 25, 9))
 		drawn := func(g nifti.Grid, mean, z []float32) (content []byte) {
-			c, o := oneMap(g, Backdrop{Mean: mean}, z), Options{Width: 200, Selected: []int{0}}
-			content = Must(sheet.Encode(Maps(c, o).Pages, sheet.PNG, 50))
-			o.Slices = []Slice{{2, 24}, {0, -20}} // between two voxels
-			return append(content, Must(sheet.Encode(Maps(c, o).Pages, sheet.PNG, 50))...)
+			c, o := oneMap(g, view.Backdrop{Mean: mean}, z), options{Width: 200, Selected: []int{0}}
+			content = Must(sheet.Encode(drawMaps(c, o).Pages, sheet.PNG, 50))
+			o.Slices = []view.Slice{{Axis: 2, MM: 24}, {Axis: 0, MM: -20}} // between two voxels
+			return append(content, Must(sheet.Encode(drawMaps(c, o).Pages, sheet.PNG, 50))...)
 		}
 		want := drawn(grid, mean, z)
 		for _, order := range Orders {
@@ -112,36 +111,35 @@ func TestAnUnderlayOnAnotherGridLiesUnderTheMap(t *testing.T) {
 	fine.Spacing, fine.Sform = [3]float64{2, 2, 2}, nifti.Affine{{0, -2, 0, 39}, {2, 0, 0, -39}, {0, 0, 2, -39}}
 	bright := func(mm [3]float64) float64 { return 60 + min(blob(20, -10, 26, 400)(mm), 100) }
 	under := &space.Underlay{Grid: fine, Values: filled(fine, bright)}
-	f := Maps(oneMap(cube(), Backdrop{Mean: filled(cube(), flat), Underlay: under}, filled(cube(), blob(-22, 14, 26, 9))), optionsFor(1))
+	f := drawMaps(oneMap(cube(), view.Backdrop{Mean: filled(cube(), flat), Underlay: under}, filled(cube(), blob(-22, 14, 26, 9))), optionsFor(1))
 	right, up := sliceOf(t, f, "z = 26", func(c color.NRGBA) bool { return c.R > 200 && c.B > 200 })
 	near(t, "the anatomy's x", right, 20, 0.6)
 	near(t, "its y", up, -10, 0.6)
 	Mentions(t, f.Caption, "an anatomical image")
 }
 
-func TestWithoutAnOrientationNoSideIsMarked(t *testing.T) {
+func TestWithoutAnOrientationTheAffineIsFollowedAndNoSideIsMarked(t *testing.T) {
 	analyze, none := cube(), cube()
 	analyze.Sform[0] = [4]float64{-4, 0, 0, 38}
 	none.SformCode = 0
 	values := filled(analyze, blob(22, 14, 26, 9)) // early in each stored line
-	for _, c := range []Components{oneMap(none, Backdrop{}, values), oneMap(analyze, Backdrop{Unoriented: true}, values)} {
-		for _, given := range [][]Slice{nil, {{0, 22}, {2, 26}}} {
-			f := Maps(c, Options{Width: 500, Selected: []int{0}, Slices: given})
+	for _, c := range []placed{oneMap(none, view.Backdrop{}, values), oneMap(analyze, view.Backdrop{SidesUnknown: true}, values)} {
+		for _, given := range [][]view.Slice{nil, {{Axis: 0, MM: 22}, {Axis: 2, MM: 26}}} {
+			f := drawMaps(c, options{Width: 500, Selected: []int{0}, Slices: given})
 			right, up := sliceOf(t, f, "z = 26", warm)
 			front, _ := sliceOf(t, f, "x = 22", warm)
-			near(t, "the stored place", math.Hypot(math.Hypot(right+22, up-14), front-14), 0, 0.8)
+			near(t, "the place that the sform gives", math.Hypot(math.Hypot(right-22, up-14), front-14), 0, 0.8)
 			omits(t, f, "L", "R")
 			Mentions(t, f.Caption, "left and right are unknown", "voxels in grey")
 		}
-		Mentions(t, c.Scene.thumbnailWords(), "unknown")
 	}
 }
 
 func TestGivenSlices(t *testing.T) {
 	two := func(mm [3]float64) float64 { return blob(-22, 14, 26, 9)(mm) + blob(18, -30, -10, -6)(mm) }
-	c, o := oneMap(cube(), Backdrop{}, filled(cube(), two)), optionsFor(1)
-	o.Slices = Must(ParseSlices("Z = −10, 26.5;y=-30"))
-	f := Maps(c, o)
+	c, o := oneMap(cube(), view.Backdrop{}, filled(cube(), two)), optionsFor(1)
+	o.Slices = Must(view.ParseSlices("Z = −10, 26.5;y=-30"))
+	f := drawMaps(c, o)
 	right, up := sliceOf(t, f, "z = −10", cool)
 	near(t, "the cool blob", math.Hypot(right-18, up+30), 0, 0.8)
 	right, up = sliceOf(t, f, "y = −30", cool)
@@ -152,15 +150,15 @@ func TestGivenSlices(t *testing.T) {
 	says(t, f, "peak z = 9.0 at (−22, 14, 26)", "−3.0", "−9")
 	omits(t, f, "through each")
 
-	OK(t, c.Scene.CheckSlices([]Slice{{0, -40}, {2, 40}}))
-	Mentions(t, c.Scene.CheckSlices([]Slice{{1, 40.5}}), "no slice at y=40.5", "from -40 to 40 mm")
-	Mentions(t, c.Scene.CheckSlices([]Slice{{0, -41}}), "x=-41")
+	OK(t, checkSlices(c, view.Slice{Axis: 0, MM: -40}, view.Slice{Axis: 2, MM: 40}))
+	Mentions(t, checkSlices(c, view.Slice{Axis: 1, MM: 40.5}), "no slice at y=40.5", "from -40 to 40 mm")
+	Mentions(t, checkSlices(c, view.Slice{Axis: 0, MM: -41}), "x=-41")
 	for _, text := range []string{"", "5", "w=1", "z=", "z=1,a", "z=nan", "z=inf", "xy=3", "z=" + strings.Repeat("1,", 101)} {
-		if got, err := ParseSlices(text); err == nil {
+		if got, err := view.ParseSlices(text); err == nil {
 			t.Errorf("%q gives %v", text, got)
 		}
 	}
-	Must(ParseSlices("z=" + strings.Repeat("1,", 100)))
+	Must(view.ParseSlices("z=" + strings.Repeat("1,", 100)))
 }
 
 func TestASingleObliqueSliceIsShownWhole(t *testing.T) {
@@ -170,13 +168,12 @@ func TestASingleObliqueSliceIsShownWhole(t *testing.T) {
 	g.Sform = space.Compose(nifti.Affine{{1, 0, 0, 0}, {0, cos, -sin, 0}, {0, sin, cos, 0}}, g.Sform)
 	values := make([]float32, 400)
 	values[2+20*15] = 5
-	c := oneMap(g, Backdrop{}, values)
-	f := Maps(c, optionsFor(1))
+	c := oneMap(g, view.Backdrop{}, values)
+	f := drawMaps(c, optionsFor(1))
 	right, up := sliceOf(t, f, "z = −30", warm)
 	near(t, "the voxel's place", math.Hypot(right+30, up-22), 0, 0.8)
 	omits(t, f, "x =", "y =")
-	Mentions(t, c.Scene.CheckSlices([]Slice{{2, -30}}), "single slice")
-	Mentions(t, c.Scene.thumbnailWords(), "one slice")
+	Mentions(t, checkSlices(c, view.Slice{Axis: 2, MM: -30}), "single slice")
 }
 
 func TestASmallBrainHasFinerCoordinates(t *testing.T) {
@@ -184,17 +181,20 @@ func TestASmallBrainHasFinerCoordinates(t *testing.T) {
 	g.Spacing, g.Sform = [3]float64{0.2, 0.2, 0.2}, nifti.Affine{{0.2, 0, 0, 0}, {0, 0.2, 0, 0}, {0, 0, 0.2, 0}}
 	values := make([]float32, 125)
 	values[1+5*2+25*3] = 5
-	says(t, Maps(oneMap(g, Backdrop{}, values), optionsFor(1)), "x = 0.2", "y = 0.4", "z = 0.6")
+	says(t, drawMaps(oneMap(g, view.Backdrop{}, values), optionsFor(1)), "x = 0.2", "y = 0.4", "z = 0.6")
+	o := options{Width: 500, Selected: []int{0}, Slices: []view.Slice{{Axis: 1, MM: 0.4}}}
+	says(t, drawMaps(oneMap(g, view.Backdrop{}, values), o), "peak z = 5.0 at (0.2, 0.4, 0.6)")
+	says(t, drawMaps(oneMap(cube(), view.Backdrop{}, make([]float32, 8000)), optionsFor(1)), "x = 0", "z = 0")
 }
 
 func TestAColourMeansWhatTheBarSays(t *testing.T) {
 	steps := func(mm [3]float64) float64 {
 		return map[float64]float64{-30: -7, -10: -3, 2: 3.01, 10: 5, 30: 10.2}[mm[0]]
 	}
-	c, o := oneMap(cube(), Backdrop{}, filled(cube(), steps)), optionsFor(1)
-	o.Slices = []Slice{{2, 2}}
-	f := Maps(c, o)
-	for x, colour := range map[float64]display.RGB{-30: display.Cool.At(0.5), 2: display.Warm.At(0), 10: display.Warm.At(0.25), 30: display.Warm.At(0.9)} {
+	c, o := oneMap(cube(), view.Backdrop{}, filled(cube(), steps)), optionsFor(1)
+	o.Slices = []view.Slice{{Axis: 2, MM: 2}}
+	f := drawMaps(c, o)
+	for x, colour := range map[float64]view.RGB{-30: view.Cool.At(0.5), 2: view.Warm.At(0), 10: view.Warm.At(0.25), 30: view.Warm.At(0.9)} {
 		right, _ := sliceOf(t, f, "z = 2", like(colour.Solid()))
 		near(t, fmt.Sprint("the place of ", colour), right, x, 0.6)
 	}
@@ -204,9 +204,9 @@ func TestAColourMeansWhatTheBarSays(t *testing.T) {
 	p, half := printOf(f, 300), small.Height()/2
 	for _, bar := range []struct {
 		top, bottom string
-		ramp        display.Ramp
+		ramp        view.Ramp
 		share       float64
-	}{{"11", "3.0", display.Warm, 0.75}, {"−3.0", "−11", display.Cool, 0.25}} {
+	}{{"11", "3.0", view.Warm, 0.75}, {"−3.0", "−11", view.Cool, 0.25}} {
 		top, bottom := placeOf(t, f, bar.top), placeOf(t, f, bar.bottom)
 		if got := p.colour(at(top.X-3, scaleOf(0, 1, bottom.Y+half, top.Y-half)(0.75))); !like(bar.ramp.At(bar.share).Solid())(got) {
 			t.Errorf("three quarters up the bar to %s is %v", bar.top, got)
@@ -214,52 +214,32 @@ func TestAColourMeansWhatTheBarSays(t *testing.T) {
 	}
 
 	o.Threshold = new(6.0)
-	f = Maps(c, o)
+	f = drawMaps(c, o)
 	right, _ = sliceOf(t, f, "z = 2", warm)
 	near(t, "what passes 6", right, 30, 0.6)
 	says(t, f, "6.0", "−6.0")
 	Mentions(t, f.Caption, "shown at |z| > 6")
 	o.Threshold = new(11.0)
-	f = Maps(c, o)
+	f = drawMaps(c, o)
 	says(t, f, "nothing passes the threshold")
 	omits(t, f, "peak z")
 }
 
-func TestThePeakIsOneThatPasses(t *testing.T) {
-	o := newOverlay([]float32{0, -9, 4, 5, float32(math.Inf(1)), float32(math.NaN())}, threshold.Cut{Below: math.Inf(-1), Above: 4.5}, "z")
-	if got := []int32{o.peak([]int32{-1, 0, 1, 2, 3, 4, 5}), o.peak([]int32{2, 1}), o.peak([]int32{0, -1})}; !slices.Equal(got, []int32{3, 1, -1}) {
-		t.Error(got)
-	}
-	if o.top != 5 || o.negatives || len(o.ranges()) != 1 {
-		t.Errorf("%+v", o)
-	}
-	says(t, Maps(oneMap(cube(), Backdrop{}, make([]float32, 8000)), optionsFor(1)), "x = 0", "z = 0")
-}
-
 func TestTheCaptionSaysWhichMaps(t *testing.T) {
-	c, o := noiseComponents(4, unnamed), Options{Width: 500, Selected: []int{3, 1}}
+	c, o := noiseComponents(4, unnamed), options{Width: 500, Selected: []int{3, 1}}
 	c.Maps.Each[1].Rule = threshold.DefaultSignificance
-	f := Maps(c, o)
+	f := drawMaps(c, o)
 	Mentions(t, f.Caption, "2 of the 4 components of 12 runs", "each map's background", "In ic02, it is a false discovery rate of 0.05")
 	if omits(t, f, "ic01", "ic03"); placeOf(t, f, "ic04").Y > placeOf(t, f, "ic02").Y {
 		t.Error("they are not in the order given")
 	}
 	c.Stat, c.Inputs.Maps = nil, []string{"known.nii"}
-	Mentions(t, Maps(c, o).Caption, "z-scored across the brain", "from given maps")
-}
-
-func TestADemeanedMeanIsNotDrawn(t *testing.T) {
-	for positive, want := range map[int]bool{10: true, 9: false, 0: false} {
-		mean := append(slices.Repeat([]float32{1}, positive), slices.Repeat([]float32{0}, 12-positive)...)
-		if showsAnatomy(mean, append(make([]int32, 10), -1, -1)) != want {
-			t.Error(positive)
-		}
-	}
+	Mentions(t, drawMaps(c, o).Caption, "z-scored across the brain", "from given maps")
 }
 
 func TestATestShowsOnlyWhatPassed(t *testing.T) {
 	test, scene, o := testOf(3, func(i int) string { return []string{"", "visual", ""}[i] }), noiseComponents(1, unnamed).Scene, optionsFor(3)
-	f := TestMaps(test, nil, o)
+	f := drawTestMaps(test, nil, o)
 	says(t, f, "group", "Nothing in the maps passed p < 0.05, corrected for the familywise error (FWE); the smallest is p = 0.300.")
 	Mentions(t, f.Caption, "group (20 subjects; model group + age; 500 permutations)", "Nothing in the maps passed")
 	if f.Pages[0].Pictures() != nil {
@@ -267,32 +247,32 @@ func TestATestShowsOnlyWhatPassed(t *testing.T) {
 	}
 
 	test.SmallestP[measure.Maps] = result.Alpha
-	Mentions(t, TestMaps(test, nil, o).Caption, "the smallest is p = 0.050")
+	Mentions(t, drawTestMaps(test, nil, o).Caption, "the smallest is p = 0.050")
 
-	passing := make([]float32, scene.space.Len())
+	passing := make([]float32, scene.Space.Len())
 	passing[100], passing[101], passing[900] = -2.5, -6.2, -4
 	test.Shown, test.SmallestP[measure.Maps] = map[int][]float32{1: passing}, 0.002
-	test.Clusters = []result.Difference{{Component: 1, Corrected: 0.03}, {Component: 1, Corrected: 0.002}}
+	test.Clusters = []result.Finding{{Feature: measure.Feature{A: 1}, Corrected: 0.03}, {Feature: measure.Feature{A: 1}, Corrected: 0.002}}
 	test.Confounds = []formula.Confound{{Name: "mean_fd", Evidence: "r = 0.5"}}
-	f = TestMaps(test, scene, o)
+	f = drawTestMaps(test, scene, o)
 	says(t, f, "group: FWE p < 0.05", "control > patient", "ic02 visual", "2 clusters, smallest FWE p = 0.002", "t", "−2.5", "−7", "x = 12")
 	omits(t, f, "ic01", "ic03", "patient > control", "reaches")
 	Mentions(t, f.Caption, "t(18)", "cool colours: control > patient", "mean_fd also goes with the tested term (r = 0.5)")
-	if printOf(f, 50).find(f.Pages[0].Pictures()[0], like(display.Cool[0].Solid())).count == 0 {
+	if printOf(f, 50).find(f.Pages[0].Pictures()[0], like(view.Cool[0].Solid())).count == 0 {
 		t.Error("the weakest voxel that passed is not drawn")
 	}
 
 	for threshold, want := range map[float64]string{1: "−2.5", 5: "−5.0", 7: "2 clusters, smallest FWE p = 0.002; none reaches the threshold"} {
 		o.Threshold = &threshold
-		says(t, TestMaps(test, scene, o), want, fmt.Sprintf("group: FWE p < 0.05, and |t| > %g", threshold))
+		says(t, drawTestMaps(test, scene, o), want, fmt.Sprintf("group: FWE p < 0.05, and |t| > %g", threshold))
 	}
-	Mentions(t, TestMaps(test, nil, Options{Width: 500, Selected: []int{0}}).Caption, "Nothing in the selected maps")
+	Mentions(t, drawTestMaps(test, nil, options{Width: 500, Selected: []int{0}}).Caption, "Nothing in the selected maps")
 
-	test.Folder.Group, test.Folder.Rows, test.Folder.Difference, test.Weights = "", 38, "post-pre", [][]float64{{1}, {1}, {1}}
+	test.Of.Group, test.Of.Rows, test.Of.Difference, test.Weights = "", 38, "post-pre", [][]float64{{1}, {1}, {1}}
 	passing[100], passing[101], passing[900] = 5, 6, 7
-	f = TestMaps(test, scene, optionsFor(3))
+	f = drawTestMaps(test, scene, optionsFor(3))
 	says(t, f, "F", "patient > control")
 	omits(t, f, "ic02", "control > patient", "F(")
 	test.EffectFreedom = 2
-	Mentions(t, TestMaps(test, scene, optionsFor(3)).Caption, "F(2, 18)", "with 38 visits in all; each one's difference post-pre", "warm colours: patient > control")
+	Mentions(t, drawTestMaps(test, scene, optionsFor(3)).Caption, "F(2, 18)", "with 38 visits in all; each one's difference post-pre", "warm colours: patient > control")
 }

@@ -6,11 +6,12 @@ import (
 
 	"github.com/fmrica/fmrica/internal/figure/sheet"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
-// ring places a web's components around the origin, clockwise from the top.
+// ring places a connectome's components around the origin, clockwise from the top.
 type ring struct {
-	*Web
+	*view.Connectome
 	shortener
 	turns []float64 // of each place in the order
 	slot  float64   // the share of a turn that each has
@@ -28,10 +29,11 @@ const (
 )
 
 // newRing writes the labels level if they have room, and else along the radius.
-func newRing(w *Web, width float64, withMaps bool) *ring {
-	r := &ring{Web: w}
+func newRing(c *view.Connectome, width float64, withMaps bool) *ring {
+	r := &ring{Connectome: c}
 	r.spread()
-	if r.labelLevel(width, withMaps); r.crowded() {
+	r.labelLevel(width, withMaps)
+	if r.crowded() {
 		r.labelRadially(width, withMaps)
 	}
 	return r
@@ -39,17 +41,17 @@ func newRing(w *Web, width float64, withMaps bool) *ring {
 
 // spread leaves a part of a slot between networks, unless most have only one component.
 func (r *ring) spread() {
-	spans, between := r.spans(), 0.0
-	if 1 < len(spans) && 3*len(spans) <= 2*len(r.order) {
+	spans, between := r.Spans(), 0.0
+	if 1 < len(spans) && 3*len(spans) <= 2*len(r.Order) {
 		between = 0.4
 	}
-	slots := float64(len(r.order)) + between*float64(len(spans))
-	if len(r.order) > 40 {
-		slots += float64(len(r.order) % 2) // or the first and the last would both be outer discs
+	slots := float64(len(r.Order)) + between*float64(len(spans))
+	if len(r.Order) > 40 {
+		slots += float64(len(r.Order) % 2) // or the first and the last would both be outer discs
 	}
 	r.slot = 1 / slots
 	for n, s := range spans {
-		for place := s.from; place < s.to; place++ {
+		for place := s.From; place < s.To; place++ {
 			r.turns = append(r.turns, (float64(place)+0.5+between*(float64(n)+0.5))*r.slot)
 		}
 	}
@@ -63,7 +65,7 @@ func (r *ring) size(radius float64, withMaps bool) {
 	switch {
 	case !withMaps:
 		r.disc = min(r.disc, bareDisc)
-	case r.disc < legible && len(r.order) > 40:
+	case r.disc < legible && len(r.Order) > 40:
 		near = filled * math.Sin(2*math.Pi*r.slot)
 		r.disc, r.staggered = 2*radius*near/(1+near*(1+2*stagger)), true
 	}
@@ -90,8 +92,8 @@ func (r *ring) inside() float64 {
 func (r *ring) labelLevel(width float64, withMaps bool) {
 	var texts [][]string
 	var widest, highest float64
-	for _, i := range r.order {
-		lines := append([]string{result.Name(i)}, plain.Wrap(r.network(i), max(0.13*width, 45))...)
+	for place, i := range r.Order {
+		lines := append([]string{result.Name(i)}, plain.Wrap(r.Networks[place], max(0.13*width, 45))...)
 		texts = append(texts, lines)
 		w, h := labelSize(lines)
 		widest, highest = max(widest, w), max(highest, h)
@@ -136,9 +138,9 @@ func (r *ring) labelRadially(width float64, withMaps bool) {
 	var texts []string
 	for _, style = range []sheet.Style{plain, small, tiny} {
 		texts, r.shortener = nil, shortener{}
-		for _, i := range r.order {
+		for place, i := range r.Order {
 			room := max(0.17*width-style.Width(result.Name(i)), 3*style.Size)
-			texts = append(texts, named(i, r.shorten(r.network(i), style, room)))
+			texts = append(texts, view.Named(i, r.shorten(r.Networks[place], style, room)))
 		}
 		r.size(r.roomFor(texts, style, width), withMaps)
 		if 2*math.Pi*r.radius*r.slot >= 1.25*style.Height() {

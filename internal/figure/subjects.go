@@ -1,177 +1,172 @@
 package figure
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
-
-	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/stats/formula"
+	"github.com/fmrica/fmrica/internal/figure/sheet"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
-// subjects is a sample as a chart shows it: in groups, and at the visits that a test compares.
-type subjects struct {
-	groups, visits []string // at least one of each, which may be empty
-	dots           []dot
-	along          string // what the dots' x is; empty if they have none
-	followed       bool   // a person's dots are joined
-	averaged       bool   // some dot has several rows
+// subjectChart draws the subjects' values of one finding: in a slot for each group or each visit,
+// or along a tested number.
+type subjectChart struct {
+	*view.Sample
+	view.Chart
+	names *shortener
 }
 
-// dot is a person's rows that the test does not tell apart.
-type dot struct {
-	person       string
-	group, visit int
-	x            float64
-	rows         []int
-}
-
-func (d dot) value(values []float64) (mean float64) {
-	for _, row := range d.rows {
-		mean += values[row] / float64(len(d.rows))
+func (s subjectChart) across() axis {
+	if s.Along == "" {
+		return axis{-0.5, float64(len(s.Slots)) - 0.5}
 	}
-	return mean
+	var xs []float64
+	for _, d := range s.Dots {
+		xs = append(xs, d.X)
+	}
+	return spanning(xs...)
 }
 
-func newSubjects(t Test, sample *result.Sample) *subjects {
-	factors, levels, along := t.Factors, sample.Levels, sample.Along
-	s := &subjects{followed: t.Within}
-	distinct := slices.Compact(slices.Sorted(slices.Values(along)))
+func (s subjectChart) draw(p *sheet.Page, c chart) {
+	var ticks []tick
+	for slot := range s.Slots {
+		ticks = append(ticks, tick{value: float64(slot)})
+	}
 	switch {
-	case t.AlongName != "":
-		s.along = t.AlongName
-	case len(distinct) > mostCodes:
-		s.along = "the design times " + map[bool]string{false: t.Name, true: "its last contrast"}[t.IsF()]
-	case len(distinct) > 1:
-		factor, places := codedGroups(along, distinct)
-		factors, levels = append(slices.Clone(factors), factor), append(slices.Clone(levels), places)
+	case s.Along != "":
+		s.drawScatter(p, c)
+		ticks = c.x.ticksAcross(c.W)
+	case s.OverVisits:
+		s.drawVisits(p, c)
+	default:
+		s.drawGroups(p, c)
 	}
-	ofVisits := func(f formula.Factor) bool { return f.OfVisits && s.along == "" }
-	ofGroups := func(f formula.Factor) bool { return !ofVisits(f) }
-	var groupOf, visitOf []int
-	s.groups, groupOf = cells(factors, levels, len(sample.Subjects), ofGroups)
-	s.visits, visitOf = cells(factors, levels, len(sample.Subjects), ofVisits)
-	type place struct {
-		person       string
-		group, visit int
-		x            float64
-	}
-	dotAt := map[place]int{}
-	for row, person := range sample.Subjects {
-		own := place{person: person, group: groupOf[row], visit: visitOf[row]}
-		if s.along != "" {
-			own.x = along[row]
-		}
-		n, known := dotAt[own]
-		if !known {
-			n, dotAt[own] = len(s.dots), len(s.dots)
-			s.dots = append(s.dots, dot{person: person, group: own.group, visit: own.visit, x: own.x})
-		}
-		s.dots[n].rows, s.averaged = append(s.dots[n].rows, row), s.averaged || known
-	}
-	return s
+	c.drawBottom(p, ticks)
 }
 
-// mostCodes is how many values an FSL design's product with a contrast may have, and still be taken for groups.
-const mostCodes = 4
+func (s subjectChart) colour(group int) view.RGB { return s.Groups[group].Colour }
 
-func codedGroups(along, distinct []float64) (factor formula.Factor, places []int) {
-	for _, value := range distinct {
-		factor.Levels = append(factor.Levels, formula.Level{Words: "contrast " + significant(value, 3)})
-	}
-	for _, value := range along {
-		places = append(places, slices.Index(distinct, value))
-	}
-	return factor, places
+// drawDot is smaller among many.
+func (s subjectChart) drawDot(p *sheet.Page, group int, place sheet.Point, opacity float64) {
+	radius := min(max(14/math.Sqrt(float64(len(s.Dots))), 0.6), 1.6)
+	p.Fill(marker(group, place, radius), s.colour(group).Faded(opacity))
 }
 
-// cells names the combinations of some factors' levels that have a row, and gives each row's.
-func cells(factors []formula.Factor, levels [][]int, rows int,
-	wanted func(formula.Factor) bool,
-) (names []string, cellOf []int) {
-	ranks, words := make([][]int, rows), make([][]string, rows)
-	for n, factor := range factors {
-		if !wanted(factor) {
-			continue
+// drawDots joins those of each person who is followed.
+func (s subjectChart) drawDots(p *sheet.Page, c chart, opacity float64) {
+	for _, path := range s.Paths {
+		var points []sheet.Point
+		for _, n := range path {
+			points = append(points, c.point(s.Dots[n].X, s.Values[n]))
 		}
-		for row, place := range levels[n] {
-			level := factor.Levels[place]
-			if factor.OfVisits {
-				ranks[row] = append(ranks[row], lateness(level.Value))
+		p.Stroke(sheet.Line(points...), sheet.Pen{Colour: s.colour(s.Dots[path[0]].Group).Faded(0.75 * opacity), Width: 0.4})
+	}
+	for n, d := range s.Dots {
+		s.drawDot(p, d.Group, c.point(d.X, s.Values[n]), opacity)
+	}
+}
+
+func (c chart) points(xs, ys []float64) (points []sheet.Point) {
+	for n, x := range xs {
+		points = append(points, c.point(x, ys[n]))
+	}
+	return points
+}
+
+func (c chart) drawInterval(p *sheet.Page, x, low, high float64) {
+	p.Stroke(sheet.Line(c.point(x, low), c.point(x, high)), sheet.Pen{Colour: black, Width: 0.9})
+}
+
+// drawGroups spreads each group's dots sideways, in the order of their values, so that few hide another.
+func (s subjectChart) drawGroups(p *sheet.Page, c chart) {
+	const golden = math.Phi - 1
+	spread := min(0.55, 45*float64(len(s.Slots))/c.W)
+	for _, t := range s.Trends {
+		var values []float64
+		for n, d := range s.Dots {
+			if d.Group == t.Group {
+				values = append(values, s.Values[n])
 			}
-			ranks[row], words[row] = append(ranks[row], place), append(words[row], level.Words)
+		}
+		slices.Sort(values)
+		x, mean := t.X[0], t.Middle[0]
+		for n, value := range values {
+			aside := math.Mod(0.5+golden*float64(n), 1) - 0.5
+			s.drawDot(p, t.Group, c.point(x+spread*aside, value), 0.65)
+		}
+		c.drawInterval(p, x, t.Low[0], t.High[0])
+		p.Stroke(sheet.Line(c.point(x-0.4*spread, mean), c.point(x+0.4*spread, mean)), sheet.Pen{Colour: black, Width: 1.2})
+	}
+}
+
+func (s subjectChart) drawVisits(p *sheet.Page, c chart) {
+	s.drawDots(p, c, 0.4)
+	for _, t := range s.Trends {
+		for n, x := range t.X {
+			c.drawInterval(p, x, t.Low[n], t.High[n])
+		}
+		means, colour := c.points(t.X, t.Middle), s.colour(t.Group).Solid()
+		p.Stroke(sheet.Line(means...), sheet.Pen{Colour: colour, Width: 1.5})
+		for _, place := range means {
+			p.Fill(marker(t.Group, place, 2.4), colour)
+			p.Stroke(marker(t.Group, place, 2.4), axisPen)
 		}
 	}
-	distinct := slices.CompactFunc(slices.SortedFunc(slices.Values(ranks), slices.Compare), slices.Equal)
-	names = make([]string, len(distinct))
-	for row, rank := range ranks {
-		cell, _ := slices.BinarySearchFunc(distinct, rank, slices.Compare)
-		names[cell], cellOf = strings.Join(words[row], ", "), append(cellOf, cell)
+}
+
+func (s subjectChart) drawScatter(p *sheet.Page, c chart) {
+	for _, t := range s.Trends {
+		lower := c.points(t.X, t.Low)
+		slices.Reverse(lower)
+		p.Fill(sheet.Polygon(append(c.points(t.X, t.High), lower...)...), s.colour(t.Group).Faded(0.2))
 	}
-	return names, cellOf
+	s.drawDots(p, c, 0.65)
+	for _, t := range s.Trends {
+		line := c.points(t.X, t.Middle)
+		p.Stroke(sheet.Line(line[0], line[len(line)-1]), sheet.Pen{Colour: s.colour(t.Group).Solid(), Width: 1.2})
+	}
 }
 
-// usualVisits has the beginnings of names whose order is not the alphabet's. Any other name ranks 0.
-var usualVisits = map[string]int{
-	"screen": -2, "baseline": -1, "pre": -1, "before": -1, "post": 1, "after": 1, "followup": 2,
-}
-
-func lateness(level string) int {
-	name := strings.NewReplacer("ses-", "", "-", "", "_", "", " ", "").Replace(strings.ToLower(level))
-	for start, rank := range usualVisits {
-		if strings.HasPrefix(name, start) {
-			return rank
+// labels are level if every word fits its slot, and else upright.
+func (s subjectChart) labels(width float64) block {
+	if s.Along != "" {
+		return s.across().bottomLabels(width, s.across().ticksAcross(width), s.Along)
+	}
+	slot, names, counts := width/float64(len(s.Slots)), s.Slots, make([]string, len(s.Slots))
+	for n := 0; n < len(counts) && !s.OverVisits; n++ {
+		counts[n] = fmt.Sprint("n = ", s.Groups[n].People)
+	}
+	const top = tickLength + gap
+	var level []block
+	height := 0.0
+	for n, name := range names {
+		centred := small.Anchored(sheet.Centre)
+		level = append(level, stack(paragraph(name, centred, slot-gap), paragraph(counts[n], centred, slot-gap)))
+		height = max(height, level[n].height)
+		if small.Widest(append(strings.Fields(name), counts[n])...) > slot-gap {
+			return s.uprightLabels(names, counts, slot)
 		}
 	}
-	return 0
-}
-
-// among lists the dots of a group at a visit.
-func (s *subjects) among(group, visit int) []dot {
-	return slices.DeleteFunc(slices.Clone(s.dots), func(d dot) bool { return d.group != group || d.visit != visit })
-}
-
-// people counts those of a group.
-func (s *subjects) people(group int) int {
-	seen := map[string]bool{}
-	for _, d := range s.dots {
-		if d.group == group {
-			seen[d.person] = true
+	return block{top + height, func(p *sheet.Page, corner sheet.Point) {
+		for n, label := range level {
+			label.draw(p, at(corner.X+float64(n)*slot+gap/2, corner.Y+top))
 		}
-	}
-	return len(seen)
+	}}
 }
 
-// interval is an estimate with the ends of its 95% confidence interval, which are itself if it has none.
-type interval struct{ middle, low, high float64 }
-
-func within(middle, standardError float64, freedom int) interval {
-	if freedom < 1 {
-		return interval{middle, middle, middle}
+// uprightLabels leaves out as many as it must. Then the slots' order has to tell the rest.
+func (s subjectChart) uprightLabels(names, counts []string, slot float64) block {
+	const top, longest = tickLength + gap, 80
+	style := small.Anchored(sheet.Right).Turned(math.Pi / 2)
+	var texts []string
+	for n, name := range names {
+		texts = append(texts, view.Joined(", ", s.names.shorten(name, style, longest), counts[n]))
 	}
-	half := standardError * distuv.StudentsT{Sigma: 1, Nu: float64(freedom)}.Quantile(0.975)
-	return interval{middle, middle - half, middle + half}
-}
-
-func meanOf(values []float64) interval {
-	mean, sd := stat.MeanStdDev(values, nil)
-	return within(mean, sd/math.Sqrt(float64(len(values))), len(values)-1)
-}
-
-// lineOf is the least-squares line, with the interval of its height at each x. It needs two different xs.
-func lineOf(xs, ys []float64) func(x float64) interval {
-	intercept, slope := stat.LinearRegression(xs, ys, nil, false)
-	n, mean := float64(len(xs)), stat.Mean(xs, nil)
-	var spread, residual float64
-	for i, x := range xs {
-		miss := ys[i] - intercept - slope*x
-		spread, residual = spread+(x-mean)*(x-mean), residual+miss*miss
-	}
-	return func(x float64) interval {
-		variance := residual / (n - 2) * (1/n + (x-mean)*(x-mean)/spread)
-		return within(intercept+slope*x, math.Sqrt(variance), len(xs)-2)
-	}
+	return block{top + style.Widest(texts...), func(p *sheet.Page, corner sheet.Point) {
+		for n := 0; n < len(texts); n += int(math.Ceil(style.Height() / slot)) {
+			p.Write(at(corner.X+(float64(n)+0.5)*slot, corner.Y+top), texts[n], style)
+		}
+	}}
 }

@@ -2,68 +2,39 @@ package figure
 
 import (
 	"math"
-	"slices"
 
-	"github.com/fmrica/fmrica/internal/display"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/lattice"
+	"github.com/fmrica/fmrica/internal/view"
 	"github.com/fmrica/fmrica/nifti"
 )
 
-// volume is the voxels of a scene. Its places are in millimetres along the axes that it is sliced
-// in. Those are the world's, unless the image has no orientation or a single slice.
+// volume slices the voxels of a scene. Its places are in millimetres along the axes that it is
+// sliced in. Those are the world's, unless the image has a single slice.
 type volume struct {
-	grid   nifti.Grid
-	rows   []int32 // of each voxel, or -1
-	own    []int32 // the rows that have a voxel
+	*view.Volume
 	ground ground
 
 	toWorld, fromWorld, toVoxel nifti.Affine
 	low, high                   [3]float64 // the corners of what is worth showing
-	planes                      []int      // the axes across which a slice is more than a line
-	oriented                    bool
-	decimals                    int // of a coordinate
+	decimals                    int        // of a coordinate
 }
 
-// newVolume takes each voxel's row. An image without an orientation is shown as it is stored, as in the report.
-func newVolume(grid nifti.Grid, rows []int32, unoriented bool) *volume {
-	frame := display.NewFrame(grid)
-	if unoriented {
-		frame.Oriented, frame.Affine = false, grid.Affine()
-	}
-	v := &volume{grid: grid, rows: rows, oriented: frame.Oriented}
-	v.own = slices.DeleteFunc(slices.Clone(rows), func(row int32) bool { return row < 0 })
-	slices.Sort(v.own)
-	v.own = slices.Compact(v.own)
-	v.planes = planesOf(frame.Shape)
-	v.toWorld = nifti.Affine{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}}
-	if !v.oriented || len(v.planes) == 1 {
-		size := frame.Size
-		v.toWorld = space.Compose(frame.Affine, nifti.Affine{{1 / size[0]}, {0, 1 / size[1]}, {0, 0, 1 / size[2]}})
-	}
-	v.fromWorld, v.toVoxel = space.Invert(v.toWorld), space.Compose(space.Invert(grid.Affine()), v.toWorld)
-	if slices.Min(frame.Size[:]) < 1 {
-		v.decimals = 1
-	}
-	return v
-}
-
-// layOn puts an image under the maps, and crops the volume to the two.
-func (v *volume) layOn(grid nifti.Grid, levels []uint8) {
+// newVolume crops a volume to its rows and to what is lit of the image under them.
+func newVolume(shown *view.Volume, decimals int) *volume {
 	const lit = 50 // a grey level above the noise around a head
-	v.ground = ground{levels, grid.Shape, space.Compose(space.Invert(grid.Affine()), v.toWorld)}
+	v := &volume{Volume: shown, decimals: decimals, toWorld: nifti.Affine{{1}, {0, 1}, {0, 0, 1}}}
+	if size := v.Size; len(v.Planes()) == 1 {
+		v.toWorld = space.Compose(v.Affine, nifti.Affine{{1 / size[0]}, {0, 1 / size[1]}, {0, 0, 1 / size[2]}})
+	}
+	v.fromWorld, v.toVoxel = space.Invert(v.toWorld), space.Compose(space.Invert(v.Grid.Affine()), v.toWorld)
+	v.ground = ground{v.Greys, v.GroundGrid.Shape, space.Compose(space.Invert(v.GroundGrid.Affine()), v.toWorld)}
 	for axis := range v.low {
 		v.low[axis], v.high[axis] = math.Inf(1), math.Inf(-1)
 	}
-	v.include(v.grid, func(voxel int) bool { return v.rows[voxel] >= 0 })
-	v.include(grid, func(voxel int) bool { return levels[voxel] > lit })
-}
-
-func planesOf(shape [3]int) []int {
-	if flat := slices.Index(shape[:], 1); flat >= 0 {
-		return []int{flat}
-	}
-	return []int{0, 1, 2}
+	v.include(v.Grid, func(voxel int) bool { return v.Rows[voxel] >= 0 })
+	v.include(v.GroundGrid, func(voxel int) bool { return v.Greys[voxel] > lit })
+	return v
 }
 
 // include widens the volume's corners to hold some voxels of a grid.
@@ -88,7 +59,7 @@ func centreOf(a nifti.Affine, shape [3]int, voxel int) [3]float64 {
 
 // rowAt is that of the nearest voxel, or -1. A map is never interpolated, so no value is made up.
 func (v *volume) rowAt(place [3]float64) int32 {
-	index, shape := v.toVoxel.Apply(place[0], place[1], place[2]), v.grid.Shape
+	index, shape := v.toVoxel.Apply(place[0], place[1], place[2]), v.Grid.Shape
 	voxel := 0
 	for axis := 2; axis >= 0; axis-- {
 		nearest := math.Floor(index[axis] + 0.5)
@@ -97,7 +68,7 @@ func (v *volume) rowAt(place [3]float64) int32 {
 		}
 		voxel = voxel*shape[axis] + int(nearest)
 	}
-	return v.rows[voxel]
+	return v.Rows[voxel]
 }
 
 // placeOf is where a row lies in the world: for a parcel, the voxel of its own that is nearest to its middle.
@@ -108,10 +79,10 @@ func (v *volume) placeOf(row int32) [3]float64 {
 	}
 	var places [][3]float64
 	var sum [3]float64
-	toWorld := v.grid.Affine()
-	for voxel, own := range v.rows {
+	toWorld := v.Grid.Affine()
+	for voxel, own := range v.Rows {
 		if own == row {
-			place := centreOf(toWorld, v.grid.Shape, voxel)
+			place := centreOf(toWorld, v.Grid.Shape, voxel)
 			places, sum = append(places, place), [3]float64{sum[0] + place[0], sum[1] + place[1], sum[2] + place[2]}
 		}
 	}
@@ -130,24 +101,6 @@ type ground struct {
 	levels  []uint8
 	shape   [3]int
 	toVoxel nifti.Affine
-}
-
-func greyLevels(image []float32) []uint8 {
-	level, levels := display.GreyScale(image), make([]uint8, len(image))
-	for voxel, value := range image {
-		levels[voxel] = level(value)
-	}
-	return levels
-}
-
-func silhouette(rows []int32) []uint8 {
-	levels := make([]uint8, len(rows))
-	for voxel, row := range rows {
-		if row >= 0 {
-			levels[voxel] = 110
-		}
-	}
-	return levels
 }
 
 // at interpolates between the eight voxels around a place. It is black outside the image.

@@ -8,6 +8,7 @@ import (
 	"github.com/fmrica/fmrica/internal/figure/sheet"
 	"github.com/fmrica/fmrica/internal/space"
 	. "github.com/fmrica/fmrica/internal/testkit"
+	"github.com/fmrica/fmrica/internal/view"
 	"github.com/fmrica/fmrica/nifti"
 )
 
@@ -20,10 +21,15 @@ func rowsWith(voxels ...[3]int) []int32 {
 	return rows
 }
 
+func volumeOf(rows []int32, greys []uint8) *volume {
+	greys = append(greys, make([]uint8, len(rows)-len(greys))...)
+	return newVolume(&view.Volume{Frame: view.NewFrame(cube()), Grid: cube(), Rows: rows, GroundGrid: cube(), Greys: greys}, 0)
+}
+
 func TestAVolumeIsCroppedToItsMaskAndWhatIsLit(t *testing.T) {
-	v, levels := newVolume(cube(), rowsWith([3]int{2, 3, 4}), false), make([]uint8, 8000)
+	levels := make([]uint8, 8000)
 	levels[10+20*12+400*14], levels[7999] = 51, 50
-	v.layOn(cube(), levels)
+	v := volumeOf(rowsWith([3]int{2, 3, 4}), levels)
 	if got := fmt.Sprint(v.low, v.high, v.placeOf(-1), v.placeOf(0)); got != "[-32 -28 -24] [4 12 20] [-14 -8 -2] [-30 -26 -22]" {
 		t.Error(got)
 	}
@@ -31,9 +37,9 @@ func TestAVolumeIsCroppedToItsMaskAndWhatIsLit(t *testing.T) {
 
 func TestAMaskOfOneVoxelIsDrawn(t *testing.T) {
 	on := space.New(space.NewGrid(cube()), func(position int) bool { return position == 2+20*3+400*4 })
-	c := componentsOf(on, Backdrop{}, []float32{5})
-	says(t, Maps(c, optionsFor(1)), "x = −30", "y = −26", "z = −22")
-	if c.Scene.volume.ground.at([3]float64{-30, -26, -22}) == 0 {
+	c := componentsOf(on, view.Backdrop{}, []float32{5})
+	says(t, drawMaps(c, optionsFor(1)), "x = −30", "y = −26", "z = −22")
+	if newBrain(c.Scene).volume.ground.at([3]float64{-30, -26, -22}) == 0 {
 		t.Error("the mask has no grey")
 	}
 }
@@ -45,7 +51,7 @@ func TestAParcelsPlaceIsNearItsMiddleAlongEachAxis(t *testing.T) {
 			voxels = append(voxels, [3]int{})
 			voxels[len(voxels)-1][axis] = step
 		}
-		if got := newVolume(cube(), rowsWith(voxels...), false).placeOf(0); got[axis] != 22 {
+		if got := volumeOf(rowsWith(voxels...), nil).placeOf(0); got[axis] != 22 {
 			t.Error(got)
 		}
 	}
@@ -64,7 +70,7 @@ func TestTheGroundIsInterpolatedAndAMapIsNot(t *testing.T) {
 			t.Errorf("at %v: %d, want %d", place, got, want)
 		}
 	}
-	v := newVolume(cube(), space.Whole(space.NewGrid(cube())).Rows(), false)
+	v := volumeOf(space.Whole(space.NewGrid(cube())).Rows(), nil)
 	for x, want := range map[float64]int32{-40.1: -1, -39.9: 0, -36.1: 0, -35.9: 1, 39.9: 19, 40.1: -1} {
 		if got := v.rowAt([3]float64{x, -38, -38}); got != want {
 			t.Errorf("at x = %v: row %d, want %d", x, got, want)
@@ -72,19 +78,11 @@ func TestTheGroundIsInterpolatedAndAMapIsNot(t *testing.T) {
 	}
 }
 
-func TestASingleSliceCanLieAcrossAnyAxis(t *testing.T) {
-	for axis, shape := range [][3]int{{1, 5, 5}, {5, 1, 5}, {5, 5, 1}} {
-		if got := planesOf(shape); !slices.Equal(got, []int{axis}) {
-			t.Error(shape, got)
-		}
-	}
-}
-
 func TestManySlicesFillEvenLines(t *testing.T) {
-	c, o := oneMap(cube(), Backdrop{}, filled(cube(), blob(0, 0, 0, 9))), optionsFor(1)
+	c, o := oneMap(cube(), view.Backdrop{}, filled(cube(), blob(0, 0, 0, 9))), optionsFor(1)
 	for text, lines := range map[string]int{"z=0": 1, "z=1,2,3,4,5,6,7,8,9,10": 1, "z=1,2,3,4,5,6,7,8,9,10,11,12": 2} {
-		o.Slices = Must(ParseSlices(text))
-		f := Maps(c, o)
+		o.Slices = Must(view.ParseSlices(text))
+		f := drawMaps(c, o)
 		pictures, lefts := f.Pages[0].Pictures(), labelsOf(f, "L")
 		perLine := len(o.Slices) / lines
 		if len(pictures) != lines || lefts[0].At.Y != lefts[perLine-1].At.Y || lines > 1 && lefts[0].At.Y == lefts[perLine].At.Y {

@@ -48,8 +48,10 @@ type Feature struct {
 
 // The measures that other packages ask for by name.
 const (
-	Maps    = "maps" // has a value at each voxel
-	Effects = "effects"
+	Maps         = "maps" // has a value at each voxel
+	Connectivity = "connectivity"
+	Partial      = "partial"
+	Effects      = "effects"
 )
 
 // EarlierRelease is the Lack of a measure that the runs would have if their group were made again.
@@ -64,12 +66,12 @@ var All = []Measure{
 		Lack:   func(Scope) string { return "" },
 		NoMean: "they were fitted to these very subjects and come back even from noise, so that would be circular",
 	}, {
-		Name: "connectivity", Words: "connectivity", Unit: "Fisher's z",
+		Name: Connectivity, Words: "connectivity", Unit: "Fisher's z",
 		Phrase:  "correlations between time courses (Fisher's z)",
 		OfPairs: true, Features: pairs, Lack: lacksPairs, WeakMean: overlap,
 		Value: func(r *Run, f Feature) float64 { return connectome.Fisher(r.connectivity.R[r.pair(f)]) },
 	}, {
-		Name: "partial", Words: "partial connectivity", Unit: "Fisher's z",
+		Name: Partial, Words: "partial connectivity", Unit: "Fisher's z",
 		Phrase:  "partial correlations (ridge 0.1, Fisher's z)",
 		OfPairs: true, Features: pairs, Lack: lacksPairs, WeakMean: overlap,
 		Value: func(r *Run, f Feature) float64 { return connectome.Fisher(r.connectivity.PartialR[r.pair(f)]) },

@@ -1,5 +1,7 @@
 package page
 
+import "github.com/fmrica/fmrica/internal/view"
+
 // Comparison is the page of fmrica compare.
 type Comparison struct {
 	Conditions []string `json:"conditions"`
@@ -9,20 +11,20 @@ type Comparison struct {
 
 // Cell is one method with one setting. Each measure has a value for each seed.
 type Cell struct {
-	Label    string   `json:"label"`
-	Sparsity []Number `json:"sparsity"`
-	MAK      []Number `json:"mak"`
-	RMSE     []Number `json:"rmse"`
-	Seconds  []Number `json:"seconds"`
-	Best     [][]Rank `json:"best"` // by condition and rank
+	Label    string       `json:"label"`
+	Sparsity view.Numbers `json:"sparsity"`
+	MAK      view.Numbers `json:"mak"`
+	RMSE     view.Numbers `json:"rmse"`
+	Seconds  view.Numbers `json:"seconds"`
+	Best     [][]Rank     `json:"best"` // by condition and rank
 }
 
 // Rank is the first, second or third largest correlation, with its test against FastICA.
 type Rank struct {
-	R     []Number `json:"r"`
-	T     Number   `json:"t"`
-	P     Number   `json:"p"`
-	Agree bool     `json:"agree"`
+	R     view.Numbers `json:"r"`
+	T     view.Number  `json:"t"`
+	P     view.Number  `json:"p"`
+	Agree bool         `json:"agree"`
 }
 
 // Render returns the page.

@@ -2,55 +2,50 @@ package page
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"image"
 	"image/color"
 	"image/png"
-	"math"
 	"slices"
 
-	"github.com/fmrica/fmrica/internal/display"
 	"github.com/fmrica/fmrica/internal/result"
-	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/lattice"
-	"github.com/fmrica/fmrica/nifti"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 // IndexRow is a run on the page of a study. Link and Thumbnail are relative URLs, or empty.
 type IndexRow struct {
-	ID            string `json:"id"`
-	Status        string `json:"status"`
-	Note          string `json:"note"`
-	Condition     string `json:"condition"`
-	Component     string `json:"component"`
-	R             Number `json:"r"`
-	Voxels        int    `json:"voxels"`
-	MeanFD        Number `json:"meanFD"`
-	NoiseVariance Number `json:"noiseVariance"`
-	Warnings      int    `json:"warnings"`
-	Link          string `json:"link"`
-	Thumbnail     string `json:"thumbnail"`
-	Oriented      bool   `json:"oriented"`
+	ID            string      `json:"id"`
+	Status        string      `json:"status"`
+	Note          string      `json:"note"`
+	Condition     string      `json:"condition"`
+	Component     string      `json:"component"`
+	R             view.Number `json:"r"`
+	Voxels        int         `json:"voxels"`
+	Plural        string      `json:"plural"` // what those are
+	MeanFD        view.Number `json:"meanFD"`
+	NoiseVariance view.Number `json:"noiseVariance"`
+	Warnings      int         `json:"warnings"`
+	Link          string      `json:"link"`
+	Thumbnail     string      `json:"thumbnail"`
+	Oriented      bool        `json:"oriented"`
 }
 
 // Index returns the page of a study.
 func Index(about About, rows []IndexRow) ([]byte, error) { return render("index", about, rows) }
 
-// Thumbnail returns a PNG of the slice through a thresholded map's peak, over
-// the mean image, with true proportions and the subject's left on the left; or of its meshes.
-func Thumbnail(r *result.Components, component int) ([]byte, error) {
-	column, z := make([]float32, r.Space.Len()), make([]float32, r.Space.Domain.Len())
-	r.Z.Thresholded(component, column)
-	r.Space.Scatter(z, column)
-	var picture *image.RGBA
-	switch d := r.Space.Domain.(type) {
-	case *space.Grid:
-		picture = sliceThumbnail(d.Grid, r.Mean, z)
-	case *space.Grayordinates:
-		picture = cmp.Or(cortexThumbnail(d, z), parcelThumbnail(d, z))
-	}
-	if picture == nil {
+// Thumbnail returns a PNG of a z-scored map: each of its meshes from the side, in a column, or else
+// the slice through its peak.
+func Thumbnail(c *result.Components, component int) ([]byte, error) {
+	on := view.NewScene(c.Space, view.Backdrop{Mean: c.Mean})
+	o := view.Components{Components: c, Maps: c.Z}.Overlay(component, nil)
+	var picture *image.NRGBA
+	switch {
+	case on.Cortex != nil:
+		picture = cortexThumbnail(on.Cortex, o)
+	case on.Volume != nil:
+		picture = sliceThumbnail(on.Volume, o)
+	default:
 		return nil, errors.New("there is nothing to draw the map on")
 	}
 	var out bytes.Buffer
@@ -58,53 +53,50 @@ func Thumbnail(r *result.Components, component int) ([]byte, error) {
 	return out.Bytes(), err
 }
 
-// parcelThumbnail draws parcels of voxels on a plain grey. It is nil for anything else.
-func parcelThumbnail(g *space.Grayordinates, z []float32) *image.RGBA {
-	if !g.Parcels || g.Voxels == nil {
-		return nil
-	}
-	grey, values := make([]float32, g.Grid.Voxels()), make([]float32, g.Grid.Voxels())
-	for _, v := range g.Voxels {
-		grey[v.Position], values[v.Position] = 1, z[v.Row]
-	}
-	return sliceThumbnail(g.Grid, grey, values)
-}
-
 const thumbnailPixels = 128
 
-// tint colours a value up to ±top, or leaves a dimmed grey for 0.
-func tint(grey uint8, value, top float64) color.RGBA {
-	switch share := value * value / (top * top); {
-	case value > 0:
-		return color.RGBA{uint8(205 + 50*share), uint8(55 + 190*share), uint8(110 * share * share), 255}
-	case value < 0:
-		return color.RGBA{uint8(30 + 140*share*share), uint8(70 + 175*share), 255, 255}
+// tint is a row's colour, or else a dimmed grey.
+func tint(o *view.Overlay, row int32, grey uint8) color.NRGBA {
+	if colour, shown := o.At(row); shown {
+		return colour.Solid()
 	}
 	grey = uint8(0.85 * float64(grey))
-	return color.RGBA{grey, grey, grey, 255}
+	return view.RGB{grey, grey, grey}.Solid()
 }
 
-func sliceThumbnail(g nifti.Grid, mean, z []float32) *image.RGBA {
-	const pixels = thumbnailPixels
-	f, grey := display.NewFrame(g), display.GreyScale(mean)
-	peak, top := [3]int{f.Shape[0] / 2, f.Shape[1] / 2, f.Shape[2] / 2}, 0.0
-	for i := range z {
-		c := lattice.Coordinates(f.Shape, i)
-		if size := math.Abs(float64(z[f.Stored(c)])); size > top {
-			peak, top = c, size
+func cortexThumbnail(cortex []view.Surface, o *view.Overlay) *image.NRGBA {
+	picture, top := image.NewNRGBA(image.Rect(0, 0, thumbnailPixels, thumbnailPixels*len(cortex))), 0
+	for _, h := range cortex {
+		r := view.Rasterise(h.Mesh, h.Side == "L", thumbnailPixels)
+		for at, vertex := range r.Vertices {
+			if vertex >= 0 {
+				picture.SetNRGBA(at%r.Width, top+at/r.Width, tint(o, h.Rows[vertex], r.Shade[at]))
+			}
+		}
+		top += r.Height
+	}
+	picture.Rect.Max.Y = top
+	return picture
+}
+
+// sliceThumbnail is axial, unless the image is one slice in another plane.
+func sliceThumbnail(f *view.Volume, o *view.Overlay) *image.NRGBA {
+	peak, row := [3]int{f.Shape[0] / 2, f.Shape[1] / 2, f.Shape[2] / 2}, o.Peak(f.Sliced)
+	for i := 0; i < len(f.Rows) && row >= 0; i++ {
+		if c := lattice.Coordinates(f.Shape, i); f.Rows[f.Stored(c)] == row {
+			peak = c
 		}
 	}
-	u, v := 0, 1 // axial, unless the image is one slice in another plane
-	if flat := slices.Index(f.Shape[:2], 1); flat >= 0 && f.Shape[2] > 1 {
-		u, v = 1-flat, 2
-	}
+	across := slices.Max(f.Planes())
+	u, v := [3]int{1, 0, 0}[across], [3]int{2, 2, 1}[across]
 	width, height := float64(f.Shape[u])*f.Size[u], float64(f.Shape[v])*f.Size[v]
-	w, h := max(1, int(pixels*width/max(width, height))), max(1, int(pixels*height/max(width, height)))
-	picture := image.NewRGBA(image.Rect(0, 0, w, h))
+	scale := thumbnailPixels / max(width, height)
+	w, h := max(1, int(scale*width+1e-9)), max(1, int(scale*height+1e-9))
+	picture := image.NewNRGBA(image.Rect(0, 0, w, h))
 	for p := range w * h {
 		c := peak
 		c[u], c[v] = (2*(p%w)+1)*f.Shape[u]/(2*w), f.Shape[v]-1-(2*(p/w)+1)*f.Shape[v]/(2*h)
-		picture.SetRGBA(p%w, p/w, tint(grey(mean[f.Stored(c)]), float64(z[f.Stored(c)]), top))
+		picture.SetNRGBA(p%w, p/w, tint(o, f.Rows[f.Stored(c)], f.Greys[f.Stored(c)]))
 	}
 	return picture
 }

@@ -1,19 +1,20 @@
-// Package page writes fmrica's HTML pages. Each is one file that needs no
+// Package page draws views as HTML pages. Each is one file that needs no
 // network: its style, script and data are inside it.
 package page
 
 import (
 	"bytes"
+	"cmp"
 	"embed"
 	"encoding/json"
 	"errors"
 	"html/template"
-	"math"
 	"strconv"
 	"sync"
 
-	"github.com/fmrica/fmrica/internal/display"
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/version"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 //go:embed assets
@@ -21,7 +22,7 @@ var assets embed.FS
 
 // colours are the scripts'.
 var colours = map[string]any{
-	"palette": display.Palette, "warm": display.Warm, "cool": display.Cool, "diverging": display.Diverging,
+	"palette": view.Palette, "warm": view.Warm, "cool": view.Cool, "diverging": view.Diverging,
 }
 
 // About is what every page says of itself.
@@ -35,48 +36,16 @@ type About struct {
 	// Methods is a paragraph for a paper, and References are what it cites.
 	Methods    string
 	References []string
-	Figures    []string // the calls that draw them
+	Study      string // the URL of the page that this one belongs to, if any
 }
 
-// Number is a float64 that has six digits in JSON, and is null there if it is not finite.
-type Number float64
-
-// MarshalJSON implements json.Marshaler.
-func (n Number) MarshalJSON() ([]byte, error) { return n.appendTo(make([]byte, 0, numberLength)), nil }
-
-const numberLength = 13 // at most
-
-func (n Number) appendTo(text []byte) []byte {
-	if !(math.Abs(float64(n)) <= math.MaxFloat64) {
-		return append(text, "null"...)
+// aboutResult takes what a result says of itself.
+func aboutResult(p *result.Provenance, facts []string) About {
+	_, settings := p.Recorded()
+	return About{
+		Title: cmp.Or(p.Title, "fmrica result"), Facts: facts, Warnings: p.Warnings, Notices: p.Notices,
+		Command: p.Command, Settings: settings, Methods: p.Methods, References: p.References,
 	}
-	return strconv.AppendFloat(text, float64(n), 'g', 6, 64)
-}
-
-// series is numbers that are many, and so are written in one go.
-type series []Number
-
-func (s series) MarshalJSON() ([]byte, error) {
-	if s == nil {
-		return []byte("null"), nil
-	}
-	text := append(make([]byte, 0, 2+numberLength*len(s)), '[')
-	for i, n := range s {
-		if i > 0 {
-			text = append(text, ',')
-		}
-		text = n.appendTo(text)
-	}
-	return append(text, ']'), nil
-}
-
-// Numbers converts a slice.
-func Numbers(values []float64) []Number {
-	numbers := make([]Number, len(values))
-	for i, v := range values {
-		numbers[i] = Number(v)
-	}
-	return numbers
 }
 
 // layout is a page's template with its style and its scripts.
@@ -125,7 +94,8 @@ func render(name string, about About, data any, scripts ...string) ([]byte, erro
 	var out bytes.Buffer
 	out.Grow(len(encoded) + len(t.code) + len(t.style) + 16<<10)
 	err = t.Execute(&out, map[string]any{
-		"About": about, "Settings": settings, "Version": version.String(), "Data": template.JS(encoded),
+		"About": about, "Settings": settings, "Version": version.String(), "View": data, "Data": template.JS(encoded),
+
 		"Style": template.CSS(t.style), "Script": template.JS(t.code), "Colours": colours,
 	})
 	return out.Bytes(), err

@@ -1,148 +1,121 @@
 package page
 
 import (
-	"cmp"
-	"slices"
+	"math"
 
-	"github.com/fmrica/fmrica/internal/display"
-	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/lattice"
-	"github.com/fmrica/fmrica/nifti"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
-// scene is what maps are drawn on. The page has a pane for each part that is there.
+// scene is a view.Scene. The page has a pane for each part that is there.
 type scene struct {
-	Cortex []side       `json:"cortex"`
-	Shares []structure  `json:"shares"` // where meshes are lacking
-	Bars   []string     `json:"bars"`   // a name for each row, where a table's regions have no places
-	Volume *slicesScene `json:"volume"`
-	Lacks  string       `json:"lacks"` // see space.Domain
-	// Regions has, for each row in the scene's order, what space.Atlas has, as for packInts. It is nil without an atlas.
+	Cortex []surface        `json:"cortex"`
+	Shares []view.Structure `json:"shares"` // where meshes are lacking
+	Bars   []view.Structure `json:"bars"`   // where a table's regions have no places
+	Volume *volume          `json:"volume"`
+
+	Lacks    string `json:"-"`      // see space.Domain
+	Plural   string `json:"plural"` // what the rows are
+	Decimals int    `json:"decimals"`
+	// Regions has, for each row, its place in RegionNames from 1, as for packInts. It is nil if rows have no names.
 	Regions     []byte   `json:"regions"`
 	RegionNames []string `json:"regionNames"`
 }
 
-// structure is a run of rows.
-type structure struct {
-	Name string `json:"name"`
-	From int    `json:"from"`
-	To   int    `json:"to"`
-}
-
-// newScene returns what a space's maps are drawn on, and the order in which it takes their rows.
-func newScene(rows *space.Space, mean []float32, b result.Backdrop) (s scene, order []int32) {
-	switch d := rows.Domain.(type) {
-	case *space.Grayordinates:
-		s, order = surfaceScene(d, rows.Rows(), mean, b.Underlay)
-		if space.Unplaced(d) {
-			s.Shares = nil
-			for _, row := range order {
-				s.Bars = append(s.Bars, d.Parts[rows.Position(int(row))].Name)
-			}
-		}
-	case *space.Grid:
-		if b.Underlay == nil {
-			s.Volume, order = newSlices(d.Grid, mean, rows.Rows())
-			break
-		}
-		s.Volume = indexedSlices(d.Grid, mean, rows.Rows(), b.Underlay)
-		for row := range rows.Len() {
-			order = append(order, int32(row))
+// newScene names the rows after the atlas, which may be nil, or else a table's regions after themselves.
+func newScene(on *view.Scene, atlas *space.Atlas) scene {
+	domain := on.Space.Domain
+	s := scene{Lacks: domain.Lacks(), Plural: on.Layout.Many, Decimals: on.Decimals(), RegionNames: space.Regions(domain)}
+	for _, h := range on.Cortex {
+		s.Cortex = append(s.Cortex, newSurface(h))
+	}
+	if on.Volume != nil {
+		s.Volume = newVolume(on.Volume)
+	}
+	switch {
+	case space.Unplaced(domain):
+		s.Bars = on.Structures()
+	case s.Lacks != "" || !on.Placed():
+		s.Shares = on.Structures()
+	}
+	if atlas == nil && s.RegionNames == nil {
+		return s
+	}
+	regions := make([]int32, on.Space.Len())
+	for row := range regions {
+		regions[row] = int32(on.Space.Position(row)) + 1
+		if atlas != nil {
+			regions[row], s.RegionNames = atlas.Regions[on.Space.Position(row)], atlas.Names
 		}
 	}
-	if b.Atlas == nil && space.Regions(rows.Domain) != nil {
-		b.Atlas = ownNames(rows.Domain)
-	}
-	if b.Atlas != nil {
-		regions := make([]int32, len(order))
-		for n, row := range order {
-			regions[n] = b.Atlas.Regions[rows.Position(int(row))]
-		}
-		s.Regions, s.RegionNames = packInts(regions), b.Atlas.Names
-	}
-	return s, order
-}
-
-// ownNames names each of a table's regions after itself.
-func ownNames(d space.Domain) *space.Atlas {
-	a := &space.Atlas{Names: space.Regions(d)}
-	for position := range int32(d.Len()) {
-		a.Regions = append(a.Regions, position+1)
-	}
-	return a
-}
-
-// surfaceScene takes each position's row, or -1.
-func surfaceScene(g *space.Grayordinates, rows []int32, mean []float32, underlay *space.Underlay) (s scene, order []int32) {
-	for i, m := range g.Meshes {
-		if m != nil {
-			s.Cortex = append(s.Cortex, newSide(cmp.Or(g.Surfaces[i].Structure, "surface"), m, space.Through(g.Surfaces[i].Row, rows)))
-		}
-	}
-	s.Lacks = g.Lacks()
-	for _, p := range g.Parts {
-		from := len(order)
-		for _, row := range rows[p.From:p.To] {
-			if row >= 0 {
-				order = append(order, row)
-			}
-		}
-		if s.Lacks != "" || len(g.Surfaces)+len(g.Voxels) == 0 {
-			s.Shares = append(s.Shares, structure{p.Name, from, len(order)})
-		}
-	}
-	voxelRows := space.Through(g.VoxelRows(), rows)
-	if !slices.ContainsFunc(voxelRows, func(row int32) bool { return row >= 0 }) {
-		return s, order
-	}
-	// The mean of a series that was demeaned is only rounding, and a plain grey shows the brain better.
-	plain := slices.Min(mean) < 0
-	grey := make([]float32, len(voxelRows))
-	for _, v := range g.Voxels {
-		grey[v.Position] = mean[v.Row]
-		if plain {
-			grey[v.Position] = 1
-		}
-	}
-	s.Volume = indexedSlices(g.Grid, grey, voxelRows, underlay)
-	return s, order
-}
-
-// indexedSlices is newSlices for rows that stay in their own order. With an underlay, they are drawn on its grid.
-func indexedSlices(g nifti.Grid, mean []float32, rows []int32, underlay *space.Underlay) *slicesScene {
-	if underlay != nil {
-		g, mean, rows = underlay.Grid, underlay.Values, space.Through(underlay.Voxels, rows)
-	}
-	s, order := newSlices(g, mean, rows)
-	s.Rows = packInts(order)
+	s.Regions = packInts(regions)
 	return s
 }
 
-// slicesScene is a volume, in the frame's order and gzipped.
-type slicesScene struct {
-	display.Frame
-	Mean []byte `json:"mean"` // a grey level a voxel
-	Mask []byte `json:"mask"` // 0 or 1 a voxel
-	Rows []byte `json:"rows"` // of the mask's voxels, as for packInts; nil if they are in order
+// volume is on the grid of the image under the maps, in its frame's order and gzipped.
+type volume struct {
+	view.Frame
+	Planes []int  `json:"planes"`
+	Mean   []byte `json:"mean"` // a grey level a voxel
+	Mask   []byte `json:"mask"` // 0 or 1 a voxel
+	Rows   []byte `json:"rows"` // of the mask's voxels, as for packInts
 }
 
-// newSlices takes each voxel's mean, and its row or -1.
-func newSlices(g nifti.Grid, mean []float32, rows []int32) (*slicesScene, []int32) {
-	s := &slicesScene{Frame: display.NewFrame(g)}
-	grey, levels, inside := display.GreyScale(mean), make([]byte, len(mean)), make([]byte, len(mean))
-	var order []int32
-	for line := 0; line < len(mean); line += s.Shape[0] {
-		position := s.Stored(lattice.Coordinates(s.Shape, line))
-		for i := line; i < line+s.Shape[0]; i, position = i+1, position+s.Step[0] {
-			if v := mean[position]; v != 0 {
-				levels[i] = grey(v)
-			}
-			if rows[position] >= 0 {
-				inside[i], order = 1, append(order, rows[position])
+func newVolume(shown *view.Volume) *volume {
+	frame, rows := shown.OnGround()
+	v := &volume{Frame: frame, Planes: frame.Planes()}
+	greys, inside := make([]byte, len(rows)), make([]byte, len(rows))
+	var masked []int32
+	for line := 0; line < len(rows); line += v.Shape[0] {
+		voxel := v.Stored(lattice.Coordinates(v.Shape, line))
+		for i := line; i < line+v.Shape[0]; i, voxel = i+1, voxel+v.Step[0] {
+			greys[i] = shown.Greys[voxel]
+			if rows[voxel] >= 0 {
+				inside[i], masked = 1, append(masked, rows[voxel])
 			}
 		}
 	}
-	s.Mean, s.Mask = compress(levels), compress(inside)
-	return s, order
+	v.Mean, v.Mask, v.Rows = compress(greys), compress(inside), packInts(masked)
+	return v
+}
+
+// surface is a mesh. Its views are drawn here, so the page needs no triangles and no WebGL.
+type surface struct {
+	Name   string     `json:"name"`
+	Rows   []byte     `json:"rows"`   // of each vertex, or -1; see packInts
+	Places [3][]byte  `json:"places"` // of each vertex, in tenths of a millimetre
+	Views  []meshView `json:"views"`
+}
+
+// meshView has, for each pixel, the nearest vertex or -1, and its shade.
+type meshView struct {
+	Name     string `json:"name"`
+	FromLeft bool   `json:"fromLeft"`
+	Width    int    `json:"width"`
+	Height   int    `json:"height"`
+	Vertices []byte `json:"vertices"`
+	Shade    []byte `json:"shade"`
+}
+
+func newSurface(shown view.Surface) surface {
+	const pixels = 440
+	h := surface{Name: shown.Name, Rows: packInts(shown.Rows)}
+	for axis := range h.Places {
+		tenths := make([]int32, len(shown.Rows))
+		for vertex := range tenths {
+			tenths[vertex] = int32(math.Round(10 * shown.Mesh.Place(int32(vertex))[axis]))
+		}
+		h.Places[axis] = packInts(tenths)
+	}
+	for _, fromLeft := range []bool{true, false} {
+		r := view.Rasterise(shown.Mesh, fromLeft, pixels)
+		for at := range r.Shade {
+			r.Shade[at] &^= 7 // few levels pack well
+		}
+		h.Views = append(h.Views, meshView{
+			shown.Aspect(fromLeft), fromLeft, r.Width, r.Height, packInts(r.Vertices), compress(r.Shade),
+		})
+	}
+	return h
 }

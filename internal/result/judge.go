@@ -41,7 +41,8 @@ func (c *Components) Follows(i int) string {
 	name, least := "", level
 	for _, e := range c.Effects {
 		if e.P[i] < least {
-			if name, least = e.Term, e.P[i]; name == firstlevel.WholeDesign {
+			name, least = e.Term, e.P[i]
+			if e.Term == firstlevel.WholeDesign {
 				name = "the design"
 			}
 		}

@@ -1,38 +1,14 @@
 package result
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"fmt"
 	"math"
-	"os"
-	"time"
 
-	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/format/stored"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
-	"github.com/fmrica/fmrica/internal/system/folder"
 )
-
-// LabelsFile holds the labels that denoising goes by. It is the one file of a result that a user may edit. See LabelsIn.
-const LabelsFile = "labels.txt"
-
-// DenoisedStem begins the names of the files of --denoise.
-const DenoisedStem = "denoised"
-
-// LabelSummary is the automatic labels in summary.json: the rule's, or a classifier's.
-type LabelSummary struct {
-	ID    string   `json:"id"` // of the components
-	Noise []string `json:"noise"`
-	// NoiseVariance is the share of the cleaned data's variance that those explain.
-	NoiseVariance float64 `json:"noise_variance"`
-	// Checksum is that of the automatic labels.txt. Any other content is a user's.
-	// It is empty where the user's has that very content, as it can after a classifier has learnt from it.
-	Checksum string `json:"checksum"`
-	// Since is when these components came into a folder that has been overwritten.
-	Since time.Time `json:"since,omitzero"`
-}
 
 // ID names the components, by the digest of their time courses as timecourses.tsv has them, or else of their maps.
 func (c *Components) ID() string {
@@ -85,43 +61,15 @@ func (c *Components) VarianceOf(components []int) (share float64) {
 	return math.Min(share, 1) // correlated components need not add up
 }
 
-func (w writer) labelSummary() *LabelSummary {
-	if w.Verdicts == nil {
-		return nil
-	}
-	noise := Noise(w.AutomaticLabels())
-	s := &LabelSummary{ID: w.id(), Noise: NamesOf(noise), NoiseVariance: w.VarianceOf(noise)}
-	if text := w.encodeLabels(s.ID); w.Edited == nil || !bytes.Equal(text, w.Edited.text) {
-		s.Checksum = folder.Checksum(text)
-	}
-	if earlier, err := ReadSummary(w.to.Target()); err == nil {
-		s.Since = time.Now().UTC()
-		if earlier.Labels != nil && earlier.Labels.ID == s.ID {
-			s.Since = earlier.componentsSince(w.to.Target())
-		}
-	}
-	return s
+// Edit is labels that a user has saved into a result.
+type Edit struct {
+	Labels []artefact.Label
+	Text   []byte // their file, which is kept as it is
 }
 
-func (c *Components) encodeLabels(id string) []byte {
-	return fix.Encode(id, convertLabels[fix.Label](c.AutomaticLabels()))
-}
-
-func convertLabels[To, From ~string](labels []From) []To {
-	converted := make([]To, len(labels))
-	for i, label := range labels {
-		converted[i] = To(label)
-	}
-	return converted
-}
-
-func (w writer) writeLabels() error {
-	if w.Verdicts == nil {
-		return nil
-	}
-	text := w.encodeLabels(w.id())
-	if w.Edited != nil {
-		text = w.Edited.text
-	}
-	return os.WriteFile(w.path(LabelsFile), text, 0o666)
-}
+// The files that a result's own words name.
+const (
+	PageFile    = "report.html"
+	LabelsFile  = "labels.txt" // which denoising goes by, and the one file that a user may edit
+	ZScoredStem = "maps_z"
+)

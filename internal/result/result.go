@@ -1,10 +1,11 @@
-// Package result models what fmrica finds, and the folders that hold it. A Run and
-// a Group share their Components; Tests is what fmrica glm finds between people.
+// Package result is what fmrica finds, as plain data. A Run and a Group share their Components,
+// and Tests is what fmrica glm finds between people. Package store writes and reads them.
 package result
 
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/fmrica/fmrica/decomposition"
@@ -14,6 +15,7 @@ import (
 	"github.com/fmrica/fmrica/internal/stats/connectome"
 	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/stats/threshold"
+	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
 // Components is a set of maps, with all that is known of them in a run and in a group alike.
@@ -60,6 +62,7 @@ type Network struct {
 // Provenance says how a result was made.
 type Provenance struct {
 	Title    string
+	Dir      string // where it was read from; empty for a new one
 	Command  string
 	Inputs   Inputs
 	Settings Settings
@@ -67,11 +70,22 @@ type Provenance struct {
 	// Own, if not nil, is recorded instead of Inputs and Settings.
 	Own *OwnRecord
 
-	Warnings   []string
-	Notices    []string           // what was found out about sound input, and allowed for
+	logs.Messages
 	Timings    map[string]float64 // seconds for each step
 	Methods    string             // a paragraph for a paper
 	References []string           // what Methods cites
+
+	// SidesUnknown means that its images' sform only stands for the origin of an Analyze input.
+	SidesUnknown bool
+	Earlier      Earlier
+}
+
+// Earlier is how a result that was read differs from a new one, for the release that wrote it.
+type Earlier struct {
+	CorrectedAmplitudes bool // a run's are not those in its folder, which are wrong
+	LiberalMaps         bool // a group's significant maps cannot be trusted
+	LacksSessions       bool // a group's table of runs has no sessions and no tasks
+	RelativeEffects     bool // tests of effects were of β alone
 }
 
 // OwnRecord is a Go program's account of its inputs and settings, in any form.
@@ -123,40 +137,49 @@ func (c *Components) NetworkOf(i int) string {
 // HasStability reports whether the components' stability was measured.
 func (c *Components) HasStability() bool { return !math.IsNaN(c.Fit.Components[0].Stability) }
 
-// namesWhere names the components that pass a test.
-func (c *Components) namesWhere(test func(i int) bool) string {
-	var names []string
+// Where lists the components that pass a test.
+func (c *Components) Where(test func(i int) bool) (components []int) {
 	for i := range c.Len() {
 		if test(i) {
-			names = append(names, Name(i))
+			components = append(components, i)
 		}
 	}
-	return strings.Join(names, ", ")
+	return components
 }
 
-func (c *Components) stalled() string {
-	return c.namesWhere(func(i int) bool { return !c.Fit.Components[i].Converged })
+// Stalled lists the components that did not converge.
+func (c *Components) Stalled() []int {
+	return c.Where(func(i int) bool { return !c.Fit.Components[i].Converged })
 }
 
-// ComponentWarnings names the components that did not converge, the z-scored maps in which
-// nothing passes, and the maps for which the rule of significance failed.
-func (c *Components) ComponentWarnings() []string {
-	var warnings []string
-	if stalled := c.stalled(); stalled != "" {
-		warnings = append(warnings, stalled+" did not converge; try another --seed, or fewer components")
+// Zero reports whether a component's map is zero everywhere, as a strong penalty can leave it.
+func (c *Components) Zero(i int) bool {
+	return !slices.ContainsFunc(c.Fit.Maps.Column(i), func(v float32) bool { return v != 0 })
+}
+
+// Warn names the components that did not converge or are zero everywhere, the z-scored maps in
+// which nothing passes, and the maps for which the rule of significance failed.
+func (c *Components) Warn(log *logs.Log) {
+	warnOf := func(components []int, format string, args ...any) {
+		if components != nil {
+			log.Warnf(format, append([]any{strings.Join(NamesOf(components), ", ")}, args...)...)
+		}
 	}
-	// A given map was not made to be sparse, and among a few hundred parcels none need stand out by 3 SDs.
-	surface, _ := c.Space.Domain.(*space.Grayordinates)
-	expected := c.Given() || surface != nil && surface.Parcels
-	if empty := c.namesWhere(func(i int) bool { return c.Z.Each[i].Voxels == 0 }); empty != "" && !expected {
-		warnings = append(warnings, fmt.Sprintf("the thresholded map of %s is empty: no voxel has %s; see %s, or lower --threshold",
-			empty, c.Z.Rule.Phrase(), c.Space.Domain.File(zFiles.whole, false)))
+	warnOf(c.Stalled(), "%s did not converge; try another --seed, or fewer components")
+	remedy := "ask for fewer components, or try another --method"
+	if c.Given() {
+		remedy = "check that it lies within the mask"
 	}
-	if c.Stat == nil {
-		return warnings
+	warnOf(c.Where(c.Zero), "the map of %s is zero everywhere; %s", remedy)
+	// A given map was not made to be sparse, and no parcel need stand out by 3 SDs.
+	if domain := c.Space.Domain; !c.Given() && !domain.Layout().Parcels {
+		warnOf(c.Where(func(i int) bool { return c.Z.Each[i].Voxels == 0 && !c.Zero(i) }),
+			"the thresholded map of %s is empty: no %s has %s; see %s, or lower --threshold",
+			c.Space.Noun().One, c.Z.Rule.Phrase(), domain.File(ZScoredStem, false))
 	}
-	if failed := c.namesWhere(func(i int) bool { return c.Stat.Each[i].Rule != c.Stat.Rule }); failed != "" {
-		warnings = append(warnings, fmt.Sprintf("the mixture finds no background or no tail in the map of %s, so %v is used there", failed, threshold.DefaultSignificance))
+	if c.Stat != nil {
+		warnOf(c.Where(func(i int) bool { return c.Stat.Each[i].Rule != c.Stat.Rule && !c.Zero(i) }),
+			"the mixture finds no background or no tail in the map of %s, so %v is used there",
+			threshold.DefaultSignificance)
 	}
-	return warnings
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 var (
@@ -88,21 +89,21 @@ func (g surface) print(name string, base trials) {
 // panels draws each measure against α for a few κ, and against κ for a few α.
 func (g surface) panels(title string, base trials) []page.Panel {
 	var panels []page.Panel
-	for _, view := range []struct {
+	for _, plot := range []struct {
 		label, other string
 		along, lines []float64
 	}{{"log₁₀ α", "κ", alphas, []float64{0, 0.5, 0.9}}, {"κ", "α", kappas, []float64{1e-5, 1e-3, 1e-1}}} {
 		for m, measure := range measureNames {
-			p := page.Panel{Title: title, X: view.label, Y: measure, Baseline: page.Number(mean(base.measures()[m]))}
-			for _, fixed := range view.lines {
-				line := page.Line{Name: fmt.Sprint(view.other, " = ", fixed)}
-				for _, v := range view.along {
+			p := page.Panel{Title: title, X: plot.label, Y: measure, Baseline: view.Number(mean(base.measures()[m]))}
+			for _, fixed := range plot.lines {
+				line := page.Line{Name: fmt.Sprint(plot.other, " = ", fixed)}
+				for _, v := range plot.along {
 					x, key := v, [2]float64{fixed, v}
-					if view.other == "κ" {
+					if plot.other == "κ" {
 						x, key = math.Log10(v), [2]float64{v, fixed}
 					}
 					values := g[key].measures()[m]
-					line.Points = append(line.Points, page.Numbers([]float64{x, mean(values), stat.StdDev(values, nil)}))
+					line.Points = append(line.Points, view.Numbers{x, mean(values), stat.StdDev(values, nil)})
 				}
 				p.Lines = append(p.Lines, line)
 			}

@@ -18,6 +18,7 @@ type Written struct {
 	Header []string
 	Rows   int
 	cells  [][]string
+	places map[string]int // of the first column of each name
 }
 
 // ReadWritten undoes Write. Its errors begin with the path.
@@ -33,11 +34,14 @@ func ReadColumns(path string, wanted []string) (*Written, error) {
 	r := csv.NewReader(file)
 	r.Comma = '\t'
 	header, err := r.Read()
-	w, places := &Written{}, []int{}
+	w, places := &Written{places: map[string]int{}}, []int{}
 	for at, name := range header {
 		if wanted == nil || slices.Contains(wanted, Unguard(name)) {
 			w.Header, places = append(w.Header, Unguard(name)), append(places, at)
 		}
+	}
+	for at, name := range slices.Backward(w.Header) {
+		w.places[name] = at
 	}
 	for err == nil {
 		var row []string
@@ -70,9 +74,15 @@ func Unguard(cell string) string {
 	return cell
 }
 
+// Has reports whether there is a column of that name.
+func (w *Written) Has(column string) bool {
+	_, has := w.places[column]
+	return has
+}
+
 // Text returns a cell, or nothing for n/a and for a column that is not there.
 func (w *Written) Text(column string, row int) string {
-	if at := slices.Index(w.Header, column); at >= 0 && w.cells[row][at] != "n/a" {
+	if at, has := w.places[column]; has && w.cells[row][at] != "n/a" {
 		return Unguard(w.cells[row][at])
 	}
 	return ""

@@ -1,6 +1,6 @@
 // Small SVG charts.
 
-const palette = ramps.palette.map(colour => `rgb(${colour})`);
+const palette = ramps.palette.map(rgb);
 const [ink, blue, red] = ["#1c2330", palette[5], palette[6]];
 
 const diverging = ramps.diverging;
@@ -25,6 +25,9 @@ function extent(values, room = 0.05) {
   const margin = high - low > 1e-6 * Math.abs(high) ? room * (high - low) : 0.05 * Math.abs(high) || 1;
   return [low - margin, high + margin];
 }
+
+const zip = (xs, ys) => xs.map((x, i) => [x, ys[i]]);
+const swatches = (key, style = "") => (key ?? []).map(({words, colour}) => [words, `background:${rgb(colour)};${style}`]);
 
 // Chart replaces the content of box with axes. An axis has a domain, a label,
 // and perhaps its own ticks and show.
@@ -51,9 +54,13 @@ class Chart {
 
   add(tag, attributes, ...children) { return this.root.appendChild(svg(tag, attributes, ...children)); }
 
+  path(points) { return points.map(([x, y]) => y === null ? "|" : `${this.x(x).toFixed(1)},${this.y(y).toFixed(1)}`).join(" "); }
+
+  // line has a gap where a point's y is null.
   line(points, stroke, more = {}) {
-    const path = points.map(([x, y]) => `${this.x(x).toFixed(1)},${this.y(y).toFixed(1)}`).join(" ");
-    this.add("polyline", {points: path, fill: "none", stroke, "stroke-width": 1.5, "stroke-linejoin": "round", ...more});
+    for (const path of this.path(points).split("|").filter(part => part.trim())) {
+      this.add("polyline", {points: path, fill: "none", stroke, "stroke-width": 1.5, "stroke-linejoin": "round", ...more});
+    }
   }
 
   dot(x, y, fill, hint, more = {}) { this.add("circle", {cx: this.x(x), cy: this.y(y), r: 3, fill, ...more}, svg("title", {}, hint)); }

@@ -10,24 +10,21 @@ async function unpackInts(base64) {
   return values;
 }
 
-const plainName = name => name.replace(/^(Cortex)(Left|Right)$/, "$1_$2").replace(/^BRAIN_STEM$/, "brain stem")
-  .replace(/^([a-z_]+)_(left|right)$/i, (_, a, b) => `${b} ${a}`.replaceAll("_", " ").toLowerCase());
-
 class CortexPane {
   static async load(sides) {
     const views = [];
     for (const packed of sides) {
-      const side = {name: plainName(packed.name), rows: await unpackInts(packed.rows), places: await Promise.all(packed.places.map(unpackInts))};
+      const side = {name: packed.name, rows: await unpackInts(packed.rows), places: await Promise.all(packed.places.map(unpackInts))};
       for (const view of packed.views) views.push({...view, side, vertices: await unpackInts(view.vertices), shade: new Uint8Array(await inflate(view.shade))});
     }
     $("cortex").hidden = $("cortex-position").hidden = false;
-    return Object.assign(new CortexPane(), {views: views.sort((a, b) => a.name.localeCompare(b.name)), cursor: null});
+    return Object.assign(new CortexPane(), {views, cursor: null});
   }
 
   layout() {
     const scale = Math.min(1, ($("cortex").clientWidth / 2 - 2 * margin - 2) / Math.max(...this.views.map(view => view.width)));
     this.tiles = this.views.map(view => {
-      const canvas = html("canvas", {"data-view": `${view.side.name} ${view.name}`, onpointerdown: event => {
+      const canvas = html("canvas", {"data-view": view.name, onpointerdown: event => {
         const [x, y] = [event.offsetX, event.offsetY].map(v => Math.floor((v - margin) / scale));
         const vertex = x >= 0 && x < view.width ? view.vertices[y * view.width + x] ?? -1 : -1;
         if (vertex >= 0) this.point({side: view.side, vertex});
@@ -83,8 +80,8 @@ class CortexPane {
       pen.clearRect(0, 0, width + 2 * margin, height + 2 * margin);
       pen.drawImage(this.picture(view, overlay), margin, margin, width, height);
       pen.fillStyle = pen.strokeStyle = "#eee";
-      pen.fillText(`${view.side.name}, ${view.name}`, margin + width / 2, height + 1.5 * margin);
-      pen.fillText("A", view.front === "left" ? margin / 2 : width + 1.5 * margin, margin + height / 2);
+      pen.fillText(view.name, margin + width / 2, height + 1.5 * margin);
+      pen.fillText("A", view.fromLeft ? margin / 2 : width + 1.5 * margin, margin + height / 2);
       const p = view.side === cursor?.side ? view.vertices.indexOf(cursor.vertex) : -1;
       pen.beginPath();
       if (p >= 0) pen.arc(margin + p % view.width * scale, margin + p / view.width * scale, 6, 0, 7);
@@ -115,7 +112,7 @@ class SharesPane {
     const sums = this.structures.map(s => ({s, sum: overlay.z.subarray(s.from, s.to).reduce((sum, z) => overlay.passes(z) ? sum + z * z : sum, 0)}));
     const total = sums.reduce((all, {sum}) => all + sum, 0) || 1;
     return html("div", {class: "shares"}, ...sums.sort((a, b) => b.sum - a.sum).slice(0, most).flatMap(({s, sum}) =>
-      [html("span", {}, shorten(plainName(s.name), 30)), html("i", {style: `width:${100 * sum / total}%`}), html("span", {}, fixed(0)(100 * sum / total) + "%")]));
+      [html("span", {}, shorten(s.name, 30)), html("i", {style: `width:${100 * sum / total}%`}), html("span", {}, fixed(0)(100 * sum / total) + "%")]));
   }
 
   layout() {}
@@ -132,7 +129,7 @@ class BarsPane {
     $("shares").hidden = false;
   }
 
-  colour(overlay, z) { return `rgb(${overlay.colour(z) ?? [120, 120, 120]})`; }
+  colour(overlay, z) { return rgb(overlay.colour(z) ?? [120, 120, 120]); }
 
   chart(overlay, width, height) {
     const step = width / this.names.length, scale = height / 2 / overlay.top();
@@ -161,6 +158,6 @@ class BarsPane {
   thumbnail(overlay, pixels) { return html("div", {}, this.chart(overlay, pixels - 6, 50), this.largest(overlay, 2)); }
 }
 
-paneKinds.bars = async names => new BarsPane(names);
+paneKinds.bars = async regions => new BarsPane(regions.map(region => region.name));
 paneKinds.cortex = CortexPane.load;
 paneKinds.shares = async structures => new SharesPane(structures);

@@ -1,35 +1,32 @@
 // The gallery: every component at a glance, with a label that a key changes.
 
 class Gallery {
-  constructor(labels, components, choose) {
+  constructor(labels, {components, order, timeline}, choose) {
     const {labelling} = labels;
-    Object.assign(this, {labelling, components, labels, cards: []});
-    $("gallery-section").hidden = false;
+    Object.assign(this, {labelling, components, order, timeline, labels, cards: []});
     components.forEach((c, i) => {
       const card = {picture: html("div", {class: "dark"}), traces: html("div", {class: "traces"}), reason: html("p", {class: "note"})};
       card.buttons = Object.keys(labelling.names).sort().map(label =>
         html("button", {class: label, title: `key: ${label[0]}`, onclick: event => this.press(event, i, label)}, label));
       card.box = html("div", {class: "card", "data-component": c.name, onclick: () => choose(i)},
         html("div", {class: "bar"}, html("b", {}, `${c.name} · ${percent(c.variance)}`), html("span", {}, ...card.buttons)),
-        html("p", {class: "network"}, [networkOf(c), c.reproducibility !== null && `reproducibility ${fixed(2)(c.reproducibility)}`].filter(Boolean).join(" · ")),
-        card.picture, c.course ? card.traces : "", card.reason);
+        html("p", {class: "network"}, c.network),
+        card.picture, timeline ? card.traces : "", card.reason);
       this.cards.push(card);
     });
-    $("gallery").replaceChildren(...labelling.order.map(i => this.cards[i].box));
-    $("gallery-note").textContent = labelling.note;
+    $("gallery").replaceChildren(...order.map(i => this.cards[i].box));
   }
 
   // press labels a component. In a group's gallery the card's own click would scroll away from it.
   press(event, i, label) {
-    if (!this.labelling.command) event.stopPropagation();
+    if (!this.timeline) event.stopPropagation();
     this.labels.set(i, label);
   }
 
   reason(i) {
     const c = this.components[i];
-    const odds = c.noiseProbability === null ? "" : ` Its probability of noise is ${fixed(3)(c.noiseProbability)}.`;
-    if (this.labels.shown[i] === c.ruled) return `It ${c.reason}.${odds}`;
-    return `Changed by you. The ${this.labelling.labeller} said ${c.ruled}: it ${c.reason}.${odds}`;
+    if (this.labels.shown[i] === c.ruled) return `It ${c.reason}`;
+    return `Changed by you. The ${this.labelling.labeller} said ${c.ruled}: it ${c.reason}`;
   }
 
   select(i) { this.cards.forEach((card, n) => card.box.classList.toggle("chosen", n === i)); }
@@ -44,20 +41,17 @@ class Gallery {
   }
 
   // draw fills the cards one after another, so that the page answers meanwhile.
-  async draw(viewer, view) {
+  async draw(viewer, set) {
     const turn = this.turn = {}, width = this.cards[0].picture.clientWidth;
-    for (const i of this.labelling.order) {
-      const overlay = await Overlay.load(view, i), c = this.components[i], card = this.cards[i];
+    for (const i of this.order) {
+      const overlay = await Overlay.load(set.maps[i]), c = this.timeline?.courses[i], card = this.cards[i];
       if (turn !== this.turn) return;
       card.picture.replaceChildren(viewer.thumbnail(overlay, width - 6));
-      if (c.course) card.traces.replaceChildren(trace(c.course, 0.66 * width, ink, "time course"), trace(c.power, 0.3 * width, blue, "power spectrum"));
+      if (c) card.traces.replaceChildren(trace(c.z, 0.66 * width, ink, "time course"), trace(c.power, 0.3 * width, blue, "power spectrum"));
     }
-    document.body.dataset.gallery = view.name;
+    document.body.dataset.gallery = set.name;
   }
 }
-
-// networkOf names a component's network, with how like it the map is.
-const networkOf = c => !c.network || c.networkR === null ? c.network : `${c.network} (r = ${fixed(2)(c.networkR).replace("0.", ".")})`;
 
 // trace is a line without axes.
 function trace(values, width, stroke, hint) {

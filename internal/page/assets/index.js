@@ -6,14 +6,17 @@ function thumbnail(_, run) {
   return html("a", {class: "thumbnail", href: run.link}, ...run.oriented ? ["L", picture, "R"] : [picture]);
 }
 
+// parts lets a name break only after an underscore or a slash.
+const parts = name => name.split(/(?<=[_/])/).flatMap(part => [html("span", {class: "whole"}, part), html("wbr")]);
+
 new Table($("runs"), data, [
-  {label: "run", text: true, value: r => r.id, show: (id, r) => r.link ? html("a", {href: r.link}, id) : id},
+  {label: "run", text: true, value: r => r.id, show: (id, r) => html(r.link ? "a" : "span", r.link ? {href: r.link} : {}, ...parts(id))},
   {label: "status", value: r => r.status, show: (status, r) => r.note || status !== "done" ? html("span", {class: "alert"}, status === "done" ? "outlier" : status) : status},
   {label: "map", value: r => r.component, show: thumbnail},
   {label: "component", value: r => r.component},
   {label: "condition", text: true, value: r => r.condition},
   {label: "best r", value: r => r.r, key: Math.abs, show: fixed(2)},
-  {label: "voxels", value: r => r.voxels || null, show: whole},
+  {label: data.find(r => r.plural)?.plural ?? "voxels", value: r => r.voxels || null, show: whole},
   {label: "mean FD", hint: "framewise displacement, in mm", value: r => r.meanFD, show: fixed(2)},
   {label: "noise", hint: "the share of the variance that the rule labels noise", value: r => r.noiseVariance, show: v => v === null ? "–" : percent(v)},
   {label: "warnings", value: r => r.warnings},

@@ -1,9 +1,7 @@
 // The bar that says whose labels are shown, saves and loads them, and offers the calls that use them.
 
 /* exported LabelBar */
-
-// quoted is a file's name as a shell must be given it.
-const quoted = name => /^\w[\w.-]*$/.test(name) ? name : `'./${name.replaceAll("'", "'\\''")}'`;
+/* global folder, quoted */
 
 class LabelBar {
   constructor(labels, components) {
@@ -49,10 +47,11 @@ class LabelBar {
   }
 
   drawCalls() {
-    const {command, target} = this.labels.labelling, file = this.labels.fileName();
-    $("denoise-call").hidden = !command; // a group has none
-    $("denoise-command").textContent = file ? `${command} --labels ${quoted(file)}` : command;
+    const {denoised, file: own} = this.labels.labelling, name = this.labels.fileName();
+    const file = name && quoted(/^\w[\w.-]*$/.test(name) ? name : `./${name}`); // so that it is no flag
+    $("denoise-call").hidden = !denoised; // a group has none
+    $("denoise-command").textContent = `fmrica denoise ${quoted(folder)} --out ${denoised}${file ? " --labels " + file : ""}`;
     $("keep-call").hidden = !file;
-    $("keep-command").textContent = file ? `cp ${quoted(file)} ${target}` : "";
+    $("keep-command").textContent = file ? `cp ${file} ${quoted(`${folder}/${own}`)}` : "";
   }
 }

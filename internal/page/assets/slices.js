@@ -5,7 +5,7 @@
 class Brain {
   static async load(images) {
     const [mean, mask] = await Promise.all([images.mean, images.mask].map(async text => new Uint8Array(await inflate(text))));
-    return Object.assign(new Brain(images, mean, mask), {rows: images.rows && await unpackInts(images.rows)});
+    return Object.assign(new Brain(images, mean, mask), {rows: await unpackInts(images.rows)});
   }
 
   constructor(images, mean, mask) {
@@ -40,34 +40,20 @@ class Brain {
   rowAt(index) {
     let n = 0;
     for (let i = 0; i < index; i++) n += this.mask[i];
-    return this.rows ? this.rows[n] : n;
+    return this.rows[n];
   }
 
-  // spread puts a map's values on the grid, and finds their peak's voxel.
-  spread(values) {
-    const z = new Float32Array(this.mask.length);
-    let n = 0, peak = -1;
-    for (let i = 0; i < z.length; i++) {
+  // spread puts a map's values on the grid, and finds its peak: of that row's voxels, the one nearest their centre.
+  spread({z: values, map}) {
+    const z = new Float32Array(this.mask.length), own = [];
+    for (let i = 0, n = 0; i < z.length; i++) {
       if (!this.mask[i]) continue;
-      z[i] = values[this.rows ? this.rows[n++] : n++];
-      if (peak < 0 || Math.abs(z[i]) > Math.abs(z[peak])) peak = i;
+      if (this.rows[n] === map.peakRow) own.push(this.voxel(i));
+      z[i] = values[this.rows[n++]];
     }
-    if (this.rows && z[peak]) peak = this.middleOf(z, z[peak]);
-    return {z, peak: z[peak] ? this.voxel(peak) : this.low.map((v, a) => (v + this.high[a]) >> 1)};
-  }
-
-  // middleOf returns, of the voxels that have a value, as a parcel's or a coarse voxel's do, the one nearest their centre.
-  middleOf(z, value) {
-    const same = [];
-    for (let i = z.indexOf(value); i >= 0; i = z.indexOf(value, i + 1)) same.push(this.voxel(i));
-    const centre = range(3).map(a => same.reduce((sum, v) => sum + v[a], 0) / same.length), away = v => Math.hypot(...v.map((x, a) => x - centre[a]));
-    return this.index(same.reduce((best, v) => away(v) < away(best) ? v : best));
-  }
-
-  // planes lists the axes across which a slice is more than a line.
-  planes() {
-    const wide = [0, 1, 2].filter(across => this.shape.every((n, a) => a === across || n > 1));
-    return wide.length ? wide : [2];
+    if (!own.length) return {z, peak: this.low.map((v, a) => (v + this.high[a]) >> 1)};
+    const centre = range(3).map(a => own.reduce((sum, v) => sum + v[a], 0) / own.length), away = v => Math.hypot(...v.map((x, a) => x - centre[a]));
+    return {z, peak: own.reduce((best, v) => away(v) < away(best) ? v : best)};
   }
 }
 
@@ -113,7 +99,8 @@ class Slice {
     return small;
   }
 
-  draw(at, colourOf) {
+  // draw names the slice by a voxel of it. Without one it takes its middle, which is rough if the slice is tilted.
+  draw(at, colourOf, through) {
     const {brain, pen} = this, small = this.picture(at, colourOf);
     pen.fillStyle = "#000";
     pen.fillRect(0, 0, this.width + 2 * margin, this.height + 2 * margin);
@@ -127,7 +114,9 @@ class Slice {
       pen.fillText(before, margin - 5, y);
       pen.fillText(after, this.width + margin + 5, y);
     }
-    const place = brain.images.oriented ? `${"xyz"[this.across]} = ${fixed(0)(brain.mm(middle)[this.across])} mm` : `${"ijk"[this.across]} = ${at}`;
+    const is = !through && brain.images.tilt > 1 ? "≈" : "=";
+    const place = `${"xyz"[this.across]} ${is} ${fixed(data.scene.decimals)(brain.mm(through ?? middle)[this.across])} mm`;
+    this.canvas.setAttribute("aria-label", place);
     pen.fillText(place, x, this.height + 1.5 * margin + 1);
   }
 

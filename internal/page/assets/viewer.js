@@ -21,23 +21,28 @@ let regionOf = () => "";
 
 // Overlay is a map's values, in the order of the scene's rows, with the cut that the result made.
 class Overlay {
-  static async load(view, component) {
-    const map = view.maps[component];
+  static async load(map) {
     const bytes = new Uint8Array(await inflate(map.values)), z = new Float32Array(bytes.length / 2);
     for (let i = 0; i < z.length; i++) {
       const code = bytes[i] | bytes[z.length + i] << 8;
       z[i] = (code >> 1 ^ -(code & 1)) * map.step;
     }
-    return new Overlay(z, map, view);
+    return new Overlay(z, map);
   }
 
-  constructor(z, map, view) {
-    Object.assign(this, {z, view, peak: Math.abs(map.peak ?? 0), rule: map.rule, byChance: map.byChance, below: map.cut[0] ?? -Infinity, above: map.cut[1] ?? Infinity});
+  constructor(z, map) {
+    Object.assign(this, {z, map, peak: map.peak ?? 0, signed: map.unit !== "F"});
+    this.cutAt(undefined);
   }
 
-  // cutAt replaces the result's cut, for the pictures only.
-  cutAt(level) { Object.assign(this, {below: -level, above: level, chosenLevel: level, rule: `|z| > ${level}`}); }
+  // cutAt replaces the result's cut, for the pictures only. Without a level, it restores that.
+  cutAt(level) {
+    const [below, above] = level === undefined ? this.map.cut : [-level, level];
+    Object.assign(this, {below: below ?? -Infinity, above: above ?? Infinity, chosenLevel: level});
+  }
 
+  size() { return this.signed ? `|${this.map.unit[0]}|` : this.map.unit; }
+  chosenRule() { return `${this.size()} > ${brief(this.level())}`; }
   passes(z) { return z > this.above || z < this.below; }
   level() { return Math.min(this.above, -this.below); }
   top() { return Math.max(Math.ceil(this.peak - 1e-4), Number.isFinite(this.level()) ? Math.floor(this.level()) + 1 : 1); }
@@ -49,7 +54,7 @@ class Overlay {
     return mix(stops, (Math.abs(z) - this.level()) / (this.top() - this.level()));
   }
 
-  describe(row) { return [`${this.view.value} ${fixed(2)(this.z[row])}`, regionOf(row)].filter(Boolean).join(" · "); }
+  describe(row) { return [`${this.map.unit} ${fixed(2)(this.z[row])}`, regionOf(row)].filter(Boolean).join(" · "); }
 }
 
 // paneKinds has a loader for each part that a scene can have. A pane has layout(), show(overlay),
@@ -63,8 +68,10 @@ class Viewer {
       const regions = await unpackInts(scene.regions);
       regionOf = row => scene.regionNames[regions[row] - 1];
     }
-    Object.assign($("lacks"), {hidden: !scene.lacks, textContent: `For pictures, clusters and millimetres on the surface, give ${scene.lacks} with --surface.`});
-    return Object.assign(new Viewer(), {panes, overlay: null});
+    const viewer = Object.assign(new Viewer(), {panes, overlay: null, onCut: () => {}});
+    $("threshold").addEventListener("input", event => viewer.cutAt(+event.target.value));
+    $("reset").addEventListener("click", () => viewer.cutAt(undefined));
+    return viewer;
   }
 
   layout() {
@@ -72,23 +79,25 @@ class Viewer {
     if (this.overlay) this.draw();
   }
 
-  show(overlay) {
-    this.overlay = overlay;
+  // show keeps a threshold that the user has chosen, unless the map is of another kind. call draws the map, or is null.
+  show(overlay, kind, call) {
+    const level = kind === this.kind ? this.overlay.chosenLevel : undefined;
+    Object.assign(this, {overlay, kind, call});
     for (const pane of this.panes) pane.show(overlay);
-    Object.assign($("threshold"), {max: overlay.top(), value: Math.min(overlay.level(), overlay.top())});
-    this.draw();
+    overlay.cutAt(level);
+    $("threshold").max = overlay.top();
+    this.cutAt(level);
   }
 
   cutAt(level) {
-    this.overlay.cutAt(level);
-    this.draw();
-  }
-
-  // nameCall shows the call that draws the map at the threshold that is chosen. It is null if there is none.
-  nameCall(call) {
-    const level = this.overlay.chosenLevel;
+    const {overlay, call} = this;
+    overlay.cutAt(level);
+    $("threshold").value = Math.min(overlay.level(), overlay.top());
+    $("reset").disabled = level === undefined;
     $("map-call").hidden = !call;
     $("map-call").lastChild.textContent = `${call}${level === undefined ? "" : " --threshold " + level} --out map.pdf`;
+    this.draw();
+    this.onCut(overlay);
   }
 
   moveTo(mm) { for (const pane of this.panes) pane.moveTo(mm); }
@@ -101,21 +110,24 @@ class Viewer {
     this.drawScale();
     $("level").value = Number.isFinite(overlay.level()) ? brief(overlay.level()) : "–";
     $("empty").hidden = overlay.z.some(z => overlay.passes(z));
-    const why = overlay.byChance && overlay.chosenLevel === undefined ? "Nothing is significant: the same fit finds as much in noise"
-      : `No voxel passes ${overlay.rule}`;
-    $("empty").textContent = overlay.peak ? `${why}. The largest |z| is ${overlay.peak.toFixed(2)}: lower the threshold to see the map.`
+    $("level-name").textContent = overlay.size();
+    const why = overlay.chosenLevel === undefined && overlay.map.empty || `Nothing passes ${overlay.chosenRule()}`;
+    $("empty").textContent = overlay.peak ? `${why}. The largest ${overlay.size()} is ${overlay.peak.toFixed(2)}: lower the threshold to see the map.`
       : "This map is zero everywhere.";
   }
 
   drawScale() {
     const {overlay} = this, [left, width] = [14, 200], pen = surface($("scale"), width + 2 * left, 30), top = overlay.top();
+    const bottom = overlay.signed ? -top : 0, span = top - bottom;
     for (const x of range(width)) {
-      const colour = overlay.colour(((2 * x + 1) / width - 1) * top);
-      pen.fillStyle = colour ? `rgb(${colour})` : "#444";
+      const colour = overlay.colour(bottom + (x + 0.5) / width * span);
+      pen.fillStyle = colour ? rgb(colour) : "#444";
       pen.fillRect(left + x, 2, 1.5, 11);
     }
     pen.fillStyle = "#ddd";
-    const inner = [overlay.below, overlay.above].filter(z => Math.abs(z) > 0.15 * top && Math.abs(z) < 0.8 * top);
-    for (const z of [-top, ...inner.length ? inner : [0], top]) pen.fillText(brief(+z.toFixed(1)), left + (z / top + 1) * width / 2, 23);
+    const inner = [overlay.below, overlay.above].filter(z => z > bottom && Math.abs(z) > 0.15 * top && Math.abs(z) < 0.8 * top);
+    const marks = [...new Set([bottom, ...inner.length ? inner : [0], top])].map(z => [brief(+z.toFixed(1)), left + (z - bottom) / span * width]);
+    for (const [words, x] of marks) pen.fillText(words, x, 23);
+    $("scale").setAttribute("aria-label", `colour scale from ${marks[0][0]} to ${top}`);
   }
 }

@@ -4,17 +4,11 @@ class VolumePane {
   constructor(brain) {
     Object.assign(this, {brain, overlay: null, z: null, cursor: null});
     [this.maskLow, this.maskHigh] = brain.bounds(i => brain.mask[i], 0);
-    const {oriented, tilt} = brain.images;
-    $("orientation").textContent = !oriented ? "The header gives no orientation, so left and right are unknown and not marked. Axes are shown as stored."
-      : "The subject's left is on the left. Click or drag to move the crosshair." +
-        (tilt > 1 ? ` The slices are the image's own, tilted up to ${tilt.toFixed(0)}° from the axes.` : "");
-    $("orientation").classList.toggle("alert", !oriented);
-    $("outline-section").hidden = false;
   }
 
   // layout makes the canvases for the page's width. All three planes have one scale.
   layout() {
-    const {brain} = this, planes = brain.planes(), move = voxel => this.moveCursor(voxel);
+    const {brain} = this, planes = brain.images.planes, move = voxel => this.moveCursor(voxel);
     const room = $("slices").clientWidth - planes.length * (2 * margin + 1);
     const scale = Math.min(room / planes.reduce((sum, p) => sum + brain.length(inPlane(p)[0]), 0),
       ...planes.map(p => 270 / brain.length(inPlane(p)[1])));
@@ -31,7 +25,7 @@ class VolumePane {
 
   // tiles fills box with rows of evenly spaced slices through the mask.
   tiles(box, rows, click) {
-    const {brain} = this, across = brain.planes().at(-1), [u, v] = inPlane(across);
+    const {brain} = this, across = brain.images.planes.at(-1), [u, v] = inPlane(across);
     const depth = this.maskHigh[across] - this.maskLow[across], width = box.clientWidth - 16;
     const columns = Math.min(depth, Math.max(2, Math.floor(width / 135))), count = Math.min(depth, columns * rows);
     const scale = Math.min((Math.floor(width / columns) - 2 * margin - 1) / brain.length(u), 220 / brain.length(v));
@@ -42,7 +36,7 @@ class VolumePane {
   }
 
   show(overlay) {
-    const {z, peak} = this.brain.spread(overlay.z);
+    const {z, peak} = this.brain.spread(overlay);
     Object.assign(this, {overlay, z, cursor: peak});
   }
 
@@ -61,16 +55,16 @@ class VolumePane {
   drawSlices() {
     const {brain, cursor} = this, i = brain.index(cursor);
     for (const slice of this.slices) {
-      slice.draw(cursor[slice.across], voxel => this.overlay.colour(this.z[voxel]));
+      slice.draw(cursor[slice.across], voxel => this.overlay.colour(this.z[voxel]), cursor);
       slice.crosshair(cursor);
     }
-    const place = brain.images.oriented ? `(${brain.mm(cursor).map(fixed(1)).join(", ")}) mm` : `voxel (${cursor.join(", ")})`;
+    const place = `(${brain.mm(cursor).map(fixed(1)).join(", ")}) mm`;
     $("position").value = `${place} · ${brain.mask[i] ? this.overlay.describe(brain.rowAt(i)) : "outside the mask"}`;
   }
 
   // thumbnail shows the planes through the map's peak, side by side in about that many pixels.
   thumbnail(overlay, pixels) {
-    const {brain} = this, {z, peak} = brain.spread(overlay.z), planes = brain.planes();
+    const {brain} = this, {z, peak} = brain.spread(overlay), planes = brain.images.planes;
     const scale = Math.min((pixels - 2 * planes.length) / planes.reduce((sum, p) => sum + brain.length(inPlane(p)[0]), 0),
       ...planes.map(p => 90 / brain.length(inPlane(p)[1])));
     return html("div", {class: "montage"}, ...planes.map(p => {

@@ -27,6 +27,7 @@ const lostRegressor = 1e-4
 // Effect is one term's effect on every component. What does not apply, or cannot be estimated, is NaN.
 type Effect struct {
 	Term string // a condition, a contrast or WholeDesign
+	IsF  bool   // it is the F test of the whole design, which a condition may share its name with
 	// Beta is in SDs of the time course for a unit of the regressor. Freedom is
 	// T's, or that of F's denominator. P allows for the number of components.
 	Beta, T, F, Freedom, P, PartialR []float64
@@ -35,7 +36,7 @@ type Effect struct {
 // NewEffect returns an effect on k components of which nothing is known.
 func NewEffect(term string, k int) Effect {
 	none := func() []float64 { return slices.Repeat([]float64{math.NaN()}, k) }
-	return Effect{term, none(), none(), none(), none(), none(), none()}
+	return Effect{term, false, none(), none(), none(), none(), none(), none()}
 }
 
 // Strongest returns the component with the largest |t| or F, or -1 if there is no test.

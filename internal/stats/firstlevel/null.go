@@ -160,6 +160,7 @@ func (r *residuals) testDirection(d []float64, e Effect) {
 // testAll is Wald's test of the whole design.
 func (r *residuals) testAll(ctx context.Context) Effect {
 	e, q := NewEffect(WholeDesign, len(r.spectra)), len(r.basis)
+	e.IsF = true
 	if !r.testable() {
 		return e
 	}

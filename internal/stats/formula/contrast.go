@@ -29,9 +29,7 @@ type Contrast struct {
 	Groups    []string
 	Along     []float64
 	AlongName string
-	// Arms and Steps part Groups into what tells people apart, and what tells a person's rows apart.
-	Arms, Steps []string
-	Factors     []Factor // that make the Groups
+	Factors   []Factor // that make the Groups
 }
 
 // Factor is a variable that parts a test's rows into groups.
@@ -50,6 +48,14 @@ func (f Factor) Place(value string) int {
 type Level struct {
 	Value string `json:"value"`
 	Words string `json:"words"`
+}
+
+// Spoken is its name in a sentence.
+func (c Contrast) Spoken() string {
+	if c.Name == Mean && len(c.Factors) == 0 && c.Along == nil {
+		return "the mean"
+	}
+	return c.Name
 }
 
 // Level says where the contrast is tested.
@@ -142,23 +148,27 @@ func (m *Model) ofTerm(n int) *Contrast {
 	}
 	var others []string
 	for _, name := range slices.Delete(slices.Clone(term), lead, lead+1) {
-		if levels := m.variables[name].Distinct(); len(levels) == 2 {
-			others = append(others, m.spoken(name, levels[1])+" − "+m.spoken(name, levels[0]))
-		} else {
-			others = append(others, "the slope with "+name)
-		}
+		others = append(others, m.effectOf(name))
 	}
 	of := strings.Join(others, " of ") + ": "
 	c.Above, c.Below = of+c.Above, of+c.Below
 	return c
 }
 
+// effectOf names a variable's effect: the difference of its two levels, or its slope.
+func (m *Model) effectOf(name string) string {
+	if levels := m.variables[name].Distinct(); len(levels) == 2 {
+		return m.spoken(name, levels[1]) + " − " + m.spoken(name, levels[0])
+	}
+	return "the slope with " + name
+}
+
 // changeInWords says how the change within people depends on an interaction's other variables.
-// The sign is that of the last.
+// It claims no direction for the change itself, which may fall in both arms. The sign is that of the last.
 func (m *Model) changeInWords(term Term) (above, below string) {
 	lead := slices.MaxFunc(term, func(a, b string) int { return cmp.Compare(m.shares[a], m.shares[b]) })
-	above, _ = m.directions(lead)
-	joint := ", more "
+	above = m.effectOf(lead)
+	joint := " is larger "
 	for _, name := range term.without(lead) {
 		more, less := "with higher "+name, "with lower "+name
 		if levels := m.variables[name].Distinct(); len(levels) == 2 {
@@ -166,7 +176,7 @@ func (m *Model) changeInWords(term Term) (above, below string) {
 			more, less = "in "+later+" than in "+earlier, "in "+earlier+" than in "+later
 		}
 		above, below = above+joint+more, above+joint+less
-		joint = ", and that more "
+		joint = ", and that difference is larger "
 	}
 	return above, below
 }
@@ -183,11 +193,6 @@ func (m *Model) describe(c *Contrast, name string) {
 		factor.Levels = append(factor.Levels, Level{level, m.spoken(name, level)})
 	}
 	c.Groups, c.Factors = m.labelled(c.Groups, name), append(c.Factors, factor)
-	if factor.OfVisits {
-		c.Steps = m.labelled(c.Steps, name)
-	} else {
-		c.Arms = m.labelled(c.Arms, name)
-	}
 }
 
 // labelled adds each row's level of a variable to its label.

@@ -158,7 +158,7 @@ func (t Test) units(d Design, fit *Fit, s Shuffling) Blocks {
 	blocks := fit.labelled(s.Blocks)
 	switch {
 	case t.Within && s.Families.Labels == nil:
-		return Blocks{"person", d.Visits.People}
+		return Blocks{personBlocks, d.Visits.People}
 	case t.takesBlocks() && areMatchedSets(blocks.count(), len(blocks.Labels)):
 		if sets := s.Blocks.joinedBy(s.Families); sets.count() >= fewestSets {
 			return sets

@@ -253,7 +253,7 @@ func TestWhereATermIsTestedAndItsWords(t *testing.T) {
 		}
 	}
 	c := Must(two.model("arm * session").Contrast("arm:session"))
-	if got := fmt.Sprint(c.Groups[25], "|", c.Arms[25], "|", c.Steps[25]); got != "placebo, ses-2|placebo|ses-2" {
+	if got := fmt.Sprint(c.Groups[25], "|", c.Factors[0].OfVisits, c.Factors[1].OfVisits); got != "placebo, ses-2|false true" {
 		t.Error(got)
 	}
 }

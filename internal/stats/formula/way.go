@@ -5,6 +5,9 @@ import (
 	"github.com/fmrica/fmrica/internal/system/prose"
 )
 
+// personBlocks names the blocks that are each person's own rows.
+const personBlocks = "person"
+
 // Way is one way of shuffling.
 type Way struct {
 	Flip bool
@@ -44,7 +47,10 @@ func (w Way) How() string {
 func (w Way) String() string {
 	text, blocks := prose.Count(w.Count, "permutation"), " within "+w.Blocks
 	if w.Flip {
-		text, blocks = prose.Count(w.Count, "sign flip"), " of each "+w.Blocks+" as a whole"
+		text, blocks = prose.Count(w.Count, "sign flip"), " with one sign for all who share a "+w.Blocks
+	}
+	if w.Flip && w.Blocks == personBlocks {
+		blocks = " of each person as a whole"
 	}
 	if w.Exhaustive {
 		text = "all " + text

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/version"
@@ -73,22 +74,22 @@ func fingerprint(ctx context.Context, run *pipeline.Run) (m marks, err error) {
 
 // upToDate reports whether dir holds the run's result, undamaged, and whether release 0.1.0 wrote it.
 func upToDate(ctx context.Context, dir string, run *pipeline.Run, m marks) (current, old bool) {
-	s, err := result.ReadSummary(dir)
+	s, err := store.ReadSummary(dir)
 	switch {
 	case err != nil:
 		return false, false
-	case needsViewerFolder(run, dir) && s.Version != version.String() && !slices.Contains(s.Files, result.ViewerFolder+"/melodic_mix"):
+	case needsViewerFolder(run, dir) && s.Version != version.String() && !slices.Contains(s.Files, store.ViewerFolder+"/melodic_mix"):
 		return false, false
 	case s.Checksums != nil && run.Settings.Denoise: // edited labels then ask for another denoised run
-		labels, _ := result.LabelsIn(dir)
+		labels := store.LabelsIn(dir, nil)
 		return s.Inputs.Fingerprint == m.now && s.Intact(dir) && labels == filepath.Join(dir, result.LabelsFile), false
 	case s.Checksums != nil:
-		return s.Inputs.Fingerprint == m.now && s.Intact(dir, result.LabelsFile, result.ViewerFolder+"/"+result.LabelsFile), false
+		return s.Inputs.Fingerprint == m.now && s.Intact(dir, result.LabelsFile, store.ViewerFolder+"/"+result.LabelsFile), false
 	case m.first == "" || s.Inputs.Fingerprint != m.first || !s.Whole(dir):
 		return false, false
 	}
 	// It has no checksums, so it is read. And that release misread some designs.
-	r, err := result.ReadRun(ctx, dir)
+	r, err := store.ReadRun(ctx, dir)
 	for _, name := range s.Files {
 		if err == nil && strings.HasSuffix(name, ".nii.gz") {
 			err = space.Check(ctx, filepath.Join(dir, name))

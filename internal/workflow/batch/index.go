@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,15 +16,17 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/template"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/view"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
-const tableFile = "runs.tsv"
+const tableFile, indexFile = "runs.tsv", "index.html"
 
 // row is a run in the index.
 type row struct {
@@ -76,7 +77,7 @@ func (p *Plan) WriteIndex(ctx context.Context) error {
 	}
 	return cmp.Or(
 		folder.WriteFile(filepath.Join(p.Dir, tableFile), table.Encode(header, cells)),
-		folder.WriteFile(filepath.Join(p.Dir, "index.html"), text))
+		folder.WriteFile(filepath.Join(p.Dir, indexFile), text))
 }
 
 func (r row) cells() []any {
@@ -97,11 +98,11 @@ func (r row) cells() []any {
 
 func (p *Plan) describe(ctx context.Context, rec record) row {
 	dir := filepath.Join(p.Dir, rec.Folder)
-	s, err := result.ReadSummary(dir)
+	s, err := store.ReadSummary(dir)
 	if rec.Status == done && (err != nil || !s.Whole(dir)) {
 		rec.Status = unfinished
 	}
-	none := page.Number(math.NaN())
+	none := view.Number(math.NaN())
 	r := row{folder: rec.Folder, bold: rec.Bold, IndexRow: page.IndexRow{ID: rec.ID, Status: rec.Status, Note: rec.Error, R: none, MeanFD: none, NoiseVariance: none}}
 	r.who = rec.identity()
 	if rec.Status == unfinished {
@@ -112,10 +113,10 @@ func (p *Plan) describe(ctx context.Context, rec record) row {
 	}
 	r.Voxels, r.volumes, r.Warnings, r.Component = s.Voxels, s.Volumes, len(s.Warnings), result.Name(0)
 	if s.Motion != nil {
-		r.MeanFD = page.Number(s.Motion.MeanFD)
+		r.MeanFD = view.Number(s.Motion.MeanFD)
 	}
 	if s.Labels != nil {
-		r.NoiseVariance = page.Number(s.Labels.NoiseVariance)
+		r.NoiseVariance = view.Number(s.Labels.NoiseVariance)
 	}
 	names := slices.Sorted(maps.Keys(s.Best))
 	r.conditions = strings.Join(names, "\n")
@@ -125,14 +126,16 @@ func (p *Plan) describe(ctx context.Context, rec record) row {
 			margin = 1e-6
 		}
 		if b := s.Best[name]; r.p == nil || math.Abs(b.R) > math.Abs(float64(r.R))+margin {
-			r.Condition, r.Component, r.R, r.p = name, b.Component, page.Number(b.R), b.P
+			r.Condition, r.Component, r.R, r.p = name, b.Component, view.Number(b.R), b.P
 		}
 	}
-	r.Link = (&url.URL{Path: "./" + rec.Folder + "/"}).EscapedPath()
+	r.Link = view.Link(rec.Folder + "/")
 	if slices.Contains(s.Files, result.PageFile) {
 		r.Link += result.PageFile
 	}
-	r.Oriented = s.Oriented(dir)
+	if domain, err := s.ReadDomain(dir); err == nil {
+		r.Plural, r.Oriented = domain.Layout().Many, s.Oriented(domain)
+	}
 	if p.drawThumbnail(ctx, rec.Folder, slices.Index(result.Names(s.Components), r.Component)) == nil { // the row is of use without one
 		r.Thumbnail = thumbnailOf(rec.Folder)
 	}
@@ -150,7 +153,7 @@ func (p *Plan) drawThumbnail(ctx context.Context, runFolder string, component in
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	r, err := result.ReadRun(ctx, filepath.Join(p.Dir, runFolder))
+	r, err := store.ReadRun(ctx, filepath.Join(p.Dir, runFolder))
 	if err != nil {
 		return err
 	}

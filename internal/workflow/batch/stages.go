@@ -67,7 +67,7 @@ func (p *Plan) prepare(ctx context.Context, i int) (jobs.Task, error) {
 		_ = os.Remove(filepath.Join(p.Dir, thumbnailOf(r.Folder))) // there may be none
 		_, err := run.Save(ctx, dir, folder.Options{Overwrite: true, SyncLater: p.syncsOnce()}, run.Command(), func(out *result.Run) {
 			out.Title, out.Inputs.Fingerprint = r.ID, mark.now
-			out.ForViewers = needsViewerFolder(run, dir)
+			out.ForViewers, out.StudyPage = needsViewerFolder(run, dir), study.PathUp(r.Folder)+indexFile
 		})
 		o.Messages = run.Messages
 		return err

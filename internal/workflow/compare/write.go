@@ -14,8 +14,10 @@ import (
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/view"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
@@ -58,7 +60,7 @@ func (c *Comparison) Write(ctx context.Context, stage *folder.Stage, g Grid, com
 		"penalty": d.Settings.Fit.Penalty, "decorrelation": d.Settings.Fit.Decorrelation,
 		"independence": d.Settings.Fit.Independence, "seeds": g.Seeds,
 	})
-	record := result.NewCommon(command, d.InputRecord(), settings, d.Warnings, d.Timings)
+	record := store.NewCommon(command, d.InputRecord(), settings, d.Warnings, d.Timings)
 
 	err := cmp.Or(c.writeFits(filepath.Join(stage.Dir(), "compare.tsv")), c.writeTests(filepath.Join(stage.Dir(), "ttests.tsv")))
 	if err == nil && !d.Settings.NoPage {
@@ -105,14 +107,14 @@ func (c *Comparison) writeTests(path string) error {
 	return table.Write(path, slices.Concat(cellColumns, []string{"condition", "rank", "mean_r", "fastica_mean_r", "t", "df", "p", "seeds_agree"}), rows)
 }
 
-func (c *Comparison) writePage(path string, record *result.Common[result.Inputs, map[string]any]) error {
+func (c *Comparison) writePage(path string, record *store.Common[result.Inputs, map[string]any]) error {
 	d := c.Data
 	p := page.Comparison{Main: c.MainCondition()}
 	for _, condition := range d.Design.Conditions {
 		p.Conditions = append(p.Conditions, condition.Name)
 	}
 	for i, s := range c.Cells {
-		values := func(measure func(Fit) float64) []page.Number { return page.Numbers(c.Values(i, measure)) }
+		values := func(measure func(Fit) float64) view.Numbers { return c.Values(i, measure) }
 		cell := page.Cell{
 			Label: Label(s), Sparsity: values(func(f Fit) float64 { return f.Sparsity }), MAK: values(func(f Fit) float64 { return f.MAK }),
 			RMSE: values(func(f Fit) float64 { return f.RMSE }), Seconds: values(func(f Fit) float64 { return f.Seconds }),
@@ -121,7 +123,7 @@ func (c *Comparison) writePage(path string, record *result.Common[result.Inputs,
 		for n := range cell.Best {
 			for rank := range min(ranks, c.components) {
 				r, t := c.Best(i, n, rank), c.Test(i, n, rank)
-				cell.Best[n] = append(cell.Best[n], page.Rank{R: page.Numbers(r), T: page.Number(t.T), P: page.Number(t.P), Agree: stats.Agree(r)})
+				cell.Best[n] = append(cell.Best[n], page.Rank{R: r, T: view.Number(t.T), P: view.Number(t.P), Agree: stats.Agree(r)})
 			}
 		}
 		p.Cells = append(p.Cells, cell)
@@ -129,7 +131,7 @@ func (c *Comparison) writePage(path string, record *result.Common[result.Inputs,
 	text, err := p.Render(page.About{
 		Title: "Methods compared on " + filepath.Base(d.Name()),
 		Facts: []string{
-			fmt.Sprintf("%d voxels", d.Used.Len()), fmt.Sprintf("%d volumes", d.Volumes), fmt.Sprintf("%d components", c.components),
+			d.Used.Noun().Count(d.Used.Len()), fmt.Sprintf("%d volumes", d.Volumes), fmt.Sprintf("%d components", c.components),
 			fmt.Sprintf("%d settings × %d seeds", len(c.Cells), len(c.Fits[0])),
 		},
 		Warnings: record.Warnings, Command: record.Command, Settings: record.Settings,

@@ -11,6 +11,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
@@ -72,7 +73,7 @@ func (c Call) Do(ctx context.Context) (*Removal, Outputs, error) {
 
 // plan does everything that can fail without reading the run's voxels or touching the output's folder.
 func (c Call) plan(ctx context.Context) (*Removal, error) {
-	found, err := result.ReadRun(ctx, c.Dir)
+	found, err := store.ReadRun(ctx, c.Dir)
 	if err != nil {
 		return nil, err
 	}
@@ -110,14 +111,13 @@ func (c Call) noise(r *result.Run) ([]int, error) {
 		slices.Sort(noise)
 		return slices.Compact(noise), nil
 	}
-	labels, warnings, err := r.ReadLabels(c.Dir, c.Labels)
-	if errors.Is(err, result.ErrNoLabels) {
+	labels, err := store.ReadLabels(&r.Components, c.Dir, c.Labels, c.Log)
+	if errors.Is(err, store.ErrNoLabels) {
 		return nil, fmt.Errorf("%w; give --remove or --labels, or decompose the run again", err)
 	}
-	if errors.Is(err, result.ErrRelabel) {
+	if errors.Is(err, store.ErrRelabel) {
 		return nil, fmt.Errorf("%w, or give --remove", err)
 	}
-	c.Log.Add(warnings...)
 	return result.Noise(labels), err
 }
 
@@ -125,12 +125,12 @@ func (c Call) noise(r *result.Run) ([]int, error) {
 func (c Call) claim(r *Removal) (Outputs, []string, error) {
 	precious := append(slices.Clone(r.series.Header().Files), c.Labels, c.Confounds)
 	for _, name := range r.Result.Inputs.Named() {
-		precious = append(precious, r.Result.Places(c.Dir, name)...)
-		precious = append(precious, r.Result.Places(c.Dir, events.PathOf(name))...)
+		precious = append(precious, store.Places(&r.Result.Provenance, name)...)
+		precious = append(precious, store.Places(&r.Result.Provenance, events.PathOf(name))...)
 	}
-	if s, err := result.ReadSummary(c.Dir); err == nil {
+	if s, err := store.ReadSummary(c.Dir); err == nil {
 		for _, name := range s.Files {
-			if !strings.HasPrefix(name, result.DenoisedStem) {
+			if !strings.HasPrefix(name, store.DenoisedStem) {
 				precious = append(precious, filepath.Join(c.Dir, name))
 			}
 		}

@@ -2,11 +2,13 @@ package denoise
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/decomposition"
@@ -28,9 +30,16 @@ func writeRun(t *testing.T, path string, x mat.Matrix) string {
 
 // fitted is the removal of the first of some time courses, after its first pass.
 func fitted(t *testing.T, path string, courses *mat.Dense) *Removal {
+	return fittedWith(t, path, courses, Nuisance{})
+}
+
+func fittedWith(t *testing.T, path string, courses *mat.Dense, n Nuisance) *Removal {
+	for j := 0; n.Confounds != nil && j < n.Confounds.RawMatrix().Cols; j++ {
+		n.ConfoundNames = append(n.ConfoundNames, fmt.Sprint(j))
+	}
 	found := &result.Run{}
 	found.Fit, found.Volumes, found.TR = &decomposition.Result{TimeCourses: courses}, volumes, 2
-	r := Must(NewRemoval(found, Must(space.Open([]string{path})), slices.Repeat([]bool{true}, volumes), Model{Noise: []int{0}}))
+	r := Must(NewRemoval(found, Must(space.Open([]string{path})), slices.Repeat([]bool{true}, volumes), Model{Nuisance: n, Noise: []int{0}}))
 	Must(r.Fit(t.Context(), func(int, int) {}))
 	return r
 }
@@ -85,6 +94,39 @@ func TestABandKeepsItsCosines(t *testing.T) {
 	for _, text := range []string{"0.1", "0.1:0.01", "-1:2", "a:b", "nan:"} {
 		if _, err := ParseBand(text); err == nil {
 			t.Errorf("%q was taken", text)
+		}
+	}
+}
+
+// Confounds and a band each have a way of their own, and so has a band that keeps fewer cosines than it removes.
+func TestCensoredVolumesBecomeTheMeanOnceAnythingElseIsRemoved(t *testing.T) {
+	censored := []int{0, 9, 10, 39}
+	for name, nuisance := range map[string]Nuisance{
+		"confounds": {Confounds: Random(volumes, 2, 4)}, "a wide band": {Band: Band{Low: 0.02}}, "a narrow one": {Band: Band{0.02, 0.12}},
+	} {
+		var outputs [][][]float32
+		x, courses := Random(voxels, volumes, 1), Random(2, volumes, 2)
+		x.Apply(func(_, _ int, v float64) float64 { return 100 + v }, x)
+		for _, spike := range []float64{500, -900} {
+			for _, volume := range censored {
+				courses.SetCol(volume, []float64{0, 0})
+				x.SetCol(volume, slices.Repeat([]float64{spike}, voxels))
+			}
+			dir := t.TempDir()
+			r := fittedWith(t, writeRun(t, dir+"/run.nii", x), courses, nuisance)
+			OK(t, r.Write(t.Context(), dir, OutputsOf("clean.nii"), func(int, int) {}))
+			_, got := Image(t, filepath.Join(dir, "clean.nii"))
+			outputs = append(outputs, got)
+			if !slices.Equal(r.Censored(), censored) {
+				t.Errorf("%s: %v are censored", name, r.Censored())
+			}
+		}
+		mean := (floats.Sum(x.RawRowView(3)) + 900*4) / (volumes - 4)
+		for volume := range volumes {
+			got, other := float64(outputs[0][volume][3]), float64(outputs[1][volume][3])
+			if isMean := math.Abs(got-mean) < 1e-4; isMean != slices.Contains(censored, volume) || got != other {
+				t.Errorf("%s: volume %d is %v, and %v after other spikes; the mean is %v", name, volume, got, other, mean)
+			}
 		}
 	}
 }

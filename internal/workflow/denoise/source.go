@@ -8,12 +8,13 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 )
 
 // find returns the first place where an input of the result is.
 func (c Call) find(r *result.Run, input, advice string) (string, error) {
-	if place := r.Locate(c.Dir, input); place != "" {
+	if place := store.Locate(&r.Provenance, input); place != "" {
 		return place, nil
 	}
 	return "", fmt.Errorf("%s: its input %s is not found; %s", c.Dir, input, advice)

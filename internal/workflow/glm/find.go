@@ -9,6 +9,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/bids"
 	"github.com/fmrica/fmrica/internal/format/participants"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
@@ -18,7 +19,7 @@ func readTables(c Call, g *result.Group) (all []*participants.Table, err error) 
 	paths := c.tables()
 	search := paths == nil && g != nil && names != nil
 	if search {
-		paths = nonEmpty(participantsOf(c.Source, g))
+		paths = nonEmpty(participantsOf(g))
 	}
 	for _, path := range paths {
 		own, err := participants.Read(path, names)
@@ -33,7 +34,7 @@ func readTables(c Call, g *result.Group) (all []*participants.Table, err error) 
 	lacking := slices.DeleteFunc(slices.Clone(names), func(name string) bool {
 		return runsHave(g, name) || slices.ContainsFunc(all, func(t *participants.Table) bool { return t.Has(name) })
 	})
-	for _, paths := range otherTables(c.Source, g, paths) {
+	for _, paths := range otherTables(g, paths) {
 		var found []*participants.Table
 		if found, lacking, err = tablesWith(paths, lacking); err != nil {
 			return nil, err
@@ -79,11 +80,11 @@ func tablesWith(paths, columns []string) (found []*participants.Table, lacking [
 }
 
 // participantsOf is a study's participants.tsv, or "".
-func participantsOf(dir string, g *result.Group) string {
+func participantsOf(g *result.Group) string {
 	if g.Inputs.Participants != "" {
-		return g.Locate(dir, g.Inputs.Participants)
+		return store.Locate(&g.Provenance, g.Inputs.Participants)
 	}
-	if root := rootOfRuns(dir, g); root != "" { // a group of an earlier release does not name it
+	if root := rootOfRuns(g); root != "" { // a group of an earlier release does not name it
 		if path := filepath.Join(root, "participants.tsv"); exists(path) {
 			return path
 		}
@@ -97,13 +98,8 @@ func exists(path string) bool {
 }
 
 // rootOfRuns is the top of the BIDS folder that a group's first run says it came from, or "".
-func rootOfRuns(dir string, g *result.Group) string {
-	runDir := filepath.Join(dir, g.Members[0].Folder)
-	first, err := result.ReadRunTables(runDir)
-	if err != nil {
-		return ""
-	}
-	for _, bold := range first.Places(runDir, g.Members[0].Bold) {
+func rootOfRuns(g *result.Group) string {
+	for _, bold := range store.Places(store.FirstRun(g), g.Members[0].Bold) {
 		if exists(filepath.Dir(bold)) && filepath.Base(filepath.Dir(bold)) == "func" {
 			return bids.Root(bold)
 		}
@@ -112,16 +108,16 @@ func rootOfRuns(dir string, g *result.Group) string {
 }
 
 // otherTables lists, for each of a study's folders in turn, its sessions tables and then those of its phenotype folder.
-func otherTables(dir string, g *result.Group, main []string) (kinds [][]string) {
+func otherTables(g *result.Group, main []string) (kinds [][]string) {
 	var roots []string
 	for _, path := range main {
 		roots = append(roots, filepath.Dir(path))
 	}
 	for _, root := range g.Inputs.Study {
-		roots = append(roots, g.Locate(dir, root))
+		roots = append(roots, store.Locate(&g.Provenance, root))
 	}
 	if g.Inputs.Study == nil {
-		roots = append(roots, rootOfRuns(dir, g))
+		roots = append(roots, rootOfRuns(g))
 	}
 	for _, root := range slices.Compact(nonEmpty(roots...)) {
 		kinds = append(kinds, bids.SessionTables(root), bids.PhenotypeTables(root))

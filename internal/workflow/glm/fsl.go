@@ -118,7 +118,7 @@ func readFTests(in Inputs, contrasts []*formula.Contrast) (all []*formula.Contra
 		for at, c := range contrasts {
 			if marks[at] == 1 {
 				f.Weights, names = append(f.Weights, c.Weights[0]), append(names, c.Name)
-				f.Along, f.AlongName = c.Along, c.AlongName
+				f.Along = c.Along
 			}
 		}
 		f.Above = "differs in " + strings.Join(names, " or ")
@@ -132,7 +132,7 @@ func readFTests(in Inputs, contrasts []*formula.Contrast) (all []*formula.Contra
 
 func fslContrast(name, title string, weights []float64, design [][]float64) *formula.Contrast {
 	c := &formula.Contrast{
-		Name: name, Weights: [][]float64{weights}, AlongName: "the design times " + name,
+		Name: name, Weights: [][]float64{weights},
 		Above: cmp.Or(title, name+" > 0"), Below: "the opposite of " + cmp.Or(title, name),
 	}
 	for _, row := range design {

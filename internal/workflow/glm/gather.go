@@ -34,12 +34,12 @@ func (p *Plan) gatherTask(ctx context.Context, row Row) (jobs.Task, error) {
 	}
 	var files []string
 	for _, s := range slices.Concat(row.scans, row.lessScans) {
-		if s.maps.Components != len(p.Networks) {
+		if s.summary.Components != len(p.Networks) {
 			return jobs.Task{}, fmt.Errorf("%s: has %d components, and its group %d; make the group again",
-				s.folder, s.maps.Components, len(p.Networks))
+				s.folder, s.summary.Components, len(p.Networks))
 		}
 		if p.testsMaps() {
-			files = append(files, s.maps.File())
+			files = append(files, s.summary.RawMapsFile(s.folder))
 		}
 	}
 	g := gathered{Values: gatherTables(row, p.tables(), p.Scope)}
@@ -110,7 +110,7 @@ func gatherMaps(ctx context.Context, row Row, on *space.Space, selected []int) (
 func meanMaps(ctx context.Context, scans []scan, on *space.Space, selected []int) (kernel.Matrix, *space.Space, error) {
 	mean, counts := kernel.NewMatrix(len(selected), on.Len()), make([]float32, on.Len())
 	for _, s := range scans {
-		own, maps, err := s.maps.Read(ctx)
+		own, maps, err := s.summary.ReadRawMaps(ctx, s.folder)
 		if err != nil {
 			return mean, nil, err
 		}

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/participants"
-	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/template"
 	"github.com/fmrica/fmrica/internal/system/logs"
@@ -158,7 +158,7 @@ var (
 // identifyFrames goes by the runs.tsv beside a group's dr_stage2, else by the maps' own names, and else numbers them.
 func identifyFrames(path string, image space.Series) (who []study.Identity, err error) {
 	frames := image.Header().Frames
-	if members := result.MembersOfStage2(path); len(members) == frames {
+	if members := store.MembersOfStage2(path); len(members) == frames {
 		return identities(members), nil
 	}
 	names, err := space.MapNames(image)

@@ -69,8 +69,8 @@ func (p *Plan) prepareJoin(ctx context.Context, _ int) (jobs.Task, error) {
 			return err
 		}
 		if p.testsMaps() && j.space.Len() == 0 {
-			return fmt.Errorf("%s: there is no voxel at which all %d subjects have data; leave out %s",
-				p.Call.Source, len(p.Sample.members()), cmp.Or(prose.Few(j.LackingMost, 10), "those who lack most"))
+			return fmt.Errorf("%s: there is no %s at which all %d subjects have data; leave out %s",
+				p.Call.Source, p.Noun.One, len(p.Sample.members()), cmp.Or(prose.Few(j.LackingMost, 10), "those who lack most"))
 		}
 		j.Space = j.space.Bits()
 		return o.Save(j, maps)
@@ -110,8 +110,8 @@ func (p *Plan) blame(has coverage, j *joined) {
 	}
 	j.LackingMost = pick(p.Sample.names(), rows)
 	j.Warnings = append(j.Warnings, fmt.Sprintf(
-		"%s: the coverage of %d of the %s leaves %d voxels to test, where the others share %d; most is lacking in %s",
-		p.Call.Source, len(rows), prose.Count(len(has), p.Sample.noun()), j.space.Len(), without, prose.Few(j.LackingMost, 10)))
+		"%s: the coverage of %d of the %s leaves %s to test, where the others share %d; most is lacking in %s",
+		p.Call.Source, len(rows), prose.Count(len(has), p.Sample.noun()), p.Noun.Count(j.space.Len()), without, prose.Few(j.LackingMost, 10)))
 }
 
 // joinImage keeps the voxels at which every subject has data.

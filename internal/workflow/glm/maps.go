@@ -12,6 +12,7 @@ import (
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/tfce"
 	"github.com/fmrica/fmrica/mask"
@@ -21,7 +22,7 @@ import (
 func (p *Plan) concludeMaps(ctx context.Context, out *result.Tests, found *result.Test, s *shuffler, by judge, j *joined) error {
 	voxels := j.space.Len()
 	newImage := func() *mask.Matrix { return mask.NewMatrix(voxels, len(p.Networks)) }
-	images := result.TestImages{Effect: newImage(), Statistic: newImage(), Enhanced: newImage(), Corrected: newImage()}
+	images := store.TestImages{Effect: newImage(), Statistic: newImage(), Enhanced: newImage(), Corrected: newImage()}
 	corrected, nearest, smallest := make([]float64, voxels), 0, math.Inf(1)
 	found.Shown = map[int][]float32{}
 	for _, sheet := range sheetsOf([]string{measure.Maps}, len(p.Selected), voxels) {
@@ -50,7 +51,7 @@ func (p *Plan) concludeMaps(ctx context.Context, out *result.Tests, found *resul
 			}
 			found.Shown[i] = passing
 			for _, d := range differences(out, i, passing, corrected, y, segment.Lo) {
-				d.Mean = s.fit.Estimate(d.Values)
+				d.Estimate = s.fit.Estimate(d.Values)
 				found.Clusters = append(found.Clusters, d)
 			}
 		}
@@ -59,17 +60,21 @@ func (p *Plan) concludeMaps(ctx context.Context, out *result.Tests, found *resul
 	if len(found.Shown) == 0 {
 		found.Shown[nearest] = slices.Clone(images.Statistic.Column(nearest))
 	}
-	slices.SortStableFunc(found.Clusters, func(a, b result.Difference) int {
+	slices.SortStableFunc(found.Clusters, func(a, b result.Finding) int {
 		return cmp.Or(cmp.Compare(a.Corrected, b.Corrected), b.Voxels-a.Voxels)
 	})
-	if !slices.ContainsFunc(by.families, (*tfce.Graph).Enhances) {
+	for n := range found.Clusters {
+		found.Clusters[n].Number = n + 1
+	}
+	found.Enhanced = slices.ContainsFunc(by.families, (*tfce.Graph).Enhances)
+	if !found.Enhanced {
 		images.Enhanced = nil
 	}
-	return out.WriteImages(ctx, p.stage, found, images)
+	return images.Write(ctx, p.stage, out, found)
 }
 
 // finishImages stores a component's 1 − p, and F in place of its root. It returns the statistics that pass.
-func finishImages(images result.TestImages, component int, corrected []float64, isF bool) (passing []float32) {
+func finishImages(images store.TestImages, component int, corrected []float64, isF bool) (passing []float32) {
 	statistics, passing := images.Statistic.Column(component), make([]float32, len(corrected))
 	for row, chance := range corrected {
 		if isF {
@@ -86,10 +91,13 @@ func finishImages(images result.TestImages, component int, corrected []float64, 
 // differences describes the clusters of what passes in a component. y has the subjects' maps from its column first on.
 func differences(out *result.Tests, component int, passing []float32, corrected []float64,
 	y kernel.Matrix, first int,
-) (found []result.Difference) {
+) (found []result.Finding) {
 	rows := out.Space.Rows()
 	result.EachCluster(out.Space, out.Atlas, passing, func(c result.Cluster, positions []int32) {
-		d := result.Difference{Component: component, Cluster: c, Corrected: 1, Values: make([]float64, y.Rows())}
+		d := result.Finding{
+			Measure: measure.Maps, Feature: measure.Feature{A: component, B: -1}, Cluster: &c,
+			Corrected: 1, Q: math.NaN(), Values: make([]float64, y.Rows()),
+		}
 		members := space.Through(positions, rows)
 		for _, row := range members {
 			d.Corrected = min(d.Corrected, corrected[row])

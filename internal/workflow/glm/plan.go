@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	"github.com/fmrica/fmrica/internal/stats/permute"
 	"github.com/fmrica/fmrica/internal/system/folder"
@@ -32,7 +33,8 @@ type Plan struct {
 
 	Variables   []result.Variable
 	Design      formula.Design
-	AddedBlocks bool // to the design
+	Codings     []string // of the model's variables, in words
+	AddedBlocks bool     // to the design
 	Tests       []Test
 	Balance     Balance
 
@@ -106,6 +108,7 @@ func newPlan(ctx context.Context, c Call) (*Plan, error) {
 	}
 	p := &Plan{
 		Call: c, Contents: found.Contents, Sample: people.Sample, Files: slices.Concat(c.files(), from.content()),
+		Codings:   codingsOf(c, people),
 		Variables: variables, Design: scheme.Design, AddedBlocks: scheme.AddedBlocks, Tests: tests,
 		Balance: checkBalance(c, people, scheme, found.difference, &log),
 	}
@@ -202,7 +205,7 @@ func (p *Plan) ScratchSize() machine.Bytes {
 
 // FolderOptions says what may happen to an earlier result.
 func (p *Plan) FolderOptions() folder.Options {
-	return folder.Options{Kind: result.TestsKind, Overwrite: p.Call.Overwrite, Inputs: p.Files}
+	return folder.Options{Kind: store.TestsKind, Overwrite: p.Call.Overwrite, Inputs: p.Files}
 }
 
 // Claim takes the output folder, and finds the scratch folder that goes with it. Release ends that.

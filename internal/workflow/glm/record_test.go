@@ -10,6 +10,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	. "github.com/fmrica/fmrica/internal/testkit"
+	"github.com/fmrica/fmrica/internal/workflow/methods"
 )
 
 func TestTheMethodsSayOnlyWhatWasDone(t *testing.T) {
@@ -38,7 +39,7 @@ func TestTheMethodsSayOnlyWhatWasDone(t *testing.T) {
 				t.Errorf("%s: is wrong about %q: %s", name, phrase, out.Methods)
 			}
 		}
-		if slices.Contains(out.References, smith) != slices.Contains(c.said, enhanced) {
+		if slices.Contains(out.References, methods.TFCE) != slices.Contains(c.said, enhanced) {
 			t.Errorf("%s: %v", name, out.References)
 		}
 	}

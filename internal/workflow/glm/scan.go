@@ -10,7 +10,7 @@ import (
 	"github.com/fmrica/fmrica/internal/format/participants"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/measure"
-	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	"github.com/fmrica/fmrica/internal/workflow/study"
@@ -24,7 +24,7 @@ type scan struct {
 	meanFD, volumes, tr float64
 	conditions          []string // that it has effects of
 	run                 *measure.Run
-	maps                result.RawMaps
+	summary             *store.Summary
 
 	hasDesign, lacksAmplitudes, corrected bool
 }
@@ -39,21 +39,23 @@ func scansOfMaps(who []study.Identity) (scans []scan) {
 
 // readScan leaves the session and the task empty.
 func readScan(dir string) (scan, error) {
-	r, err := result.ReadRunMeasures(dir)
+	r, summary, err := store.ReadRunMeasures(dir)
 	if err != nil {
 		return scan{}, err
 	}
 	s := scan{
 		folder: dir,
 		meanFD: math.NaN(), volumes: float64(stats.Uncensored(r.Fit.TimeCourses)), tr: cmp.Or(r.TR, math.NaN()),
-		hasDesign: r.Correlations != nil, lacksAmplitudes: r.Amplitudes == nil, corrected: r.Corrected,
-		run: measure.NewRun(r.Fit.TimeCourses, r.Amplitudes, r.Effects), maps: r.RawMaps,
+		hasDesign: r.Correlations != nil, lacksAmplitudes: r.Amplitudes == nil, corrected: r.Earlier.CorrectedAmplitudes,
+		run: measure.NewRun(r.Fit.TimeCourses, r.Amplitudes, r.Effects), summary: summary,
 	}
 	if r.Motion != nil {
 		s.meanFD = r.Motion.MeanFD
 	}
-	for _, e := range r.Effects[:max(len(r.Effects)-1, 0)] { // the last is the F test
-		s.conditions = append(s.conditions, e.Term)
+	for _, e := range r.Effects {
+		if !e.IsF {
+			s.conditions = append(s.conditions, e.Term)
+		}
 	}
 	return s, nil
 }

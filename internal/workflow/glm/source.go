@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/template"
 	"github.com/fmrica/fmrica/internal/stats/tfce"
@@ -55,7 +56,7 @@ func openSource(ctx context.Context, c Call, log *logs.Log) (s *source, err erro
 }
 
 func openGroup(ctx context.Context, in Inputs, log *logs.Log) (*source, error) {
-	g, err := result.ReadGroup(ctx, in.Source)
+	g, err := store.ReadGroup(ctx, in.Source)
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +72,7 @@ func openGroup(ctx context.Context, in Inputs, log *logs.Log) (*source, error) {
 
 // parcelsOf returns the atlas that a group was made with, if it is still there.
 func parcelsOf(dir string, g *result.Group, log *logs.Log) string {
-	path := g.LocateLabels(dir, g.Inputs.Parcels)
+	path := store.LocateLabels(&g.Provenance, g.Inputs.Parcels)
 	if path == "" {
 		log.Warnf("%s: its atlas %s is not found, so the regions have no places; give --parcels", dir, g.Inputs.Parcels)
 	}
@@ -80,7 +81,7 @@ func parcelsOf(dir string, g *result.Group, log *logs.Log) string {
 
 // meshesOf returns the meshes that a group was made with, if they are still there.
 func meshesOf(dir string, g *result.Group, log *logs.Log) []string {
-	found, lost := g.Meshes(dir)
+	found, lost := store.Meshes(store.FirstRun(g))
 	if lost != "" {
 		log.Warnf("%s: its mesh %s is not found, so vertices are tested one by one; give --surface", dir, lost)
 	}

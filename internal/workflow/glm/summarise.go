@@ -3,7 +3,6 @@ package glm
 import (
 	"context"
 	"math"
-	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,6 +10,7 @@ import (
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/stats/permute"
 	"github.com/fmrica/fmrica/internal/workflow/templates"
 )
@@ -42,7 +42,7 @@ func (p *Plan) summarise(ctx context.Context) error {
 	p.record(out, j)
 	out.Timings = map[string]float64{"summarise": time.Since(began).Seconds()}
 	p.Result = out
-	return out.Write(ctx, p.stage, page.Tests)
+	return store.WriteTests(ctx, p.stage, out, page.Tests)
 }
 
 func (p *Plan) newResult(ctx context.Context, j *joined) (*result.Tests, error) {
@@ -52,12 +52,14 @@ func (p *Plan) newResult(ctx context.Context, j *joined) (*result.Tests, error) 
 	}
 	out := &result.Tests{
 		Networks: p.Networks, Selected: p.Selected, Variables: p.Variables, Design: p.Design,
-		Subjects: p.Sample.subjects(), Visits: p.Sample.visits(),
+		Model: p.Call.Model, Difference: p.Call.Difference, Families: p.Call.Families,
+		People: p.Design.Subjects(), Rows: len(p.Sample.Rows), Subjects: p.Sample.subjects(), Visits: p.Sample.visits(),
 		LeftOut: p.Sample.LeftOut, WithoutRuns: p.Sample.WithoutRuns, LackingMost: j.LackingMost, Lacking: p.lacking(),
 		Balance: p.Balance.sentences(p.Call, p.Tests), Unbalanced: p.Balance.found(),
 	}
 	if from.group != nil {
-		out.GroupID = from.group.ID()
+		out.Group, out.GroupID = p.Call.Source, from.group.ID()
+		out.Mean, out.SidesUnknown = from.group.Mean, from.group.SidesUnknown
 	}
 	if from.group != nil && from.group.Connectivity != nil {
 		out.Connectivity = from.group.Connectivity.R
@@ -66,12 +68,6 @@ func (p *Plan) newResult(ctx context.Context, j *joined) (*result.Tests, error) 
 		return out, nil
 	}
 	out.Space = j.space
-	if from.group != nil {
-		out.Mean = from.group.Mean
-	} else { // an image of maps shows no anatomy, so its mask stands in
-		out.Mean = make([]float32, j.space.Domain.Len())
-		j.space.Scatter(out.Mean, slices.Repeat([]float32{1}, j.space.Len()))
-	}
 	known, err := templates.Open(ctx, p.Call.Templates)
 	if err != nil {
 		return nil, err

@@ -11,6 +11,8 @@ import (
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
+	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
@@ -21,8 +23,10 @@ import (
 // Contents is what a source has to test.
 type Contents struct {
 	IsGroup  bool
-	Voxels   int      // at most
-	Networks []string // a name for each component, or ""
+	Voxels   int        // at most
+	Networks []string   // a name for each component, or ""
+	Zero     []int      // the selected components whose map is zero everywhere
+	Noun     space.Noun // of a map's rows
 	measure.Scope
 }
 
@@ -65,6 +69,7 @@ func (s *source) survey(c Call, joined tables, log *logs.Log) (*survey, error) {
 		return nil, err
 	}
 	found := &survey{sample: sampleOf(rows, scansOfMaps(s.who)), difference: rows.Difference}
+	found.Noun = s.space.Noun()
 	found.Voxels, found.Networks, found.Selected = s.space.Len(), []string{""}, []int{0}
 	return found, nil
 }
@@ -83,11 +88,16 @@ func surveyGroup(c Call, g *result.Group, who []study.Identity, joined tables, l
 		return nil, err
 	}
 	found := &survey{
-		Contents: Contents{IsGroup: true, Voxels: g.Space.Len(), Scope: scopeOf(scans, selected)},
+		Contents: Contents{IsGroup: true, Voxels: g.Space.Len(), Noun: g.Space.Noun(), Scope: scopeOf(scans, selected)},
 		sample:   sampleOf(rows, scans), difference: rows.Difference, scale: clean.Scale(g.Settings.Scale),
 	}
 	for i := range g.Len() {
 		found.Networks = append(found.Networks, g.NetworkOf(i))
+	}
+	found.Zero = g.Where(func(i int) bool { return slices.Contains(selected, i) && g.Zero(i) })
+	if found.Zero != nil {
+		log.Warnf("%s: the map of %s is zero everywhere, so there is nothing of it to test; leave it out with --select",
+			c.Source, prose.Few(result.NamesOf(found.Zero), 8))
 	}
 	for _, s := range scans {
 		if s.corrected {
@@ -115,16 +125,11 @@ func selectComponents(c Call, g *result.Group, log *logs.Log) (selected []int, e
 			return nil, fmt.Errorf("%s: --select: %w", c.Source, err)
 		}
 	} else {
-		labels, warnings, err := g.ReadLabels(c.Source, "")
-		if err != nil && !errors.Is(err, result.ErrNoLabels) {
+		labels, err := store.ReadLabels(&g.Components, c.Source, "", log)
+		if err != nil && !errors.Is(err, store.ErrNoLabels) {
 			return nil, err
 		}
-		log.Add(warnings...)
-		for i := range g.Len() {
-			if labels == nil || labels[i] != artefact.Noise {
-				selected = append(selected, i)
-			}
-		}
+		selected = g.Where(func(i int) bool { return labels == nil || labels[i] != artefact.Noise })
 	}
 	if len(selected) == 0 {
 		return nil, fmt.Errorf("%s: no component is left to test; edit its labels.txt, or give --select", c.Source)

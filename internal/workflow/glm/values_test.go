@@ -103,7 +103,7 @@ func TestARowIsTheMeanOfItsRunsLessThatOfTheOthers(t *testing.T) {
 	change := carriedOut(t, dir, func(c *Call) { c.Difference, c.Permutations = "post-pre", 256 }).Result
 	found := change.Each[0]
 	first := found.Clusters[0]
-	if first.Component != 0 || found.Direction(first.Peak.Z) != "post > pre" || slices.Min(first.Values) <= 0 || first.Corrected != 2.0/256 {
+	if first.A != 0 || found.Direction(first.Peak.Z) != "post > pre" || slices.Min(first.Values) <= 0 || first.Corrected != 2.0/256 {
 		t.Errorf("%s: %+v", found.Direction(first.Peak.Z), first)
 	}
 	Mentions(t, change.Methods, "the difference post-pre", "all 256 sign flips")

@@ -85,7 +85,7 @@ func testEffects(out *result.Group, members []member, subjects [][]int) {
 		return slices.IndexFunc(effects, func(e firstlevel.Effect) bool { return e.Term == term })
 	}
 	for _, m := range members {
-		for _, e := range m.Effects[:max(len(m.Effects)-1, 0)] { // the last is the F test
+		for _, e := range slices.DeleteFunc(slices.Clone(m.Effects), func(e firstlevel.Effect) bool { return e.IsF }) {
 			if find(out.Effects, e.Term) < 0 {
 				out.Effects = append(out.Effects, firstlevel.NewEffect(e.Term, out.Len()))
 			}

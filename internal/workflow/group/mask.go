@@ -85,12 +85,15 @@ func (p *Plan) mask(ctx context.Context, o *jobs.Product, fingerprint string) er
 		return err
 	}
 	if kept.Len() == 0 {
-		return fmt.Errorf("the runs' masks share no voxel, and %s; check those, or give --coverage or one --mask for all", p.blame(l.Coverage, true))
+		return fmt.Errorf("the runs' masks share no %s, and %s; check those, or give --coverage or one --mask for all",
+			kept.Noun().One, p.blame(l.Coverage, true))
 	}
 	const tolerated = 0.1
 	if typical := stats.Median(t.sizes); p.Settings.Coverage == 1 && float64(kept.Len()) < (1-tolerated)*typical {
-		l.Warnings = []string{fmt.Sprintf("the runs share only %d voxels, where a typical one has %.0f, and %s; --coverage %g keeps the voxels that most runs have",
-			kept.Len(), typical, p.blame(l.Coverage, float64(kept.Len()) < typical/2), min(0.9, math.Floor(100*float64(n-1)/float64(n))/100))}
+		l.Warnings = []string{fmt.Sprintf("the runs share only %s, where a typical one has %.0f, and %s; "+
+			"--coverage %g keeps the %s that most runs have",
+			kept.Noun().Count(kept.Len()), typical, p.blame(l.Coverage, float64(kept.Len()) < typical/2),
+			min(0.9, math.Floor(100*float64(n-1)/float64(n))/100), kept.Noun().Many)}
 	}
 	templates, err := p.templates(ctx)
 	if err != nil {

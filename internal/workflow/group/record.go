@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
@@ -70,14 +71,14 @@ func (p *Plan) record(out *result.Group, g *guide, members []member, warnings []
 		warned = append(warned, study.Remarks{Run: p.Runs[i], Texts: m.Warnings})
 		out.Timings["regress"] += m.Seconds
 	}
-	r.add(warned, slices.Concat(g.Warnings, out.ComponentWarnings(), warnings)...)
+	r.add(warned, slices.Concat(g.Warnings, warnings)...)
 	p.Log.Add(r.folded...)
 	out.Title, out.Command = fmt.Sprintf("Maps common to %d runs", len(p.Runs)), p.Command
 	if p.given() {
 		out.Title = fmt.Sprintf("%s in %d runs", filepath.Base(p.Templates.Maps[0]), len(p.Runs))
 	}
 	out.Settings = p.Settings.Resolved(pipeline.ForGroup, g.fit, p.given())
-	out.Source = result.NewSource(p.Dir, nil, "")
+	out.Source = store.NewSource(p.Dir, nil, "")
 	out.Warnings, out.Notices = r.all, r.notices
 	out.Methods, out.References = p.methods(g, l.Cleaning)
 	return r.folded, nil

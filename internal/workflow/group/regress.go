@@ -11,6 +11,7 @@ import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/connectome"
@@ -18,6 +19,7 @@ import (
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
+	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
 // member is what the group needs of a run's own result. Its matrix has the run's maps on the group's mask, with 0 where the run lacks a voxel.
@@ -39,7 +41,7 @@ type member struct {
 func (p *Plan) folderOf(i int) string { return "runs/" + p.Runs[i].Folder }
 
 func (p *Plan) regressionFingerprint(i int, r reading, g *guide) string {
-	edits, _ := result.EditIn(filepath.Join(p.Dir, p.folderOf(i)))
+	edits, _ := store.EditIn(filepath.Join(p.Dir, p.folderOf(i)))
 	every := func(flags.Flag) bool { return true }
 	return jobs.Fingerprint(r.Fingerprint, r.Values, g.Fingerprint, p.TemplateDigest, p.Settings.Options(every), len(p.Runs), p.Runs[i].ID, edits)
 }
@@ -84,7 +86,7 @@ func (p *Plan) regress(ctx context.Context, o *jobs.Product, i int, data *pipeli
 	}
 	own.Title = p.Runs[i].ID + ", its own version of the group's maps"
 	own.Settings = data.Settings.Resolved(pipeline.ForGroup, g.fit, p.given())
-	own.Networks = g.networks
+	own.Networks, own.StudyPage = g.networks, study.PathUp(p.folderOf(i))+result.PageFile
 	own.Methods, own.References = p.methods(g, data.CleaningRecord())
 	part, err := o.Part(target, "decompose")
 	if err != nil {

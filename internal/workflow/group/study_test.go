@@ -13,6 +13,7 @@ import (
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
@@ -84,7 +85,7 @@ func bySubjects(value func(run int) float64) (means []float64) {
 
 func TestEachSubjectCountsOnceWhereItHasData(t *testing.T) {
 	p := carryOut(t, tinyStudy(t), t.TempDir()+"/out", 0, func(*Plan) {})
-	g := Must(result.ReadGroup(t.Context(), p.Dir))
+	g := Must(store.ReadGroup(t.Context(), p.Dir))
 	column := func(run int, file, name string) []float64 {
 		return Must(table.ReadWritten(fmt.Sprint(p.Dir, "/runs/", run, "/", file))).Numbers(name)
 	}

@@ -8,10 +8,12 @@ import (
 
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/threshold"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -43,11 +45,12 @@ func (p *Plan) summarise(ctx context.Context) error {
 		return err
 	}
 	label(out, members)
-	ofLabels, err := out.KeepEdits(p.Dir)
-	if err != nil {
+	var last logs.Log
+	out.Warn(&last)
+	if err := store.KeepEdits(&out.Components, p.Dir, &last); err != nil {
 		return err
 	}
-	shown, err := p.record(out, g, members, ofLabels)
+	shown, err := p.record(out, g, members, last.Warnings)
 	if err != nil {
 		return err
 	}
@@ -59,7 +62,7 @@ func (p *Plan) summarise(ctx context.Context) error {
 		return err
 	}
 	p.Result = out
-	return out.Write(ctx, p.stage, func(out *result.Group) ([]byte, error) { return page.Group(out, shown) })
+	return store.WriteGroup(ctx, p.stage, out, func(out *result.Group) ([]byte, error) { return page.Group(out, shown) })
 }
 
 // gather returns the group's maps and its members, with the significant maps.

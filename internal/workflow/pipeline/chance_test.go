@@ -9,6 +9,7 @@ import (
 
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/surrogate"
 	"github.com/fmrica/fmrica/internal/system/folder"
@@ -37,7 +38,7 @@ func whiteNoise(t *testing.T, signal func(volume, voxel int) float64, edit func(
 // noisyRun returns the result of whiteNoise as it was written, and as it is read.
 func noisyRun(t *testing.T, signal func(volume, voxel int) float64, edit func(*Inputs, *Settings)) (written, read *result.Run) {
 	run, dir := whiteNoise(t, signal, edit), t.TempDir()
-	return testkit.Must(run.Save(t.Context(), dir+"/out", folder.Options{}, "", nil)), testkit.Must(result.ReadRun(t.Context(), dir+"/out"))
+	return testkit.Must(run.Save(t.Context(), dir+"/out", folder.Options{}, "", nil)), testkit.Must(store.ReadRun(t.Context(), dir+"/out"))
 }
 
 func noSignal(int, int) float64 { return 0 }

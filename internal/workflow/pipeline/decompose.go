@@ -7,6 +7,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/system/folder"
 )
 
@@ -76,7 +77,7 @@ func (d *Data) describe(
 		Provenance: result.Provenance{
 			Title: filepath.Base(d.Name()), Command: command, Inputs: d.InputRecord(),
 			Settings: d.Settings.Resolved(ForRun, fit, d.Inputs.Maps != nil),
-			Source:   result.NewSource(dir, d.keep, d.overview.Signature), Timings: d.Timings,
+			Source:   store.NewSource(dir, d.keep, d.overview.Signature), Timings: d.Timings,
 		},
 		Space: d.Used, Mean: d.overview.Mean, Fit: fit, Volumes: d.Volumes, TR: d.TR, Backdrop: b,
 		Z: result.ZScored(d.Used, fit.Maps, d.Settings.Threshold, b.Atlas),
@@ -97,11 +98,9 @@ func (d *Data) describe(
 	if err := d.classify(out); err != nil {
 		return nil, err
 	}
-	warnings, err := out.KeepEdits(dir)
-	if err != nil {
+	if err := store.KeepEdits(&out.Components, dir, d.Log); err != nil {
 		return nil, err
 	}
-	d.Add(warnings...)
 	out.Methods, out.References = d.methods(out)
 	return out, nil
 }
@@ -113,10 +112,10 @@ func (r *Run) Write(ctx context.Context, to folder.Destination, out *result.Run)
 			return to.Explain(err)
 		}
 	}
-	r.Add(out.ComponentWarnings()...)
+	out.Warn(r.Log)
 	r.Step("write")(0, 1)
-	out.Warnings, out.Notices = r.Warnings, r.Notices
-	return out.Write(ctx, to, page.Run)
+	out.Messages = r.Messages
+	return store.WriteRun(ctx, to, out, page.Run)
 }
 
 // Save claims dir, decomposes the run and writes it there. It fills in the Kind and the Inputs of the options.

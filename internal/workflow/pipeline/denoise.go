@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/workflow/denoise"
 )
@@ -52,5 +53,5 @@ func (r *Run) denoise(ctx context.Context, dir string, out *result.Run) (err err
 	if overview.Digest() != r.Digest {
 		return r.errorf("%w", space.ErrChanged)
 	}
-	return r.Removal.Write(ctx, dir, denoise.OutputsOf(r.Domain().File(result.DenoisedStem, true)), r.Step("write"))
+	return r.Removal.Write(ctx, dir, denoise.OutputsOf(r.Domain().File(store.DenoisedStem, true)), r.Step("write"))
 }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/fmrica/fmrica/clean"
 	"github.com/fmrica/fmrica/internal/measure"
-	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
@@ -39,7 +39,7 @@ var everyThird = strings.Repeat("1\n1\n0\n", 200)
 func TestCensoringChangesNoMeasure(t *testing.T) {
 	for _, scale := range []clean.Scale{clean.Noise, clean.Variance, clean.None} {
 		value := func(dir, name string) float64 {
-			r := testkit.Must(result.ReadRunTables(dir))
+			r := testkit.Must(store.ReadRun(t.Context(), dir))
 			return measure.Named(name)[0].Value(measure.NewRun(r.Fit.TimeCourses, r.Amplitudes, r.Effects), measure.Feature{A: 1, Condition: "on"})
 		}
 		whole, censored := ownMaps(t, scale, ""), ownMaps(t, scale, everyThird)
@@ -54,12 +54,12 @@ func TestCensoringChangesNoMeasure(t *testing.T) {
 func TestTheAmplitudesOfTheReleaseThatInflatedThemAreCorrected(t *testing.T) {
 	for censor, factor := range map[string]float64{"": 1, everyThird: math.Sqrt(2.0 / 3)} {
 		dir := ownMaps(t, clean.Noise, censor)
-		now := testkit.Must(result.ReadRunTables(dir))
+		now := testkit.Must(store.ReadRun(t.Context(), dir))
 		summary := string(testkit.Must(os.ReadFile(dir + "/summary.json")))
-		testkit.File(t, dir, "summary.json", strings.Replace(summary, `"`+testkit.Must(result.ReadSummary(dir)).Version+`"`, `"0.3.0"`, 1))
-		then := testkit.Must(result.ReadRunTables(dir))
+		testkit.File(t, dir, "summary.json", strings.Replace(summary, `"`+testkit.Must(store.ReadSummary(dir)).Version+`"`, `"0.3.0"`, 1))
+		then := testkit.Must(store.ReadRun(t.Context(), dir))
 		floats.Scale(factor, now.Amplitudes)
-		if !floats.EqualApprox(then.Amplitudes, now.Amplitudes, 1e-12) || now.Corrected || then.Corrected != (censor != "") {
+		if !floats.EqualApprox(then.Amplitudes, now.Amplitudes, 1e-12) || now.Earlier.CorrectedAmplitudes || then.Earlier.CorrectedAmplitudes != (censor != "") {
 			t.Errorf("%v, want %v", then.Amplitudes, now.Amplitudes)
 		}
 	}

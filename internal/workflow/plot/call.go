@@ -8,23 +8,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fmrica/fmrica/internal/figure"
 	"github.com/fmrica/fmrica/internal/figure/sheet"
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/view"
 )
-
-// The kinds of figure.
-const (
-	Maps         = "maps"
-	Courses      = "courses"
-	Connectivity = "connectivity"
-	Circle       = "circle"
-	Values       = "values"
-)
-
-// Kinds lists them.
-var Kinds = []string{Maps, Courses, Connectivity, Circle, Values}
 
 // Call has a field for each flag.
 type Call struct {
@@ -45,7 +33,7 @@ type Call struct {
 }
 
 // Defaults suit a figure across both columns of a journal.
-func Defaults() Call { return Call{What: Maps, Width: 180, DPI: 300} }
+func Defaults() Call { return Call{What: view.MapsFigure, Width: 180, DPI: 300} }
 
 // Format is that of the file.
 func (c Call) Format() sheet.Format { return sheet.Format(strings.ToLower(filepath.Ext(c.Out))) }
@@ -53,8 +41,8 @@ func (c Call) Format() sheet.Format { return sheet.Format(strings.ToLower(filepa
 // Validate checks all that can be checked without a file.
 func (c Call) Validate() error {
 	switch {
-	case !slices.Contains(Kinds, c.What):
-		return fmt.Errorf("--what takes one of %s, not %.40q", strings.Join(Kinds, ", "), c.What)
+	case !slices.Contains(view.Figures, c.What):
+		return fmt.Errorf("--what takes one of %s, not %.40q", strings.Join(view.Figures, ", "), c.What)
 	case !c.Format().Known():
 		return fmt.Errorf("--out must end in %s, %s or %s, which %q does not", sheet.PNG, sheet.SVG, sheet.PDF, c.Out)
 	case !(50 <= c.Width && c.Width <= 1000):
@@ -73,11 +61,11 @@ func (c Call) Validate() error {
 	return err
 }
 
-func (c Call) slices() ([]figure.Slice, error) {
+func (c Call) slices() ([]view.Slice, error) {
 	if c.Slices == "" {
 		return nil, nil
 	}
-	given, err := figure.ParseSlices(c.Slices)
+	given, err := view.ParseSlices(c.Slices)
 	if err != nil {
 		return nil, fmt.Errorf("--slices %w", err)
 	}
@@ -86,15 +74,15 @@ func (c Call) slices() ([]figure.Slice, error) {
 
 // idleFlags warns of those that are given and change nothing in this kind of figure.
 func (c Call) idleFlags() (warnings []string) {
-	withMaps := []string{Maps, Circle}
+	withMaps := []string{view.MapsFigure, view.CircleFigure}
 	for _, flag := range []struct {
 		name  string
 		given bool
 		kinds []string
 	}{
 		{"threshold", c.Threshold != nil, withMaps},
-		{"slices", c.Slices != "", []string{Maps}},
-		{"measures", c.Measures != nil, []string{Connectivity, Circle, Values}},
+		{"slices", c.Slices != "", []string{view.MapsFigure}},
+		{"measures", c.Measures != nil, []string{view.MatrixFigure, view.CircleFigure, view.ValuesFigure}},
 		{"z-scored", c.ZScored, withMaps},
 		{"underlay", c.Underlay != "", withMaps},
 		{"parcels", c.Parcels != "", withMaps},

@@ -8,90 +8,72 @@ import (
 
 	"github.com/fmrica/fmrica/internal/figure"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
-// source is a run's or a group's result.
-type source struct {
-	*result.Components
-	dir   string
+// components are a run's or a group's, with the set of maps that is asked for.
+type components struct {
+	view.Components
 	run   *result.Run   // nil for a group
 	group *result.Group // nil for a run
 }
 
-func (d *drawing) open(dir string) (*source, error) {
-	run, err := result.ReadRun(d.ctx, dir)
-	if errors.Is(err, result.ErrGroup) {
-		return d.openGroup(dir)
+func (d *drawing) newComponents(run *result.Run, g *result.Group) *components {
+	var sets []view.Components
+	if g != nil {
+		sets = view.MapSets(&g.Components, len(g.Members))
+	} else {
+		sets = view.MapSets(&run.Components, 0)
 	}
-	if err != nil {
-		return nil, err
+	if d.ZScored {
+		sets = sets[len(sets)-1:]
 	}
-	return &source{Components: &run.Components, dir: dir, run: run}, nil
+	return &components{sets[0], run, g}
 }
 
-func (d *drawing) openGroup(dir string) (*source, error) {
-	g, err := result.ReadGroup(d.ctx, dir)
-	if err != nil {
-		return nil, err
+// records say which files the components were made with. Only a group's runs name its meshes.
+func (s *components) records() []*result.Provenance {
+	if s.group == nil {
+		return []*result.Provenance{&s.Provenance}
 	}
-	return &source{Components: &g.Components, dir: dir, group: g}, nil
-}
-
-func (s *source) record() record {
-	r := record{s.dir, &s.Provenance, s.Meshes}
-	if s.group != nil {
-		r.meshes = s.group.Meshes
-	}
-	return r
-}
-
-// shown is the components without a scene, and with the significant maps if those are wanted and can be trusted.
-func (s *source) shown(zScored bool) figure.Components {
-	c := figure.Components{Components: s.Components, Maps: s.Stat}
-	if s.group != nil {
-		c.Runs = len(s.group.Members)
-	}
-	// A group of 0.2.0 took its maps for significant wherever its subjects' had a mean, which is nearly everywhere.
-	if zScored || s.Stat == nil || s.group != nil && s.group.Reproducibility == nil {
-		c.Maps = s.Z
-	}
-	return c
+	return []*result.Provenance{&s.Provenance, store.FirstRun(s.group)}
 }
 
 func (d *drawing) ofComponents() (*figure.Figure, error) {
-	s, err := d.open(d.Dir)
+	run, g, err := store.Read(d.ctx, d.Dir)
 	if err != nil {
 		return nil, err
 	}
+	s := d.newComponents(run, g)
 	if err := d.checkSuits(s); err != nil {
 		return nil, err
 	}
-	if d.options.Selected, err = d.selection(s); err != nil {
+	d.options.Selected, err = d.selection(s)
+	switch {
+	case err != nil:
 		return nil, err
-	}
-	switch d.What {
-	case Courses:
-		return figure.Courses(s.run, d.options), nil
-	case Maps:
+	case d.What == view.CoursesFigure:
+		return figure.Courses(view.NewTimeline(run, d.options), d.width), nil
+	case d.What == view.MapsFigure:
 		return d.componentMaps(s)
 	}
-	web := figure.NewWeb(s.shown(d.ZScored), d.options)
-	return d.ofWeb(web, func() (*figure.Components, error) { return d.discs(s, s.record()) })
+	return d.ofConnectome(s.Connectome(d.options), s)
 }
 
-func (d *drawing) checkSuits(s *source) error {
+func (d *drawing) checkSuits(s *components) error {
 	switch {
 	case d.Test != "":
 		return fmt.Errorf("%s: has no tests; --test is for a folder that `fmrica glm` wrote", d.Dir)
-	case d.What == Values:
+	case d.What == view.ValuesFigure:
 		return fmt.Errorf("%s: has no tests; --what values is for a folder that `fmrica glm` wrote", d.Dir)
-	case d.What == Courses && s.group != nil:
+	case d.What == view.CoursesFigure && s.group != nil:
 		return fmt.Errorf("%s: is a group's result, and each of its runs has its own time courses; give one, such as %s",
 			d.Dir, filepath.Join(d.Dir, s.group.Members[0].Folder))
-	case d.What == Courses:
-		return s.run.CheckDesign(d.Dir)
-	case d.What == Maps || s.Connectivity != nil:
+	case d.What == view.CoursesFigure:
+		return store.CheckDesign(s.run)
+	case d.What == view.MapsFigure || s.Connectivity != nil:
 		return nil
 	case s.group != nil:
 		return fmt.Errorf("%s: is of an early release, which kept no connectivity; run `fmrica group` again", d.Dir)
@@ -101,15 +83,14 @@ func (d *drawing) checkSuits(s *source) error {
 }
 
 // selection is --select, or else all that is not labelled noise.
-func (d *drawing) selection(s *source) ([]int, error) {
+func (d *drawing) selection(s *components) ([]int, error) {
 	if d.Select != "" {
 		return d.chosen(s.Len())
 	}
-	labels, warnings, err := s.ReadLabels(s.dir, "")
-	if err != nil && !errors.Is(err, result.ErrNoLabels) {
+	labels, err := store.ReadLabels(s.Components.Components, s.Dir, "", d.log)
+	if err != nil && !errors.Is(err, store.ErrNoLabels) {
 		return nil, err
 	}
-	d.log.Add(warnings...)
 	noise := result.Noise(labels)
 	if len(noise) == s.Len() {
 		return nil, fmt.Errorf("%s: all its components are labelled noise; give --select all, or some numbers", d.Dir)
@@ -117,40 +98,42 @@ func (d *drawing) selection(s *source) ([]int, error) {
 	if noise != nil {
 		d.log.Noticef("Left out as noise: %s; --select all shows them", prose.Few(result.NamesOf(noise), 8))
 	}
-	return slices.DeleteFunc(upTo(s.Len()), func(i int) bool { return slices.Contains(noise, i) }), nil
+	return s.Where(func(i int) bool { return !slices.Contains(noise, i) }), nil
 }
 
-func (d *drawing) componentMaps(s *source) (f *figure.Figure, err error) {
-	c := s.shown(d.ZScored)
-	if c.Scene, err = d.mapScene(s.Space, s.Mean, s.record()); err != nil {
+func (d *drawing) componentMaps(s *components) (*figure.Figure, error) {
+	scene, err := d.mapScene(s.Space, s.Mean, s.records())
+	if err != nil {
 		return nil, err
 	}
-	if c.Maps == s.Z && !d.ZScored {
+	if !s.Significant() && !d.ZScored {
 		d.log.Noticef("These are the z-scored maps, since %s has no significant ones of today's kind", d.Dir)
 	}
 	if d.Threshold == nil {
-		d.noticeEmpty(c)
+		d.noticeEmpty(s)
 	}
-	return figure.Maps(c, d.options), nil
+	return d.named(figure.Maps(s.Gallery(scene, d.options), d.width))
 }
 
-func (d *drawing) noticeEmpty(c figure.Components) {
-	empty := slices.DeleteFunc(slices.Clone(d.options.Selected), func(i int) bool { return c.Maps.Each[i].Voxels > 0 })
-	if len(empty) > 0 && c.Maps == c.Stat {
+func (d *drawing) noticeEmpty(s *components) {
+	empty := slices.DeleteFunc(slices.Clone(d.options.Selected), func(i int) bool { return s.Maps.Each[i].Voxels > 0 })
+	if len(empty) > 0 && s.Significant() {
 		d.log.Noticef("Nothing is significant in %s; --z-scored shows more", prose.Few(result.NamesOf(empty), 8))
 	}
 }
 
-// discs are the small maps of a ring, or nil if they lack a mesh.
-func (d *drawing) discs(s *source, records ...record) (_ *figure.Components, err error) {
-	c := s.shown(d.ZScored)
-	c.Scene, err = d.scene(s.Space, s.Mean, records...)
+// discs are the small maps of a ring. They have no scene without the components, or without a mesh.
+func (d *drawing) discs(s *components, before []*result.Provenance) (view.Components, *view.Scene, error) {
+	if s == nil {
+		return view.Components{}, nil, nil
+	}
+	scene, err := d.scene(s.Space, s.Mean, append(before, s.records()...))
 	if errors.Is(err, errNoMeshes) {
 		d.log.Warnf("%v; the ring has no maps", err)
-		return nil, nil
+		return s.Components, nil, nil
 	}
-	if err == nil && c.Scene.Placed() {
-		d.noticeEmpty(c)
+	if err == nil && scene.Placed() {
+		d.noticeEmpty(s)
 	}
-	return &c, err
+	return s.Components, scene, err
 }

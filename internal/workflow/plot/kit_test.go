@@ -14,6 +14,7 @@ import (
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	. "github.com/fmrica/fmrica/internal/testkit"
+	"github.com/fmrica/fmrica/internal/view"
 	"github.com/fmrica/fmrica/internal/workflow/glm"
 	"github.com/fmrica/fmrica/internal/workflow/group"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
@@ -51,7 +52,9 @@ func tinyGroup(t *testing.T, underlay string) string {
 	}
 	given := pipeline.Inputs{Designs: []string{TinyEvents(t, dir, 40)}, Mask: TinyMask(t, dir+"/mask.nii", 6)}
 	maps := TinyNetworks(t, dir+"/networks.nii") + "," + File(t, dir, "names.txt", "lowest\nmiddle\n视觉\n")
-	return groupOf(t, dir, runs, given, func(p *group.Plan) { p.Templates = result.Templates{Maps: []string{maps}, Underlay: underlay} })
+	return groupOf(t, dir, runs, given, func(p *group.Plan) {
+		p.Templates = result.Templates{Maps: []string{maps}, Underlay: underlay}
+	})
 }
 
 // tested tests a group of twelve for "kind", which is b in every second person, and for "luck". The result lies beside the group.
@@ -150,3 +153,9 @@ func (o outcome) lacks(t *testing.T, parts ...string) {
 }
 
 func (o outcome) pictures() int { return len(o.Pages[0].Pictures()) }
+
+// Short names for the kinds of figure.
+const (
+	Maps, Courses, Values = view.MapsFigure, view.CoursesFigure, view.ValuesFigure
+	Connectivity, Circle  = view.MatrixFigure, view.CircleFigure
+)

@@ -12,11 +12,13 @@ import (
 	"github.com/fmrica/fmrica/internal/figure/sheet"
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
 // drawing is a call under way.
@@ -24,7 +26,8 @@ type drawing struct {
 	Call
 	ctx     context.Context
 	log     *logs.Log
-	options figure.Options // whose Selected is filled once the result is known
+	options view.Options // whose Selected is filled once the result is known
+	width   float64      // in points
 }
 
 // Write draws the figure of a valid call into its file.
@@ -64,14 +67,14 @@ func Draw(ctx context.Context, c Call, log *logs.Log) (*figure.Figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := figure.Options{Width: c.Width * sheet.MM, Threshold: c.Threshold, Slices: given, Measures: c.Measures}
-	d := &drawing{c, ctx, log, options}
+	options := view.Options{Threshold: c.Threshold, Slices: given, Measures: c.Measures}
+	d := &drawing{c, ctx, log, options, c.Width * sheet.MM}
 	kind, err := kindOf(c.Dir)
 	if err != nil {
 		return nil, err
 	}
 	log.Add(c.idleFlags()...)
-	if kind == result.TestsKind {
+	if kind == store.TestsKind {
 		return d.ofTests()
 	}
 	return d.ofComponents()
@@ -96,7 +99,7 @@ func kindOf(dir string) (string, error) {
 		return "", fmt.Errorf("%s: has no summary.json, so it is not a result; %s, or one run's of `batch`", dir, wanted)
 	case err != nil:
 		return "", fmt.Errorf("%s: its summary.json cannot be read (%w); make the result again", dir, err)
-	case s.Kind != result.TestsKind && s.Components == nil && s.Kind != "":
+	case s.Kind != store.TestsKind && s.Components == nil && s.Kind != "":
 		return "", fmt.Errorf("%s: is a result of `fmrica %.20s`, which has no figures; %s", dir, s.Kind, wanted)
 	}
 	return s.Kind, nil
@@ -105,7 +108,7 @@ func kindOf(dir string) (string, error) {
 // chosen reads --select for k components. Each comes once, in the order given.
 func (d *drawing) chosen(k int) ([]int, error) {
 	if d.Select == "all" {
-		return upTo(k), nil
+		return view.UpTo(k), nil
 	}
 	named, err := fix.Components(d.Select, k)
 	if err != nil {
@@ -123,37 +126,34 @@ func (d *drawing) chosen(k int) ([]int, error) {
 	return distinct, nil
 }
 
-func upTo(k int) (all []int) {
-	for i := range k {
-		all = append(all, i)
-	}
-	return all
-}
-
-// ofWeb draws connections, which are nil if there are none of the measures.
-// maps is called only for a ring, and may give nil.
-func (d *drawing) ofWeb(w *figure.Web, maps func() (*figure.Components, error)) (*figure.Figure, error) {
-	switch {
-	case len(d.options.Selected) < 2:
-		return nil, fmt.Errorf("%s: connectivity takes two components or more; name them with --select", d.Dir)
-	case w == nil && d.Measures != nil:
-		return nil, fmt.Errorf("%s: has no connections of %s to draw; "+
-			"--measures takes connectivity or partial here, if those were tested", d.Dir, prose.List(d.Measures))
-	case w == nil:
-		return nil, fmt.Errorf("%s: its test has no connectivity; draw --what maps or --what values", d.Dir)
-	case d.What == Connectivity:
-		return figure.Connectivity(w, d.options), nil
-	}
-	discs, err := maps()
-	if err != nil {
-		return nil, err
-	}
-	if n := w.PassedBeyondFirst(); n > 0 {
-		d.log.Noticef("In partial connectivity, %s passed too: add --measures partial", prose.Count(n, "connection"))
-	}
-	f, err := figure.Circle(w, discs, d.options)
+// named begins the error of a figure with the result's name.
+func (d *drawing) named(f *figure.Figure, err error) (*figure.Figure, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", d.Dir, err)
 	}
 	return f, nil
+}
+
+// ofConnectome draws connections, which are nil if there are none of the measures.
+// A ring has the maps of the components, unless those are nil.
+func (d *drawing) ofConnectome(c *view.Connectome, of *components, before ...*result.Provenance) (*figure.Figure, error) {
+	switch {
+	case len(d.options.Selected) < 2:
+		return nil, fmt.Errorf("%s: connectivity takes two components or more; name them with --select", d.Dir)
+	case c == nil && d.Measures != nil:
+		return nil, fmt.Errorf("%s: has no connections of %s to draw; "+
+			"--measures takes connectivity or partial here, if those were tested", d.Dir, prose.List(d.Measures))
+	case c == nil:
+		return nil, fmt.Errorf("%s: its test has no connectivity; draw --what maps or --what values", d.Dir)
+	case d.What == view.MatrixFigure:
+		return figure.Connectivity(c, d.width), nil
+	}
+	maps, scene, err := d.discs(of, before)
+	if err != nil {
+		return nil, err
+	}
+	if n := c.PassedBeyondFirst(); n > 0 {
+		d.log.Noticef("In partial connectivity, %s passed too: add --measures partial", prose.Count(n, "connection"))
+	}
+	return d.named(figure.Circle(c.Circle(maps, scene, d.Threshold), d.width))
 }

@@ -5,51 +5,47 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fmrica/fmrica/internal/figure"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/mesh"
 	"github.com/fmrica/fmrica/internal/space/template"
+	"github.com/fmrica/fmrica/internal/view"
 )
-
-// record is the files that a result was made with. A flag comes before any record, and the first record before the next.
-type record struct {
-	dir string
-	*result.Provenance
-	meshes func(dir string) (found []string, lost string)
-}
 
 var errNoMeshes = errors.New("give --surface once for each side")
 
-// scene gives a space its places, and finds what its maps are drawn on.
-func (d *drawing) scene(on *space.Space, mean []float32, records ...record) (*figure.Scene, error) {
-	_, err := template.UseParcels(d.ctx, on.Domain, d.parcels(records), d.log)
+// scene gives a space its places, and finds what its maps are drawn on. Of the files that it may
+// take, a flag's comes before any record's, and the first record's before the next one's.
+func (d *drawing) scene(on *space.Space, mean []float32, records []*result.Provenance) (*view.Scene, error) {
+	parcels := d.Parcels
+	if parcels == "" {
+		parcels = d.located(records, "atlas", "parcels", func(in result.Inputs) string { return in.Parcels })
+	}
+	_, err := template.UseParcels(d.ctx, on.Domain, parcels, d.log)
 	if err != nil {
 		return nil, err
 	}
-	b := figure.Backdrop{Mean: mean}
-	if grid, is := on.Domain.(*space.Grid); is {
-		b.Unoriented = slices.ContainsFunc(records, func(r record) bool { return r.GuessedSides(grid.Grid) })
-	}
-	if b.Meshes, err = d.meshes(on.Domain, records); err != nil {
+	b := view.Backdrop{Mean: mean}
+	b.SidesUnknown = slices.ContainsFunc(records, func(r *result.Provenance) bool { return r.SidesUnknown })
+	b.Meshes, err = d.meshes(on.Domain, records)
+	if err != nil {
 		return nil, err
 	}
-	if b.Underlay, err = d.underlay(on, records); err != nil {
+	b.Underlay, err = d.underlay(on, records)
+	if err != nil {
 		return nil, err
 	}
-	return figure.NewScene(on, b), nil
+	return view.NewScene(on, b), nil
 }
 
 // mapScene is scene for a figure of maps, which needs more to be said.
-func (d *drawing) mapScene(on *space.Space, mean []float32, records ...record) (*figure.Scene, error) {
-	s, err := d.scene(on, mean, records...)
+func (d *drawing) mapScene(on *space.Space, mean []float32, records []*result.Provenance) (*view.Scene, error) {
+	s, err := d.scene(on, mean, records)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.CheckSlices(d.options.Slices); err != nil {
-		return nil, fmt.Errorf("%s: %w", d.Dir, err)
-	}
-	if d.Slices != "" && !s.Sliced() {
+	if d.Slices != "" && s.Volume == nil {
 		d.log.Warnf("%s: has no voxels, so --slices changes nothing", d.Dir)
 	}
 	if s.Bare() {
@@ -63,30 +59,23 @@ func (d *drawing) mapScene(on *space.Space, mean []float32, records ...record) (
 	return s, nil
 }
 
-func (d *drawing) parcels(records []record) string {
-	if d.Parcels != "" {
-		return d.Parcels
-	}
-	return d.located(records, "atlas", "parcels", func(in result.Inputs) string { return in.Parcels })
-}
-
 // located finds the first input of some kind that is on record, and warns if that is gone.
-func (d *drawing) located(records []record, noun, flag string, input func(result.Inputs) string) string {
+func (d *drawing) located(records []*result.Provenance, noun, flag string, input func(result.Inputs) string) string {
 	for _, r := range records {
 		name := input(r.Inputs)
 		if name == "" {
 			continue
 		}
-		path := r.LocateLabels(r.dir, name)
+		path := store.LocateLabels(r, name)
 		if path == "" {
-			d.log.Warnf("%s: its %s %s is not found; give --%s", r.dir, noun, name, flag)
+			d.log.Warnf("%s: its %s %s is not found; give --%s", r.Dir, noun, name, flag)
 		}
 		return path
 	}
 	return ""
 }
 
-func (d *drawing) underlay(on *space.Space, records []record) (*space.Underlay, error) {
+func (d *drawing) underlay(on *space.Space, records []*result.Provenance) (*space.Underlay, error) {
 	path := d.Underlay
 	if _, voxels := on.Voxels(); path == "" && len(voxels) > 0 {
 		path = d.located(records, "underlay", "underlay", func(in result.Inputs) string { return in.Underlay })
@@ -102,9 +91,9 @@ func (d *drawing) underlay(on *space.Space, records []record) (*space.Underlay, 
 }
 
 // meshes returns those to draw on. The domain keeps only a brain's true shape, which its coordinates come from.
-func (d *drawing) meshes(domain space.Domain, records []record) ([]*mesh.Mesh, error) {
-	g, is := domain.(*space.Grayordinates)
-	if d.Surfaces == nil && (!is || len(g.Surfaces) == 0) {
+func (d *drawing) meshes(domain space.Domain, records []*result.Provenance) ([]*mesh.Mesh, error) {
+	g := domain.Layout()
+	if d.Surfaces == nil && len(g.Surfaces) == 0 {
 		return nil, nil
 	}
 	recorded, lost := recordedMeshes(records)
@@ -116,9 +105,12 @@ func (d *drawing) meshes(domain space.Domain, records []record) ([]*mesh.Mesh, e
 	if err != nil {
 		return nil, err
 	}
-	drawn, lacks := slices.Clone(g.Meshes), g.Lacks()
+	drawn, lacks := slices.Clone(g.Meshes), domain.Lacks()
 	if distorted {
-		useTrueShapes(g, recorded)
+		space.DropMeshes(domain)
+		if distorted, err := space.UseMeshes(domain, recorded, nil); err != nil || distorted {
+			space.DropMeshes(domain)
+		}
 	}
 	switch {
 	case lacks == "":
@@ -131,19 +123,12 @@ func (d *drawing) meshes(domain space.Domain, records []record) ([]*mesh.Mesh, e
 	return nil, fmt.Errorf("%s: its maps need %s to be drawn; %w", d.Dir, lacks, errNoMeshes)
 }
 
-func recordedMeshes(records []record) (found []string, lost string) {
+func recordedMeshes(records []*result.Provenance) (found []string, lost string) {
 	for _, r := range records {
-		if found, lost = r.meshes(r.dir); found != nil || lost != "" {
+		found, lost = store.Meshes(r)
+		if found != nil || lost != "" {
 			break
 		}
 	}
 	return found, lost
-}
-
-// useTrueShapes leaves the domain without meshes, and so without coordinates, unless these are anatomical.
-func useTrueShapes(g *space.Grayordinates, paths []string) {
-	clear(g.Meshes)
-	if distorted, err := space.UseMeshes(g, paths, nil); err != nil || distorted {
-		clear(g.Meshes)
-	}
 }

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/glm"
 	"github.com/fmrica/fmrica/internal/workflow/group"
@@ -74,8 +75,9 @@ func TestMeshesAreFoundAgainAndMayBeInflated(t *testing.T) {
 	Mentions(t, warned(t, group, Maps, func(c *Call) { c.Slices = "z=0" }).Warnings, "has no voxels")
 	Mentions(t, drawn(t, group, Circle).Caption, "side of the cortex")
 
-	tests := record{dir, &result.Provenance{}, (&result.Provenance{}).Meshes} // as glm's, which names none
-	if found, _ := recordedMeshes([]record{tests, Must((&drawing{ctx: t.Context()}).open(group)).record(), tests}); len(found) != 1 {
+	tests := &result.Provenance{Dir: dir} // as glm's, which names none
+	records := new(drawing).newComponents(nil, Must(store.ReadGroup(t.Context(), group))).records()
+	if found, _ := recordedMeshes(slices.Concat([]*result.Provenance{tests}, records, []*result.Provenance{tests})); len(found) != 1 {
 		t.Error("a test does not get its group's mesh")
 	}
 

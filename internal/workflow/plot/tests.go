@@ -7,49 +7,39 @@ import (
 	"github.com/fmrica/fmrica/internal/figure"
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/view"
 )
 
-// liberalRelease could give a p that was too small.
-const liberalRelease = "0.3.0"
-
 func (d *drawing) ofTests() (*figure.Figure, error) {
-	folder, err := result.ReadTests(d.Dir)
+	folder, err := store.OpenTests(d.Dir)
 	if err != nil {
 		return nil, err
 	}
-	if d.What == Courses {
+	if d.What == view.CoursesFigure {
 		return nil, fmt.Errorf("%s: is a result of `fmrica glm`, which has no time courses; give a run's folder", d.Dir)
 	}
-	t, err := d.test(folder)
+	t, err := d.test(folder.Tests)
 	if err != nil {
 		return nil, err
 	}
-	if folder.Version == liberalRelease {
-		d.log.Warnf("%s: is of release %s, whose p could be too small; run `fmrica glm` again before you publish",
-			d.Dir, folder.Version)
-	}
-	if _, tested := t.SmallestP[measure.Effects]; tested && folder.HasRelativeEffects() && d.What == Values {
-		d.log.Warnf("%s: is of release %s, whose effects could differ only because another condition's did; "+
-			"run `fmrica glm` again before you publish", d.Dir, folder.Version)
-	}
-	for _, path := range folder.EditedTables(d.What == Values) {
-		d.log.Warnf("%s: has been changed since `fmrica glm` wrote it, so the figure may not show that result", path)
-	}
-	if d.options.Selected, err = d.tested(folder); err != nil {
+	folder.Warn(t.Test, d.What == view.ValuesFigure, d.log)
+	d.options.Selected, err = d.tested(folder.Tests)
+	switch {
+	case err != nil:
 		return nil, err
+	case d.What == view.ValuesFigure:
+		return d.values(folder, t)
+	case d.What == view.MapsFigure:
+		return d.testMaps(folder, t)
 	}
-	switch d.What {
-	case Values:
-		return d.values(t)
-	case Maps:
-		return d.testMaps(t)
-	}
-	return d.testWeb(t)
+	g := d.groupOf(folder, "the components are in the order of their names alone, and a ring has no maps")
+	return d.ofConnectome(t.Connectome(t.Ranked(d.options), d.options), g, &folder.Provenance)
 }
 
 // test is the one that --test names, or else the first.
-func (d *drawing) test(folder *result.TestsFolder) (figure.Test, error) {
+func (d *drawing) test(folder *result.Tests) (view.Test, error) {
 	var names []string
 	for _, t := range folder.Each {
 		names = append(names, t.Name)
@@ -59,16 +49,16 @@ func (d *drawing) test(folder *result.TestsFolder) (figure.Test, error) {
 		at = slices.IndexFunc(folder.Each, func(t *result.Test) bool { return t.Stem == d.Test || d.Test == "" })
 	}
 	if at < 0 {
-		return figure.Test{}, fmt.Errorf("%s: has no test %.60q; --test takes %s", d.Dir, d.Test, prose.Few(names, 12))
+		return view.Test{}, fmt.Errorf("%s: has no test %.60q; --test takes %s", d.Dir, d.Test, prose.Few(names, 12))
 	}
 	if d.Test == "" && len(names) > 1 {
 		d.log.Noticef("This is the test %s; --test also takes %s", names[0], prose.Few(names[1:], 12))
 	}
-	return figure.Test{Test: folder.Each[at], Folder: folder}, nil
+	return view.Test{Test: folder.Each[at], Of: folder}, nil
 }
 
 // tested is the components that --select names, or else all that were tested.
-func (d *drawing) tested(folder *result.TestsFolder) ([]int, error) {
+func (d *drawing) tested(folder *result.Tests) ([]int, error) {
 	if d.Select == "" || d.Select == "all" {
 		return folder.Selected, nil
 	}
@@ -83,40 +73,20 @@ func (d *drawing) tested(folder *result.TestsFolder) ([]int, error) {
 }
 
 // groupOf finds the group that was tested. It is nil for images, and if the group is gone or has been made anew.
-func (d *drawing) groupOf(folder *result.TestsFolder, without string) *source {
-	if folder.Group == "" {
-		return nil
+func (d *drawing) groupOf(folder *store.OpenedTests, without string) *components {
+	if g := folder.ReadGroup(d.ctx); g != nil {
+		return d.newComponents(nil, g)
 	}
-	for _, place := range folder.Places(folder.Dir, folder.Group) {
-		g, err := d.openGroup(place)
-		if err != nil || !isTested(g, folder) {
-			continue
-		}
-		for i := len(folder.Networks); i < g.Len() && folder.GroupID == ""; i++ { // its release kept no names
-			folder.Networks = append(folder.Networks, g.NetworkOf(i))
-		}
-		return g
+	if folder.Group != "" {
+		d.log.Warnf("%s: its group %s is not found as it was tested, so %s", d.Dir, folder.Group, without)
 	}
-	d.log.Warnf("%s: its group %s is not found as it was tested, so %s", d.Dir, folder.Group, without)
 	return nil
 }
 
-// isTested goes by the components themselves. A result of 0.3.0 has only their number and that of its subjects to go by.
-func isTested(g *source, folder *result.TestsFolder) bool {
-	if g.Len() <= slices.Max(folder.Selected) {
-		return false
-	}
-	return g.ID() == folder.GroupID || folder.GroupID == "" && len(g.group.Members) >= folder.Subjects
-}
-
-func recordOf(folder *result.TestsFolder) record {
-	return record{folder.Dir, &folder.Provenance, folder.Meshes}
-}
-
-func (d *drawing) testMaps(t figure.Test) (*figure.Figure, error) {
+func (d *drawing) testMaps(folder *store.OpenedTests, t view.Test) (*figure.Figure, error) {
 	if _, tested := t.SmallestP[measure.Maps]; !tested {
 		return nil, fmt.Errorf("%s: the maps were not tested for %s; draw --what values or --what connectivity",
-			d.Dir, t.Name)
+			d.Dir, t.Spoken())
 	}
 	if d.Threshold != nil && 0 < *d.Threshold && *d.Threshold < 1 {
 		d.log.Warnf("--threshold is a size of %s, not a p; only what passed p < %g is ever shown", t.Letter(), result.Alpha)
@@ -124,70 +94,45 @@ func (d *drawing) testMaps(t figure.Test) (*figure.Figure, error) {
 	if d.ZScored {
 		d.log.Warnf("--z-scored changes nothing in a test's maps")
 	}
-	selected := func(c result.Difference) bool { return slices.Contains(d.options.Selected, c.Component) }
-	if !slices.ContainsFunc(t.Clusters, selected) {
-		d.suggestValues(t)
-		return figure.TestMaps(t, nil, d.options), nil
+	if !slices.ContainsFunc(t.Clusters, func(c result.Finding) bool { return slices.Contains(d.options.Selected, c.A) }) {
+		if _, passed := t.Strongest(view.Options{Selected: d.options.Selected}); passed > 0 {
+			d.log.Noticef("Outside the maps, %s passed: see --what values", prose.Count(passed, "finding"))
+		}
+		return figure.Maps(t.Gallery(nil, d.options), d.width)
 	}
-	on, err := t.Folder.ReadSpace(d.ctx)
-	if err != nil {
-		return nil, err
-	}
-	if err := t.Folder.ReadPassing(d.ctx, on, t.Test); err != nil {
+	if err := folder.ReadMaps(d.ctx, t.Test); err != nil {
 		return nil, err
 	}
 	var mean []float32
-	records := []record{recordOf(t.Folder)}
-	g := d.groupOf(t.Folder, "the maps lack its mean image, meshes and atlas")
-	if g != nil && g.Space.Domain.Equal(on.Domain) {
-		mean, records = g.Mean, append(records, g.record())
+	records := []*result.Provenance{&folder.Provenance}
+	g := d.groupOf(folder, "the maps lack its mean image, meshes and atlas")
+	if g != nil && g.Space.Domain.Equal(folder.Space.Domain) {
+		mean, records = g.Mean, append(records, g.records()...)
 	}
-	scene, err := d.mapScene(on, mean, records...)
+	scene, err := d.mapScene(folder.Space, mean, records)
 	if err != nil {
 		return nil, err
 	}
-	return figure.TestMaps(t, scene, d.options), nil
+	return d.named(figure.Maps(t.Gallery(scene, d.options), d.width))
 }
 
-// suggestValues points from empty maps to what has passed.
-func (d *drawing) suggestValues(t figure.Test) {
-	all := d.options
-	all.Measures = nil
-	if _, passed := figure.Strongest(t, all); passed > 0 {
-		d.log.Noticef("Outside the maps, %s passed: see --what values", prose.Count(passed, "finding"))
-	}
-}
-
-func (d *drawing) testWeb(t figure.Test) (*figure.Figure, error) {
-	g := d.groupOf(t.Folder, "the components are in the order of their names alone, and a ring has no maps")
-	var group *result.Components
-	if g != nil {
-		group = g.Components
-	}
-	return d.ofWeb(figure.NewTestWeb(t, group, d.options), func() (*figure.Components, error) {
-		if g == nil {
-			return nil, nil
+func (d *drawing) values(folder *store.OpenedTests, t view.Test) (*figure.Figure, error) {
+	if t.Clusters != nil { // which are named by their domain
+		if err := folder.ReadSpace(d.ctx); err != nil {
+			return nil, err
 		}
-		return d.discs(g, recordOf(t.Folder), g.record())
-	})
-}
-
-func (d *drawing) values(t figure.Test) (*figure.Figure, error) {
-	findings, passed := figure.Strongest(t, d.options)
-	var columns []string
+	}
+	findings, passed := t.Strongest(d.options)
+	var wanted []*result.Finding
 	for _, f := range findings {
-		columns = append(columns, f.Column)
+		wanted = append(wanted, f.Finding)
 	}
-	sample, err := t.Folder.ReadValues(t.Test, columns)
-	if err != nil {
+	if err := folder.ReadValues(t.Test, wanted); err != nil {
 		return nil, err
-	}
-	if len(findings) == 0 {
-		return figure.NoValues(t, d.options), nil
 	}
 	if passed > len(findings) {
 		d.log.Noticef("These are the %d strongest of %d findings; choose others with --select and --measures",
 			len(findings), passed)
 	}
-	return figure.Values(t, sample, findings, passed, d.options), nil
+	return figure.Values(t.Values(findings, passed, d.options), d.width), nil
 }

@@ -232,3 +232,6 @@ func Participants(input, raw string, runs []Entry) string {
 func Folders(raw string, runs []Entry) []string {
 	return slices.DeleteFunc([]string{bids.Root(runs[0].Inputs.Bold[0]), raw}, func(dir string) bool { return dir == "" })
 }
+
+// PathUp leads from a run's folder, which has forward slashes, to the folder that it is below.
+func PathUp(folder string) string { return strings.Repeat("../", strings.Count(folder, "/")+1) }

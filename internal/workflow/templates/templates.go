@@ -15,6 +15,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/bids"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/template"
 	"github.com/fmrica/fmrica/internal/stats/spatial"
@@ -81,15 +82,15 @@ func (t *Set) open(ctx context.Context, named []string, labels bool) (*template.
 
 // fromResult turns a result's folder into its maps and their names, and returns the run that it was made of.
 func fromResult(source *template.Source) (bold string, err error) {
-	s, err := result.ReadSummary(source.Path)
+	s, err := store.ReadSummary(source.Path)
 	if err != nil {
 		return "", err
 	}
-	networks, err := result.ReadNetworks(source.Path)
+	networks, err := store.ReadNetworks(source.Path)
 	for _, network := range networks {
 		source.Names = append(source.Names, network.Name)
 	}
-	source.Path = s.RawMaps(source.Path).File()
+	source.Path = s.RawMapsFile(source.Path)
 	return cmp.Or(s.Inputs.Bold...), err
 }
 

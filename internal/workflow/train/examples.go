@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
@@ -18,7 +18,7 @@ import (
 type example struct {
 	runFolder
 	*classifier.Measured
-	result.KnownLabels
+	store.KnownLabels
 	id        string // of its components
 	who       study.Identity
 	labelFile string
@@ -56,10 +56,10 @@ func readExample(ctx context.Context, f runFolder, how reading) (e example, err 
 	if err != nil {
 		return e, err
 	}
-	if e.KnownLabels, err = r.ReadKnownLabels(f.ica, e.labelFile); err != nil {
+	e.KnownLabels, err = store.ReadKnownLabels(&r.Components, f.ica, e.labelFile, how.log)
+	if err != nil {
 		return e, err
 	}
-	how.log.Add(e.Warnings...)
 	e.Measured, e.id, e.who = classifier.Measure(r), r.ID(), identify(f, r)
 	for i := range e.Labels {
 		if e.Flat(i) {

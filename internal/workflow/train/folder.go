@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/logs"
 )
@@ -44,7 +45,7 @@ func findFolder(named string) (runFolder, error) {
 		return f, inputs.Explain(named, err)
 	case !info.IsDir():
 		return f, fmt.Errorf("%s: is a file; give a run's result, or a MELODIC or FEAT folder", named)
-	case name == result.ViewerFolder && isResult(above):
+	case name == store.ViewerFolder && isResult(above):
 		f.ica, f.feat = above, above
 	case name == featICA:
 		f.feat = above
@@ -91,9 +92,7 @@ func (f runFolder) image(stems ...string) string {
 func (f runFolder) labelsFile(log *logs.Log) (string, error) {
 	path := f.first(exists, handLabelsFile, result.LabelsFile)
 	if path == "" || path == filepath.Join(f.ica, result.LabelsFile) {
-		var warnings []string
-		path, warnings = result.LabelsIn(f.ica)
-		log.Add(warnings...)
+		path = store.LabelsIn(f.ica, log)
 	}
 	if exists(path) {
 		return path, nil
@@ -114,7 +113,7 @@ func (f runFolder) read(ctx context.Context, how reading) (*result.Run, error) {
 	if !isResult(f.ica) {
 		return f.readMelodic(ctx, how)
 	}
-	r, err := result.ReadRun(ctx, f.ica)
+	r, err := store.ReadRun(ctx, f.ica)
 	if err != nil {
 		return nil, err
 	}

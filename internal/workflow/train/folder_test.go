@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	. "github.com/fmrica/fmrica/internal/testkit"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
@@ -43,10 +44,10 @@ func TestAFolderIsFoundFromEitherLevel(t *testing.T) {
 		}
 	}
 	File(t, "b", "summary.json", "{}")
-	if f := Must(findFolder(Melodic(t, filepath.Join("b", result.ViewerFolder), 2, 2, 1))); f.ica != "b" {
+	if f := Must(findFolder(Melodic(t, filepath.Join("b", store.ViewerFolder), 2, 2, 1))); f.ica != "b" {
 		t.Error(f)
 	}
-	if f := Must(findFolder(Melodic(t, filepath.Join("a.feat", result.ViewerFolder), 2, 2, 1))); f.feat != f.named {
+	if f := Must(findFolder(Melodic(t, filepath.Join("a.feat", store.ViewerFolder), 2, 2, 1))); f.feat != f.named {
 		t.Error(f)
 	}
 	for named, want := range map[string]string{"c": "c: ", "b/summary.json": "is a file", ".": "has no summary.json, melodic_mix or"} {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/fix"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
@@ -51,7 +52,7 @@ func (c LabelCall) Do(ctx context.Context, log *logs.Log) (*result.Run, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return r, c.output(f).Write(r.SealedLabels(c.firstLine(f, r)))
+	return r, c.output(f).Write(store.SealedLabels(&r.Components, c.firstLine(f, r)))
 }
 
 // firstLine ties the labels to their components: by the ID of a result's, else by the way to their folder.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	. "github.com/fmrica/fmrica/internal/testkit"
@@ -198,8 +198,8 @@ func TestOnlyAResultsOwnUntouchedLabelsAreAutomatic(t *testing.T) {
 }
 
 func TestUncorrectedLabelsAreWarnedOf(t *testing.T) {
-	corrected, untouched, agreeing := result.KnownLabels{}, result.KnownLabels{Untouched: true}, result.KnownLabels{AsRuled: true}
-	for want, known := range map[string][]result.KnownLabels{
+	corrected, untouched, agreeing := store.KnownLabels{}, store.KnownLabels{Untouched: true}, store.KnownLabels{AsRuled: true}
+	for want, known := range map[string][]store.KnownLabels{
 		"[]":                      {corrected, agreeing},
 		"1 of the 3 runs (b)":     {corrected, untouched, agreeing},
 		"2 of the 2 runs (a and ": {agreeing, untouched},

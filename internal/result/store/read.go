@@ -1,0 +1,298 @@
+// Package store writes results into folders, and reads those of every release back. Each table has
+// one schema, which does both. What earlier releases did otherwise is in releases.go.
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/fmrica/fmrica/internal/format/table"
+	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/space"
+	"github.com/fmrica/fmrica/internal/stats/threshold"
+	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/mask"
+)
+
+// ReadSummary reads the summary of a run's or a group's result, in any released format.
+func ReadSummary(dir string) (*Summary, error) {
+	s := &Summary{}
+	err := folder.ReadSummary(dir, s)
+	var other *json.UnmarshalTypeError
+	if errors.As(err, &other) && strings.Contains(other.Field, "inputs") {
+		err = nil // an OwnRecord can hold anything
+	}
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%s: has no summary.json, so it is not a result; give a folder that `fmrica decompose` wrote", dir)
+	case err != nil:
+		return nil, fmt.Errorf("%s: its summary.json cannot be read (%w); decompose the run again", dir, err)
+	}
+	if err := s.Check(dir); err != nil {
+		return nil, err
+	}
+	if s.Components < 1 || s.Voxels < 1 {
+		return nil, fmt.Errorf("%s: is a result of `fmrica %s`, which has no components; give a folder that `fmrica decompose` wrote", dir, s.Kind)
+	}
+	return s, nil
+}
+
+// source is a folder that is being read.
+type source struct {
+	dir    string
+	files  []string // as its summary lists them
+	remedy string   // for damage
+}
+
+func (s *Summary) source(dir string) source { return source{dir, s.Files, "decompose the run again"} }
+
+func (s source) path(name string) string { return filepath.Join(s.dir, name) }
+
+func (s source) has(name string) bool { return slices.Contains(s.files, name) }
+
+func (s source) damaged(name string) error {
+	return fmt.Errorf("%s: does not fit the rest of the result; %s", s.path(name), s.remedy)
+}
+
+// readTables fills a result from some of its tables, in turn.
+func (s source) readTables(schemas ...func() schema) error {
+	for _, declare := range schemas {
+		one := declare()
+		if one.lacking && !s.has(one.file) {
+			continue
+		}
+		from, err := table.ReadWritten(s.path(one.file))
+		if err != nil {
+			return err
+		}
+		if !one.read(from) {
+			return s.damaged(one.file)
+		}
+	}
+	return nil
+}
+
+// maskFile is the name of the mask, whose extension tells the kind of all the images.
+func (s source) maskFile() string {
+	for _, name := range s.files {
+		if strings.HasPrefix(name, maskStem+".") {
+			return name
+		}
+	}
+	return maskStem
+}
+
+// readMask takes the number of positions that the summary gives.
+func (s source) readMask(ctx context.Context, size int) (*space.Space, error) {
+	domain, inside, err := space.ReadFrame(ctx, s.path(s.maskFile()))
+	if err != nil {
+		return nil, err
+	}
+	on := space.New(domain, func(position int) bool { return inside[position] != 0 })
+	if on.Len() != size {
+		return nil, s.damaged(s.maskFile())
+	}
+	return on, nil
+}
+
+// readMaps reads an image that has a map for each of k components.
+func (s source) readMaps(ctx context.Context, on *space.Space, stem string, k int) (*mask.Matrix, error) {
+	name := on.Domain.File(stem, false)
+	maps, err := on.ReadMaps(ctx, s.path(name))
+	if err != nil {
+		return nil, err
+	}
+	if _, found := maps.Dims(); found != k {
+		return nil, s.damaged(name)
+	}
+	return maps, nil
+}
+
+// readFrame reads an image of one frame. It is nil if the result has none.
+func (s source) readFrame(ctx context.Context, d space.Domain, stem string) ([]float32, error) {
+	name := d.File(stem, false)
+	if !s.has(name) {
+		return nil, nil
+	}
+	_, frame, err := space.ReadFrame(ctx, s.path(name))
+	if err == nil && len(frame) != d.Len() {
+		return nil, s.damaged(name)
+	}
+	return frame, err
+}
+
+// RawMapsFile is the path of the raw maps of the result in dir.
+func (s *Summary) RawMapsFile(dir string) string {
+	return filepath.Join(dir, rawStem+strings.TrimPrefix(s.source(dir).maskFile(), maskStem))
+}
+
+// ReadRawMaps reads the mask and the raw maps of the result in dir.
+func (s *Summary) ReadRawMaps(ctx context.Context, dir string) (*space.Space, *mask.Matrix, error) {
+	on, err := s.source(dir).readMask(ctx, s.Voxels)
+	if err != nil {
+		return nil, nil, err
+	}
+	maps, err := s.source(dir).readMaps(ctx, on, rawStem, s.Components)
+	return on, maps, err
+}
+
+// ReadDomain reads only the header of the mask of the result in dir.
+func (s *Summary) ReadDomain(dir string) (space.Domain, error) {
+	image, err := space.OpenImage(filepath.Join(dir, s.source(dir).maskFile()))
+	if err != nil {
+		return nil, err
+	}
+	return image.Domain(), nil
+}
+
+// Oriented reports whether the result, which has that domain, is a volume that knows left from right.
+func (s *Summary) Oriented(d space.Domain) bool {
+	l := d.Layout()
+	return l.Volume && l.Grid.Oriented() && !guessedSides(l.Grid, s.Warnings, s.Notices)
+}
+
+// reader fills a run or a group from its folder.
+type reader struct {
+	source
+	tables
+	summary *Summary
+}
+
+// newReader takes from a folder's summary what that has of the result.
+func newReader(dir string) (*reader, error) {
+	s, err := ReadSummary(dir)
+	if err != nil {
+		return nil, err
+	}
+	r := &reader{source: s.source(dir), tables: tables{k: s.Components, members: s.Runs}, summary: s}
+	if s.Runs > 0 {
+		r.group = &result.Group{MotionDependence: s.MotionDependence}
+		r.Components = &r.group.Components
+	} else {
+		r.run = &result.Run{Motion: s.Motion, Timing: s.Timing.numbered(), Filtering: s.filtering()}
+		r.Components = &r.run.Components
+	}
+	*r.Components = result.Components{
+		Provenance: result.Provenance{
+			Title: filepath.Base(dir), Dir: dir, Command: s.Command, Inputs: s.Inputs, Settings: s.Settings,
+			Source: s.Source, Timings: s.Timings, Methods: s.Methods, References: s.References,
+		},
+		Fit: s.Metrics.fit(), Volumes: s.Volumes, TR: s.TR, Classifier: s.Classifier,
+	}
+	r.Warnings, r.Notices = s.Warnings, s.Notices
+	return r, nil
+}
+
+// read reads some of the tables.
+func (r *reader) read(schemas []func() schema) error {
+	if err := r.readTables(schemas...); err != nil {
+		return err
+	}
+	for i := range r.Fit.Components {
+		r.Fit.Components[i].Converged = r.summary.Converged
+	}
+	r.migrate()
+	return nil
+}
+
+func (r *reader) readImages(ctx context.Context) (err error) {
+	r.Space, r.Fit.Maps, err = r.summary.ReadRawMaps(ctx, r.dir)
+	if err != nil {
+		return err
+	}
+	domain := r.Space.Domain
+	r.Z = result.ZScored(r.Space, r.Fit.Maps, r.Settings.Threshold, nil)
+	r.SidesUnknown = guessedSides(domain.Layout().Grid, r.Warnings, r.Notices)
+	r.Mean, err = r.readFrame(ctx, domain, meanStem)
+	if err == nil && r.group != nil {
+		r.group.Coverage, err = r.readFrame(ctx, domain, coverageStem)
+	}
+	if err != nil || !r.has(domain.File(statFiles.whole, false)) {
+		return err
+	}
+	rule, err := threshold.ParseSignificance(r.Settings.Significance)
+	if err != nil || r.backgroundSD == nil {
+		return r.damaged("summary.json")
+	}
+	z, err := r.readMaps(ctx, r.Space, statFiles.whole, r.k)
+	if err != nil {
+		return err
+	}
+	r.Stat = result.Significant(r.Space, z, r.backgroundSD, rule, nil)
+	r.Stat.Empty(r.byChance)
+	return nil
+}
+
+// Read reads a run's or a group's result back; the other of the two is nil. It does not read a
+// group's runs, nor labels.txt, which may be in the middle of an edit: see ReadLabels.
+func Read(ctx context.Context, dir string) (*result.Run, *result.Group, error) {
+	r, err := newReader(dir)
+	if err != nil {
+		return nil, nil, err
+	}
+	err = r.read(r.all())
+	if err == nil {
+		err = r.readImages(ctx)
+	}
+	return r.run, r.group, err
+}
+
+// ReadGroup is Read for what must be a group.
+func ReadGroup(ctx context.Context, dir string) (*result.Group, error) {
+	run, g, err := Read(ctx, dir)
+	if run != nil {
+		return nil, fmt.Errorf("%s: is the result of one run; give a folder that `fmrica group` wrote", dir)
+	}
+	return g, err
+}
+
+// ReadRun is Read for what must be a run.
+func ReadRun(ctx context.Context, dir string) (*result.Run, error) {
+	r, g, err := Read(ctx, dir)
+	if g != nil {
+		return nil, notARun(dir)
+	}
+	return r, err
+}
+
+func notARun(dir string) error {
+	return fmt.Errorf("%s: is a group's result, which has no run; give one of the folders under its runs/", dir)
+}
+
+// ReadRunMeasures reads only a run's summary, components, effects and time courses.
+func ReadRunMeasures(dir string) (*result.Run, *Summary, error) {
+	r, err := newReader(dir)
+	if err != nil {
+		return nil, nil, err
+	}
+	if r.run == nil {
+		return nil, nil, notARun(dir)
+	}
+	return r.run, r.summary, r.read(r.measured())
+}
+
+// ReadNetworks returns the names of a result's components, or nil if they have none.
+func ReadNetworks(dir string) ([]result.Network, error) {
+	r, err := newReader(dir)
+	if err != nil {
+		return nil, err
+	}
+	err = r.readTables(r.components)
+	return r.Networks, err
+}
+
+// CheckDesign is for what needs the regressors of a run that was read. Most commands do without.
+func CheckDesign(r *result.Run) error {
+	for _, c := range r.Conditions {
+		if slices.ContainsFunc(c.Regressor, unusable) {
+			return new(Summary).source(r.Dir).damaged(designFile)
+		}
+	}
+	return nil
+}
