@@ -56,11 +56,11 @@ func (b browser) openFigure(call string) {
 
 // dot is a mark in a chart, in the window's pixels.
 type dot struct {
-	Colour string
+	Colour [3]float64
 	X, Y   float64
 }
 
-const asDot = `({Colour: getComputedStyle(e).fill, X: e.getBoundingClientRect().x, Y: e.getBoundingClientRect().y})`
+const asDot = `({Colour: getComputedStyle(e).fill.match(/\d+/g).map(Number), X: e.getBoundingClientRect().x, Y: e.getBoundingClientRect().y})`
 
 func TestAReportAndItsFigureShowTheSameOrderAndValues(t *testing.T) {
 	b, group := newBrowser(t), namedTrial(t)
@@ -81,18 +81,21 @@ func TestAReportAndItsFigureShowTheSameOrderAndValues(t *testing.T) {
 	if len(onPage) != 44 || len(inFigure) != 44 {
 		t.Fatalf("the page has %d dots, and the figure %d", len(onPage), len(inFigure))
 	}
-	places := map[string]*[4][]float64{} // by colour, since each has a marker of its own shape
+	places := map[[3]float64]*[4][]float64{} // by colour, since each has a marker of its own shape
 	for n, d := range onPage {
 		if places[d.Colour] == nil {
 			places[d.Colour] = &[4][]float64{}
 		}
 		for i, v := range []float64{d.X, inFigure[n].X, d.Y, inFigure[n].Y} {
-			places[inFigure[n].Colour][i] = append(places[d.Colour][i], v)
+			places[d.Colour][i] = append(places[d.Colour][i], v)
+		}
+		if floats.Distance(inFigure[n].Colour[:], d.Colour[:], 2) > 2 { // a faded one is rounded
+			t.Fatalf("a dot is %v on the page, and %v in the figure", d.Colour, inFigure[n].Colour)
 		}
 	}
 	for colour, p := range places {
-		within(t, "the agreement across, in "+colour, stat.Correlation(p[0], p[1], nil), 1, 1e-5)
-		within(t, "the agreement in height, in "+colour, stat.Correlation(p[2], p[3], nil), 1, 1e-5)
+		within(t, fmt.Sprint("the agreement across, in ", colour), stat.Correlation(p[0], p[1], nil), 1, 1e-5)
+		within(t, fmt.Sprint("the agreement in height, in ", colour), stat.Correlation(p[2], p[3], nil), 1, 1e-5)
 	}
 	written := numbers(readTable(tests, "values.tsv")["amplitude_"+verdict[:4]])
 	if slices.Sort(shown); len(places) != 2 || !floats.EqualApprox(shown, slices.Sorted(slices.Values(written)), 1e-3) {
@@ -133,7 +136,8 @@ func TestAClickShowsWhatItChanged(t *testing.T) {
 	b.until("document.body.dataset.gallery")
 	before := b.inSight("viewer")
 	b.click("#components tbody tr:nth-child(2)")
-	if b.shows("ic02"); before || !b.inSight("viewer") {
+	b.shows("ic02")
+	if b.until("scrollY > 0"); before || !b.inSight("viewer") {
 		t.Error("a row of the group's table does not bring its map into sight")
 	}
 	eval[bool](b, `$("threshold").value = 1.5; $("threshold").dispatchEvent(new Event("input"))`)

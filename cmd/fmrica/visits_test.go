@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/fmrica/fmrica/internal/result"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -116,5 +118,17 @@ func TestAVisitsPageInABrowser(t *testing.T) {
 	Mentions(t, b.text("matrix-note"), "below the diagonal", "p_any 0.0")
 	if count("#matrix .fwe") != 2 {
 		t.Error("the planted connection lacks its marks")
+	}
+}
+
+func TestAComponentOfZerosIsNamedByItsGroupAndByGLM(t *testing.T) {
+	group := resultOf(t, "group", Data(t, "visits"), "--tr=2", "-k=40", "--basis=pca", "--kappa=0.95", "--run-files=maps", "--no-report")
+	zero := slices.Index(readTable(group, "components.tsv")["peak_z"], "n/a")
+	want := "the map of " + result.Name(zero)
+	Mentions(t, summaryOf(t, group).Warnings, want, "is zero everywhere")
+	tests := resultOf(t, "glm", group, "--model=arm", fmt.Sprint("--select=1,2,", zero+1), "--permutations=100")
+	said := snapshot(tests)["summary.json"]
+	if Mentions(t, said, want+" is zero everywhere"); strings.Contains(said, "lacking in some subject") {
+		t.Error(said)
 	}
 }

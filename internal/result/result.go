@@ -166,11 +166,9 @@ func (c *Components) Warn(log *logs.Log) {
 		}
 	}
 	warnOf(c.Stalled(), "%s did not converge; try another --seed, or fewer components")
-	remedy := "ask for fewer components, or try another --method"
-	if c.Given() {
-		remedy = "check that it lies within the mask"
+	if !c.Given() { // whose file has been warned of
+		warnOf(c.Where(c.Zero), "the map of %s is zero everywhere; ask for fewer components, or try another --method")
 	}
-	warnOf(c.Where(c.Zero), "the map of %s is zero everywhere; %s", remedy)
 	// A given map was not made to be sparse, and no parcel need stand out by 3 SDs.
 	if domain := c.Space.Domain; !c.Given() && !domain.Layout().Parcels {
 		warnOf(c.Where(func(i int) bool { return c.Z.Each[i].Voxels == 0 && !c.Zero(i) }),

@@ -60,7 +60,7 @@ func TestAMapOfZerosHasItsOwnWarning(t *testing.T) {
 	c.Warn(&log)
 	Mentions(t, log.Warnings, "ic03 did not converge", "the map of ic02 is zero everywhere; ask", "map of ic01 is empty: no voxel has |z| > 3; see maps_z.nii.gz")
 	c.Inputs.Maps, log = []string{"known.nii"}, logs.Log{}
-	if c.Warn(&log); len(log.Warnings) != 2 || !strings.Contains(log.Warnings[1], "within the mask") {
+	if c.Warn(&log); len(log.Warnings) != 1 {
 		t.Error(log.Warnings)
 	}
 }

@@ -129,8 +129,8 @@ async function choose(component, condition = chosen.condition, set = chosen.set)
 }
 
 // goTo chooses a component from afar, and brings its map into sight.
-function goTo(component) {
-  choose(component);
+async function goTo(component) {
+  await choose(component);
   reveal($("viewer"));
 }
 

@@ -70,17 +70,23 @@ func (r *OpenedTests) migrate() {
 	}
 }
 
-var (
-	moreChange = regexp.MustCompile(`^(.+) > (.+?), more (in|with) `)
-	moreSlope  = regexp.MustCompile(`^rises with (.+?), more (in|with) `)
-)
+// rewordings turn an interaction of 0.4.0 into a difference, step by step. It read "b > a, more in
+// x than in y", even where b was below a in both.
+var rewordings = []struct {
+	old  *regexp.Regexp
+	with string
+}{
+	{regexp.MustCompile(`^(.+) > (.+?), more (in|with) `), "$1 − $2 is larger $3 "},
+	{regexp.MustCompile(`^rises with (.+?), more (in|with) `), "the slope with $1 is larger $2 "},
+	{regexp.MustCompile(`^(.+) is larger in (.+?) than in (.+?), and that more `), "$2 − $3 of ($1) is larger "},
+	{regexp.MustCompile(`^(.+) is larger with higher (.+?), and that more `), "the slope with $2 of ($1) is larger "},
+}
 
-// asDifference rewords an interaction of 0.4.0, which read "b > a, more in x than in y" even
-// where b was below a in both.
 func asDifference(words string) string {
-	words = moreChange.ReplaceAllString(words, "$1 − $2 is larger $3 ")
-	words = moreSlope.ReplaceAllString(words, "the slope with $1 is larger $2 ")
-	return strings.ReplaceAll(words, ", and that more ", ", and that difference is larger ")
+	for _, r := range rewordings {
+		words = r.old.ReplaceAllString(words, r.with)
+	}
+	return words
 }
 
 func (r *OpenedTests) warnOfRelease(t *result.Test, values bool, log *logs.Log) {

@@ -257,12 +257,14 @@ const runsFile = "runs.tsv"
 
 func (t *tables) runs() schema {
 	g := t.group
-	return schema{file: runsFile, rows: t.members, row: func(c *cursor) {
+	isBelow := func() bool {
+		return !slices.ContainsFunc(g.Members, func(m result.Member) bool { return !filepath.IsLocal(m.Folder) })
+	}
+	return schema{file: runsFile, rows: t.members, after: isBelow, row: func(c *cursor) {
 		m := at(c, &g.Members, c.row)
 		c.text("id", &m.ID)
 		c.label("subject", &m.Subject)
 		c.text("folder", &m.Folder)
-		c.require(filepath.IsLocal(m.Folder))
 		c.text("bold", &m.Bold)
 		if c.reading() || g.Coverage != nil {
 			c.number("mean_fd", &m.MeanFD)
@@ -321,12 +323,10 @@ func MembersOfStage2(image string) []result.Member {
 		return nil
 	}
 	from, err := table.ReadWritten(filepath.Join(filepath.Dir(image), runsFile))
-	if err != nil {
+	if err != nil || !from.Has("id") || !from.Has("bold") {
 		return nil
 	}
 	t := tables{group: &result.Group{}, members: from.Rows}
-	if !t.runs().read(from) || from.Rows == 0 || t.group.Members[0].ID == "" {
-		return nil
-	}
+	t.runs().read(from) // their folders do not matter here
 	return t.group.Members
 }

@@ -235,7 +235,7 @@ func TestTestsOfEarlierReleasesAreMendedOrWarnedOf(t *testing.T) {
 		back.Warn(back.Each[0], true, log)
 		Mentions(t, log.Warnings, "values.tsv: has been changed")
 	}
-	const slope = "the slope with dose is larger with higher age, and that difference is larger in F than in M"
+	const slope = "the slope with age of (the slope with dose) is larger in F than in M"
 	if got := asDifference("rises with dose, more with higher age, and that more in F than in M"); got != slope {
 		t.Error(got)
 	}

@@ -163,22 +163,21 @@ func (m *Model) effectOf(name string) string {
 	return "the slope with " + name
 }
 
-// changeInWords says how the change within people depends on an interaction's other variables.
-// It claims no direction for the change itself, which may fall in both arms. The sign is that of the last.
+// changeInWords says where a change within people is larger, by the last of an interaction's other
+// variables. It claims no direction for the change itself, which may fall in both arms.
 func (m *Model) changeInWords(term Term) (above, below string) {
 	lead := slices.MaxFunc(term, func(a, b string) int { return cmp.Compare(m.shares[a], m.shares[b]) })
-	above = m.effectOf(lead)
-	joint := " is larger "
-	for _, name := range term.without(lead) {
-		more, less := "with higher "+name, "with lower "+name
-		if levels := m.variables[name].Distinct(); len(levels) == 2 {
-			earlier, later := m.spoken(name, levels[0]), m.spoken(name, levels[1])
-			more, less = "in "+later+" than in "+earlier, "in "+earlier+" than in "+later
-		}
-		above, below = above+joint+more, above+joint+less
-		joint = ", and that difference is larger "
+	change, others := m.effectOf(lead), term.without(lead)
+	last := others[len(others)-1]
+	for _, name := range others[:len(others)-1] {
+		change = m.effectOf(name) + " of (" + change + ")"
 	}
-	return above, below
+	more, less := "with higher "+last, "with lower "+last
+	if levels := m.variables[last].Distinct(); len(levels) == 2 {
+		earlier, later := m.spoken(last, levels[0]), m.spoken(last, levels[1])
+		more, less = "in "+later+" than in "+earlier, "in "+earlier+" than in "+later
+	}
+	return change + " is larger " + more, change + " is larger " + less
 }
 
 // describe notes what a variable gives to a plot of the subjects. Numbers that have only two values are groups too.

@@ -46,8 +46,8 @@ func TestHowATestIsShuffled(t *testing.T) {
 		{3, 8, Permute, "group", "permute: 1000 permutations within set", "", 2},
 		{3, 8, Auto, "mean", "flip: 1000 sign flips", "--families", 2},
 		{7, 8, Flip, "group", "flip: 1000 sign flips", "", 8},
-		{7, 7, Flip, "group", "flip: all 128 sign flips of each set as a whole", "few matched sets", 8},
-		{8, 2, Auto, "group", "both: all 256 permutations within set and all 256 sign flips of each set as a whole", "", 9},
+		{7, 7, Flip, "group", "flip: all 128 sign flips with one sign for all who share a set", "few matched sets", 8},
+		{8, 2, Auto, "group", "both: all 256 permutations within set and all 256 sign flips with one sign for all who share a set", "", 9},
 		{6, 7, Flip, "group", "flip: 1000 sign flips", "needs equal variances", 7},
 		{6, 2, Permute, "group", "permute: all 64 permutations within set", "", 2},
 	} {

@@ -235,13 +235,13 @@ func TestWhereATermIsTestedAndItsWords(t *testing.T) {
 		{"arm * session", "session", true, "ses-2 > ses-1", "ses-1 > ses-2"},
 		{"arm * session", "ses-1-ses-2", true, "ses-1 > ses-2", "ses-2 > ses-1"},
 		{"arm * session", "drug-placebo", false, "drug > placebo", "placebo > drug"},
-		{"arm * session", "arm:session", true, "ses-2 > ses-1, more in placebo than in drug", "ses-2 > ses-1, more in drug than in placebo"},
-		{"session * age", "session:age", true, "ses-2 > ses-1, more with higher age", "ses-2 > ses-1, more with lower age"},
-		{"arm * months", "arm:months", true, "rises with months, more in placebo than in drug", "rises with months, more in drug than in placebo"},
+		{"arm * session", "arm:session", true, "ses-2 − ses-1 is larger in placebo than in drug", "ses-2 − ses-1 is larger in drug than in placebo"},
+		{"session * age", "session:age", true, "ses-2 − ses-1 is larger with higher age", "ses-2 − ses-1 is larger with lower age"},
+		{"arm * months", "arm:months", true, "the slope with months is larger in placebo than in drug", "the slope with months is larger in drug than in placebo"},
 		{
 			"arm * sex * session", "arm:sex:session", true,
-			"ses-2 > ses-1, more in placebo than in drug, and that more in male than in female",
-			"ses-2 > ses-1, more in placebo than in drug, and that more in female than in male",
+			"placebo − drug of (ses-2 − ses-1) is larger in male than in female",
+			"placebo − drug of (ses-2 − ses-1) is larger in female than in male",
 		},
 		{"mood + age", "mood", false, "rises with mood", "falls with mood"},
 		{"arm * age", "arm:age", false, "the slope with age: placebo > drug", "the slope with age: drug > placebo"},
@@ -296,16 +296,16 @@ func TestWhatIsFlippedWhole(t *testing.T) {
 	}{
 		{"arm:session", Auto, "", "", "1000 sign flips of each person as a whole", "", 23, 6},
 		{"arm:session", Auto, "set", "", "1000 sign flips of each person as a whole", "", 23, 6},
-		{"session", Flip, "", "family", "1000 sign flips of each family as a whole", "few families: they count as 10.7", 12, 6},
+		{"session", Flip, "", "family", "1000 sign flips with one sign for all who share a family", "few families: they count as 10.7", 12, 6},
 		{"arm", Auto, "", "", "1000 permutations and 1000 sign flips", "", 0, 6},
 		{"arm", Permute, "", "", "1000 permutations", "missed visits", 0, 6},
 		{"mean", Auto, "", "", "1000 sign flips", "", 0, 6},
-		{"mean", Auto, "site", "set", "1000 sign flips of each set as a whole", "", 12, 6},
+		{"mean", Auto, "site", "set", "1000 sign flips with one sign for all who share a set", "", 12, 6},
 		{"arm", Auto, "site", "", "1000 permutations within site and 1000 sign flips", "", 0, 7},
-		{"arm", Auto, "site", "family", "1000 sign flips of each family as a whole", "", 13, 7},
-		{"arm", Flip, "set", "", "1000 sign flips of each set as a whole", "", 12, 17},
-		{"arm", Auto, "set", "family", "1000 sign flips of each family as a whole", "", 13, 17}, // they form a chain
-		{"arm", Auto, "set", "pair", "1000 sign flips of each set as a whole", "few families: they count as 10.3", 11, 17},
+		{"arm", Auto, "site", "family", "1000 sign flips with one sign for all who share a family", "", 13, 7},
+		{"arm", Flip, "set", "", "1000 sign flips with one sign for all who share a set", "", 12, 17},
+		{"arm", Auto, "set", "family", "1000 sign flips with one sign for all who share a family", "", 13, 17}, // they form a chain
+		{"arm", Auto, "set", "pair", "1000 sign flips with one sign for all who share a set", "few families: they count as 10.3", 11, 17},
 	} {
 		m := tr.model("arm * session")
 		shuffling := Shuffling{How: c.how, Most: 1000, Blocks: tr.blocks(c.blocks), Families: tr.blocks(c.families)}

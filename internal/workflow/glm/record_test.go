@@ -19,6 +19,7 @@ func TestTheMethodsSayOnlyWhatWasDone(t *testing.T) {
 		enhanced, larger, model = "enhanced by TFCE", "the larger was taken", "The general linear model was group,"
 		kinds, runs, only       = "kinds of grayordinate", "mean over its runs", "Only the runs of the task rest"
 		changes, blocks         = "unless they were such differences", "blocks as a factor"
+		factors, mesh           = "factors coded", "on a mesh"
 	)
 	dir := trial(t)
 	for name, c := range map[string]struct {
@@ -27,19 +28,21 @@ func TestTheMethodsSayOnlyWhatWasDone(t *testing.T) {
 		said          []string
 	}{
 		"a mean":       {maps, "", func(*Call) {}, []string{enhanced}},
-		"two groups":   {maps, "group", func(*Call) {}, []string{enhanced, larger, model}},
-		"permuting":    {maps, "group", shuffled(formula.Permute, "site"), []string{model}},
-		"flipping":     {maps, "group", shuffled(formula.Flip, "site"), []string{model, blocks}},
+		"two groups":   {maps, "group", func(*Call) {}, []string{enhanced, larger, model, factors}},
+		"permuting":    {maps, "group", shuffled(formula.Permute, "site"), []string{model, factors}},
+		"flipping":     {maps, "group", shuffled(formula.Flip, "site"), []string{model, blocks, factors}},
 		"a task":       {dir, "", func(c *Call) { c.Tasks = []string{"rest"} }, []string{runs, only}},
-		"a difference": {dir, "group", func(c *Call) { c.Difference = "post-pre" }, []string{enhanced, larger, model, changes}},
+		"a difference": {dir, "group", func(c *Call) { c.Difference = "post-pre" }, []string{enhanced, larger, model, factors}},
+		"a number":     {dir, "mean_fd", func(c *Call) { c.Difference, c.Measures = "post-pre", []string{"amplitude"} }, []string{larger, changes}},
 	} {
 		out := carriedOut(t, c.source, modelled(c.terms, people), c.edit).Result
-		for _, phrase := range []string{enhanced, larger, model, kinds, runs, only, changes, blocks} {
+		for _, phrase := range []string{enhanced, larger, model, kinds, runs, only, changes, blocks, factors, mesh} {
 			if strings.Contains(out.Methods, phrase) != slices.Contains(c.said, phrase) {
 				t.Errorf("%s: is wrong about %q: %s", name, phrase, out.Methods)
 			}
 		}
-		if slices.Contains(out.References, methods.TFCE) != slices.Contains(c.said, enhanced) {
+		if slices.Contains(out.References, methods.TFCE) != slices.Contains(c.said, enhanced) ||
+			slices.Contains(out.References, methods.FreedmanLane) != (c.terms != "") {
 			t.Errorf("%s: %v", name, out.References)
 		}
 	}

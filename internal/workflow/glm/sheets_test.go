@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/permute"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	. "github.com/fmrica/fmrica/internal/testkit"
@@ -55,7 +56,7 @@ func TestResultsDoNotDependOnTheSheets(t *testing.T) {
 		apart := carriedOut(t, dir, call)
 		sameResults(t, whole, apart)
 		for n, test := range whole.Result.Each {
-			if fmt.Sprint(test.Clusters, test.PAny) != fmt.Sprint(apart.Result.Each[n].Clusters, apart.Result.Each[n].PAny) {
+			if fmt.Sprint(inWords(test.Clusters), test.PAny) != fmt.Sprint(inWords(apart.Result.Each[n].Clusters), apart.Result.Each[n].PAny) {
 				t.Error("the clusters' values differ with", sheetVoxels)
 			}
 		}
@@ -70,7 +71,7 @@ func TestAClustersValuesAreOfItsOwnComponentWhereverThatLiesOnASheet(t *testing.
 	OK(t, got.Claim())
 	defer got.Release()
 	OK(t, pool.Run(t.Context(), got))
-	if a, b := want.Result.Each[0].Clusters, got.Result.Each[0].Clusters; len(a) == 0 || fmt.Sprint(a) != fmt.Sprint(b) {
+	if a, b := want.Result.Each[0].Clusters, got.Result.Each[0].Clusters; len(a) == 0 || inWords(a) != inWords(b) {
 		t.Errorf("%v, want %v", b, a)
 	}
 }
@@ -114,4 +115,13 @@ func TestTheMemoryHasRoomForAWholeSheet(t *testing.T) {
 	if all-p.Memory(1) < machine.Bytes(4*8000*3*p.Voxels) {
 		t.Error("the maps take too little")
 	}
+}
+
+func inWords(clusters []result.Finding) (text string) {
+	for _, f := range clusters {
+		cluster := *f.Cluster
+		f.Cluster = nil
+		text += fmt.Sprintln(f, cluster)
+	}
+	return text
 }

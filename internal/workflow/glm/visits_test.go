@@ -62,7 +62,7 @@ func TestTwoVisitsAreTheirDifference(t *testing.T) {
 	}
 	Mentions(t, visits.Warnings, "few people: they count as 8 effective units")
 	Mentions(t, visits.Result.Methods, "across 8 subjects", "each of 16 visits", "Tests within people", "a was tested within people", "Hochberg")
-	Mentions(t, visits.Result.Each[1].Above, "ses-pre > ses-post, more in group p than in group c")
+	Mentions(t, visits.Result.Each[1].Above, "ses-pre − ses-post is larger in group p than in group c")
 	if strings.Contains(visits.Result.Methods, "issed") || strings.Contains(visits.Result.Methods, "between people") {
 		t.Error(visits.Result.Methods)
 	}

@@ -33,12 +33,14 @@ func (d *drawing) newComponents(run *result.Run, g *result.Group) *components {
 	return &components{sets[0], run, g}
 }
 
-// records say which files the components were made with. Only a group's runs name its meshes.
+// records say which files the components were made with. A group's meshes are its first run's.
 func (s *components) records() []*result.Provenance {
 	if s.group == nil {
 		return []*result.Provenance{&s.Provenance}
 	}
-	return []*result.Provenance{&s.Provenance, store.FirstRun(s.group)}
+	own := s.Provenance
+	own.Inputs.Surfaces = nil
+	return []*result.Provenance{&own, store.FirstRun(s.group)}
 }
 
 func (d *drawing) ofComponents() (*figure.Figure, error) {

@@ -35,7 +35,7 @@ func TestWhichTestIsDrawn(t *testing.T) {
 	o.lacks(t, "strongest of")
 	Mentions(t, drawn(t, dir, Values, ofTest("by luck")).labels, "\nluck\n", "did not pass")
 	Mentions(t, drawn(t, dir, Values, ofTest("by luck"), measuring("maps")).labels, "no values to show")
-	Mentions(t, drawn(t, dir, Connectivity).labels, "lowest", "connectivity (t)")
+	Mentions(t, drawn(t, dir, Connectivity).labels, "lowest", "above it (t)")
 	if drawn(t, dir, Circle).pictures() != 3 {
 		t.Error("the ring lacks the group's maps")
 	}
