@@ -9,8 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/batch"
@@ -23,18 +21,15 @@ import (
 func batchCommand(shared *call) command {
 	c := newRunsCall(shared, pipeline.ForRun)
 	return command{
-		Command: cli.Command{
-			Name:      "batch",
-			Usage:     "decompose every run of a study",
-			UsageText: "fmrica batch INPUT --out DIR [flags]\nfmrica batch INPUT OUT participant [flags]",
-			Description: `INPUT is a BIDS or fMRIPrep folder, or a table with the columns id and bold, and
+		name: "batch", summary: "decompose every run of a study",
+		synopsis: "fmrica batch INPUT --out DIR [flags]\nfmrica batch INPUT OUT participant [flags]",
+		description: `INPUT is a BIDS or fMRIPrep folder, or a table with the columns id and bold, and
 perhaps mask, design, confounds, motion, censor, subject, session, task, tr and chunk. A second call
 does only what has changed or did not finish; with --overwrite it does everything again.
 
 Examples:
   fmrica batch derivatives/fmriprep --raw . --out derivatives/fmrica --confound-columns 'trans_?,rot_?'
   fmrica batch runs.tsv --out results --slurm --slurm-arg=--time=10`,
-		},
 		flags: slices.Concat(c.studyFlags(), c.jobFlags(), c.runFlags("")),
 		run:   c.batch,
 	}

@@ -17,9 +17,9 @@ import (
 
 // command declares one of fmrica's commands. Its flags point at the variables that run reads.
 type command struct {
-	cli.Command // its name and its help
-	flags       []flags.Flag
-	run         func() error
+	name, summary, synopsis, description string // one without a summary is hidden from the help
+	flags                                []flags.Flag
+	run                                  func() error
 }
 
 // call is a command as it runs, with the values of the flags that many commands share.
@@ -38,8 +38,10 @@ type call struct {
 
 // bind hands a command to urfave/cli, which only sorts the words of a call into flags and files.
 func (c *call) bind(declared command) *cli.Command {
-	bound := &declared.Command
-	bound.OnUsageError, bound.HideHelpCommand = onUsageError, true
+	bound := &cli.Command{
+		Name: declared.name, Usage: declared.summary, UsageText: declared.synopsis, Description: declared.description,
+		Hidden: declared.summary == "", OnUsageError: onUsageError, HideHelpCommand: true,
+	}
 	for _, f := range declared.flags {
 		bound.Flags = append(bound.Flags, cliFlag(f))
 	}
@@ -94,33 +96,26 @@ func (c *call) set(f flags.Flag) error {
 	return nil
 }
 
-// outputFlags are those of every command that writes. out is its --out, with a usage and perhaps
-// a default to show, and what says what --overwrite replaces.
-func (c *call) outputFlags(out flags.Flag, what string) []flags.Flag {
-	out.Name, out.Alias, out.Step, out.Value = "out", "o", flags.Output, &c.out
-	return []flags.Flag{out, {
-		Name: "overwrite", Step: flags.Output, Value: &c.overwrite,
-		Usage: "replace an earlier " + what,
-	}, {
-		Name: "quiet", Alias: "q", Step: flags.Output, Value: &c.quiet,
-		Usage: "show no progress and no warnings",
-	}, {
-		Name: "threads", Step: flags.Machine, Value: &c.threads, Shown: "all",
-		Usage: "use `N` processors; results do not depend on it",
-	}}
+// outputFlags are those of every command that writes. out is the usage of its --out, which has
+// the default that is shown, and what says what --overwrite replaces.
+func (c *call) outputFlags(out, shown, what string) []flags.Flag {
+	return []flags.Flag{
+		flags.Output.Flag("out o", &c.out, out).Showing(shown),
+		flags.Output.Flag("overwrite", &c.overwrite, "replace an earlier "+what),
+		flags.Output.Flag("quiet q", &c.quiet, "show no progress and no warnings"),
+		flags.Machine.Flag("threads", &c.threads, "use `N` processors; results do not depend on it").Showing("all"),
+	}
 }
 
 // folderFlags are those of every command that writes a folder, whose default is shown.
 func (c *call) folderFlags(shown string) []flags.Flag {
-	return c.outputFlags(flags.Flag{Usage: "write into `DIR`", Shown: shown}, "result")
+	return c.outputFlags("write into `DIR`", shown, "result")
 }
 
 func (c *call) memoryFlag() flags.Flag {
-	return flags.Flag{
-		Name: "max-memory", Step: flags.Machine, Value: &c.maxMemory,
-		Usage: "refuse work that needs more than `SIZE`, such as 8G",
-		Shown: "the machine's, its cgroup's, or ulimit -v",
-	}
+	return flags.Machine.Flag("max-memory", &c.maxMemory,
+		"refuse work that needs more than `SIZE`, such as 8G").
+		Showing("the machine's, its cgroup's, or ulimit -v")
 }
 
 // useMachine applies --threads, and returns --max-memory.

@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/urfave/cli/v2"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/decomposition"
@@ -22,18 +21,15 @@ import (
 func compareCommand(shared *call) command {
 	c := &compareCall{runsCall: newRunsCall(shared, pipeline.ForCompare), seeds: compare.Defaults().Seeds}
 	return command{
-		Command: cli.Command{
-			Name:      "compare",
-			Usage:     "try methods × alpha × kappa × seeds on one run",
-			UsageText: "fmrica compare BOLD... [flags]",
-			Description: `The defaults are the grid of the paper's Haxby experiment, for both bases.
+		name: "compare", summary: "try methods × alpha × kappa × seeds on one run",
+		synopsis: "fmrica compare BOLD... [flags]",
+		description: `The defaults are the grid of the paper's Haxby experiment, for both bases.
 FastICA always runs, as the baseline of the t-tests.
 
 Examples:
   fmrica compare bold.nii.gz -m mask.nii.gz -d labels.txt --chunk 0
   fmrica compare bold.nii.gz -m mask.nii.gz -d events.tsv --method all --alpha 10 --kappa 0.9
   fmrica compare bold.nii.gz -m mask.nii.gz -d events.tsv --alpha rel:1e-4,rel:1e-2,rel:1`,
-		},
 		flags: append(c.runFlags("<stem>.compare"), c.gridFlags()...),
 		run:   c.compare,
 	}
@@ -51,22 +47,19 @@ func (c *compareCall) gridFlags() []flags.Flag {
 	shown := func(values any) string {
 		return strings.ReplaceAll(strings.Trim(fmt.Sprint(values), "[]"), " ", ",")
 	}
-	return []flags.Flag{{
-		Name: "method", Alias: "methods", Step: flags.Method, Value: &c.methods, Shown: shown(d.Methods),
-		Usage: "`NAMES` from " + joined(decomposition.Methods()) + "; or all",
-	}, {
-		Name: "alpha", Alias: "alphas", Step: flags.Method, Value: &c.alphas, Shown: shown(d.Alphas),
-		Usage: "`WEIGHTS` of the ℓ1 penalty; rel:0.01 is relative to the data's scale",
-	}, {
-		Name: "kappa", Alias: "kappas", Step: flags.Method, Value: &c.kappas, Shown: shown(d.Kappas),
-		Usage: "`SHARES` of the components that a voxel takes no part in",
-	}, {
-		Name: "basis", Alias: "bases", Step: flags.Method, Value: &c.bases, Shown: shown(d.Bases),
-		Usage: "l1ica: the `BASES` to sparsify in",
-	}, {
-		Name: "seeds", Step: flags.Method, Value: &c.seeds,
-		Usage: "fit each setting `N` times, with seeds from --seed up",
-	}}
+	return []flags.Flag{
+		flags.Method.Flag("method methods", &c.methods,
+			"`NAMES` from "+joined(decomposition.Methods())+"; or all").Showing(shown(d.Methods)),
+		flags.Method.Flag("alpha alphas", &c.alphas,
+			"`WEIGHTS` of the ℓ1 penalty; rel:0.01 is relative to the data's scale").
+			Showing(shown(d.Alphas)),
+		flags.Method.Flag("kappa kappas", &c.kappas,
+			"`SHARES` of the components that a voxel takes no part in").Showing(shown(d.Kappas)),
+		flags.Method.Flag("basis bases", &c.bases, "l1ica: the `BASES` to sparsify in").
+			Showing(shown(d.Bases)),
+		flags.Method.Flag("seeds", &c.seeds,
+			"fit each setting `N` times, with seeds from --seed up"),
+	}
 }
 
 func (c *compareCall) compare() error {

@@ -5,8 +5,6 @@ import (
 	"os"
 	"strings"
 	"text/template"
-
-	"github.com/urfave/cli/v2"
 )
 
 //go:embed completion
@@ -26,15 +24,12 @@ func choices() map[string]string {
 }
 func completionCommand(c *call) command {
 	return command{
-		Command: cli.Command{
-			Name:      "completion",
-			Usage:     "print a script that completes fmrica's commands and flags",
-			UsageText: "fmrica completion bash|zsh|fish",
-			Description: `Add the line for your shell to its start-up file:
+		name: "completion", summary: "print a script that completes fmrica's commands and flags",
+		synopsis: "fmrica completion bash|zsh|fish",
+		description: `Add the line for your shell to its start-up file:
   eval "$(fmrica completion bash)"
   eval "$(fmrica completion zsh)"
   fmrica completion fish | source`,
-		},
 		run: c.completion,
 	}
 }

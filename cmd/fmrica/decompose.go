@@ -3,8 +3,6 @@ package main
 import (
 	"cmp"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -13,11 +11,9 @@ import (
 func decomposeCommand(shared *call) command {
 	c := newRunsCall(shared, pipeline.ForRun)
 	return command{
-		Command: cli.Command{
-			Name:      "decompose",
-			Usage:     "find the networks of one run, at rest or in a task",
-			UsageText: "fmrica decompose BOLD... [flags]",
-			Description: `BOLD is a 4D image, a run's 3D images, which are taken in natural order, or a table of volumes × regions.
+		name: "decompose", summary: "find the networks of one run, at rest or in a task",
+		synopsis: "fmrica decompose BOLD... [flags]",
+		description: `BOLD is a 4D image, a run's 3D images, which are taken in natural order, or a table of volumes × regions.
 
 Examples:
   fmrica decompose bold.nii.gz --mask mask.nii.gz --design events.tsv
@@ -25,7 +21,6 @@ Examples:
   fmrica decompose bold.nii.gz -m mask.nii.gz -d labels.txt --chunk 0
   fmrica decompose swf*.img --tr 2 --confounds rp.txt -k auto --restarts 5
   fmrica decompose rest.nii.gz --maps smith10.nii.gz --underlay mni.nii.gz`,
-		},
 		flags: c.runFlags("<stem>.fmrica"),
 		run:   c.decompose,
 	}

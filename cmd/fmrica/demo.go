@@ -9,8 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fmrica/fmrica/internal/simulate"
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/folder"
@@ -23,20 +21,15 @@ const demoFolder, studyDemoFolder = "fmrica-demo", "fmrica-demo-study"
 func demoCommand(c *call) command {
 	var study bool
 	return command{
-		Command: cli.Command{
-			Name:      "demo",
-			Usage:     "simulate a task run, decompose it and write the report; or a whole study",
-			UsageText: "fmrica demo [--study] [--out DIR]",
-			Description: `The simulated run and its truth are kept in DIR/input.
+		name: "demo", summary: "simulate a task run, decompose it and write the report; or a whole study",
+		synopsis: "fmrica demo [--study] [--out DIR]",
+		description: `The simulated run and its truth are kept in DIR/input.
 
 Examples:
   fmrica demo --out my-demo
   fmrica demo --study`,
-		},
-		flags: append(c.folderFlags(demoFolder+", or "+studyDemoFolder), flags.Flag{
-			Name: "study", Step: flags.Input, Value: &study,
-			Usage: "simulate a study of two groups, and run group and glm on it",
-		}),
+		flags: append(c.folderFlags(demoFolder+", or "+studyDemoFolder), flags.Input.Flag("study", &study,
+			"simulate a study of two groups, and run group and glm on it")),
 		run: func() error { return c.demo(study) },
 	}
 }

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/prose"
@@ -19,13 +17,11 @@ func denoiseCommand(c *call) command {
 	var d denoise.Call
 	var confounds []string
 	var band string
-	out := flags.Flag{Usage: "write the run to `FILE`, with the noise's time courses and a sidecar beside it"}
+	const out = "write the run to `FILE`, with the noise's time courses and a sidecar beside it"
 	return command{
-		Command: cli.Command{
-			Name:      "denoise",
-			Usage:     "write a run without its noise components, confounds and unwanted frequencies",
-			UsageText: "fmrica denoise RESULT --out FILE [flags]",
-			Description: `RESULT is a folder that decompose wrote. Its labels.txt says what is noise. Those
+		name: "denoise", summary: "write a run without its noise components, confounds and unwanted frequencies",
+		synopsis: "fmrica denoise RESULT --out FILE [flags]",
+		description: `RESULT is a folder that decompose wrote. Its labels.txt says what is noise. Those
 labels are made by a rule or a classifier: check them in its report, which can change them too.
 
 Examples:
@@ -33,32 +29,24 @@ Examples:
   fmrica denoise bold.fmrica --out clean.nii.gz
   fmrica denoise bold.fmrica --out clean.nii.gz --remove 2,5
   fmrica denoise bold.fmrica --out clean.nii.gz --confounds confounds.tsv --confound-columns csf,white_matter --band 0.01:0.1`,
-		},
-		flags: slices.Concat([]flags.Flag{{
-			Name: "bold", Step: flags.Input, Value: &d.Bold,
-			Usage: "the run is `FILE`, if it has moved; repeat it for 3D images",
-		}, {
-			Name: "labels", Step: flags.Input, Value: &d.Labels,
-			Usage: "take the labels from `FILE`, as the report, FIX, FSLeyes or ICA-AROMA write it",
-		}, {
-			Name: "remove", Step: flags.Input, Value: (*flags.Joined)(&d.Remove),
-			Usage: "remove these `COMPONENTS` instead, such as 2,5",
-		}, {
-			Name: "confounds", Step: flags.Cleaning, Value: &confounds,
-			Usage: "remove the columns of `FILE` too, as well as those that the decomposition regressed out",
-		}, {
-			Name: "confound-columns", Step: flags.Cleaning, Value: (*flags.List)(&d.ConfoundColumns),
-			Usage: "of that file, or else of the decomposition's own, only these `NAMES`, such as 'csf,trans_*'",
-		}, {
-			Name: "keep-confounds", Step: flags.Cleaning, Value: &d.KeepConfounds,
-			Usage: "leave the decomposition's confounds in the run",
-		}, {
-			Name: "band", Step: flags.Cleaning, Value: &band,
-			Usage: "keep only the frequencies `LOW:HIGH`, in Hz; either may be empty",
-		}, {
-			Name: "aggressive", Step: flags.Method, Value: &d.Aggressive,
-			Usage: "also remove what the noise has in common with the other components",
-		}}, c.outputFlags(out, "output"), []flags.Flag{c.memoryFlag()}),
+		flags: slices.Concat([]flags.Flag{
+			flags.Input.Flag("bold", &d.Bold,
+				"the run is `FILE`, if it has moved; repeat it for 3D images"),
+			flags.Input.Flag("labels", &d.Labels,
+				"take the labels from `FILE`, as the report, FIX, FSLeyes or ICA-AROMA write it"),
+			flags.Input.Flag("remove", (*flags.Joined)(&d.Remove),
+				"remove these `COMPONENTS` instead, such as 2,5"),
+			flags.Cleaning.Flag("confounds", &confounds,
+				"remove the columns of `FILE` too, as well as those that the decomposition regressed out"),
+			flags.Cleaning.Flag("confound-columns", (*flags.List)(&d.ConfoundColumns),
+				"of that file, or else of the decomposition's own, only these `NAMES`, such as 'csf,trans_*'"),
+			flags.Cleaning.Flag("keep-confounds", &d.KeepConfounds,
+				"leave the decomposition's confounds in the run"),
+			flags.Cleaning.Flag("band", &band,
+				"keep only the frequencies `LOW:HIGH`, in Hz; either may be empty"),
+			flags.Method.Flag("aggressive", &d.Aggressive,
+				"also remove what the noise has in common with the other components"),
+		}, c.outputFlags(out, "", "output"), []flags.Flag{c.memoryFlag()}),
 		run: func() error { return c.denoise(d, confounds, band) },
 	}
 }

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/prose"
@@ -16,13 +14,11 @@ func glmCommand(c *call) command {
 	g := glm.Call{Settings: glm.Defaults()}
 	var tables []string
 	return command{
-		Command: cli.Command{
-			Name:  "glm",
-			Usage: "test which networks differ between people",
-			UsageText: "fmrica glm GROUP --participants FILE --model TERMS --out DIR [flags]\n" +
-				"fmrica glm IMAGE... --participants FILE --model TERMS --out DIR [flags]\n" +
-				"fmrica glm IMAGE --mask FILE --fsl-design FILE --fsl-contrasts FILE --out DIR [flags]",
-			Description: `GROUP is a folder that fmrica group wrote, and IMAGE has a map for each subject, or is one
+		name: "glm", summary: "test which networks differ between people",
+		synopsis: "fmrica glm GROUP --participants FILE --model TERMS --out DIR [flags]\n" +
+			"fmrica glm IMAGE... --participants FILE --model TERMS --out DIR [flags]\n" +
+			"fmrica glm IMAGE --mask FILE --fsl-design FILE --fsl-contrasts FILE --out DIR [flags]",
+		description: `GROUP is a folder that fmrica group wrote, and IMAGE has a map for each subject, or is one
 subject's. p is two-sided, and corrected over all voxels and all components. After a kill, the same
 command goes on.
 
@@ -32,27 +28,18 @@ Examples:
   fmrica glm trial --model 'arm * session + mean_fd' --test arm:session --out change
   fmrica glm film --model 'age + sex' --families family_id --out by-age
   fmrica glm sub-*_con.nii --participants people.xlsx --model score --out by-score`,
-		},
-		flags: slices.Concat(c.folderFlags(""), c.jobFlags(), g.Settings.Flags(), []flags.Flag{{
-			Name: "participants", Step: flags.Input, Value: &tables,
-			Usage: "a table in `FILE` with a row for each person or session; may be repeated; " +
-				"the study's own if not given",
-		}, {
-			Name: "mask", Alias: "m", Step: flags.Input, Value: &g.Mask,
-			Usage: "test an IMAGE within the nonzero voxels of `FILE`",
-		}}, anatomyFlags(&g.Surfaces, &g.Parcels, &g.Templates), []flags.Flag{{
-			Name: "fsl-design", Step: glm.ModelStep, Value: &g.FSLDesign,
-			Usage: "FSL's design.mat, or PALM's design.csv, in `FILE`, for an IMAGE",
-		}, {
-			Name: "fsl-contrasts", Step: glm.ModelStep, Value: &g.FSLContrasts,
-			Usage: "FSL's design.con in `FILE`",
-		}, {
-			Name: "fsl-ftests", Step: glm.ModelStep, Value: &g.FSLFTests,
-			Usage: "FSL's design.fts in `FILE`, for F tests of those contrasts",
-		}, {
-			Name: "fsl-blocks", Step: glm.TestStep, Value: &g.FSLBlocks,
-			Usage: "the blocks of FSL's design.grp in `FILE`",
-		}, c.memoryFlag()}),
+		flags: slices.Concat(c.folderFlags(""), c.jobFlags(), g.Settings.Flags(), []flags.Flag{
+			flags.Input.Flag("participants", &tables,
+				"a table in `FILE` with a row for each person or session; may be repeated; "+
+					"the study's own if not given"),
+			flags.Input.Flag("mask m", &g.Mask, "test an IMAGE within the nonzero voxels of `FILE`"),
+		}, anatomyFlags(&g.Surfaces, &g.Parcels, &g.Templates), []flags.Flag{
+			glm.ModelStep.Flag("fsl-design", &g.FSLDesign,
+				"FSL's design.mat, or PALM's design.csv, in `FILE`, for an IMAGE"),
+			glm.ModelStep.Flag("fsl-contrasts", &g.FSLContrasts, "FSL's design.con in `FILE`"),
+			glm.ModelStep.Flag("fsl-ftests", &g.FSLFTests,
+				"FSL's design.fts in `FILE`, for F tests of those contrasts"),
+			glm.TestStep.Flag("fsl-blocks", &g.FSLBlocks, "the blocks of FSL's design.grp in `FILE`"), c.memoryFlag()}),
 		run: func() error { return c.glm(g, tables) },
 	}
 }

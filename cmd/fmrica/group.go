@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/machine"
@@ -18,11 +16,9 @@ import (
 func groupCommand(shared *call) command {
 	c := newRunsCall(shared, pipeline.ForGroup)
 	return command{
-		Command: cli.Command{
-			Name:      "group",
-			Usage:     "find the networks common to a study's resting or task runs, and each run's own",
-			UsageText: "fmrica group BOLD... --out DIR [flags]",
-			Description: `Each BOLD is a 4D run or a table of regions, and all are on one grid. A folder or manifest
+		name: "group", summary: "find the networks common to a study's resting or task runs, and each run's own",
+		synopsis: "fmrica group BOLD... --out DIR [flags]",
+		description: `Each BOLD is a 4D run or a table of regions, and all are on one grid. A folder or manifest
 as for batch may stand in their place. Give --design, --confounds, --motion and --censor once for each
 run, in the same order, or once for all. After a kill or a failure, the same command goes on.
 
@@ -30,7 +26,6 @@ Examples:
   fmrica group derivatives/fmriprep --task rest --method infomax --networks smith10.nii.gz --out rest
   fmrica group a.nii.gz b.nii.gz -d a.tsv -d b.tsv --mask mask.nii.gz --out both
   fmrica group derivatives/fmriprep --raw . --task faces --smooth 6 --out faces`,
-		},
 		flags: slices.Concat(c.studyFlags(), c.jobFlags(), c.runFlags("")),
 		run:   c.group,
 	}

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fmrica/fmrica/internal/format/regions"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/nifti"
@@ -14,13 +12,10 @@ import (
 
 func infoCommand(c *call) command {
 	return command{
-		Command: cli.Command{
-			Name:        "info",
-			Usage:       "show what fmrica reads from an image's header",
-			UsageText:   "fmrica info FILE",
-			Description: "Example:\n  fmrica info bold.nii.gz",
-		},
-		run: c.info,
+		name: "info", summary: "show what fmrica reads from an image's header",
+		synopsis:    "fmrica info FILE",
+		description: "Example:\n  fmrica info bold.nii.gz",
+		run:         c.info,
 	}
 }
 

@@ -6,8 +6,6 @@ import (
 	"os"
 	"runtime"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/system/prose"
@@ -29,22 +27,16 @@ type jobOptions struct {
 
 func (o *jobOptions) jobFlags() []flags.Flag {
 	o.slurmTasks = jobs.DefaultTasks
-	return []flags.Flag{{
-		Name: "dry-run", Step: flags.Machine, Value: &o.dryRun,
-		Usage: "print the plan and do nothing",
-	}, {
-		Name: "jobs", Step: flags.Machine, Value: &o.jobs, Shown: "one a processor",
-		Usage: "do `N` tasks at a time, within --max-memory",
-	}, {
-		Name: "slurm", Step: flags.Machine, Value: &o.slurm,
-		Usage: "submit the work as job arrays",
-	}, {
-		Name: "slurm-arg", Step: flags.Machine, Value: &o.slurmArgs,
-		Usage: "pass `ARG` to sbatch, as in --slurm-arg=--partition=short; may be repeated",
-	}, {
-		Name: "slurm-tasks", Step: flags.Machine, Value: &o.slurmTasks,
-		Usage: "queue at most `N` tasks in all, with several runs in each if need be",
-	}}
+	return []flags.Flag{
+		flags.Machine.Flag("dry-run", &o.dryRun, "print the plan and do nothing"),
+		flags.Machine.Flag("jobs", &o.jobs, "do `N` tasks at a time, within --max-memory").
+			Showing("one a processor"),
+		flags.Machine.Flag("slurm", &o.slurm, "submit the work as job arrays"),
+		flags.Machine.Flag("slurm-arg", &o.slurmArgs,
+			"pass `ARG` to sbatch, as in --slurm-arg=--partition=short; may be repeated"),
+		flags.Machine.Flag("slurm-tasks", &o.slurmTasks,
+			"queue at most `N` tasks in all, with several runs in each if need be"),
+	}
 }
 
 // useJobs checks jobFlags, and is useMachine for the machine that will do the work.
@@ -117,7 +109,7 @@ func printPacking(s *jobs.Submitted) {
 // slurmTaskCommand is what the submitted scripts call. It is not for users.
 func slurmTaskCommand(c *call) command {
 	return command{
-		Command: cli.Command{Name: slurmTask, Hidden: true},
+		name: slurmTask,
 		run: func() error {
 			collectSeldom(machine.Unlimited)
 			kinds := map[string]jobs.Work{"batch": &batch.Plan{}, "group": &group.Plan{}, "glm": &glm.Plan{}}

@@ -3,8 +3,6 @@ package main
 import (
 	"fmt"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fmrica/fmrica/internal/figure"
 	"github.com/fmrica/fmrica/internal/figure/sheet"
 	"github.com/fmrica/fmrica/internal/system/flags"
@@ -13,59 +11,42 @@ import (
 )
 
 func plotCommand(c *call) command {
-	const content, backdrop = "1. What to show", "2. What to draw it on, if not on the result's own"
+	const content, backdrop flags.Step = "1. What to show", "2. What to draw it on, if not on the result's own"
 	p := plot.Defaults()
-	out := flags.Flag{Usage: "write `FILE`, which ends in .png, .svg or .pdf"}
+	const out = "write `FILE`, which ends in .png, .svg or .pdf"
 	return command{
-		Command: cli.Command{
-			Name:      "plot",
-			Usage:     "draw a paper's figure of a run, a group or a test",
-			UsageText: "fmrica plot RESULT --out FILE [flags]",
-			Description: `RESULT is a folder that decompose, group or glm wrote. A caption is printed.
+		name: "plot", summary: "draw a paper's figure of a run, a group or a test",
+		synopsis: "fmrica plot RESULT --out FILE [flags]",
+		description: `RESULT is a folder that decompose, group or glm wrote. A caption is printed.
 
 Examples:
   fmrica plot rest --select 1,4,7 --underlay mni_t1.nii.gz --out networks.pdf
   fmrica plot rest --what circle --out ring.png
   fmrica plot bold.fmrica --what courses --out courses.svg
   fmrica plot rest-by-group --what values --out scatter.svg`,
-		},
-		flags: append([]flags.Flag{{
-			Name: "what", Step: content, Value: &p.What, Choices: view.Figures,
-			Usage: "the `KIND` of figure: " + joined(view.Figures),
-		}, {
-			Name: "select", Step: content, Value: (*flags.Joined)(&p.Select),
-			Usage: "the `COMPONENTS`, as in 1,4,7-9, or all; without it, all that is not noise",
-		}, {
-			Name: "test", Step: content, Value: &p.Test,
-			Usage: "the `NAME` of a test of glm; the first if not given",
-		}, {
-			Name: "measures", Step: content, Value: (*flags.List)(&p.Measures),
-			Usage: "only these `MEASURES` of glm; connectivity or partial for a matrix or a circle",
-		}, {
-			Name: "threshold", Step: content, Value: &p.Threshold, Shown: "the result's own",
-			Usage: "show what exceeds `SIZE`: z in maps, r in a circle, or t or F among what a test passed",
-		}, {
-			Name: "z-scored", Step: content, Value: &p.ZScored,
-			Usage: "show the z-scored maps instead of the significant ones",
-		}, {
-			Name: "slices", Step: content, Value: (*flags.Joined)(&p.Slices),
-			Usage: "`PLANES` in mm, as in z=-10,5,20; without it, three through each peak",
-		}, {
-			Name: "underlay", Step: backdrop, Value: &p.Underlay,
-			Usage: "the anatomy in `FILE`, on any grid",
-		}, {
-			Name: "surface", Step: backdrop, Value: &p.Surfaces,
-			Usage: "a GIFTI mesh in `FILE`, once for each side, perhaps inflated",
-		}, {
-			Name: "parcels", Step: backdrop, Value: &p.Parcels,
-			Usage: "the label image in `FILE` that a table's regions came from",
-		}, {
-			Name: "width", Step: flags.Output, Value: &p.Width,
-			Usage: "the figure's width in `MM`",
-		}, {
-			Name: "dpi", Step: flags.Output, Value: &p.DPI,
-			Usage: "`N` pixels an inch, in a PNG and in the others' brains",
-		}}, c.outputFlags(out, "figure")...),
+		flags: append([]flags.Flag{
+			content.Flag("what", &p.What, "the `KIND` of figure: "+joined(view.Figures)).
+				Offering(view.Figures...),
+			content.Flag("select", (*flags.Joined)(&p.Select),
+				"the `COMPONENTS`, as in 1,4,7-9, or all; without it, all that is not noise"),
+			content.Flag("test", &p.Test, "the `NAME` of a test of glm; the first if not given"),
+			content.Flag("measures", (*flags.List)(&p.Measures),
+				"only these `MEASURES` of glm; connectivity or partial for a matrix or a circle"),
+			content.Flag("threshold", &p.Threshold,
+				"show what exceeds `SIZE`: z in maps, r in a circle, or t or F among what a test passed").
+				Showing("the result's own"),
+			content.Flag("z-scored", &p.ZScored,
+				"show the z-scored maps instead of the significant ones"),
+			content.Flag("slices", (*flags.Joined)(&p.Slices),
+				"`PLANES` in mm, as in z=-10,5,20; without it, three through each peak"),
+			backdrop.Flag("underlay", &p.Underlay, "the anatomy in `FILE`, on any grid"),
+			backdrop.Flag("surface", &p.Surfaces,
+				"a GIFTI mesh in `FILE`, once for each side, perhaps inflated"),
+			backdrop.Flag("parcels", &p.Parcels,
+				"the label image in `FILE` that a table's regions came from"),
+			flags.Output.Flag("width", &p.Width, "the figure's width in `MM`"),
+			flags.Output.Flag("dpi", &p.DPI, "`N` pixels an inch, in a PNG and in the others' brains"),
+		}, c.outputFlags(out, "", "figure")...),
 		run: func() error { return c.plot(p) },
 	}
 }

@@ -32,24 +32,19 @@ func newRunsCall(c *call, kind pipeline.Commands) *runsCall {
 
 // runFlags are those that all four commands have. out describes the default of --out.
 func (c *runsCall) runFlags(out string) []flags.Flag {
-	all := slices.Concat(c.folderFlags(out), []flags.Flag{c.memoryFlag(), {
-		Name: "mask", Alias: "m", Step: flags.Input, Value: &c.mask,
-		Usage: "use the nonzero voxels of `FILE`; without one, or with auto, one is computed; " +
-			"brain leaves out the scalp too",
-	}, {
-		Name: "design", Alias: "d", Step: flags.Input, Value: &c.given.Designs,
-		Usage: "`FILE` of BIDS events, a label or number a volume, or a design of FSL, SPM or AFNI; " +
-			"NAME=FILE names it; may be repeated",
-	}, {
-		Name: "sidecar", Step: flags.Input, Value: &c.given.Sidecars,
-		Usage: "read the JSON `FILE` before the image's own sidecars; may be repeated",
-	}, {
-		Name: "confounds", Step: flags.Cleaning, Value: &c.confounds,
-		Usage: "regress out the columns of `FILE`",
-	}, {
-		Name: "censor", Step: flags.Cleaning, Value: &c.censor,
-		Usage: "take out of the fit the volumes that have a 0, not a 1, in `FILE`",
-	}})
+	all := slices.Concat(c.folderFlags(out), []flags.Flag{c.memoryFlag(),
+		flags.Input.Flag("mask m", &c.mask,
+			"use the nonzero voxels of `FILE`; without one, or with auto, one is computed; "+
+				"brain leaves out the scalp too"),
+		flags.Input.Flag("design d", &c.given.Designs,
+			"`FILE` of BIDS events, a label or number a volume, or a design of FSL, SPM or AFNI; "+
+				"NAME=FILE names it; may be repeated"),
+		flags.Input.Flag("sidecar", &c.given.Sidecars,
+			"read the JSON `FILE` before the image's own sidecars; may be repeated"),
+		flags.Cleaning.Flag("confounds", &c.confounds, "regress out the columns of `FILE`"),
+		flags.Cleaning.Flag("censor", &c.censor,
+			"take out of the fit the volumes that have a 0, not a 1, in `FILE`"),
+	})
 	if c.kind != pipeline.ForCompare {
 		all = append(all, c.resultFlags()...)
 	}
@@ -63,71 +58,56 @@ func (c *runsCall) runFlags(out string) []flags.Flag {
 // resultFlags name the further files of the commands that write maps.
 func (c *runsCall) resultFlags() []flags.Flag {
 	in := &c.given
-	return append(anatomyFlags(&in.Surfaces, &in.Parcels, &in.Templates), []flags.Flag{{
-		Name: "maps", Step: flags.Templates, Value: &in.Maps,
-		Usage: "take the maps in `FILE` instead of finding any: a 4D image, a label image or a " +
-			"result's folder; FILE,NAMES gives their names; may be repeated",
-	}, {
-		Name: "networks", Step: flags.Templates, Value: &in.Networks,
-		Usage: "name each component after the maps or labels in `FILE`, or FILE,NAMES",
-	}, {
-		Name: "motion", Step: flags.Input, Value: &c.motion,
-		Usage: "label components by the six motion parameters in `FILE`, without regressing them out",
-	}}...)
+	return append(anatomyFlags(&in.Surfaces, &in.Parcels, &in.Templates), []flags.Flag{
+		flags.Templates.Flag("maps", &in.Maps,
+			"take the maps in `FILE` instead of finding any: a 4D image, a label image or a "+
+				"result's folder; FILE,NAMES gives their names; may be repeated"),
+		flags.Templates.Flag("networks", &in.Networks,
+			"name each component after the maps or labels in `FILE`, or FILE,NAMES"),
+		flags.Input.Flag("motion", &c.motion,
+			"label components by the six motion parameters in `FILE`, without regressing them out"),
+	}...)
 }
 
 // anatomyFlags name the files that place a result's maps in the brain.
 func anatomyFlags(surfaces *[]string, parcels *string, t *result.Templates) []flags.Flag {
-	return []flags.Flag{{
-		Name: "surface", Step: flags.Input, Value: surfaces,
-		Usage: "a GIFTI mesh in `FILE`, once for each side of a CIFTI or GIFTI run: " +
-			"for clusters, smoothing and pictures",
-	}, {
-		Name: "parcels", Step: flags.Input, Value: parcels,
-		Usage: "the label image in `FILE`, or FILE,NAMES, that a table's regions came from: " +
-			"for pictures and templates",
-	}, {
-		Name: "atlas", Step: flags.Templates, Value: &t.Atlas,
-		Usage: "name each cluster after the label image in `FILE`, or FILE,NAMES",
-	}, {
-		Name: "underlay", Step: flags.Templates, Value: &t.Underlay,
-		Usage: "draw the report's maps over the anatomy in `FILE`, on any grid",
-	}}
+	return []flags.Flag{
+		flags.Input.Flag("surface", surfaces,
+			"a GIFTI mesh in `FILE`, once for each side of a CIFTI or GIFTI run: "+
+				"for clusters, smoothing and pictures"),
+		flags.Input.Flag("parcels", parcels,
+			"the label image in `FILE`, or FILE,NAMES, that a table's regions came from: "+
+				"for pictures and templates"),
+		flags.Templates.Flag("atlas", &t.Atlas,
+			"name each cluster after the label image in `FILE`, or FILE,NAMES"),
+		flags.Templates.Flag("underlay", &t.Underlay,
+			"draw the report's maps over the anatomy in `FILE`, on any grid"),
+	}
 }
 
 func classifierFlag(file *string) flags.Flag {
-	return flags.Flag{
-		Name: "classifier", Step: flags.Method, Value: file,
-		Usage: "label the noise by the classifier in `FILE`, which fmrica train wrote",
-	}
+	return flags.Method.Flag("classifier", file,
+		"label the noise by the classifier in `FILE`, which fmrica train wrote")
 }
 
 // studyFlags choose among the runs of a BIDS folder.
 func (c *runsCall) studyFlags() []flags.Flag {
 	o := &c.study
-	return []flags.Flag{{
-		Name: "raw", Step: flags.Study, Value: &o.Raw,
-		Usage: "look for events and sidecars in the raw data set `DIR` too",
-	}, {
-		Name: "participant-label", Alias: "participant_label", Step: flags.Study,
-		Value: (*flags.List)(&o.Filter.Participants),
-		Usage: "take only these `SUBJECTS`, such as 01 02",
-	}, {
-		Name: "session", Step: flags.Study, Value: (*flags.List)(&o.Filter.Sessions),
-		Usage: "take only these `SESSIONS`",
-	}, {
-		Name: "task", Step: flags.Study, Value: (*flags.List)(&o.Filter.Tasks),
-		Usage: "take only these `TASKS`",
-	}, {
-		Name: "space", Step: flags.Study, Value: &o.Filter.Space,
-		Usage: "take the runs in this `SPACE`, such as T1w or MNI152NLin2009cAsym:res-2 or fsLR",
-	}, {
-		Name: "desc", Step: flags.Study, Value: &o.Filter.Desc,
-		Usage: "take the series with this `NAME` after desc-, instead of preproc",
-	}, {
-		Name: "seg", Step: flags.Study, Value: &o.Filter.Seg,
-		Usage: "take the tables of regions with this `NAME` after seg- or atlas-, instead of images",
-	}}
+	return []flags.Flag{
+		flags.Study.Flag("raw", &o.Raw,
+			"look for events and sidecars in the raw data set `DIR` too"),
+		flags.Study.Flag("participant-label participant_label", (*flags.List)(&o.Filter.Participants),
+			"take only these `SUBJECTS`, such as 01 02"),
+		flags.Study.Flag("session", (*flags.List)(&o.Filter.Sessions),
+			"take only these `SESSIONS`"),
+		flags.Study.Flag("task", (*flags.List)(&o.Filter.Tasks), "take only these `TASKS`"),
+		flags.Study.Flag("space", &o.Filter.Space,
+			"take the runs in this `SPACE`, such as T1w or MNI152NLin2009cAsym:res-2 or fsLR"),
+		flags.Study.Flag("desc", &o.Filter.Desc,
+			"take the series with this `NAME` after desc-, instead of preproc"),
+		flags.Study.Flag("seg", &o.Filter.Seg,
+			"take the tables of regions with this `NAME` after seg- or atlas-, instead of images"),
+	}
 }
 
 func (c *runsCall) studyOptions() study.Options {

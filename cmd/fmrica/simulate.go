@@ -7,8 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/simulate"
 	"github.com/fmrica/fmrica/internal/system/flags"
@@ -16,57 +14,39 @@ import (
 )
 
 func simulateCommand(c *call) command {
-	const step = "1. The run"
+	const step flags.Step = "1. The run"
 	s := simulate.Study{Settings: simulate.Defaults()}
 	return command{
-		Command: cli.Command{
-			Name:      "simulate",
-			Usage:     "write a simulated run or study with its truth",
-			UsageText: "fmrica simulate --out DIR [flags]",
-			Description: `Examples:
+		name: "simulate", summary: "write a simulated run or study with its truth",
+		synopsis: "fmrica simulate --out DIR [flags]",
+		description: `Examples:
   fmrica simulate --out sim
   fmrica simulate --out big --shape 91x109x91 --voxels 230000 --volumes 1200 --tr 0.72
   fmrica simulate --out study --subjects 40 --no-task
   fmrica simulate --out trial --subjects 24 --sessions 3 --no-task`,
-		},
-		flags: append([]flags.Flag{{
-			Name: "shape", Step: step, Value: (*shape)(&s.Shape),
-			Usage: "the grid, as `XxYxZ`",
-		}, {
-			Name: "voxels", Step: step, Value: &s.Voxels, Shown: "40000, or that share of another shape",
-			Usage: "`N` voxels in the brain",
-		}, {
-			Name: "volumes", Step: step, Value: &s.Volumes,
-			Usage: "`N` volumes",
-		}, {
-			Name: "tr", Step: step, Value: &s.TR,
-			Usage: "`SECONDS` between volumes",
-		}, {
-			Name: "sources", Step: step, Value: &s.Sources,
-			Usage: "`N` networks, of which the first follows the task",
-		}, {
-			Name: "seed", Step: step, Value: &s.Seed,
-			Usage: "start the random numbers from `N`",
-		}, {
-			Name: "subject", Step: step, Value: &s.Subject,
-			Usage: "subject `N` has the seed's maps, with its own timing and noise",
-		}, {
-			Name: "subjects", Step: step, Value: &s.Subjects, Shown: "one run",
-			Usage: "write a BIDS study of `N` controls and patients, " +
-				"who differ in a map, a connection and an amplitude",
-		}, {
-			Name: "sessions", Step: step, Value: &s.Sessions, Shown: "one",
-			Usage: "scan each of the --subjects `N` times, and let an amplitude grow in the patients",
-		}, {
-			Name: "siblings", Step: step, Value: &s.Siblings, Shown: "none; 2 without N",
-			Usage: "put the --subjects in families of `N`, who share their group and resemble each other",
-		}, {
-			Name: "no-task", Step: step, Value: &s.NoTask,
-			Usage: "let no network follow the events",
-		}, {
-			Name: "artefacts", Alias: "artifacts", Step: step, Value: &s.Artefacts,
-			Usage: "add head motion with jerks, spikes in single slices and pulsation in the fluid",
-		}}, c.folderFlags("")...),
+		flags: append([]flags.Flag{
+			step.Flag("shape", (*shape)(&s.Shape), "the grid, as `XxYxZ`"),
+			step.Flag("voxels", &s.Voxels, "`N` voxels in the brain").
+				Showing("40000, or that share of another shape"),
+			step.Flag("volumes", &s.Volumes, "`N` volumes"),
+			step.Flag("tr", &s.TR, "`SECONDS` between volumes"),
+			step.Flag("sources", &s.Sources, "`N` networks, of which the first follows the task"),
+			step.Flag("seed", &s.Seed, "start the random numbers from `N`"),
+			step.Flag("subject", &s.Subject,
+				"subject `N` has the seed's maps, with its own timing and noise"),
+			step.Flag("subjects", &s.Subjects,
+				"write a BIDS study of `N` controls and patients, "+
+					"who differ in a map, a connection and an amplitude").Showing("one run"),
+			step.Flag("sessions", &s.Sessions,
+				"scan each of the --subjects `N` times, and let an amplitude grow in the patients").
+				Showing("one"),
+			step.Flag("siblings", &s.Siblings,
+				"put the --subjects in families of `N`, who share their group and resemble each other").
+				Showing("none; 2 without N"),
+			step.Flag("no-task", &s.NoTask, "let no network follow the events"),
+			step.Flag("artefacts artifacts", &s.Artefacts,
+				"add head motion with jerks, spikes in single slices and pulsation in the fluid"),
+		}, c.folderFlags("")...),
 		run: func() error { return c.simulate(s) },
 	}
 }

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/prose"
@@ -18,21 +16,16 @@ import (
 func trainCommand(c *call) command {
 	t := train.Call{KeepSignal: train.DefaultKeepSignal}
 	return command{
-		Command: cli.Command{
-			Name:      "train",
-			Usage:     "learn to label noise from runs that people have labelled",
-			UsageText: "fmrica train FOLDER... --out FILE [flags]",
-			Description: `Each FOLDER is a run's result, a MELODIC folder, or the FEAT folder above one. Its labels are
+		name: "train", summary: "learn to label noise from runs that people have labelled",
+		synopsis: "fmrica train FOLDER... --out FILE [flags]",
+		description: `Each FOLDER is a run's result, a MELODIC folder, or the FEAT folder above one. Its labels are
 hand_labels_noise.txt, or else labels.txt. Ten people's runs are a good start.
 
 Examples:
   fmrica train sub-0*/rest.ica --out lab.json
   fmrica batch derivatives/fmriprep --classifier lab.json --denoise --out derivatives/fmrica`,
-		},
-		flags: append(c.labellingFlags(&t.Options, "write the classifier to `FILE`"), flags.Flag{
-			Name: "keep-signal", Step: flags.Method, Value: &t.KeepSignal,
-			Usage: "set the cut so that this `SHARE` of the signal stays, in people who are held out",
-		}),
+		flags: append(c.labellingFlags(&t.Options, "write the classifier to `FILE`"), flags.Method.Flag("keep-signal", &t.KeepSignal,
+			"set the cut so that this `SHARE` of the signal stays, in people who are held out")),
 		run: func() error { return c.train(t) },
 	}
 }
@@ -41,26 +34,23 @@ func labelCommand(c *call) command {
 	const out = "write the labels to `FILE`, in the form of FIX and FSLeyes"
 	var l train.LabelCall
 	return command{
-		Command: cli.Command{
-			Name:      "label",
-			Usage:     "label the components of a result, or of a MELODIC folder, by a classifier",
-			UsageText: "fmrica label FOLDER --classifier FILE [--out FILE] [flags]",
-			Description: `It prints each component's label, probability and reason, the doubtful ones first.
+		name: "label", summary: "label the components of a result, or of a MELODIC folder, by a classifier",
+		synopsis: "fmrica label FOLDER --classifier FILE [--out FILE] [flags]",
+		description: `It prints each component's label, probability and reason, the doubtful ones first.
 
 Examples:
   fmrica label old.ica --classifier lab.json --out labels.txt
   fmrica denoise old.ica --labels labels.txt --out clean.nii.gz`,
-		},
 		flags: append(c.labellingFlags(&l.Options, out), classifierFlag(&l.Classifier)),
 		run:   func() error { return c.label(l) },
 	}
 }
 
 func (c *call) labellingFlags(o *train.Options, out string) []flags.Flag {
-	return append([]flags.Flag{{
-		Name: "tr", Step: flags.Input, Value: &o.TR, Shown: "none",
-		Usage: "`SECONDS` between volumes, where a folder does not say",
-	}}, c.outputFlags(flags.Flag{Usage: out}, "output of this command")...)
+	return append([]flags.Flag{
+		flags.Input.Flag("tr", &o.TR, "`SECONDS` between volumes, where a folder does not say").
+			Showing("none"),
+	}, c.outputFlags(out, "", "output of this command")...)
 }
 
 func (c *call) train(t train.Call) error {

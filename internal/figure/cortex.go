@@ -33,7 +33,8 @@ func viewsOf(h view.Surface) (views cortex) {
 	pixel := max(high.Y-low.Y, high.Z-low.Z, 1e-3) / cortexPixels
 	for _, fromLeft := range []bool{true, false} {
 		r := view.Rasterise(m, fromLeft, cortexPixels)
-		views = append(views, cortexView{r, h.Aspect(fromLeft), h.Rows, pixel * float64(r.Width), pixel * float64(r.Height)})
+		views = append(views, cortexView{r, h.Aspect(fromLeft), h.Rows, pixel * float64(r.Width),
+			pixel * float64(r.Height)})
 	}
 	return views
 }

@@ -61,7 +61,8 @@ func (s subjectChart) drawDots(p *sheet.Page, c chart, opacity float64) {
 		for _, n := range path {
 			points = append(points, c.point(s.Dots[n].X, s.Values[n]))
 		}
-		p.Stroke(sheet.Line(points...), sheet.Pen{Colour: s.colour(s.Dots[path[0]].Group).Faded(0.75 * opacity), Width: 0.4})
+		p.Stroke(sheet.Line(points...), sheet.Pen{Colour: s.colour(s.Dots[path[0]].Group).Faded(0.75 * opacity),
+			Width: 0.4})
 	}
 	for n, d := range s.Dots {
 		s.drawDot(p, d.Group, c.point(d.X, s.Values[n]), opacity)
@@ -97,7 +98,8 @@ func (s subjectChart) drawGroups(p *sheet.Page, c chart) {
 			s.drawDot(p, t.Group, c.point(x+spread*aside, value), 0.65)
 		}
 		c.drawInterval(p, x, t.Low[0], t.High[0])
-		p.Stroke(sheet.Line(c.point(x-0.4*spread, mean), c.point(x+0.4*spread, mean)), sheet.Pen{Colour: black, Width: 1.2})
+		p.Stroke(sheet.Line(c.point(x-0.4*spread, mean), c.point(x+0.4*spread, mean)),
+			sheet.Pen{Colour: black, Width: 1.2})
 	}
 }
 

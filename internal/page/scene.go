@@ -26,7 +26,8 @@ type scene struct {
 // newScene names the rows after the atlas, which may be nil, or else a table's regions after themselves.
 func newScene(on *view.Scene, atlas *space.Atlas) scene {
 	domain := on.Space.Domain
-	s := scene{Lacks: domain.Lacks(), Plural: on.Layout.Many, Decimals: on.Decimals(), RegionNames: space.Regions(domain)}
+	s := scene{Lacks: domain.Lacks(), Plural: on.Layout.Many, Decimals: on.Decimals(),
+		RegionNames: space.Regions(domain)}
 	for _, h := range on.Cortex {
 		s.Cortex = append(s.Cortex, newSurface(h))
 	}

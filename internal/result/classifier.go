@@ -36,7 +36,8 @@ func (h HeldOut) Phrase() string {
 		}
 		return fmt.Sprintf("%s of the %s", prose.Percent(share), label)
 	}
-	return "kept " + of(h.SignalKept, h.Signal, artefact.Signal) + " and removed " + of(h.NoiseRemoved, h.Noise, artefact.Noise)
+	return "kept " + of(h.SignalKept, h.Signal, artefact.Signal) + " and removed " + of(h.NoiseRemoved, h.Noise,
+		artefact.Noise)
 }
 
 // ByDoubt returns the components, first those that a user should check. Those are the ones

@@ -21,7 +21,8 @@ type Group struct {
 	Coverage         []float32                    // the share of the runs that have each position of the domain
 	MotionDependence *connectome.MotionDependence // nil without motion parameters
 
-	// For MELODIC's and dual_regression's files, and not kept: each member's time courses and their amplitudes, and one of its maps.
+	// For MELODIC's and dual_regression's files, and not kept: each member's time courses and their
+	// amplitudes, and one of its maps.
 	Courses    []*mat.Dense
 	Amplitudes [][]float64
 	OwnMap     func(member, component int, dst []float32) error

@@ -93,7 +93,8 @@ func ZScored(s *space.Space, raw *mask.Matrix, level float64, atlas *space.Atlas
 	})
 }
 
-// Significant returns maps of a statistic, which have been divided by their backgroundSD, with what a rule leaves of them.
+// Significant returns maps of a statistic, which have been divided by their backgroundSD, with
+// what a rule leaves of them.
 func Significant(s *space.Space, z *mask.Matrix, backgroundSD []float64, rule threshold.Rule, atlas *space.Atlas) *Maps {
 	m := applyRule(s, atlas, len(backgroundSD), rule, func(i int, dst []float32) { copy(dst, z.Column(i)) })
 	m.BackgroundSD = backgroundSD
@@ -113,7 +114,8 @@ func applyRule(s *space.Space, atlas *space.Atlas, k int, rule threshold.Rule, f
 	scratch := make([]*measurer, workers)
 	parallel.For(workers, k, func(worker, i int) {
 		if scratch[worker] == nil {
-			scratch[worker] = &measurer{s, atlas, make([]float32, s.Len()), make([]float32, s.Domain.Len()), make([]bool, s.Domain.Len())}
+			scratch[worker] = &measurer{s, atlas, make([]float32, s.Len()), make([]float32, s.Domain.Len()),
+				make([]bool, s.Domain.Len())}
 		}
 		fill(i, scratch[worker].column)
 		m.Each[i] = scratch[worker].measure(rule)
@@ -200,14 +202,16 @@ func (s *measurer) describe(members []int32) Cluster {
 		return cmp.Or(cmp.Compare(math.Abs(float64(s.frame[a])), math.Abs(float64(s.frame[b]))), int(b-a))
 	})
 	members[slices.Index(members, top)], members[0] = members[0], top
-	c := Cluster{Voxels: len(members), Extent: s.Domain.Extent(members), Peak: Peak{float64(s.frame[top]), s.Domain.Locate(int(top))}}
+	c := Cluster{Voxels: len(members), Extent: s.Domain.Extent(members),
+		Peak: Peak{float64(s.frame[top]), s.Domain.Locate(int(top))}}
 	if s.atlas != nil {
 		c.Region = s.atlas.Region(members)
 	}
 	return c
 }
 
-// Scatter is the share of the voxels that pass that are in clusters of fewer than five, or NaN if not all have clusters.
+// Scatter is the share of the voxels that pass that are in clusters of fewer than five, or NaN if
+// not all have clusters.
 func (m Map) Scatter() float64 {
 	const tiny = 5
 	var scattered, all float64

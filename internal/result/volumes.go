@@ -39,14 +39,16 @@ func (s Selection) Choose(frames int, chunks []int) ([]bool, error) {
 	if chosen == nil && chunks == nil {
 		return nil, errors.New("--chunk needs a label file with a chunks column; give one with --design")
 	} else if chosen == nil {
-		return nil, fmt.Errorf("no volume has the chunk %d in the label file; give --chunk from %d to %d", *s.Chunk, slices.Min(chunks), slices.Max(chunks))
+		return nil, fmt.Errorf("no volume has the chunk %d in the label file; give --chunk from %d to %d",
+			*s.Chunk, slices.Min(chunks), slices.Max(chunks))
 	}
 	from, to, err := ParseRange(s.Volumes, len(chosen))
 	if err != nil {
 		return nil, err
 	}
 	if to > len(chosen) {
-		return nil, fmt.Errorf("--volumes %s goes past the run's %d volumes; give at most %[2]d as the end", s.Volumes, len(chosen))
+		return nil, fmt.Errorf("--volumes %s goes past the run's %d volumes; give at most %[2]d as the end",
+			s.Volumes, len(chosen))
 	}
 	keep := make([]bool, frames)
 	for _, t := range chosen[min(max(from, s.Skip), to):to] {

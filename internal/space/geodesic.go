@@ -56,7 +56,7 @@ func (g *Grayordinates) smooth(ctx context.Context, s *Space, x *mask.Matrix, fw
 		}
 	}
 	_, frames := x.Dims()
-	voxelRows := g.VoxelRows()
+	voxelRows := g.Layout().VoxelRows()
 	for _, part := range g.Parts {
 		if ctx.Err() != nil || !slices.ContainsFunc(voxelRows, func(position int32) bool { return int(position) == part.From }) {
 			continue

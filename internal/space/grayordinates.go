@@ -50,11 +50,6 @@ func newHemisphere(h gifti.Header) *Grayordinates {
 // structureKey is the same for CORTEX_LEFT and CortexLeft.
 func structureKey(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
 
-// SurfaceOf returns the place among Surfaces of a structure in either spelling, or -1.
-func (g *Grayordinates) SurfaceOf(structure string) int {
-	return slices.IndexFunc(g.Surfaces, func(s cifti.Surface) bool { return structureKey(s.Structure) == structureKey(structure) })
-}
-
 // IsLeft reports whether a structure's name puts it on the left.
 func IsLeft(structure string) bool { return strings.HasSuffix(structureKey(structure), "left") }
 
@@ -120,7 +115,7 @@ func UseMeshes(d Domain, paths []string, log *logs.Log) (distorted bool, err err
 	}
 	for i, path := range paths {
 		m := read[i]
-		at := g.SurfaceOf(m.Structure)
+		at := g.Layout().SurfaceOf(m.Structure)
 		if len(g.Surfaces) == 1 && len(paths) == 1 && (m.Structure == "" || g.Surfaces[0].Structure == "") {
 			at = 0
 		}

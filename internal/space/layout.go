@@ -2,6 +2,7 @@ package space
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/fmrica/fmrica/internal/format/cifti"
 	"github.com/fmrica/fmrica/internal/space/mesh"
@@ -65,8 +66,8 @@ func (s *Space) Noun() Noun { return s.Domain.Layout().Noun }
 
 // VoxelRows returns the row, or -1, of each voxel of the layout's grid.
 func (s *Space) VoxelRows() []int32 {
-	if g, surface := s.Domain.(*Grayordinates); surface {
-		return Through(g.VoxelRows(), s.Rows())
+	if l := s.Domain.Layout(); !l.Volume {
+		return Through(l.VoxelRows(), s.Rows())
 	}
 	return s.Rows()
 }
@@ -81,4 +82,22 @@ func (l Layout) OnGrid(frame []float32) []float32 {
 		image[v.Position] = frame[v.Row]
 	}
 	return image
+}
+
+// SurfaceOf returns the place among Surfaces of a structure in either spelling, or -1.
+func (l Layout) SurfaceOf(structure string) int {
+	return slices.IndexFunc(l.Surfaces, func(s cifti.Surface) bool { return structureKey(s.Structure) == structureKey(structure) })
+}
+
+// VoxelRows returns the position that each voxel of the grid belongs to, or -1.
+// It is nil for a Volume, in which that is the voxel's own number.
+func (l Layout) VoxelRows() []int32 {
+	if l.Volume {
+		return nil
+	}
+	rows := slices.Repeat([]int32{-1}, l.Grid.Voxels())
+	for _, v := range l.Voxels {
+		rows[v.Position] = v.Row
+	}
+	return rows
 }

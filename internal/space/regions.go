@@ -122,7 +122,8 @@ func Unplaced(d Domain) bool {
 
 // Place gives a table's regions the voxels and vertices of an axis that has the same parts.
 // It must come before UseMeshes.
-func (g *Grayordinates) Place(axis *cifti.Axis) {
+func Place(table Domain, axis *cifti.Axis) {
+	g := table.(*Grayordinates)
 	g.Axis, g.Meshes = axis, make([]*mesh.Mesh, len(axis.Surfaces))
 	g.forgetSites()
 }

@@ -75,7 +75,7 @@ func (g *Grayordinates) survey() {
 			}
 		}
 	}
-	grid, rows, shape := NewGrid(g.Grid), g.VoxelRows(), g.Grid.Shape
+	grid, rows, shape := NewGrid(g.Grid), g.Layout().VoxelRows(), g.Grid.Shape
 	for _, v := range g.Voxels {
 		add(v.Row, grid.Locate(int(v.Position)), 0, grid.volume)
 		c, own := lattice.Coordinates(shape, int(v.Position)), g.Parts[g.part(int(v.Row))]
@@ -89,15 +89,6 @@ func (g *Grayordinates) survey() {
 			}
 		}
 	}
-}
-
-// VoxelRows returns the position that each voxel of the grid belongs to, or -1.
-func (g *Grayordinates) VoxelRows() []int32 {
-	rows := slices.Repeat([]int32{-1}, g.Grid.Voxels())
-	for _, v := range g.Voxels {
-		rows[v.Position] = v.Row
-	}
-	return rows
 }
 
 // forgetSites is for when the places change. Reading a result has used them already.

@@ -120,7 +120,8 @@ func (t Test) Connectome(ranked []Finding, o Options) *Connectome {
 	found := map[pair]Connection{}
 	for n, f := range ranked {
 		mark := Mark(cmp.Or(when(f.Passed(), string(FWE)), when(f.Discovered(), string(FDR))))
-		found[pair{f.Measure, min(f.A, f.B), max(f.A, f.B)}] = Connection{Value: Number(f.Statistic), Mark: mark, Finding: n}
+		found[pair{f.Measure, min(f.A, f.B), max(f.A, f.B)}] = Connection{Value: Number(f.Statistic),
+			Mark: mark, Finding: n}
 	}
 	k := max(len(t.Of.Networks), slices.Max(t.Of.Selected)+1)
 	c := newConnectome(k, t.Of.Connectivity, t.Of.NetworkOf, o, func(name string, a, b int) Connection {
@@ -203,7 +204,8 @@ func (c *Connectome) redAndBlue() string {
 func (c *Connectome) markWords() string {
 	var dots, rings []string
 	for _, l := range c.Layers {
-		dots, rings = append(dots, fmt.Sprintf("%d in %s", l.count(FWE), l.Words)), append(rings, fmt.Sprint(l.count(FDR)))
+		dots, rings = append(dots, fmt.Sprintf("%d in %s", l.count(FWE), l.Words)),
+			append(rings, fmt.Sprint(l.count(FDR)))
 	}
 	return Sentences(fmt.Sprintf("Dots mark %s: %s.", familywise, prose.List(dots)),
 		when(c.HasRates, fmt.Sprintf("Rings mark what passed only %s: %s.", discoveryRate, prose.List(rings))))

@@ -30,7 +30,7 @@ type Shaded struct {
 	Swatch
 	Regressor []float64 `json:"-"`
 	Blocks    []Block   `json:"blocks"`
-	condition int       // among the run's
+	onsets    []float64 // in volumes
 }
 
 // Block is a stretch of volumes in which a stimulus is on, at a share of its highest level.
@@ -56,7 +56,11 @@ func NewTimeline(r *result.Run, o Options) *Timeline {
 	for n, c := range r.Conditions {
 		if c.Name != design.Rest || len(r.Conditions) == 1 {
 			own := Swatch{Palette[len(l.Key)%len(Palette)], c.Name}
-			l.Shaded, l.Key = append(l.Shaded, Shaded{own, c.Regressor, blocksOf(c.Stimulus), n}), append(l.Key, own)
+			shaded := Shaded{Swatch: own, Regressor: c.Regressor, Blocks: blocksOf(c.Stimulus)}
+			if n < len(r.Onsets) {
+				shaded.onsets = r.Onsets[n]
+			}
+			l.Shaded, l.Key = append(l.Shaded, shaded), append(l.Key, own)
 		}
 	}
 	if len(l.Key) > len(Palette) {
@@ -68,7 +72,8 @@ func NewTimeline(r *result.Run, o Options) *Timeline {
 	censored, spectra := stats.Censored(r.Fit.TimeCourses), result.PowerSpectra(r.Fit.TimeCourses)
 	for _, i := range o.Selected {
 		title := Joined(", ", Named(i, r.NetworkOf(i)), bestCondition(r.Correlations, i))
-		l.Courses = append(l.Courses, Course{title, zScored(r.Fit.TimeCourses.RawRowView(i), censored), spectra.RawRowView(i)})
+		l.Courses = append(l.Courses, Course{title, zScored(r.Fit.TimeCourses.RawRowView(i), censored),
+			spectra.RawRowView(i)})
 	}
 	l.Caption = Sentences(
 		"Time courses of "+Components{Components: &r.Components}.counted(o.Selected)+
@@ -138,28 +143,26 @@ type Response struct {
 }
 
 // responses reach from 4 s before an onset to 16 s after the longest condition's block.
-func (l *Timeline) responses(r *result.Run, i int) (all []Response) {
+func (l *Timeline) responses(course []float64) (all []Response) {
 	const most = 16
-	timed := slices.DeleteFunc(slices.Clone(l.Shaded), func(s Shaded) bool {
-		return s.condition >= len(r.Onsets) || len(r.Onsets[s.condition]) == 0
-	})
-	timed = timed[:min(len(timed), most)]
 	longest := 0.0
-	for _, s := range timed {
+	for _, s := range l.Shaded {
 		on := 0
 		for _, b := range s.Blocks {
 			on += b.To - b.From
 		}
-		longest = max(longest, float64(on)/float64(len(r.Onsets[s.condition])))
+		if len(s.onsets) > 0 {
+			longest = max(longest, float64(on)/float64(len(s.onsets)))
+		}
 	}
-	from, to := -math.Ceil(4/l.Step), math.Ceil(min(longest, float64(r.Volumes)/3)+16/l.Step)
-	for _, s := range timed {
-		onsets := r.Onsets[s.condition]
-		colour := Palette[slices.IndexFunc(l.Shaded, func(other Shaded) bool { return other.condition == s.condition })%len(Palette)]
-		one := Response{Swatch: Swatch{colour, fmt.Sprintf("%s (%d)", s.Words, len(onsets))}}
+	from, to := -math.Ceil(4/l.Step), math.Ceil(min(longest, float64(len(course))/3)+16/l.Step)
+	for n, s := range l.Shaded {
+		if len(s.onsets) == 0 || len(all) == most {
+			continue
+		}
+		one := Response{Swatch: Swatch{Palette[n%len(Palette)], fmt.Sprintf("%s (%d)", s.Words, len(s.onsets))}}
 		for lag := from; lag <= to; lag++ {
-			one.Times = append(one.Times, lag*l.Step)
-			one.Values = append(one.Values, meanAt(l.Courses[i].Z, onsets, lag))
+			one.Times, one.Values = append(one.Times, lag*l.Step), append(one.Values, meanAt(course, s.onsets, lag))
 		}
 		all = append(all, one)
 	}

@@ -25,7 +25,10 @@ func (t Test) Ranked(o Options) (all []Finding) {
 	selected := func(i int) bool { return slices.Contains(o.Selected, i) }
 	for _, list := range [][]result.Finding{t.Findings, t.Clusters} {
 		for n, f := range list {
-			wanted := selected(f.A) && (f.B < 0 || selected(f.B)) || len(o.Selected) == 1 && (selected(f.A) || selected(f.B))
+			wanted := selected(f.A) && (f.B < 0 || selected(f.B))
+			if len(o.Selected) == 1 {
+				wanted = selected(f.A) || selected(f.B)
+			}
 			if wanted && o.takes(f.Measure) && !math.IsNaN(f.Corrected) {
 				all = append(all, t.finding(&list[n]))
 			}
@@ -42,7 +45,8 @@ func (t Test) finding(found *result.Finding) Finding {
 	f := Finding{Finding: found, Title: t.componentName(found.A), Unit: m.Unit, Statistic: t.statisticOf(found)}
 	switch {
 	case f.Cluster != nil:
-		f.Title, f.Unit = Joined(", ", f.Title, t.clusterName(found)), strings.Replace(m.Unit, "cluster", t.clusterNoun(), 1)
+		f.Title = Joined(", ", f.Title, t.clusterName(found))
+		f.Unit = strings.Replace(m.Unit, "cluster", t.clusterNoun(), 1)
 	case m.OfPairs:
 		f.Title += " – " + t.componentName(f.B)
 	case f.Condition != "":
@@ -51,7 +55,8 @@ func (t Test) finding(found *result.Finding) Finding {
 	if f.Cluster == nil && m.Unit != m.Words {
 		f.Unit = m.Words + " (" + m.Unit + ")"
 	}
-	f.Verdict = when(f.Cluster != nil, "peak ") + t.statistic() + " = " + Decimal(f.Statistic, 2) + ", " + chance("FWE p", f.Corrected)
+	f.Verdict = fmt.Sprintf("%s%s = %s, %s",
+		when(f.Cluster != nil, "peak "), t.statistic(), Decimal(f.Statistic, 2), chance("FWE p", f.Corrected))
 	switch {
 	case f.Passed():
 	case f.Discovered():

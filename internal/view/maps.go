@@ -76,10 +76,12 @@ func (c Components) described(o Options) string {
 		}
 	}
 	if others != nil {
-		text += fmt.Sprintf(" In %s, it is %s.", prose.List(result.NamesOf(others)), c.Maps.Each[others[0]].Rule.Phrase())
+		text += fmt.Sprintf(" In %s, it is %s.", prose.List(result.NamesOf(others)),
+			c.Maps.Each[others[0]].Rule.Phrase())
 	}
 	if emptied != nil {
-		text += fmt.Sprintf(" Nothing is shown of %s, where the same fit finds as much in noise.", prose.List(result.NamesOf(emptied)))
+		text += fmt.Sprintf(" Nothing is shown of %s, where the same fit finds as much in noise.",
+			prose.List(result.NamesOf(emptied)))
 	}
 	return text
 }
@@ -141,7 +143,8 @@ func (t Test) Gallery(scene *Scene, o Options) *Gallery {
 	}
 	var meanings []string
 	for n, sign := range []float64{1, -1} {
-		if slices.ContainsFunc(g.Panels, func(p Panel) bool { return sign > 0 && p.Positives || sign < 0 && p.Negatives }) {
+		shows := func(p Panel) bool { return sign > 0 && p.Positives || sign < 0 && p.Negatives }
+		if slices.ContainsFunc(g.Panels, shows) {
 			g.Key = append(g.Key, Swatch{SignColour(sign), t.Direction(sign)})
 			meanings = append(meanings, []string{"warm", "cool"}[n]+" colours: "+t.Direction(sign))
 		}
@@ -171,7 +174,8 @@ func (t Test) panels(scene *Scene, o Options) (panels []Panel) {
 		}
 		p := Panel{Overlay: t.Overlay(i, o.Threshold), Title: t.componentName(i)}
 		passed := prose.Count(len(corrected), t.clusterNoun()) + ", " + chance("smallest FWE p", slices.Min(corrected))
-		p.Note = Joined("; ", passed, scene.peakNote(p.Overlay, o.Slices), when(p.Empty(), "none reaches the threshold"))
+		p.Note = Joined("; ", passed, scene.peakNote(p.Overlay, o.Slices),
+			when(p.Empty(), "none reaches the threshold"))
 		panels = append(panels, p)
 	}
 	return panels

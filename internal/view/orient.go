@@ -75,5 +75,6 @@ func (f Frame) Note() string {
 	}
 	tilted := fmt.Sprintf("The slices are the image's own, tilted up to %.0f° from the axes, so that "+
 		"a slice without the crosshair has only a rough coordinate.", f.Tilt)
-	return Sentences("The subject's left is on the left. Click or drag to move the crosshair.", when(f.Tilt > 1, tilted))
+	return Sentences("The subject's left is on the left. Click or drag to move the crosshair.",
+		when(f.Tilt > 1, tilted))
 }

@@ -38,7 +38,8 @@ func Rasterise(m *mesh.Mesh, fromLeft bool, pixels int) Raster {
 	}
 	r := Raster{Width: int((high.X-low.X)*scale) + 1, Height: int((high.Y-low.Y)*scale) + 1}
 	r.Vertices, r.Shade = slices.Repeat([]int32{-1}, r.Width*r.Height), make([]byte, r.Width*r.Height)
-	depth, budget := slices.Repeat([]float64{math.Inf(-1)}, len(r.Shade)), 1000*len(r.Shade) // a scrambled mesh could take hours
+	depth, budget := slices.Repeat([]float64{math.Inf(-1)}, len(r.Shade)),
+		1000*len(r.Shade) // a scrambled mesh could take hours
 	for _, t := range m.Triangles {
 		a, b, c := seen[t[0]], seen[t[1]], seen[t[2]]
 		area := (b.X-a.X)*(c.Y-a.Y) - (c.X-a.X)*(b.Y-a.Y)
@@ -47,7 +48,8 @@ func Rasterise(m *mesh.Mesh, fromLeft bool, pixels int) Raster {
 				u, v := ((x-a.X)*(c.Y-a.Y)-(c.X-a.X)*(y-a.Y))/area, ((b.X-a.X)*(y-a.Y)-(x-a.X)*(b.Y-a.Y))/area
 				w, at := []float64{1 - u - v, u, v}, int(y)*r.Width+int(x)
 				if z := w[0]*a.Z + u*b.Z + v*c.Z; slices.Min(w) >= -1e-9 && z > depth[at] {
-					n := r3.Add(r3.Scale(w[0], normals[t[0]]), r3.Add(r3.Scale(u, normals[t[1]]), r3.Scale(v, normals[t[2]])))
+					n := r3.Add(r3.Scale(w[0], normals[t[0]]),
+						r3.Add(r3.Scale(u, normals[t[1]]), r3.Scale(v, normals[t[2]])))
 					depth[at], r.Vertices[at] = z, t[floats.MaxIdx(w)]
 					r.Shade[at] = byte(72 + 176*math.Abs(n.X)/(r3.Norm(n)+1e-300))
 				}

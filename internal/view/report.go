@@ -88,7 +88,8 @@ func newReport(c *result.Components, g *result.Group) *Report {
 		shown := Condition{Name: with.Condition, R: with.R, Best: with.Best()[0]}
 		for i, r := range with.R {
 			words := fmt.Sprintf("%sr = %s with %s", when(g.T != nil, "mean "), Decimal(r, 2), with.Condition)
-			words = Joined(", ", words, stated("t =", listed(tOf(g, n))(i), 1), when(!math.IsNaN(with.P[i]), chance("p", with.P[i])))
+			p := when(!math.IsNaN(with.P[i]), chance("p", with.P[i]))
+			words = Joined(", ", words, stated("t =", listed(tOf(g, n))(i), 1), p)
 			shown.Words, shown.Passes = append(shown.Words, words), append(shown.Passes, with.P[i] < result.Alpha)
 		}
 		p.Conditions = append(p.Conditions, shown)
@@ -148,7 +149,9 @@ func newCard(c *result.Components, i int, reproducibility float64) Card {
 	card.Figures = Joined(" · ", percent(one.VarianceExplained)+" of the variance", stated("kurtosis", one.Kurtosis, 1),
 		stated("stability", one.Stability, 2), repeats, when(!one.Converged, "did not converge"))
 	if c.Verdicts != nil {
-		card.Label, card.Ruled, card.Reason = c.Labels()[i], c.Verdicts[i].Label, c.Verdicts[i].Reason+"."
+		card.Label, card.Ruled = c.Labels()[i], c.Verdicts[i].Label
+		// The rule has one wording for every domain.
+		card.Reason = strings.ReplaceAll(c.Verdicts[i].Reason, " voxels", " "+c.Space.Noun().Many) + "."
 	}
 	if odds := stated(" Its probability of noise is", listed(c.NoiseProbability)(i), 3); odds != "" {
 		card.Reason += odds + "."
@@ -160,8 +163,8 @@ func newCard(c *result.Components, i int, reproducibility float64) Card {
 func OfRun(r *result.Run) *Report {
 	p := newReport(&r.Components, &result.Group{})
 	p.Timeline = NewTimeline(r, Options{Selected: UpTo(r.Len())})
-	for i := range p.Cards {
-		p.Cards[i].Responses = p.Timeline.responses(r, i)
+	for i, course := range p.Timeline.Courses {
+		p.Cards[i].Responses = p.Timeline.responses(course.Z)
 	}
 	for n, c := range r.Conditions {
 		p.Conditions[n].Model = zScored(c.Regressor, make([]bool, len(c.Regressor)))

@@ -38,9 +38,11 @@ func notesOf(c *result.Components) ReportNotes {
 	}
 	n.Table = Sentences(when(c.Classifier != nil, "The doubtful labels come first."),
 		"Click a row or use the arrow keys. Click a heading to sort.",
-		when(c.HasStability(), "Stability is how well a map returns from disjoint halves of the volumes: noise scores near 0."))
-	n.Evidence = when(c.Given(), "These maps were given. Given maps come back from any data, even from noise, so their "+
-		"return is no evidence of a network: they describe, and do not test. Only a design can make one signal.")
+		when(c.HasStability(), "Stability is how well a map returns from disjoint halves of the volumes: "+
+			"noise scores near 0."))
+	n.Evidence = when(c.Given(), "These maps were given. Given maps come back from any data, even from "+
+		"noise, so their return is no evidence of a network: they describe, and do not test. Only a "+
+		"design can make one signal.")
 	return n
 }
 
@@ -55,14 +57,17 @@ func (n *ReportNotes) addRun(r *result.Run) {
 	n.Effects = "All conditions are fitted together, cleaned as the data were. Rest is the baseline."
 	n.Solver = Sentences(fmt.Sprintf("Sparsity of the maps %.3f; RMSE %.3f.", f.Sparsity, f.RMSE),
 		when(f.Penalty > 0, fmt.Sprintf("The ℓ1 penalty is %.3g and the negentropy %.3g.", f.Penalty, f.Negentropy)),
-		when(f.Penalty > 100*f.Negentropy, "At this α sparsity decides the components, and independence plays no part."))
+		when(f.Penalty > 100*f.Negentropy, "At this α sparsity decides the components, and independence "+
+			"plays no part."))
 	motion := "Give --motion for the framewise displacement."
 	if m := r.Motion; m != nil {
-		motion = fmt.Sprintf("%s was read as %s; the mean displacement is %.2f mm.", m.File, confounds.DescribeFormat(m.Format), m.MeanFD)
+		motion = fmt.Sprintf("%s was read as %s; the mean displacement is %.2f mm.", m.File,
+			confounds.DescribeFormat(m.Format), m.MeanFD)
 	}
 	n.Quality = "DVARS and the carpet are of the data without drifts and confounds. " + motion
 	if t := r.Timing; t != nil {
-		n.Timing = fmt.Sprintf("%s follows the design best at a shift of %s s. %s", result.Name(t.Component), Decimal(t.Shift, 1),
+		n.Timing = fmt.Sprintf("%s follows the design best at a shift of %s s. %s", result.Name(t.Component),
+			Decimal(t.Shift, 1),
 			cmp.Or(when(t.Clear, "That is clearly not zero: check for dropped volumes and the slice timing."),
 				"That is within chance, or the 2 s by which haemodynamic delays differ."))
 	}
@@ -73,27 +78,31 @@ func (n *ReportNotes) addGroup(g *result.Group) {
 	n.Effects = "The mean of each subject's β, tested across subjects."
 	n.Solver = "Each run's own maps and time courses are under runs/."
 	if d := g.MotionDependence; d != nil {
-		n.Motion = fmt.Sprintf("QC-FC: across %d subjects, the connections' median |r| with mean_fd is %.2f, "+
-			"where chance gives %.2f (Ciric et al. 2017). More than that is motion that cleaning has left.",
+		n.Motion = fmt.Sprintf("QC-FC: across %d subjects, the connections' median |r| with mean_fd is "+
+			"%.2f, where chance gives %.2f (Ciric et al. 2017). More than that is motion that cleaning has "+
+			"left.",
 			d.People, d.MedianR, d.Chance)
 	}
 	switch {
 	case g.Given():
 	case math.IsNaN(listed(g.Reproducibility)(0)):
-		n.Evidence = "With fewer than six subjects, reproducibility cannot be measured, and only a design can make a component signal."
+		n.Evidence = "With fewer than six subjects, reproducibility cannot be measured, and only a design " +
+			"can make a component signal."
 	default:
-		n.Evidence = "Reproducibility is the |r| between a component's versions in two halves of the subjects, as the mean " +
-			"of five splits. Under 0.4 it did not replicate, however significant its map looks: ICA carves blobs out of " +
-			"smooth noise. A high value proves less, since in a small mask or under heavy smoothing the smoothness itself replicates."
+		n.Evidence = "Reproducibility is the |r| between a component's versions in two halves of the " +
+			"subjects, as the mean of five splits. Under 0.4 it did not replicate, however significant its " +
+			"map looks: ICA carves blobs out of smooth noise. A high value proves less, since in a small " +
+			"mask or under heavy smoothing the smoothness itself replicates."
 	}
 }
 
 const (
 	peoplesLabels = "the labels that Liu et al. (2019) gave by hand at one scanner (OpenNeuro ds001769)"
 
-	ruleNote = "A rule made these labels from each component's features. Only its signs of fast and of spiky time courses " +
-		"have been checked against people's labels: " + peoplesLabels + ". Its signs in the maps and the motion, and so " +
-		"its labels, have not been validated against people's. Check them before you use them."
+	ruleNote = "A rule made these labels from each component's features. Only its signs of fast and of " +
+		"spiky time courses have been checked against people's labels: " + peoplesLabels +
+		". Its signs in the maps and the motion, and so its labels, have not been validated against " +
+		"people's. Check them before you use them."
 )
 
 func classifierNote(c *result.Classifier) string {
@@ -101,8 +110,9 @@ func classifierNote(c *result.Classifier) string {
 	if c.HeldOut != nil {
 		heldOut = "With each of them held out, it " + c.HeldOut.Phrase() + "."
 	}
-	return fmt.Sprintf("The doubtful components come first: check those. The classifier %s (SHA-256 %.12s) calls a probability "+
-		"above %.3f noise. It learnt from %d labelled runs of %d people. %s The method has been validated against people's "+
-		"labels only for the features in time: on %s. The features of the maps, the motion and DVARS have not.",
+	return fmt.Sprintf("The doubtful components come first: check those. The classifier %s (SHA-256 "+
+		"%.12s) calls a probability above %.3f noise. It learnt from %d labelled runs of %d people. %s "+
+		"The method has been validated against people's labels only for the features in time: on %s. "+
+		"The features of the maps, the motion and DVARS have not.",
 		c.File, c.SHA256, c.Cut, c.Runs, c.People, heldOut, peoplesLabels)
 }

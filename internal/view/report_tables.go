@@ -29,10 +29,12 @@ func componentTable(sets []Components, g *result.Group) Table {
 	t.numbers("var.", "variance explained", percent, func(i int) float64 { return fits[i].VarianceExplained })
 	for n, set := range sets {
 		maps, only := set.Maps.Each, fmt.Sprint("maps ", n)
-		t.numbers(c.Space.Noun().Many, "past the threshold", whole, func(i int) float64 { return float64(maps[i].Voxels) }).Only = only
+		t.numbers(c.Space.Noun().Many, "past the threshold", whole,
+			func(i int) float64 { return float64(maps[i].Voxels) }).Only = only
 		t.numbers("peak", "z of the largest size", places(1), func(i int) float64 { return maps[i].Peak.Z }).Only = only
 	}
-	t.numbers("stab.", "stability over restarts, from 0 to 1", places(2), func(i int) float64 { return fits[i].Stability })
+	t.numbers("stab.", "stability over restarts, from 0 to 1", places(2),
+		func(i int) float64 { return fits[i].Stability })
 	t.numbers("repr.", "reproducibility between halves of the subjects", places(2), listed(g.Reproducibility))
 	t.numbers("noise", "the classifier's probability", places(2), listed(c.NoiseProbability))
 	return t
@@ -58,10 +60,18 @@ func effectTable(effects []firstlevel.Effect, i int) *Table {
 
 // runTable has a group's runs, the outliers first.
 func runTable(g *result.Group) Table {
-	outliers := slices.DeleteFunc(slices.Clone(g.Members), func(m result.Member) bool { return m.Outlier == "" })
-	runs := append(outliers, slices.DeleteFunc(slices.Clone(g.Members), func(m result.Member) bool { return m.Outlier != "" })...)
+	var outliers, others []result.Member
+	for _, m := range g.Members {
+		if m.Outlier != "" {
+			outliers = append(outliers, m)
+		} else {
+			others = append(others, m)
+		}
+	}
+	runs := slices.Concat(outliers, others)
 	t := Table{Title: "Runs", Rows: len(runs)}
-	t.Note = fmt.Sprintf("%s of %d %s out by motion, coverage or likeness to the group%s. Click a heading to sort, or a run to open it.",
+	t.Note = fmt.Sprintf("%s of %d %s out by motion, coverage or likeness to the group%s. "+
+		"Click a heading to sort, or a run to open it.",
 		cmp.Or(when(len(outliers) == 0, "None"), fmt.Sprint(len(outliers))), len(runs),
 		"stand"+when(len(outliers) < 2, "s"), when(len(outliers) > 0, "; those come first"))
 	t.words("run", func(n int) string { return runs[n].ID }).Links = collect(len(runs), func(n int) string {
@@ -73,7 +83,8 @@ func runTable(g *result.Group) Table {
 		func(n int) float64 { return runs[n].Coverage }).Rising = true
 	t.numbers("similarity", "the mean r of its maps with the group's", places(2),
 		func(n int) float64 { return runs[n].Similarity }).Rising = true
-	t.words("outlier", func(n int) string { return runs[n].Outlier }).style("alert", func(n int) bool { return n < len(outliers) })
+	t.words("outlier", func(n int) string { return runs[n].Outlier }).
+		style("alert", func(n int) bool { return n < len(outliers) })
 	return t
 }
 
@@ -99,7 +110,8 @@ func (c Components) Details(i int, scene *Scene) (d MapDetails) {
 	d.Clusters.numbers("peak z", "", places(1), func(n int) float64 { return m.Clusters[n].Peak.Z })
 	d.Clusters.clusterColumns(scene.Layout, func(n int) *result.Cluster { return &m.Clusters[n] })
 	d.Peaks = collect(d.Clusters.Rows, func(n int) Numbers { return m.Clusters[n].Peak.MM[:] })
-	listing := fmt.Sprintf("%s%s at %s, as in clusters%s.tsv.", when(len(m.Clusters) > most, fmt.Sprintf("The largest %d of ", most)),
+	listing := fmt.Sprintf("%s%s at %s, as in clusters%s.tsv.",
+		when(len(m.Clusters) > most, fmt.Sprintf("The largest %d of ", most)),
 		whole(float64(len(m.Clusters))), rule, when(c.Significant(), "_sig"))
 	d.Clusters.Note = Sentences(cmp.Or(when(m.Clusters == nil, "None at "+rule+"."), listing),
 		when(m.Clusters != nil && scene.Placed(), "Click one to go to its peak."),

@@ -154,6 +154,7 @@ func TestAGroupsReportOfRegions(t *testing.T) {
 	g.Space, g.Fit.TimeCourses, g.Fit.Maps = regions(t), nil, Matrix(mat.NewDense(3, 2, []float64{0, 1, 0, 1, 0, 9}))
 	g.Z, g.Stat = result.ZScored(g.Space, g.Fit.Maps, 1, nil), nil
 	g.Connectivity = &connectome.Connectivity{R: []float64{-0.42}, PartialR: []float64{0.1}}
+	g.Verdicts = []artefact.Verdict{{Reason: "has next to no significant voxels"}, {}}
 	g.Members = []result.Member{
 		{ID: "a", Folder: "runs/a #1", MeanFD: math.NaN(), Coverage: 1, Similarity: 0.8, Correlations: g.Correlations[:1]},
 		{ID: "b", Folder: "runs/b", MeanFD: math.NaN(), Coverage: 1, Similarity: 0.2, Outlier: "is unlike"},

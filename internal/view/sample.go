@@ -157,7 +157,8 @@ func (s *Sample) Described() string {
 		", not adjusted for other terms; "
 	switch {
 	case s.Along != "" && s.within:
-		return dots + "thin lines join a subject's visits, and each thick one has the least-squares slope within subjects."
+		return dots + "thin lines join a subject's visits, " +
+			"and each thick one has the least-squares slope within subjects."
 	case s.Along != "":
 		return dots + "each line is a least-squares fit to them, with its" + interval
 	case s.OverVisits:

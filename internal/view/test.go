@@ -69,7 +69,8 @@ func (t Test) described() string {
 	r := t.Of
 	who := prose.Count(r.People, "subject") + when(r.Rows > r.People, fmt.Sprintf(" with %d visits in all", r.Rows))
 	difference := when(r.Difference != "", "each one's difference "+r.Difference)
-	return fmt.Sprintf("%s (%s)", t.Spoken(), Joined("; ", who, difference, when(r.Model != "", "model "+r.Model), t.Shuffled()))
+	return fmt.Sprintf("%s (%s)", t.Spoken(),
+		Joined("; ", who, difference, when(r.Model != "", "model "+r.Model), t.Shuffled()))
 }
 
 // caveats are what else may be behind the findings.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -69,7 +68,8 @@ type Listing struct {
 // OfTests needs a new result, which has its values and its design.
 func OfTests(r *result.Tests) *TestsReport {
 	const mostValues, perChart = 400_000, 50 // numbers in a page, and in a chart beside its dots
-	p := &TestsReport{Facts: []string{r.Design.Size(), prose.Count(len(r.Selected), "component")}, Columns: r.Design.Columns}
+	p := &TestsReport{Facts: []string{r.Design.Size(), prose.Count(len(r.Selected), "component")},
+		Columns: r.Design.Columns}
 	if r.Space != nil {
 		p.Facts = append(p.Facts, r.Space.Domain.Count(r.Space.Len()))
 	}
@@ -93,13 +93,16 @@ func OfTests(r *result.Tests) *TestsReport {
 // report keeps the charts of the clusters that it lists, and of that many findings.
 func (t Test) report(ranked []Finding, charts int) *TestReport {
 	p := &TestReport{Test: t, Title: t.Name, Subjects: t.Sample(), Entries: []Entry{}, MapKey: t.Above}
-	p.Note = Joined("; ", cmp.Or(when(t.IsF(), "An F test"), "Positive: "+t.Above), when(t.Of.Design.Visits != nil, t.Level()),
-		fmt.Sprint(t.Freedom, " degrees of freedom"), t.Shuffled()+when(len(t.Ways) > 1, ", and each p is the larger of the two")) + "."
+	p.Note = Joined("; ", cmp.Or(when(t.IsF(), "An F test"), "Positive: "+t.Above),
+		when(t.Of.Design.Visits != nil, t.Level()),
+		fmt.Sprint(t.Freedom, " degrees of freedom"),
+		t.Shuffled()+when(len(t.Ways) > 1, ", and each p is the larger of the two")) + "."
 	p.ChartNote = Sentences(p.Subjects.Described(), t.familyCaveat())
 	p.Listings = t.listings(ranked)
 	for n, f := range ranked {
 		e := Entry{Measure: f.Measure, Components: []int{f.A}}
-		e.Words = fmt.Sprintf("%s: %s, %s", Joined(", ", f.Title, t.measure(f.Measure).Words), t.Direction(f.Statistic), f.Verdict)
+		e.Words = fmt.Sprintf("%s: %s, %s", Joined(", ", f.Title, t.measure(f.Measure).Words),
+			t.Direction(f.Statistic), f.Verdict)
 		if f.B >= 0 {
 			e.Components = append(e.Components, f.B)
 		}
@@ -149,7 +152,8 @@ func (t Test) listings(ranked []Finding) [2]Listing {
 		t.verdictColumns(&clusters.Table, cluster)
 		clusters.clusterColumns(t.Of.Space.Domain.Layout(), func(n int) *result.Cluster { return cluster(n).Cluster })
 		clusters.Note = Sentences(
-			when(len(t.Clusters) > mostClusters, fmt.Sprintf("The strongest %d of %s.", mostClusters, whole(float64(len(t.Clusters))))),
+			when(len(t.Clusters) > mostClusters,
+				fmt.Sprintf("The strongest %d of %s.", mostClusters, whole(float64(len(t.Clusters))))),
 			"Click a "+t.clusterNoun()+" to see it and the subjects' values.",
 			when(t.Enhanced, "TFCE shows that something differs within a cluster, not that each of its "+t.Of.Space.Noun().Many+" does."))
 	}
@@ -159,83 +163,17 @@ func (t Test) listings(ranked []Finding) [2]Listing {
 	others.words("estimate [95%]", func(n int) string { return other(n).estimated("%s [%s, %s]") }).Keys =
 		collect(others.Rows, func(n int) float64 { return other(n).Value })
 	t.verdictColumns(&others.Table, other)
-	others.Note = "All are in tests.tsv. The estimates of correlations are in Fisher's z, and their intervals are not corrected."
+	others.Note = "All are in tests.tsv. The estimates of correlations are in Fisher's z, " +
+		"and their intervals are not corrected."
 	return [2]Listing{clusters, others}
 }
 
 func (t Test) verdictColumns(table *Table, of func(row int) Finding) {
 	table.words("direction", func(n int) string { return t.Direction(of(n).Statistic) })
 	table.numbers(t.Letter(), "", places(2), func(n int) float64 { return of(n).Statistic })
-	table.chances("p", "familywise", func(n int) float64 { return of(n).Corrected }).style("strong", func(n int) bool { return of(n).Passed() })
+	table.chances("p", "familywise", func(n int) float64 { return of(n).Corrected }).
+		style("strong", func(n int) bool { return of(n).Passed() })
 	table.chances("q", "false discovery rate", func(n int) float64 { return of(n).Q })
-}
-
-// summarise makes the overview.
-func (p *TestsReport) summarise(rankings [][]Finding) {
-	var all []Outcome
-	for n, ranked := range rankings {
-		for _, o := range p.Tests[n].Outcomes(ranked) {
-			all, p.Leads = append(all, o), append(p.Leads, Lead{n, o.finding})
-		}
-	}
-	t := &p.Overview
-	t.Rows = len(all)
-	test := func(row int) Test { return p.Tests[p.Leads[row].Test].Test }
-	t.words("test", func(n int) string { return test(n).Name })
-	t.words("tested", func(n int) string { return when(test(n).Of.Design.Visits != nil, test(n).Level()) })
-	t.words("measure", func(n int) string { return all[n].Measure.Words })
-	t.words("passed", func(n int) string { return Capital(all[n].Passed) }).style("strong", func(n int) bool { return all[n].Strongest != "" })
-	t.chances("smallest p", "", func(n int) float64 { return test(n).SmallestP[all[n].Measure.Name] })
-	t.chances("p_any", "whether the measure differs at all", func(n int) float64 { return test(n).PAny[all[n].Measure.Name] })
-	t.numbers(fmt.Sprint("q < ", result.Alpha), "how many pass the false discovery rate", whole, func(n int) float64 { return all[n].Discoveries })
-	t.words("strongest", func(n int) string { return all[n].Strongest })
-}
-
-// Outcome is what a test found in one measure.
-type Outcome struct {
-	Measure     measure.Measure
-	Passed      string  // how much did, in words
-	Discoveries float64 // how many passed the false discovery rate; NaN for maps
-	Strongest   string  // of what passed, with its direction; else empty
-	finding     int     // the strongest of all, or -1
-}
-
-// Outcomes has one for each tested measure. It takes the test's Ranked.
-func (t Test) Outcomes(ranked []Finding) (all []Outcome) {
-	for _, m := range measure.All {
-		if _, tested := t.SmallestP[m.Name]; !tested {
-			continue
-		}
-		o, passed := Outcome{Measure: m, Passed: "nothing passed"}, 0
-		o.finding = slices.IndexFunc(ranked, func(f Finding) bool { return f.Measure == m.Name })
-		for _, f := range ranked {
-			if f.Measure == m.Name && f.Passed() {
-				passed++
-			}
-			if f.Measure == m.Name && f.Discovered() {
-				o.Discoveries++
-			}
-		}
-		count := fmt.Sprint(passed, " passed")
-		if m.Name == measure.Maps {
-			o.Discoveries, count = math.NaN(), prose.Count(passed, t.clusterNoun())
-		}
-		if passed > 0 {
-			best := ranked[o.finding]
-			o.Passed, o.Strongest = count, t.about(best.Finding)+": "+t.Direction(best.Statistic)
-		}
-		all = append(all, o)
-	}
-	return all
-}
-
-// about names a finding in a line of text, as the terminal has it.
-func (t Test) about(f *result.Finding) string {
-	name := func(i int) string { return strings.TrimSuffix(result.Name(i)+" ("+t.Of.NetworkOf(i)+")", " ()") }
-	if f.B >= 0 {
-		return name(f.A) + " with " + name(f.B)
-	}
-	return Joined(" in ", name(f.A), f.Condition)
 }
 
 func leftOutTable(r *result.Tests) Table {

@@ -156,7 +156,8 @@ func (t Test) Values(findings []Finding, passed int, o Options) *Values {
 	case passed > len(findings):
 		which = fmt.Sprintf("the %d strongest of %s", len(findings), which)
 	}
-	which += when(o.Measures != nil || len(o.Selected) < len(t.Of.Selected), ", among the selected components and measures")
+	which += when(o.Measures != nil || len(o.Selected) < len(t.Of.Selected), ", among the selected "+
+		"components and measures")
 	v.Caption = Sentences(
 		fmt.Sprintf("The subjects' values in the test of %s, at %s.", t.described(), which),
 		v.Described(),

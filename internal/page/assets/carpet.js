@@ -15,7 +15,7 @@ async function drawQuality(quality, {step, time}) {
   levels.forEach((level, i) => pixels.data.set([level, level, level, 255], 4 * i));
   const canvas = html("canvas", {width: columns, height: quality.rows});
   canvas.getContext("2d").putImageData(pixels, 0, 0);
-  const chart = new Chart($("carpet"), 260, x, {domain: [0, 1], label: `${data.scene.plural}, in the order of the file`, ticks: []});
+  const chart = new Chart($("carpet"), 260, x, {domain: [0, 1], label: `${data.scene.plural}, in the file's order`, ticks: []});
   chart.add("image", {href: canvas.toDataURL(), x: chart.x(0), y: chart.top, width: chart.x(n * step) - chart.x(0), height: chart.bottom - chart.top,
     preserveAspectRatio: "none", style: "image-rendering:pixelated"});
 }

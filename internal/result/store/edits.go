@@ -81,7 +81,8 @@ func LabelsIn(dir string, log *logs.Log) string {
 	for _, earlier := range edits[1:] {
 		if !sameLabels(earlier.path, edits[0].path, s.Components) {
 			log.Warnf(
-				"%s: is passed over for %s, which was saved later and has other labels; delete the one that is out of date",
+				"%s: is passed over for %s, which was saved later and has other labels; "+
+					"delete the one that is out of date",
 				earlier.path, edits[0].path)
 		}
 	}
@@ -104,7 +105,8 @@ func EditIn(dir string) (text []byte, id string) {
 }
 
 func editError(file string) error {
-	return fmt.Errorf("%s: has your edits, which are for other components than the new result's; move or delete it, or give another --out", file)
+	return fmt.Errorf("%s: has your edits, which are for other components than the new result's; "+
+		"move or delete it, or give another --out", file)
 }
 
 // checkEdits makes sure that no edited labels anywhere in the earlier result are missing from the new one. They
@@ -127,7 +129,8 @@ func checkEdits(earlier, staged string) error {
 			case n == 0:
 				return editError(edit.path)
 			case edit.path == filepath.Join(earlier, name):
-				return fmt.Errorf("%s: has your edits, and would be replaced by those of %s; delete the one that is out of date",
+				return fmt.Errorf("%s: has your edits, and would be replaced by those of %s; "+
+					"delete the one that is out of date",
 					edit.path, edits[0].path)
 			}
 		}

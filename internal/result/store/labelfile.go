@@ -73,7 +73,8 @@ func readLabelFile(c *result.Components, dir, file string, own bool, log *logs.L
 		return nil, fmt.Errorf("%s: labels the components of another result than %s; %w", file, dir, ErrRelabel)
 	}
 	if id == "" && f.Listed > 0 && f.Listed == f.Last && f.Last < c.Len() { // a whole file of fewer components
-		return nil, fmt.Errorf("%s: labels %d components, and %s has %d; give the labels of this result, with a line for each", file, f.Listed, dir, c.Len())
+		return nil, fmt.Errorf("%s: labels %d components, and %s has %d; "+
+			"give the labels of this result, with a line for each", file, f.Listed, dir, c.Len())
 	}
 	return f, nil
 }
@@ -108,7 +109,8 @@ func (s *Summary) checkAge(dir, file string, log *logs.Log) error {
 		return err
 	}
 	if s.Labels != nil && !s.Labels.Since.IsZero() {
-		return fmt.Errorf("%s: was saved before the present components of %s were made, so it labels earlier ones; %w", file, dir, ErrRelabel)
+		return fmt.Errorf("%s: was saved before the present components of %s were made, "+
+			"so it labels earlier ones; %w", file, dir, ErrRelabel)
 	}
 	// The folder's own date is also that of a copy.
 	log.Warnf("%s: is older than %s; check that it labels these components", file, dir)

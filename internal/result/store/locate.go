@@ -40,7 +40,8 @@ func Places(p *result.Provenance, input string) []string {
 		places = append(places, then)
 	}
 	places = append(places, input)
-	for at := dir; !filepath.IsAbs(input) && at != filepath.Dir(at); at = filepath.Dir(at) { // the call was likely made above its result
+	// The call was likely made above its result.
+	for at := dir; !filepath.IsAbs(input) && at != filepath.Dir(at); at = filepath.Dir(at) {
 		places = append(places, filepath.Join(filepath.Dir(at), input))
 	}
 	return append(places, filepath.Join(filepath.Dir(dir), filepath.Base(input)))

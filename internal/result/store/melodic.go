@@ -41,7 +41,8 @@ func (w melodic) write() error {
 		if i == 0 {
 			return w.writeWhole(m, files, "melodic_IC")
 		}
-		return w.Space.Write(w.ctx, w.path("stats"), cutImage(m, files, fmt.Sprint("thresh_zstat", i), nil), func(_ int, dst []float32) { m.Thresholded(i-1, dst) })
+		return w.Space.Write(w.ctx, w.path("stats"), cutImage(m, files, fmt.Sprint("thresh_zstat", i), nil),
+			func(_ int, dst []float32) { m.Thresholded(i-1, dst) })
 	})
 	if err != nil {
 		return err
@@ -138,7 +139,8 @@ func (w writer) dualRegressionFiles() (tasks []func() error) {
 		})
 	}
 	for i := range g.Len() {
-		image := space.Image{Stem: fmt.Sprintf("%s%04d", stage2Stem, i), Description: "each run's map of " + result.Name(i), Names: ids}
+		image := space.Image{Stem: fmt.Sprintf("%s%04d", stage2Stem, i),
+			Description: "each run's map of " + result.Name(i), Names: ids}
 		tasks = append(tasks, func() error {
 			var unread error
 			err := g.Space.Write(w.ctx, w.dir, image, func(member int, dst []float32) {
@@ -165,12 +167,17 @@ func (w melodic) writeData(earlier string) error {
 		return nil
 	}
 	if run := w.linkable; run != "" && w.Source != nil {
-		if target, err := filepath.Rel(inputs.Resolved(w.Source.Folder), inputs.Resolved(run)); err == nil && os.Symlink(target, w.path(dataStem+run[strings.LastIndex(run, ".nii"):])) == nil {
+		target, err := filepath.Rel(inputs.Resolved(w.Source.Folder), inputs.Resolved(run))
+		if err == nil {
+			err = os.Symlink(target, w.path(dataStem+run[strings.LastIndex(run, ".nii"):]))
+		}
+		if err == nil {
 			return nil
 		}
 	}
 	h := nifti.Header{
-		Grid: nifti.Grid{Shape: [3]int{1, 1, 1}, Spacing: [3]float64{1, 1, 1}, Qfac: 1}, Volumes: w.Volumes, TimeStep: w.TR, TimeUnit: "s", Datatype: nifti.Uint8,
+		Grid: nifti.Grid{Shape: [3]int{1, 1, 1}, Spacing: [3]float64{1, 1, 1}, Qfac: 1}, Volumes: w.Volumes,
+		TimeStep: w.TR, TimeUnit: "s", Datatype: nifti.Uint8,
 		Description: "fmrica: no data, only the TR for FSLeyes",
 	}
 	return nifti.Write(w.path(dataStem+".nii.gz"), h, func(int, []float32) error { return nil })

@@ -23,7 +23,8 @@ type Common[I, S any] struct {
 
 // NewCommon makes sure that the lists are not null in JSON.
 func NewCommon[I, S any](command string, inputs I, settings S, warnings []string, timings map[string]float64) *Common[I, S] {
-	c := &Common[I, S]{Command: command, Inputs: inputs, Settings: settings, Warnings: append([]string{}, warnings...), Timings: map[string]float64{}}
+	c := &Common[I, S]{Command: command, Inputs: inputs, Settings: settings,
+		Warnings: append([]string{}, warnings...), Timings: map[string]float64{}}
 	maps.Copy(c.Timings, timings)
 	return c
 }

@@ -87,7 +87,8 @@ func (s testSummary) test() *result.Test {
 		Factors: s.Factors, AlongName: s.Along,
 	}
 	for _, own := range s.Ways {
-		way := formula.Way{Flip: own.Shuffle == formula.Flip, Count: own.Count, Exhaustive: own.Exhaustive, Blocks: own.Blocks}
+		way := formula.Way{Flip: own.Shuffle == formula.Flip, Count: own.Count, Exhaustive: own.Exhaustive,
+			Blocks: own.Blocks}
 		if own.Blocks != "" {
 			way.Groups = []int{} // that there are some is all that is kept
 		}

@@ -62,7 +62,8 @@ func WriteRun(ctx context.Context, to folder.Destination, r *result.Run, page fu
 		tasks = append(w.illustrations(func() ([]byte, error) { return page(r) }), tasks...)
 	}
 	if r.Settings.Melodic && !r.Brief() {
-		m := melodic{writer: w, courses: r.Fit.TimeCourses, unit: r.Unit, linkable: r.Linkable, forViewers: r.ForViewers}
+		m := melodic{writer: w, courses: r.Fit.TimeCourses, unit: r.Unit, linkable: r.Linkable,
+			forViewers: r.ForViewers}
 		tasks = append(tasks, m.write)
 	}
 	return w.commit(tasks)
@@ -86,7 +87,8 @@ func WriteGroup(ctx context.Context, to folder.Destination, g *result.Group, pag
 
 // essentials returns the tasks that write what no result is without.
 func (w writer) essentials() []func() error {
-	raw := space.Image{Stem: rawStem, Description: "raw maps: cleaned data = maps x time courses", Names: result.Names(w.Len())}
+	raw := space.Image{Stem: rawStem, Description: "raw maps: cleaned data = maps x time courses",
+		Names: result.Names(w.Len())}
 	if w.Settings.SubjectMaps == result.Guided || w.Given() && w.Fit.TimeCourses == nil {
 		raw.Description = "raw maps"
 	}
@@ -113,7 +115,8 @@ func (w writer) illustrations(page func() ([]byte, error)) []func() error {
 	mean := func() error {
 		return space.WriteFrame(w.Space.Domain, w.dir, space.Image{Stem: meanStem, Description: "mean image"}, w.Mean)
 	}
-	return slices.Concat(pageTask(w.dir, w.Settings, page), w.mapTasks(w.Stat, statFiles), w.mapTasks(w.Z, zFiles), []func() error{mean})
+	return slices.Concat(pageTask(w.dir, w.Settings, page), w.mapTasks(w.Stat, statFiles),
+		w.mapTasks(w.Z, zFiles), []func() error{mean})
 }
 
 // pageTask is the task that writes the page, unless the settings ask for none.
@@ -162,11 +165,13 @@ func (w writer) mapTasks(m *result.Maps, files mapFiles) []func() error {
 }
 
 func (w writer) writeWhole(m *result.Maps, files mapFiles, stem string) error {
-	return w.Space.Write(w.ctx, w.dir, space.Image{Stem: stem, Description: files.meaning, Names: result.Names(w.Len()), ZRange: displayRange(m)}, m.Fill)
+	return w.Space.Write(w.ctx, w.dir, space.Image{Stem: stem, Description: files.meaning,
+		Names: result.Names(w.Len()), ZRange: displayRange(m)}, m.Fill)
 }
 
 func cutImage(m *result.Maps, files mapFiles, stem string, names []string) space.Image {
-	return space.Image{Stem: stem, Description: files.meaning + ", " + m.Rule.Phrase(), Names: names, ZRange: displayRange(m)}
+	return space.Image{Stem: stem, Description: files.meaning + ", " + m.Rule.Phrase(), Names: names,
+		ZRange: displayRange(m)}
 }
 
 // displayRange is the largest peak, but one extreme voxel should not wash out every map.

@@ -48,12 +48,12 @@ func (f fit) judge(log *logs.Log) error {
 // inside is the share of a volume's support that lies in the mask. What lies
 // past the image counts only if the image is large enough to have held it.
 func (f fit) inside() float64 {
-	source, volume := f.template.parts[0].series.Domain().(*space.Grid)
-	target, onVolume := f.space.Domain.(*space.Grid)
-	if !volume || !onVolume {
+	from, to := f.template.parts[0].layout(), f.space.Domain.Layout()
+	if !from.Volume || !to.Volume {
 		return 1
 	}
-	run := newLookup(target.Grid, f.space.Rows())
+	source, target := from.Grid, to.Grid
+	run := newLookup(target, f.space.Rows())
 	toRun := space.Compose(run.toIndex, source.Affine())
 	var places [][3]float64
 	low, high := [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}, [3]float64{math.Inf(-1), math.Inf(-1), math.Inf(-1)}

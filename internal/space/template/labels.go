@@ -59,13 +59,13 @@ func (p *part) isGraded(values []float32, labels []int, table *names.Table) bool
 		leastOnward  = 0.45 // it is 1/3 for labels in any order, and 0.54 to 0.72 for real networks
 		mostAtRim    = 0.7  // it is 0.86 or more in real atlases, and up to 0.52 for real networks
 	)
-	grid, isVolume := p.series.Domain().(*space.Grid)
+	grid := p.layout().Grid
 	switch {
 	case len(labels) < fewestGrades || p.series.Header().Labels != nil:
 		return false
 	case table != nil:
 		return len(table.Names) == 1
-	case !isVolume:
+	case !p.layout().Volume:
 		return false
 	}
 	return onwardShare(grid.Shape, values) > leastOnward && rimRatio(grid.Shape, values, float64(labels[0])) < mostAtRim

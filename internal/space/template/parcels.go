@@ -37,17 +37,16 @@ func UseParcels(ctx context.Context, d space.Domain, named string, log *logs.Log
 	if names == nil {
 		return nil, fmt.Errorf("%s: is for a table of regions, and an image has its own places; drop --parcels", source.Path)
 	}
-	g := d.(*space.Grayordinates)
 	lastPlacing.Lock()
 	defer lastPlacing.Unlock()
 	p := lastPlacing.placing
 	if p == nil || p.key != keyOf(named, names, p.files) {
-		if p, err = place(ctx, source, g); err != nil {
+		if p, err = place(ctx, source, d); err != nil {
 			return nil, err
 		}
 		p.key, lastPlacing.placing = keyOf(named, names, p.files), p
 	}
-	g.Place(p.axis)
+	space.Place(d, p.axis)
 	log.Add(p.warnings...)
 	return p.files, nil
 }
@@ -62,7 +61,7 @@ func keyOf(named string, regionNames, files []string) string {
 	return key
 }
 
-func place(ctx context.Context, source Source, table *space.Grayordinates) (*placing, error) {
+func place(ctx context.Context, source Source, table space.Domain) (*placing, error) {
 	source.Labels = true
 	atlas, err := Open(ctx, []Source{source})
 	if err != nil {
@@ -89,11 +88,11 @@ func place(ctx context.Context, source Source, table *space.Grayordinates) (*pla
 	if err := space.CheckRoom(own.series, machine.Bytes(placeBytes*len(own.regions))); err != nil {
 		return nil, err
 	}
-	p := &placing{files: atlas.Files, axis: &cifti.Axis{Rows: table.Rows, Parcels: true, Parts: table.Parts}}
+	p := &placing{files: atlas.Files, axis: &cifti.Axis{Rows: table.Len(), Parcels: true, Parts: table.Layout().Parts}}
 	addPlaces(p.axis, own.series.Domain(), func(position int32) int32 { return rowOf[own.regions[position]] - 1 })
 	if lacking > 0 {
 		p.warnings = []string{fmt.Sprintf("%s: lacks %d of the table's %d regions, which are not drawn and are 0 in every template",
-			source.Path, lacking, table.Rows)}
+			source.Path, lacking, table.Len())}
 	}
 	return p, nil
 }
@@ -105,15 +104,11 @@ func addPlaces(axis *cifti.Axis, d space.Domain, rowAt func(position int32) int3
 			axis.Voxels = append(axis.Voxels, cifti.Voxel{Position: voxel, Row: row})
 		}
 	}
-	if grid, ok := d.(*space.Grid); ok {
-		axis.Grid = grid.Grid
-		for voxel := range int32(grid.Len()) {
-			addVoxel(voxel, voxel)
-		}
-		return
-	}
-	g := d.(*space.Grayordinates)
+	g := d.Layout()
 	axis.Grid = g.Grid
+	for voxel := int32(0); g.Volume && int(voxel) < d.Len(); voxel++ {
+		addVoxel(voxel, voxel)
+	}
 	for _, v := range g.Voxels {
 		addVoxel(v.Position, v.Row)
 	}

@@ -34,17 +34,17 @@ func (t *set) sheets(d space.Domain) ([]sheet, error) {
 	if space.Unplaced(d) {
 		return nil, fmt.Errorf("%s: is an image, and a table's regions have no places without their atlas; give that with --parcels", t.path())
 	}
-	if grid, ok := d.(*space.Grid); ok {
-		if _, volume := t.parts[0].series.Domain().(*space.Grid); !volume || len(t.parts) > 1 {
+	g := d.Layout()
+	if g.Volume {
+		if !t.parts[0].layout().Volume || len(t.parts) > 1 {
 			return nil, fmt.Errorf("%s: the run is a volume, which takes a template in one NIfTI volume, and none on a surface", t.parts[len(t.parts)-1].path)
 		}
-		voxels, err := t.voxelSheet(grid.Grid, nil)
+		voxels, err := t.voxelSheet(g.Grid, nil)
 		return []sheet{voxels}, err
 	}
-	g := d.(*space.Grayordinates)
 	var all []sheet
 	for i := range g.Surfaces {
-		vertices, err := t.vertexSheet(g, i)
+		vertices, err := t.vertexSheet(d, i)
 		if err != nil {
 			return nil, err
 		}
@@ -64,17 +64,7 @@ func (t *set) sheets(d space.Domain) ([]sheet, error) {
 	return all, nil
 }
 
-// volume returns a file's voxels, if it has any.
-func (p *part) volume() (grid nifti.Grid, positions []int32, ok bool) {
-	if g, is := p.series.Domain().(*space.Grid); is {
-		return g.Grid, nil, true
-	}
-	if g := p.series.Domain().(*space.Grayordinates); g.Voxels != nil {
-		return g.Grid, g.VoxelRows(), true
-	}
-	return grid, nil, false
-}
-
+func (p *part) layout() space.Layout { return p.series.Domain().Layout() }
 func errUnoriented(path string) error {
 	return fmt.Errorf("%s: is on another grid than the run, and one of their headers gives no orientation, so left and right are unknown; "+
 		"mend that header, or resample it onto the run's grid", path)
@@ -82,25 +72,23 @@ func errUnoriented(path string) error {
 
 func (t *set) voxelSheet(target nifti.Grid, positions []int32) (sheet, error) {
 	for n, p := range t.parts {
-		grid, own, ok := p.volume()
-		if !ok {
+		own := p.layout()
+		if !own.Volume && own.Voxels == nil {
 			continue
 		}
-		if !grid.Oriented() || !target.Oriented() {
+		if !own.Grid.Oriented() || !target.Oriented() {
 			return sheet{}, errUnoriented(p.path)
 		}
-		return sheet{positions, n, newLookup(grid, own).voxelSampler(target, t.labels)}, nil
+		return sheet{positions, n, newLookup(own.Grid, own.VoxelRows()).voxelSampler(target, t.labels)}, nil
 	}
 	return sheet{positions: positions, part: -1}, nil
 }
 
-func (t *set) vertexSheet(g *space.Grayordinates, i int) (sheet, error) {
+func (t *set) vertexSheet(d space.Domain, i int) (sheet, error) {
+	g := d.Layout()
 	surface := g.Surfaces[i]
 	for n, p := range t.parts {
-		own, ok := p.series.Domain().(*space.Grayordinates)
-		if !ok {
-			continue
-		}
+		own := p.layout()
 		at := own.SurfaceOf(surface.Structure)
 		if at < 0 && len(own.Surfaces) == 1 && (own.Surfaces[0].Structure == "" || surface.Structure == "") {
 			if len(g.Surfaces) > 1 || len(t.parts) > 1 {
@@ -123,16 +111,15 @@ func (t *set) vertexSheet(g *space.Grayordinates, i int) (sheet, error) {
 		}}, nil
 	}
 	for n, p := range t.parts {
-		grid, ok := p.series.Domain().(*space.Grid)
-		switch {
-		case !ok:
+		switch own := p.layout(); {
+		case !own.Volume:
 		case g.Meshes[i] == nil:
 			return sheet{}, fmt.Errorf("%s: is a volume, and the run's vertices have no places without %s; "+
-				"give the template as CIFTI or GIFTI, or the midthickness with --surface", p.path, g.Lacks())
-		case !grid.Oriented():
+				"give the template as CIFTI or GIFTI, or the midthickness with --surface", p.path, d.Lacks())
+		case !own.Grid.Oriented():
 			return sheet{}, errUnoriented(p.path)
 		default:
-			return sheet{surface.Row, n, newLookup(grid.Grid, nil).vertexSampler(g.Meshes[i], t.labels)}, nil
+			return sheet{surface.Row, n, newLookup(own.Grid, nil).vertexSampler(g.Meshes[i], t.labels)}, nil
 		}
 	}
 	return sheet{positions: surface.Row, part: -1}, nil

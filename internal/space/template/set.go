@@ -37,10 +37,9 @@ func (t *set) lacks(d space.Domain) bool {
 }
 
 func overlap(a, b space.Domain) bool {
-	x, isSurface := a.(*space.Grayordinates)
-	y, isOtherSurface := b.(*space.Grayordinates)
-	if !isSurface || !isOtherSurface {
-		return isSurface == isOtherSurface
+	x, y := a.Layout(), b.Layout()
+	if x.Volume || y.Volume {
+		return x.Volume == y.Volume
 	}
 	for _, surface := range x.Surfaces {
 		if y.SurfaceOf(surface.Structure) >= 0 {

@@ -24,7 +24,7 @@ func OpenAnatomy(path string) (*Anatomy, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, volume := series.Domain().(*space.Grid); !volume || series.Header().Frames != 1 {
+	if !series.Domain().Layout().Volume || series.Header().Frames != 1 {
 		return nil, fmt.Errorf("%s: an underlay is one NIfTI volume, and this has %s of %v", path, prose.Count(series.Header().Frames, "map"), series.Domain())
 	}
 	only := &set{names: []string{"anatomy"}, parts: []*part{{path: path, series: series}}}
@@ -39,7 +39,7 @@ func (a *Anatomy) Underlay(ctx context.Context, s *space.Space, log *logs.Log) (
 		log.Warnf("%s: is not shown, since the run has no voxels", a.Name())
 		return nil, nil
 	}
-	own := a.sets[0].parts[0].series.Domain().(*space.Grid)
+	own := space.NewGrid(a.sets[0].parts[0].layout().Grid)
 	if !own.Equal(space.NewGrid(grid)) && (!own.Oriented() || !grid.Oriented()) {
 		return nil, errUnoriented(a.Name())
 	}

@@ -24,7 +24,7 @@ const (
 	Machine   Step = "6. Machine"
 )
 
-// Flag declares one.
+// Flag is a declaration. See Step.Flag.
 type Flag struct {
 	Name, Alias string
 	Step        Step
@@ -34,6 +34,24 @@ type Flag struct {
 	Usage   string   // with the name of its value in backquotes
 	Shown   string   // the default in the help, where Value would not say enough
 	Choices []string // that a shell offers for its value
+}
+
+// Flag declares one of this step. names has its name, and perhaps a space and an alias.
+func (s Step) Flag(names string, value any, usage string) Flag {
+	name, alias, _ := strings.Cut(names, " ")
+	return Flag{Name: name, Alias: alias, Step: s, Value: value, Usage: usage}
+}
+
+// Showing sets Shown.
+func (f Flag) Showing(text string) Flag {
+	f.Shown = text
+	return f
+}
+
+// Offering sets Choices.
+func (f Flag) Offering(choices ...string) Flag {
+	f.Choices = choices
+	return f
 }
 
 // Syntax is a value that has a syntax of its own. The error of Parse completes "must be".

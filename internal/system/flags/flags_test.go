@@ -1,6 +1,7 @@
 package flags
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -47,5 +48,12 @@ func TestAWrongValueNamesItsFlag(t *testing.T) {
 	testkit.Mentions(t, Flag{Name: "width", Value: new(0.0)}.Set("wide"), `--width must be a number, not "wide"`)
 	for _, text := range []string{"0", "-1", "nan", "inf", "two"} {
 		testkit.Mentions(t, Flag{Name: "tr", Value: new(Positive)}.Set(text), "--tr must be a number above 0")
+	}
+}
+
+func TestADeclarationHasItsNamesAndItsHelp(t *testing.T) {
+	got := Input.Flag("mask m", nil, "use `FILE`").Showing("none").Offering(Strings[Step]("auto", "brain")...)
+	if fmt.Sprint(got) != "{mask m 1. Input <nil> use `FILE` none [auto brain]}" {
+		t.Error(got)
 	}
 }

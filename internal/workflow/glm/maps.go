@@ -19,7 +19,7 @@ import (
 )
 
 // concludeMaps writes a test's images, and finds its clusters, a sheet at a time.
-func (p *Plan) concludeMaps(ctx context.Context, out *result.Tests, found *result.Test, s *shuffler, by judge, j *joined) error {
+func (p *Plan) concludeMaps(ctx context.Context, out *result.Tests, found *result.Test, s *shuffler, by corrector, j *joined) error {
 	voxels := j.space.Len()
 	newImage := func() *mask.Matrix { return mask.NewMatrix(voxels, len(p.Networks)) }
 	images := store.TestImages{Effect: newImage(), Statistic: newImage(), Enhanced: newImage(), Corrected: newImage()}

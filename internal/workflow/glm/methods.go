@@ -44,7 +44,9 @@ func (p *Plan) describeValues(said *methods.Paragraph) {
 		said.Sayf("Only the runs of %s were used.", chosen)
 	}
 	each := "Each " + p.Sample.noun() + "'s value was the "
-	switch several := slices.ContainsFunc(p.Sample.Rows, func(row Row) bool { return len(row.Runs) > 1 || len(row.Places) > 1 }); {
+	several := slices.ContainsFunc(p.Sample.Rows,
+		func(row Row) bool { return len(row.Runs) > 1 || len(row.Places) > 1 })
+	switch {
 	case p.Call.Difference != "":
 		said.Say(each + "difference " + p.Call.Difference + ".")
 	case several && p.IsGroup:
@@ -114,7 +116,8 @@ func (p *Plan) describeShuffles(said *methods.Paragraph) {
 		}
 		said.Sayf("%s was %s by %s.", what, tested, t.Shuffled())
 		if t.LeftOut != nil {
-			said.Sayf("That test's model lacked %s, which could not be told from it within people.", prose.List(t.LeftOut))
+			said.Sayf("That test's model lacked %s, which could not be told from it within people.",
+				prose.List(t.LeftOut))
 		}
 	}
 	if len(p.Design.Columns) > 1 {
@@ -141,7 +144,8 @@ func describeEnhancement(said *methods.Paragraph, kinds []*tfce.Graph) {
 		}
 	}
 	if exponents != nil {
-		said.Sayf("Maps were enhanced by TFCE (Smith and Nichols, 2009; H = 2, dh = 0.1, and %s).", prose.List(exponents))
+		said.Sayf("Maps were enhanced by TFCE (Smith and Nichols, 2009; H = 2, dh = 0.1, and %s).",
+			prose.List(exponents))
 		said.Cite(methods.TFCE)
 	}
 	if len(kinds) > 1 {
@@ -160,7 +164,8 @@ func (p *Plan) describeCorrections(said *methods.Paragraph, ofMaps bool) {
 	if slices.ContainsFunc(p.tables(), func(m measure.Measure) bool { return m.OfPairs }) {
 		over = append(over, "connections")
 	}
-	said.Sayf("p-values are two-sided, and corrected for the familywise error by the largest statistic over all %s of a measure.",
+	said.Sayf("p-values are two-sided, and corrected for the familywise error by the largest statistic "+
+		"over all %s of a measure.",
 		prose.List(over))
 	if p.someTest(func(t Test) bool { return t.Directed && len(t.Weights) == 1 }) {
 		said.Say("Of a t contrast, only positive effects were reported.")

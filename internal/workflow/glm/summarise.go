@@ -92,7 +92,7 @@ func (p *Plan) conclude(ctx context.Context, out *result.Tests, j *joined, n int
 		SmallestP: map[string]float64{}, PAny: map[string]float64{},
 	}
 	for place, m := range measure.Named(t.Measures...) {
-		by := newJudge(s.families[place], tallied[m.Name], t.Directed)
+		by := newCorrector(s.families[place], tallied[m.Name], t.Directed)
 		found.PAny[m.Name] = by.pAny()
 		if m.Name == measure.Maps {
 			err = p.concludeMaps(ctx, out, found, s, by, j)
@@ -106,7 +106,7 @@ func (p *Plan) conclude(ctx context.Context, out *result.Tests, j *joined, n int
 	return found, nil
 }
 
-func (p *Plan) concludeTable(ctx context.Context, found *result.Test, s *shuffler, by judge, j *joined, m measure.Measure) error {
+func (p *Plan) concludeTable(ctx context.Context, found *result.Test, s *shuffler, by corrector, j *joined, m measure.Measure) error {
 	name, features := m.Name, m.Features(p.Scope)
 	y, err := p.load(ctx, j, sheet{tables: []string{name}})
 	if err != nil {

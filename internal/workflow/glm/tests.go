@@ -38,7 +38,7 @@ func newTests(c Call, planned []formula.Test, found *survey, log *logs.Log) (tes
 		case c.Difference != "":
 			t.Above, t.Below = t.Above+" in "+c.Difference, t.Below+" in "+c.Difference
 		case t.OfMean && found.IsGroup:
-			measures, err = withMeans(c, t.Name, available, log)
+			measures, err = withMeans(c, t.Spoken(), available, log)
 		}
 		if err != nil {
 			return nil, err
@@ -94,7 +94,7 @@ func withMeans(c Call, test string, measures []measure.Measure, log *logs.Log) (
 	}
 	for _, m := range measures {
 		if m.NoMean != "" {
-			tell("The test %s leaves out the %s: %s", test, m.Phrase, m.NoMean)
+			tell("The test of %s leaves out the %s: %s", test, m.Phrase, m.NoMean)
 		} else {
 			kept = append(kept, m)
 		}
@@ -104,7 +104,7 @@ func withMeans(c Call, test string, measures []measure.Measure, log *logs.Log) (
 			c.Source, measures[0].Phrase, measures[0].NoMean)
 	}
 	if at := slices.IndexFunc(kept, func(m measure.Measure) bool { return m.WeakMean != "" }); at >= 0 {
-		log.Noticef("The test %s shows little of %s: %s", test, kept[at].Words, kept[at].WeakMean)
+		log.Noticef("The test of %s shows little of %s: %s", test, kept[at].Words, kept[at].WeakMean)
 	}
 	return kept, nil
 }

@@ -322,7 +322,7 @@ func TestQIsAmongTheFeaturesThatAreTested(t *testing.T) {
 		j := &joined{Values: map[string][][]float64{"amplitude": features}, space: &space.Space{}}
 		p.Tests[0].Measures, p.Selected = []string{"amplitude"}, make([]int, len(features))
 		s := Must(p.shufflerOf(0, j))
-		by := newJudge(s.families[0], Must(p.shuffle(t.Context(), j, part{0, 0, 1000}))["amplitude"], false)
+		by := newCorrector(s.families[0], Must(p.shuffle(t.Context(), j, part{0, 0, 1000}))["amplitude"], false)
 		found := result.Test{SmallestP: map[string]float64{}}
 		OK(t, p.concludeTable(t.Context(), &found, s, by, j, measure.Named("amplitude")[0]))
 		for _, f := range found.Findings {

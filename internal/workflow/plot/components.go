@@ -71,7 +71,8 @@ func (d *drawing) checkSuits(s *components) error {
 	case d.What == view.ValuesFigure:
 		return fmt.Errorf("%s: has no tests; --what values is for a folder that `fmrica glm` wrote", d.Dir)
 	case d.What == view.CoursesFigure && s.group != nil:
-		return fmt.Errorf("%s: is a group's result, and each of its runs has its own time courses; give one, such as %s",
+		return fmt.Errorf("%s: is a group's result, and each of its runs has its own time courses; "+
+			"give one, such as %s",
 			d.Dir, filepath.Join(d.Dir, s.group.Members[0].Folder))
 	case d.What == view.CoursesFigure:
 		return store.CheckDesign(s.run)

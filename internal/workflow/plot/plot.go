@@ -96,7 +96,8 @@ func kindOf(dir string) (string, error) {
 	}
 	switch err := folder.ReadSummary(dir, &s); {
 	case errors.Is(err, fs.ErrNotExist):
-		return "", fmt.Errorf("%s: has no summary.json, so it is not a result; %s, or one run's of `batch`", dir, wanted)
+		return "", fmt.Errorf("%s: has no summary.json, so it is not a result; %s, or one run's of `batch`",
+			dir, wanted)
 	case err != nil:
 		return "", fmt.Errorf("%s: its summary.json cannot be read (%w); make the result again", dir, err)
 	case s.Kind != store.TestsKind && s.Components == nil && s.Kind != "":

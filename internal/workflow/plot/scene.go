@@ -52,7 +52,8 @@ func (d *drawing) mapScene(on *space.Space, mean []float32, records []*result.Pr
 		d.log.Noticef("There is no anatomy under the maps; for some, give --underlay")
 	}
 	if !s.Placed() && space.Unplaced(on.Domain) {
-		d.log.Noticef("The regions have no places, so they are drawn as bars; for a brain, give their atlas with --parcels")
+		d.log.Noticef("The regions have no places, so they are drawn as bars; for a brain, " +
+			"give their atlas with --parcels")
 	} else if lacks := on.Domain.Lacks(); !s.Placed() && lacks != "" {
 		d.log.Noticef("The parcels are drawn as bars; for a brain, give %s with --surface", lacks)
 	}

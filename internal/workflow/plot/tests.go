@@ -89,7 +89,8 @@ func (d *drawing) testMaps(folder *store.OpenedTests, t view.Test) (*figure.Figu
 			d.Dir, t.Spoken())
 	}
 	if d.Threshold != nil && 0 < *d.Threshold && *d.Threshold < 1 {
-		d.log.Warnf("--threshold is a size of %s, not a p; only what passed p < %g is ever shown", t.Letter(), result.Alpha)
+		d.log.Warnf("--threshold is a size of %s, not a p; only what passed p < %g is ever shown", t.Letter(),
+			result.Alpha)
 	}
 	if d.ZScored {
 		d.log.Warnf("--z-scored changes nothing in a test's maps")

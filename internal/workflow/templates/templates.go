@@ -48,7 +48,8 @@ func Open(ctx context.Context, named result.Templates) (t *Set, err error) {
 		return nil, err
 	}
 	if t.atlas != nil && !t.atlas.Labels {
-		return nil, fmt.Errorf("%s: is not one label image, which has one whole number for each place; for --atlas, give the atlas's summary of the likeliest labels", t.atlas.Name())
+		return nil, fmt.Errorf("%s: is not one label image, which has one whole number for each place; "+
+			"for --atlas, give the atlas's summary of the likeliest labels", t.atlas.Name())
 	}
 	if named.Underlay != "" {
 		t.anatomy, err = template.OpenAnatomy(named.Underlay)
@@ -141,9 +142,11 @@ func (t *Set) Check(bold string, d space.Domain) error {
 		runs, templates := bids.OwnSpace(bold), bids.OwnSpace(origin)
 		switch {
 		case runs != "" && !strings.EqualFold(runs, templates):
-			return fmt.Errorf("%s: is in a person's own space (%s), and %s is not; fmrica does not register, so give the run in the template's space", bold, runs, one.Name())
+			return fmt.Errorf("%s: is in a person's own space (%s), and %s is not; "+
+				"fmrica does not register, so give the run in the template's space", bold, runs, one.Name())
 		case templates != "" && runs == "" && strings.Contains(filepath.Base(bold), "_space-"):
-			return fmt.Errorf("%s: is in a person's own space (%s), and %s is not; fmrica does not register, so give a template in the run's space", one.Name(), templates, bold)
+			return fmt.Errorf("%s: is in a person's own space (%s), and %s is not; "+
+				"fmrica does not register, so give a template in the run's space", one.Name(), templates, bold)
 		}
 		if err := one.Check(d); err != nil {
 			return err
@@ -177,10 +180,12 @@ func (t *Set) Maps(ctx context.Context, s *space.Space, log *logs.Log) (*mask.Ma
 	if len(empty) == t.Given() {
 		return nil, fmt.Errorf("%s: every map is empty or flat within the mask, so none can be fitted", t.maps.Name())
 	} else if empty != nil {
-		log.Warnf("%s: within the mask these maps are empty or flat, and come out as zeros: %s", t.maps.Name(), describe(empty))
+		log.Warnf("%s: within the mask these maps are empty or flat, and come out as zeros: %s", t.maps.Name(),
+			describe(empty))
 	}
 	if collinear := spatial.Collinear(maps); collinear != nil {
-		log.Warnf("%s: within the mask these maps are collinear, with each other or with a constant, so their time courses cannot be told apart: %s; leave one out, or widen the mask",
+		log.Warnf("%s: within the mask these maps are collinear, with each other or with a constant, "+
+			"so their time courses cannot be told apart: %s; leave one out, or widen the mask",
 			t.maps.Name(), describe(collinear))
 	}
 	return maps, nil
