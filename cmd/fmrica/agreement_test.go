@@ -76,7 +76,7 @@ func TestAReportAndItsFigureShowTheSameOrderAndValues(t *testing.T) {
 	if want := []string{"ses-pre", "ses-post", "ses-followup"}; !slices.Equal(visits, want) || !slices.Equal(visitsIn("text"), want) {
 		t.Errorf("the page has %v, and the figure %v", visits, visitsIn("text"))
 	}
-	Mentions(t, each[string](b, "text", "e.textContent"), verdict[strings.Index(verdict, "F("):])
+	Mentions(t, each[string](b, "text", "e.textContent"), regexp.MustCompile(`F\(.*`).FindAllString(verdict, 1)[0])
 	inFigure := each[dot](b, `path[style*="fill-opacity:0.4"]`, asDot)
 	if len(onPage) != 44 || len(inFigure) != 44 {
 		t.Fatalf("the page has %d dots, and the figure %d", len(onPage), len(inFigure))

@@ -28,7 +28,7 @@ Examples:
   fmrica glm trial --model 'arm * session + mean_fd' --test arm:session --out change
   fmrica glm film --model 'age + sex' --families family_id --out by-age
   fmrica glm sub-*_con.nii --participants people.xlsx --model score --out by-score`,
-		flags: slices.Concat(c.folderFlags(""), c.jobFlags(), g.Settings.Flags(), []flags.Flag{
+		flags: slices.Concat(c.folderFlags(""), c.jobFlags(), g.Flags(), []flags.Flag{
 			flags.Input.Flag("participants", &tables,
 				"a table in `FILE` with a row for each person or session; may be repeated; "+
 					"the study's own if not given"),
