@@ -19,7 +19,7 @@ func TestThePageDrawsAPatchWhereItLies(t *testing.T) {
 	// The sheet is 58 mm square, and a left side's front is on the left of its lateral view.
 	for view, across := range map[string]float64{"lateral": 1 - 20.0/58, "medial": 20.0 / 58} {
 		centre := eval[[]float64](b, `(() => {
-			const canvas = document.querySelector('[data-view="left cortex `+view+`"]'), {width, height} = canvas;
+			const canvas = document.querySelector('[data-view="L `+view+`"]'), {width, height} = canvas;
 			const {data} = canvas.getContext("2d").getImageData(0, 0, width, height), sum = [0, 0, 0];
 			for (let p = 0; p < width * height; p++) {
 				if (data[4 * p] > data[4 * p + 2] + 80) [p % width, p / width, 1].forEach((v, i) => sum[i] += v);

@@ -36,9 +36,9 @@ func TestGLMFindsThePlantedChange(t *testing.T) {
 
 	out := t.TempDir() + "/out"
 	slopes := []string{"glm", group, "--model=group * months", "--test=group:months", "--permutations=1000"}
-	Mentions(t, fmrica(t, append(slopes, "--out", out)...), "24 subjects in 68 visits", "(within people; positive: rises with months",
+	Mentions(t, fmrica(t, append(slopes, "--out", out)...), "24 subjects in 68 visits", "(within people; positive: the slope with months is larger",
 		"p_any 0.00", "1 with q < 0.05", "0 with q < 0.05", "p is familywise", "may be false")
-	if got := passing(out); !slices.Equal(got, []string{"amplitude ic03 n/a rises with months, more in patient than in control"}) {
+	if got := passing(out); !slices.Equal(got, []string{"amplitude ic03 n/a the slope with months is larger in patient than in control"}) {
 		t.Errorf("passed: %q", got)
 	}
 	clusters := readTable(out, "clusters.tsv")["component"]

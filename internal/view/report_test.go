@@ -110,6 +110,13 @@ peak for maps 1:  | 3.9
 	same(t, []any{p.Component, p.Condition, p.Figures, p.Facts}, "[1 0 [maps courses] [40 volumes, TR 2 s 16 voxels of 2 × 3 × 4 mm 2 components]]")
 	Mentions(t, fmt.Sprint(p.Notes), "Did not converge: ic02", "Give --motion", "allowing for autocorrelation")
 
+	for penalty, want := range map[float64]string{0: "0.000.", 2: "negentropy 0.02.", 2.1: "plays no part."} {
+		r.Fit.Penalty, r.Fit.Negentropy = penalty, 0.02
+		if solver := OfRun(r).Notes.Solver; !strings.HasSuffix(solver, want) {
+			t.Error(solver)
+		}
+	}
+
 	r.Effects = append(r.Effects, r.Effects[0]) // with several conditions, the F test decides
 	same(t, OfRun(r).Component, "0")
 	r.Effects[1].P[0] = result.Alpha
@@ -189,7 +196,9 @@ q < 0.05:  | 2 | 1 | 1 | 1
 strongest: ic04 (visual): down | ic01 (visual) with ic02: down |  | ic01 (visual): up | ic03 (default) in faces: up
 `)
 	same(t, []any{p.Leads, p.Design[1], inWords(p.Sections[0])}, "[[{0 1} {0 4} {0 6} {0 0} {0 2}] [1 -0.5 0] subject: e\nwhy: has no age\n]")
+	same(t, []any{p.Sections[0].Note, p.Overview.Columns[2].Styles, p.Facts[2]}, "[In the table, but without a run: f. [strong strong  strong strong] 8 voxels of 2 × 3 × 4 mm]")
 	one := p.Tests[0]
+	same(t, one.Note, "Positive: up; 18 degrees of freedom; 500 permutations.")
 	same(t, inWords(one.Listings[0].Table), "component: ic04 visual | ic02\ndirection: down | down\nt: −4.00 | −4.00\np: 0.020 | 0.040\n"+
 		"voxels: 1,200 | 1,200\nmm³: 9,600 | 9,600\npeak (mm): 1, 2, 3 | 1, 2, 3\nin the atlas: Insula | \n")
 	Mentions(t, inWords(one.Listings[1].Table), "estimate [95%]: 4.00 [3.80, 4.20] | 0.30", "q: 0.001 | 0.010")

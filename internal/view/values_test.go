@@ -59,6 +59,7 @@ func TestPeopleAreFollowedOverVisits(t *testing.T) {
 	c := s.Chart([]float64{3, 2, 1, 5, 4, 3, 9, 8, 7, 11, 9})
 	same(t, []any{s.Slots, s.Paths, c.Values}, "[[pre post followup] [[0 1 2] [3 4 5] [6 7 8] [9 10]] [1 2 3 3 4 5 7 8 9 9 11]]")
 	same(t, s.Key, "[{[0 114 178] drug (n = 2)} {[213 94 0] sham (n = 2)}]")
+	same(t, testOf("aabc").with("group", "x x x y").Sample().Groups, "[{{[0 114 178] x} 2} {{[213 94 0] y} 1}]")
 	near(t, "the means", slices.Concat(c.Trends[0].Middle, c.Trends[1].Middle), []float64{2, 3, 4, 8, 8, 10})
 	near(t, "their places", slices.Concat(c.Trends[0].X, c.Trends[1].X), []float64{-0.1, 0.9, 1.9, 0.1, 1.1, 2.1})
 	Mentions(t, s.Described(), "measured values", "thin lines join", "large marks")
