@@ -172,6 +172,30 @@ func TestARunAndAGroupAreReadBack(t *testing.T) {
 	Mentions(t, err, "is the result of one run")
 }
 
+func TestLabelsAreWrittenUnlessTheResultIsBriefAndUnedited(t *testing.T) {
+	dir := saveEither(t, wholeRun(), nil)
+	Mentions(t, string(Must(os.ReadFile(dir+"/labels.txt"))), "1, Signal, False", "\n[2]\n")
+	if s := Must(ReadSummary(dir)).Labels; fmt.Sprint(s.Noise, s.NoiseVariance) != "[ic02] 0.25" {
+		t.Error(s)
+	}
+	brief := wholeRun()
+	brief.Settings.RunFiles = result.MapsOnly
+	if written := Must(filepath.Glob(saveEither(t, brief, nil) + "/*.txt")); written != nil {
+		t.Error(written)
+	}
+	brief.Edited = &result.Edit{Text: []byte("[1]\n")}
+	begins(t, saveEither(t, brief, nil)+"/labels.txt", "[1]\n")
+}
+
+func TestViewersOpenAtTheLargestPeakWithinLimits(t *testing.T) {
+	for peak, want := range map[float64]float64{1: 4, -5.2: 6, 40: 10} {
+		m := &result.Maps{Rule: threshold.Rule{Level: 3}, Each: []result.Map{{Peak: result.Peak{Z: peak}}, {Peak: result.Peak{Z: math.NaN()}}}}
+		if got := displayRange(m); got != want {
+			t.Errorf("a peak of %v gives %v, want %v", peak, got, want)
+		}
+	}
+}
+
 func TestWhatAResultLacksIsNeitherWrittenNorRead(t *testing.T) {
 	r := wholeRun()
 	r.Correlations, r.Conditions, r.Effects, r.Connectivity, r.Quality, r.Networks = nil, nil, nil, nil, nil, nil
@@ -204,6 +228,10 @@ func TestADamagedTableIsRefused(t *testing.T) {
 	OK(t, CheckDesign(Must(ReadRun(t.Context(), dir))))
 	replaceIn(t, dir+"/design.tsv", "4", "four")
 	Mentions(t, CheckDesign(Must(ReadRun(t.Context(), dir))), "design.tsv: does not fit")
+	OK(t, os.Remove(dir+"/mean.nii.gz"))
+	OK(t, space.WriteFrame(space.NewGrid(Grid(2, 2, 2)), dir, space.Image{Stem: meanStem}, make([]float32, 8)))
+	_, err := ReadRun(t.Context(), dir)
+	Mentions(t, err, "mean.nii.gz: does not fit")
 }
 
 func TestRunsAndGroupsOfEarlierReleasesAreMended(t *testing.T) {
@@ -211,6 +239,10 @@ func TestRunsAndGroupsOfEarlierReleasesAreMended(t *testing.T) {
 	replaceIn(t, dir+"/summary.json", `"`+version.String()+`"`, `"0.3.0"`)
 	if r := Must(ReadRun(t.Context(), dir)); math.Abs(r.Amplitudes[1]-8*math.Sqrt(2.0/3)) > 1e-9 || !r.Earlier.CorrectedAmplitudes {
 		t.Error(r.Amplitudes, r.Earlier)
+	}
+	replaceIn(t, dir+"/timecourses.tsv", "0\t0\n", "1\t1\n")
+	if r := Must(ReadRun(t.Context(), dir)); r.Amplitudes[1] != 8 || r.Earlier.CorrectedAmplitudes {
+		t.Error("without censoring:", r.Amplitudes, r.Earlier)
 	}
 	g := wholeGroup()
 	g.Reproducibility, g.Coverage, g.Earlier.LacksSessions = nil, nil, true
@@ -236,6 +268,14 @@ func TestInputsAreFoundAfterAMove(t *testing.T) {
 	found, lost := Meshes(p)
 	sameInWords(t, "a moved result", []any{found, lost, LocateLabels(p, "data/L.gii,names.txt"), LocateLabels(p, "data/L.gii,gone.txt")},
 		[]any{[]string{filepath.Clean(mesh)}, "", filepath.Clean(mesh) + "," + filepath.Clean(names), ""})
+	File(t, top, "then/data/L.gii", "")
+	p.Dir, p.Source.Folder = top+"/now/a/b", top+"/then/a/b"
+	for _, how := range []string{"with its source", "without"} {
+		if got := Locate(p, "data/L.gii"); got != filepath.Clean(mesh) {
+			t.Error(how, got)
+		}
+		p.Source = nil
+	}
 	p.Inputs.Surfaces = append(p.Inputs.Surfaces, "R.gii")
 	if found, lost := Meshes(p); found != nil || lost != "R.gii" {
 		t.Error(found, lost)

@@ -201,6 +201,12 @@ func TestADamagedTableOfTestsIsRefused(t *testing.T) {
 		_, err := OpenTests(dir)
 		Mentions(t, err, c[0]+": does not fit", "run `fmrica glm` again")
 	}
+	r := twoTests()
+	r.Each[0].SmallestP["amplitude"] = 0.5
+	Must(OpenTests(written(t, r)))
+	r.Each[0].Findings = r.Each[0].Findings[:2]
+	_, err := OpenTests(written(t, r))
+	Mentions(t, err, "tests.tsv: does not fit") // since its summary tells of amplitudes
 }
 
 func TestAnFSLContrastIsAlongItsDesign(t *testing.T) {
