@@ -62,6 +62,26 @@ type dot struct {
 
 const asDot = `({Colour: getComputedStyle(e).fill.match(/\d+/g).map(Number), X: e.getBoundingClientRect().x, Y: e.getBoundingClientRect().y})`
 
+// checkMeans sees that a page's chart of two groups at three visits has each mean among its dots, and on its line.
+func (b browser) checkMeans() {
+	const centre = `({Colour: getComputedStyle(e).fill.match(/\d+/g).map(Number), X: e.cx.baseVal.value, Y: e.cy.baseVal.value})`
+	subjects, means := each[dot](b, "#plot .subject", centre), each[dot](b, "#plot .mean", centre)
+	lines := slices.Concat(each[[]float64](b, "#plot .trend", "[...e.points].map(p => p.y)")...)
+	if len(means) != 6 || len(lines) != 6 {
+		b.Fatalf("the page has the means %v, and lines through %v", means, lines)
+	}
+	for n, mean := range means {
+		var heights []float64
+		for _, d := range subjects {
+			if d.Colour == mean.Colour && d.X == mean.X {
+				heights = append(heights, d.Y)
+			}
+		}
+		within(b.T, "the height of a mean", mean.Y, stat.Mean(heights, nil), 0.1)
+		within(b.T, "the height of its line", lines[n], mean.Y, 0.1)
+	}
+}
+
 func TestAReportAndItsFigureShowTheSameOrderAndValues(t *testing.T) {
 	b, group := newBrowser(t), namedTrial(t)
 	tests := resultOf(t, "glm", group, "--participants", group+"/people.tsv", "--model=group * session",
@@ -72,6 +92,7 @@ func TestAReportAndItsFigureShowTheSameOrderAndValues(t *testing.T) {
 	b.open(tests, "report.html")
 	visits, onPage, verdict := visitsIn("#plot text"), each[dot](b, "#plot .subject", asDot), b.text("chosen")
 	shown := each[float64](b, "#plot .subject", `+e.textContent.split(": ")[1]`)
+	b.checkMeans()
 	b.openFigure(b.text("values-call"))
 	if want := []string{"ses-pre", "ses-post", "ses-followup"}; !slices.Equal(visits, want) || !slices.Equal(visitsIn("text"), want) {
 		t.Errorf("the page has %v, and the figure %v", visits, visitsIn("text"))
