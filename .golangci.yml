@@ -2,6 +2,7 @@ version: "2"
 linters:
   default: standard
   enable:
+    - depguard
     - errorlint
     - gocritic
     - misspell
@@ -10,6 +11,17 @@ linters:
     - unconvert
     - unparam
   settings:
+    depguard:
+      rules:
+        showing:
+          files: ["**/internal/view/**", "**/internal/page/**", "**/internal/figure/**", "!$test"]
+          deny:
+            - {pkg: github.com/fmrica/fmrica/internal/result/store, desc: a result is shown alike whether new or read}
+            - {pkg: github.com/fmrica/fmrica/internal/workflow, desc: a workflow hands over a result}
+        glm:
+          files: ["**/internal/workflow/glm/**", "!$test"]
+          deny:
+            - {pkg: github.com/fmrica/fmrica/internal/workflow/pipeline, desc: glm reads results and decomposes nothing}
     misspell:
       locale: UK
       mode: restricted

@@ -66,7 +66,7 @@ func (c *Connectome) Colour(value float64) RGB { return Diverging.At(0.5 + value
 // which may be nil. link gives a pair's connection in a measure, with NaN if it has none.
 func newConnectome(k int, r []float64, network func(int) string, o Options, link func(measure string, a, b int) Connection) *Connectome {
 	c := &Connectome{}
-	for _, i := range LikeTogether(k, r, network) {
+	for _, i := range likeTogether(k, r, network) {
 		if slices.Contains(o.Selected, i) {
 			c.Order, c.Networks = append(c.Order, i), append(c.Networks, network(i))
 		}
@@ -195,7 +195,7 @@ func (c *Connectome) layerWords() string {
 }
 
 // ScaleTitle stands over a matrix's colour bar.
-func (c *Connectome) ScaleTitle() string { return Capital(c.layerWords()) + " (" + c.Unit + ")" }
+func (c *Connectome) ScaleTitle() string { return capital(c.layerWords()) + " (" + c.Unit + ")" }
 
 func (c *Connectome) redAndBlue() string {
 	return when(!c.test.IsF(), fmt.Sprintf("Red: %s; blue: %s.", c.test.Above, c.test.Below))

@@ -8,9 +8,9 @@ import (
 	"github.com/fmrica/fmrica/internal/stats/connectome"
 )
 
-// LikeTogether orders k components as the leaves of a tree of average linkage on their
+// likeTogether orders k components as the leaves of a tree of average linkage on their
 // correlations, which may be nil. Those that are named after one network are joined first.
-func LikeTogether(k int, r []float64, network func(i int) string) []int {
+func likeTogether(k int, r []float64, network func(i int) string) []int {
 	const namesakes = 2 // more than any correlation
 	likeness := mat.NewSymDense(k, nil)
 	for n, pair := range connectome.Pairs(k) {

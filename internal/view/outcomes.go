@@ -25,7 +25,7 @@ func (p *TestsReport) summarise(rankings [][]Finding) {
 	t.words("test", func(n int) string { return test(n).Name })
 	t.words("tested", func(n int) string { return when(test(n).Of.Design.Visits != nil, test(n).Level()) })
 	t.words("measure", func(n int) string { return all[n].Measure.Words })
-	t.words("passed", func(n int) string { return Capital(all[n].Passed) }).
+	t.words("passed", func(n int) string { return capital(all[n].Passed) }).
 		style("strong", func(n int) bool { return all[n].Strongest != "" })
 	t.chances("smallest p", "", func(n int) float64 { return test(n).SmallestP[all[n].Measure.Name] })
 	t.chances("p_any", "whether the measure differs at all",

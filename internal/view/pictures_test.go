@@ -120,10 +120,10 @@ func TestLikeComponentsStandTogether(t *testing.T) {
 	unnamed := func(int) string { return "" }
 	named := func(i int) string { return []string{"a", "", "", "", "a"}[i] }
 	for _, c := range []struct{ got, want []int }{
-		{LikeTogether(5, r, unnamed), []int{0, 3, 1, 4, 2}}, // 2 joins by its mean likeness, not its best
-		{LikeTogether(5, r, named), []int{0, 4, 3, 1, 2}},
-		{LikeTogether(4, []float64{0.9, 0.2, 0.1, 0.2, 0.5, 0.4}, unnamed), []int{0, 1, 2, 3}}, // 3 is nearer to 2 than to both
-		{LikeTogether(5, nil, named), []int{0, 4, 1, 2, 3}},
+		{likeTogether(5, r, unnamed), []int{0, 3, 1, 4, 2}}, // 2 joins by its mean likeness, not its best
+		{likeTogether(5, r, named), []int{0, 4, 3, 1, 2}},
+		{likeTogether(4, []float64{0.9, 0.2, 0.1, 0.2, 0.5, 0.4}, unnamed), []int{0, 1, 2, 3}}, // 3 is nearer to 2 than to both
+		{likeTogether(5, nil, named), []int{0, 4, 1, 2, 3}},
 	} {
 		if !slices.Equal(c.got, c.want) {
 			t.Errorf("%v, want %v", c.got, c.want)

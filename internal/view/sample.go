@@ -150,8 +150,8 @@ func (s *Sample) place(people []string, groupOf []int, x func(row int) float64) 
 	}
 }
 
-// Described says what the dots and the lines are.
-func (s *Sample) Described() string {
+// described says what the dots and the lines are.
+func (s *Sample) described() string {
 	const interval = " 95% confidence interval (CI)."
 	dots := "Dots are " + cmp.Or(when(s.averaged, "each subject's mean over visits"), "measured values") +
 		", not adjusted for other terms; "

@@ -97,7 +97,7 @@ func (t Test) report(ranked []Finding, charts int) *TestReport {
 		when(t.Of.Design.Visits != nil, t.Level()),
 		fmt.Sprint(t.Freedom, " degrees of freedom"),
 		t.Shuffled()+when(len(t.Ways) > 1, ", and each p is the larger of the two")) + "."
-	p.ChartNote = Sentences(p.Subjects.Described(), t.familyCaveat())
+	p.ChartNote = Sentences(p.Subjects.described(), t.familyCaveat())
 	p.Listings = t.listings(ranked)
 	for n, f := range ranked {
 		e := Entry{Measure: f.Measure, Components: []int{f.A}}

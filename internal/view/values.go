@@ -160,7 +160,7 @@ func (t Test) Values(findings []Finding, passed int, o Options) *Values {
 		"components and measures")
 	v.Caption = Sentences(
 		fmt.Sprintf("The subjects' values in the test of %s, at %s.", t.described(), which),
-		v.Described(),
+		v.described(),
 		when(v.Estimates, "At the right of each panel is the model's estimate with its 95% CI (positive: "+t.Above+")."),
 		"Since they were chosen for their strength, the effects are likely overstated.",
 		t.familyCaveat(),

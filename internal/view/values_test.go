@@ -62,7 +62,7 @@ func TestPeopleAreFollowedOverVisits(t *testing.T) {
 	same(t, testOf("aabc").with("group", "x x x y").Sample().Groups, "[{{[0 114 178] x} 2} {{[213 94 0] y} 1}]")
 	near(t, "the means", slices.Concat(c.Trends[0].Middle, c.Trends[1].Middle), []float64{2, 3, 4, 8, 8, 10})
 	near(t, "their places", slices.Concat(c.Trends[0].X, c.Trends[1].X), []float64{-0.1, 0.9, 1.9, 0.1, 1.1, 2.1})
-	Mentions(t, s.Described(), "measured values", "thin lines join", "large marks")
+	Mentions(t, s.described(), "measured values", "thin lines join", "large marks")
 
 	crowd := testOf("aabbccdd").with("site", "1 1 2 2 3 3 4 4").with("session", "1 2 1 2 1 2 1 2").Sample()
 	near(t, "four groups side by side", []float64{crowd.Dots[0].X, crowd.Dots[7].X}, []float64{-0.2625, 1.2625})
@@ -73,11 +73,11 @@ func TestATestBetweenPeopleHasADotForEach(t *testing.T) {
 	s := test.Sample()
 	near(t, "the dots", s.Chart(values).Values, []float64{2, 5, 8, 15})
 	same(t, []any{s.Slots, s.Key, s.Paths, s.OverVisits}, "[[drug sham] [] [] false]")
-	Mentions(t, s.Described(), "mean over visits", "black marks")
+	Mentions(t, s.described(), "mean over visits", "black marks")
 	test.AlongName, test.Along = "age", values
 	s = test.Sample()
 	near(t, "their ages", collect(len(s.Dots), func(n int) float64 { return s.Dots[n].X }), []float64{2, 5, 8, 15})
-	Mentions(t, s.Described(), "least-squares fit")
+	Mentions(t, s.described(), "least-squares fit")
 }
 
 func TestALineWithinPeopleHasTheirOwnSlope(t *testing.T) {
@@ -86,7 +86,7 @@ func TestALineWithinPeopleHasTheirOwnSlope(t *testing.T) {
 	s := test.Sample()
 	line := s.Chart([]float64{8, 10, 30, 28, 50, 44}).Trends[0] // each falls by 2, though those with more are higher
 	near(t, "the line", slices.Concat(line.X, line.Middle, line.Low), []float64{1, 12, 38, 16, 38, 16})
-	Mentions(t, s.Described(), "slope within subjects")
+	Mentions(t, s.described(), "slope within subjects")
 	test.Along = []float64{1, 1, 2, 2, 3, 3}
 	same(t, test.Sample().Chart(test.Along).Trends, "[]")
 }

@@ -107,8 +107,8 @@ func Joined(separator string, parts ...string) string {
 // Sentences joins those that are not empty.
 func Sentences(parts ...string) string { return Joined(" ", parts...) }
 
-// Capital begins a text with a capital letter.
-func Capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
+// capital begins a text with a capital letter.
+func capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
 
 var (
 	camelCortex = regexp.MustCompile(`^(Cortex)(Left|Right)$`)
