@@ -72,9 +72,11 @@ func TestAGalleryAndItsWords(t *testing.T) {
 	test := fourTested()
 	test.Shown, test.Enhanced = map[int][]float32{1: {0, 0, -4, 0, 0, 0, 0, 0}, 3: make([]float32, 8)}, true
 	g = test.Gallery(NewScene(test.Of.Space, Backdrop{}), Options{Selected: []int{0, 1}, Threshold: new(2.0)})
-	same(t, []any{g.Heading, len(g.Panels), g.Panels[0].Note, g.Key}, fmt.Sprint([]any{"group: FWE p < 0.05, and |t| > 2", 1, "1 cluster, smallest FWE p = 0.040", []Swatch{{SignColour(-1), "down"}}}))
+	same(t, []any{g.Heading, len(g.Panels), g.Panels[0].Note, g.Key}, fmt.Sprint([]any{"group: FWE p < 0.05, and |t| > 2", 1, "1 cluster, smallest FWE p = 0.040", []Swatch{{Cool.At(0.2), "down"}}}))
 	Mentions(t, g.Caption, "(TFCE), and |t| > 2; cool colours: down.", "go through each map's peak")
 	Mentions(t, test.Gallery(nil, Options{Selected: []int{0}}).Nothing, "Nothing in the selected maps")
+	test.Shown[1][2] = 4
+	same(t, test.Gallery(g.Scene, Options{Selected: []int{1}}).Key, fmt.Sprint([]Swatch{{Warm.At(0.2), "up"}}))
 }
 
 func TestTheLeftCortexComesFirst(t *testing.T) {

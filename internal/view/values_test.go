@@ -153,8 +153,9 @@ func TestACaptionOfValuesSaysWhichTheyAre(t *testing.T) {
 		Mentions(t, test.Values(findings, 6, o).Caption, "(FWE), among the selected")
 	}
 	Mentions(t, test.Values(nil, 0, all).Nothing, "no values to show")
-	test.Factors = nil
+	test.Factors, test.Of.Families = nil, "family_id"
 	same(t, test.Values(findings, 6, all).Estimates, "false")
+	Mentions(t, test.Values(findings, 6, all).Caption, "treat relatives as independent")
 }
 
 func TestAnEstimateHasTheDigitsOfItsInterval(t *testing.T) {
