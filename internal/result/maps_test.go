@@ -32,6 +32,14 @@ func TestZScoresAreGonums(t *testing.T) {
 	}
 }
 
+func TestAFlatMapHasZScoresOfZero(t *testing.T) {
+	z := []float32{1, 1}
+	ZScored(space.Whole(space.NewGrid(Grid(2, 1, 1))), mask.NewMatrix(2, 1), 3, nil).Fill(0, z)
+	if fmt.Sprint(z) != "[0 0]" {
+		t.Error(z)
+	}
+}
+
 // alongALine has one map of a row of voxels, cut at 3.
 func alongALine(values ...float32) (*space.Space, *Maps) {
 	on, z := space.Whole(space.NewGrid(Grid(len(values), 1, 1))), mask.NewMatrix(len(values), 1)
