@@ -18,6 +18,10 @@ linters:
           deny:
             - {pkg: github.com/fmrica/fmrica/internal/result/store, desc: a result is shown alike whether new or read}
             - {pkg: github.com/fmrica/fmrica/internal/workflow, desc: a workflow hands over a result}
+        speed:
+          files: ["!$test"]
+          deny:
+            - {pkg: compress/gzip, desc: klauspost's takes half the time}
         glm:
           files: ["**/internal/workflow/glm/**", "!$test"]
           deny:

@@ -2,10 +2,11 @@ package page
 
 import (
 	"bytes"
-	"compress/gzip"
 	"encoding/binary"
 	"math"
 	"slices"
+
+	"github.com/klauspost/compress/gzip"
 
 	"github.com/fmrica/fmrica/internal/view"
 )
