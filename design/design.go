@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fmrica/fmrica/internal/format/events"
+	"github.com/fmrica/fmrica/internal/stats"
 )
 
 // Rest names the condition that holds whenever no other does.
@@ -121,12 +122,12 @@ func sample(p *events.Paradigm, err error) (*Design, error) {
 // conditions that never vary among them. It panics if keep has fewer entries
 // than there are volumes.
 func (d *Design) Select(keep []bool) *Design {
-	cut := &Design{Chunks: marked(d.Chunks, keep), Warnings: slices.Clone(d.Warnings)}
+	cut := &Design{Chunks: stats.Marked(d.Chunks, keep), Warnings: slices.Clone(d.Warnings)}
 	flat := func(v []float64) bool {
 		return len(v) == 0 || floats.Max(v)-floats.Min(v) <= 1e-9*floats.Norm(v, math.Inf(1))
 	}
 	for _, c := range d.Conditions {
-		c.Regressor, c.Stimulus = marked(c.Regressor, keep), marked(c.Stimulus, keep)
+		c.Regressor, c.Stimulus = stats.Marked(c.Regressor, keep), stats.Marked(c.Stimulus, keep)
 		if flat(c.Regressor) || flat(c.Stimulus) {
 			cut.Warnings = append(cut.Warnings, fmt.Sprintf("the condition %q never varies in the volumes used, and is left out", c.Name))
 		} else {
@@ -134,14 +135,4 @@ func (d *Design) Select(keep []bool) *Design {
 		}
 	}
 	return cut
-}
-
-func marked[T any](values []T, keep []bool) []T {
-	var kept []T
-	for i, v := range values {
-		if keep[i] {
-			kept = append(kept, v)
-		}
-	}
-	return kept
 }

@@ -14,6 +14,16 @@ import (
 	"github.com/fmrica/fmrica/internal/numeric/pca"
 )
 
+// Marked returns the values that keep marks.
+func Marked[T any](values []T, keep []bool) (kept []T) {
+	for i, v := range values {
+		if keep[i] {
+			kept = append(kept, v)
+		}
+	}
+	return kept
+}
+
 // Median leaves its argument as it is.
 func Median(values []float64) float64 {
 	sorted := slices.Sorted(slices.Values(values))

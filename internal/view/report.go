@@ -108,13 +108,13 @@ func tOf(g *result.Group, condition int) []float64 {
 }
 
 // wholeDesign is the F test of all conditions together. It is the zero value where there is none.
-func wholeDesign(c *result.Components) (whole firstlevel.Effect) {
+func wholeDesign(c *result.Components) (effect firstlevel.Effect) {
 	for _, e := range c.Effects {
 		if e.IsF {
-			whole = e
+			effect = e
 		}
 	}
-	return whole
+	return effect
 }
 
 // open chooses the component that best follows a condition; in a tie, as of a lone condition with
@@ -131,8 +131,8 @@ func (p *Report) open(c *result.Components) {
 		}
 	}
 	// A component can answer to many conditions, and follow none of them alone.
-	if whole := wholeDesign(c); whole.F != nil && len(c.Effects) > 2 {
-		if best := whole.Strongest(); best >= 0 && whole.P[best] < result.Alpha {
+	if all := wholeDesign(c); all.F != nil && len(c.Effects) > 2 {
+		if best := all.Strongest(); best >= 0 && all.P[best] < result.Alpha {
 			p.Component = best
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/quality"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
@@ -21,10 +22,10 @@ func (d *Data) label(out *result.Run) {
 	if d.motion.known() {
 		var parameters [][]float64
 		for _, p := range d.motion.Parameters {
-			parameters = append(parameters, marked(p, d.keep))
+			parameters = append(parameters, stats.Marked(p, d.keep))
 		}
 		acquisition.SetMotion(parameters)
-		q.Displacement = d.betweenNeighbours(marked(d.motion.Displacement(), d.keep))
+		q.Displacement = d.betweenNeighbours(stats.Marked(d.motion.Displacement(), d.keep))
 		if known := slices.DeleteFunc(slices.Clone(q.Displacement), math.IsNaN); len(known) > 0 {
 			out.Motion = &result.Motion{File: d.motion.file, Format: d.motion.Format, MeanFD: stat.Mean(known, nil), HeadRadius: d.motion.radius}
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/mask"
 )
@@ -31,7 +32,7 @@ func findCensored(plan schedule, moved motion, file string, limit float64, log *
 			all[t] = all[t] || is
 		}
 	}
-	for t, is := range marked(all, plan.keep) {
+	for t, is := range stats.Marked(all, plan.keep) {
 		if is {
 			censored = append(censored, t)
 		}

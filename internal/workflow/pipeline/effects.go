@@ -8,6 +8,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/stats/threshold"
 )
@@ -55,7 +56,7 @@ func (d *Data) checkTiming(ctx context.Context, out *result.Run) (err error) {
 	out.Timing, err = firstlevel.FindTiming(ctx, out.Fit.TimeCourses, d.removed, func(seconds float64) (regressors [][]float64) {
 		for _, c := range d.paradigm.Sample(seconds) {
 			if slices.Contains(names, c.Name) {
-				regressors = append(regressors, marked(c.Regressor, d.keep))
+				regressors = append(regressors, stats.Marked(c.Regressor, d.keep))
 			}
 		}
 		return regressors

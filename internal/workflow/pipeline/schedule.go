@@ -3,6 +3,7 @@ package pipeline
 import (
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/events"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
@@ -38,7 +39,7 @@ func readSchedule(im image, designs []string, times timing, s Settings, log *log
 	if err != nil {
 		return schedule{}, im.errorf("%w", err)
 	}
-	plan := schedule{Volumes: len(marked(keep, keep)), Design: whole.Select(keep), keep: keep, paradigm: paradigm}
+	plan := schedule{Volumes: len(stats.Marked(keep, keep)), Design: whole.Select(keep), keep: keep, paradigm: paradigm}
 	if err := im.checkVolumes(plan.Volumes); err != nil {
 		return schedule{}, err
 	}
@@ -94,14 +95,4 @@ func (s schedule) inFile(used int) int {
 		}
 	}
 	return len(s.keep)
-}
-
-// marked returns the values that keep marks.
-func marked[T any](values []T, keep []bool) (kept []T) {
-	for i, v := range values {
-		if keep[i] {
-			kept = append(kept, v)
-		}
-	}
-	return kept
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/bids"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/prose"
 )
 
@@ -51,7 +52,7 @@ func NewRows(runs []Identity, s Selection) (*Rows, error) {
 	}
 	rows := &Rows{}
 	if s.Difference != "" {
-		rows.Difference, err = parseDifference(s.Difference, marked(runs, chosen))
+		rows.Difference, err = parseDifference(s.Difference, stats.Marked(runs, chosen))
 		if err != nil {
 			return nil, err
 		}
@@ -71,15 +72,6 @@ func NewRows(runs []Identity, s Selection) (*Rows, error) {
 		}
 	}
 	return rows, nil
-}
-
-func marked[T any](all []T, marks []bool) (some []T) {
-	for i, one := range all {
-		if marks[i] {
-			some = append(some, one)
-		}
-	}
-	return some
 }
 
 // Words names the chosen sessions and tasks, and is empty if all are.

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/bids"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
@@ -101,7 +102,7 @@ func readChosen(manifest string, o Options, log *logs.Log) ([]Entry, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", manifest, err)
 	}
-	return marked(runs, chosen), nil
+	return stats.Marked(runs, chosen), nil
 }
 
 // Files lists 4D images as runs. Those with BIDS names get their files by its rules.
