@@ -84,6 +84,7 @@ func (c *runsCall) batch() error {
 		Redo: c.overwrite, Partial: options.Filtered(), Limit: limit,
 	}
 	if c.dryRun {
+		plan.AllowForContrasts(c.ctx)
 		printPlan(c.ctx, plan)
 		return plan.Check()
 	}

@@ -9,15 +9,14 @@ import (
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
-	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 )
 
 func printRun(c *call, run *pipeline.Run, out *result.Run, dir string) {
 	printSize(&out.Components, fmt.Sprint(out.Volumes, " volumes"))
-	printLines(out.Notices)
 	printDesign(&out.Components)
+	printLines(out.Notices)
 	if t := out.Timing; t != nil {
 		fmt.Printf("Timing: %s follows the design best at a shift of %+.1f s\n", result.Name(t.Component), math.Round(10*t.Shift)/10+0)
 	}
@@ -34,8 +33,8 @@ func printRun(c *call, run *pipeline.Run, out *result.Run, dir string) {
 
 func printGroup(c *call, out *result.Group, dir string) {
 	printSize(&out.Components, fmt.Sprint(len(out.Members), " runs"))
-	printLines(out.Notices)
 	printDesign(&out.Components)
+	printLines(out.Notices)
 	printNetworks(&out.Components)
 	if !math.IsNaN(out.Reproducibility[0]) {
 		replicated := slices.DeleteFunc(slices.Clone(out.Reproducibility), func(r float64) bool { return r < artefact.LeastReproducibility })
@@ -64,7 +63,7 @@ func printLines(lines []string) {
 func printNetworks(r *result.Components) {
 	const most = 20
 	var named []string
-	for i, network := range r.Networks {
+	for i, network := range r.AllNetworks() {
 		if network.Name == "" {
 			continue
 		}
@@ -102,44 +101,4 @@ func printLabels(r *result.Components) {
 		whose = "as you edited them"
 	}
 	fmt.Printf("Labels, %s: %d signal, %d noise, %d unknown\n", whose, counts[artefact.Signal], counts[artefact.Noise], counts[artefact.Unknown])
-}
-
-// printDesign prints the best components for each condition, contrast and the whole design.
-func printDesign(r *result.Components) {
-	rows, others := [][]string{{"condition", "best", "r", "p", "next best", "strongest effect"}}, slices.Clone(r.Effects)
-	for _, c := range r.Correlations {
-		best := c.Best()
-		var next []string
-		for _, i := range best[1:min(3, len(best))] {
-			next = append(next, fmt.Sprintf("%s (%+.2f)", result.Name(i), c.R[i]))
-		}
-		i := best[0]
-		row := []string{c.Condition, result.Name(i), fmt.Sprintf("%+.3f", c.R[i]), formatP(c.P[i]), strings.Join(next, ", ")}
-		if at := slices.IndexFunc(others, func(e firstlevel.Effect) bool { return e.Term == c.Condition }); at >= 0 {
-			row, others = append(row, strongest(others[at])), slices.Delete(others, at, at+1)
-		}
-		rows = append(rows, row)
-	}
-	if len(rows) > 1 {
-		printTable(rows...)
-	}
-	for _, e := range others {
-		if !e.IsF {
-			fmt.Printf("Contrast %s: %s\n", printable(e.Term), strongest(e))
-		} else if len(r.Effects)-len(others) > 1 { // of one condition, it is the same test
-			fmt.Println("All conditions:", strongest(e))
-		}
-	}
-}
-
-func strongest(e firstlevel.Effect) string {
-	i := e.Strongest()
-	if i < 0 {
-		return "no test"
-	}
-	statistic := fmt.Sprintf("β %+.3g, t %+.1f", e.Beta[i], e.T[i])
-	if math.IsNaN(e.T[i]) {
-		statistic = fmt.Sprintf("F %.1f", e.F[i])
-	}
-	return fmt.Sprintf("%s (%s, partial r %+.2f, p %s)", result.Name(i), statistic, e.PartialR[i], formatP(e.P[i]))
 }

@@ -124,7 +124,7 @@ func commands() []func(*call) command {
 	return []func(*call) command{
 		decomposeCommand, denoiseCommand, trainCommand, labelCommand,
 		demoCommand, simulateCommand, infoCommand,
-		compareCommand, batchCommand, groupCommand, glmCommand, plotCommand,
+		compareCommand, batchCommand, matchCommand, groupCommand, glmCommand, plotCommand,
 		completionCommand, slurmTaskCommand,
 	}
 }

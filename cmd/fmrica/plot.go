@@ -17,10 +17,12 @@ func plotCommand(c *call) command {
 	return command{
 		name: "plot", summary: "draw a paper's figure of a run, a group or a test",
 		synopsis: "fmrica plot RESULT --out FILE [flags]",
-		description: `RESULT is a folder that decompose, group or glm wrote. A caption is printed.
+		description: `RESULT is a folder that decompose, group, match or glm wrote. A caption is printed.
 
 Examples:
   fmrica plot rest --select 1,4,7 --underlay mni_t1.nii.gz --out networks.pdf
+  fmrica plot film --what effects --out effects.pdf
+  fmrica plot bold.fmrica --what glass --background white --min-cluster 10 --out glass.png
   fmrica plot rest --what circle --out ring.png
   fmrica plot bold.fmrica --what courses --out courses.svg
   fmrica plot rest-by-group --what values --out scatter.svg`,
@@ -28,7 +30,10 @@ Examples:
 			content.Flag("what", &p.What, "the `KIND` of figure: "+joined(view.Figures)).
 				Offering(view.Figures...),
 			content.Flag("select", (*flags.Joined)(&p.Select),
-				"the `COMPONENTS`, as in 1,4,7-9, or all; without it, all that is not noise"),
+				"the `COMPONENTS`, as in 1,4,7-9, or all; without it, all that is not noise, or what answers the design"),
+			content.Flag("condition", &p.Conditions, "only the condition or contrast `NAME`; may be repeated"),
+			content.Flag("cluster", &p.Cluster, "only the values of cluster `N` of a test"),
+			content.Flag("min-cluster", &p.MinCluster, "hide the clusters of fewer than `N` voxels"),
 			content.Flag("test", &p.Test, "the `NAME` of a test of glm; the first if not given"),
 			content.Flag("measures", (*flags.List)(&p.Measures),
 				"only these `MEASURES` of glm; connectivity or partial for a matrix or a circle"),
@@ -44,6 +49,8 @@ Examples:
 				"a GIFTI mesh in `FILE`, once for each side, perhaps inflated"),
 			backdrop.Flag("parcels", &p.Parcels,
 				"the label image in `FILE` that a table's regions came from"),
+			backdrop.Flag("background", &p.Background, "the `COLOUR` around a brain: black or white").
+				Offering(plot.Black, plot.White),
 			flags.Output.Flag("width", &p.Width, "the figure's width in `MM`"),
 			flags.Output.Flag("dpi", &p.DPI, "`N` pixels an inch, in a PNG and in the others' brains"),
 		}, c.outputFlags(out, "", "figure")...),

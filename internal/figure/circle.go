@@ -68,7 +68,7 @@ func (c *circle) draw(p *sheet.Page, origin sheet.Point) {
 	}
 	var discs brain
 	if c.shown.Scene != nil {
-		discs = newBrain(c.shown.Scene)
+		discs = newBrain(c.shown.Scene, c.shown.White)
 	}
 	for place, i := range c.Order {
 		centre := moved(c.centre(place))

@@ -211,7 +211,7 @@ func TestAChordJoinsItsTwoComponents(t *testing.T) {
 
 func TestAChordsPenTellsItsStrengthAndItsCorrection(t *testing.T) {
 	w := testedConnectome(fourTested(), nil, optionsFor(4))
-	c := newCircle(w.Circle(view.Components{}, nil, nil), 500)
+	c := newCircle(w.Circle(view.Components{}, nil, view.Options{}), 500)
 	weak, strong := c.pen(c.shown.Chords[0]), c.pen(c.shown.Chords[1])
 	if weak.Dashes == nil || strong.Dashes != nil || strong.Width != 4*weak.Width || w.PassedBeyondFirst() != 1 {
 		t.Error(weak, strong)

@@ -65,7 +65,7 @@ func TestEachSideOfTheCortexHasItsOwnView(t *testing.T) {
 		omits(t, f, "slices")
 		Mentions(t, f.Caption, "lateral and medial")
 
-		disc := newBrain(c.Scene).thumbnail(c.Overlay(0, nil))
+		disc := newBrain(c.Scene, false).thumbnail(c.Overlay(0, nil))
 		if !warm(disc(0.5+0.35*want.front, 0.3)) || warm(disc(0.5-0.35*want.front, 0.3)) || disc(0.5, 0.1) != white || disc(0.1, 0.1) != (color.NRGBA{}) {
 			t.Errorf("the disc of %s is another view", want.view)
 		}

@@ -82,6 +82,18 @@ func inRows(panels []panel, width float64, columns int) (rows []block) {
 	return rows
 }
 
+// evenColumns is how many columns some panels take, of at least that width. Four make two lines of two, and not three and one.
+func evenColumns(panels int, narrowest, width float64) (columns, lines int) {
+	columns = min(panels, max(1, int((width+gutter)/(narrowest+gutter))))
+	lines = (panels + columns - 1) / columns
+	return (panels + lines - 1) / lines, lines
+}
+
+// titleOf is a panel's title over its note.
+func titleOf(title, note string, width float64) block {
+	return stack(paragraph(title, heading, width), paragraph(note, small, width))
+}
+
 // frame is what each page of a figure has above and below its rows.
 type frame struct {
 	header, footer block

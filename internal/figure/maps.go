@@ -16,14 +16,11 @@ func Maps(g *view.Gallery, width float64) (*Figure, error) {
 	if g.Panels == nil {
 		return notice(g.Words, width), nil
 	}
-	b, room := newBrain(g.Scene), inner(width)
-	if err := b.volume.checkSlices(g.Slices); err != nil {
+	strips, err := stripsOf(g)
+	if err != nil {
 		return nil, err
 	}
-	strips := make([][]strip, len(g.Panels))
-	for n, p := range g.Panels {
-		strips[n] = b.strips(p.Overlay, g.Slices)
-	}
+	room := inner(width)
 	bar, narrowest := barRoom(g.Panels), leastBars
 	if g.Scene.Placed() {
 		narrowest = leastPanel
@@ -37,7 +34,7 @@ func Maps(g *view.Gallery, width float64) (*Figure, error) {
 		each := columnWidth(room, columns)
 		var panels []panel
 		for n, p := range g.Panels {
-			title := stack(paragraph(p.Title, heading, each), paragraph(p.Note, small, each)).spaced(1)
+			title := titleOf(p.Title, p.Note, each).spaced(1)
 			panels = append(panels, panel{title, mapBody(g.Scene.Space, p.Overlay, strips[n], each, bar)})
 		}
 		pages := frame{header, blank(0), 0.7 * gutter}.pages(width, inRows(panels, room, columns))
@@ -45,6 +42,21 @@ func Maps(g *view.Gallery, width float64) (*Figure, error) {
 			return &Figure{pages, g.Caption}, nil
 		}
 	}
+}
+
+// stripsOf returns the views of each panel.
+func stripsOf(g *view.Gallery) ([][]strip, error) {
+	strips := make([][]strip, len(g.Panels))
+	if g.Glass {
+		glass := newGlass(g.Scene, g.White)
+		parallel.Each(len(strips), func(n int) { strips[n] = []strip{glass.strip(g.Panels[n].Overlay)} })
+		return strips, nil
+	}
+	b := newBrain(g.Scene, g.White)
+	for n, p := range g.Panels {
+		strips[n] = b.strips(p.Overlay, g.Slices)
+	}
+	return strips, b.volume.checkSlices(g.Slices)
 }
 
 // mapBody is a map's views beside its colour bar, which has that much room.
@@ -70,12 +82,15 @@ type brain struct {
 	volume *volume // nil without voxels
 }
 
-func newBrain(s *view.Scene) (b brain) {
+func newBrain(s *view.Scene, onWhite bool) (b brain) {
 	each := make([]cortex, len(s.Cortex))
 	parallel.Each(len(each), func(i int) { each[i] = viewsOf(s.Cortex[i]) })
 	b.cortex = slices.Concat(each...)
 	if s.Volume != nil {
 		b.volume = newVolume(s.Volume, s.Decimals())
+	}
+	if s.Volume != nil && onWhite {
+		b.volume.head = new(b.volume.ground.head())
 	}
 	return b
 }

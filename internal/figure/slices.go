@@ -30,7 +30,7 @@ func (v *volume) checkSlices(given []view.Slice) error {
 
 // strip has the given slices, or else those through the peak.
 func (v *volume) strip(o *view.Overlay, given []view.Slice) strip {
-	s := strip{least: 15 * sheet.MM, dark: true}
+	s := strip{least: 15 * sheet.MM, dark: v.head == nil}
 	for _, own := range given {
 		var world [3]float64
 		world[own.Axis] = own.MM
@@ -48,15 +48,18 @@ func (v *volume) strip(o *view.Overlay, given []view.Slice) strip {
 
 // thumbnail is the axial slice through the peak, or the only one.
 func (v *volume) thumbnail(o *view.Overlay) sheet.Painter {
-	return v.slice(o, v.Planes()[len(v.Planes())-1], v.placeOf(o.Peak(v.Sliced)), "").round(black)
+	return v.slice(o, v.Planes()[len(v.Planes())-1], v.placeOf(o.Peak(v.Sliced)), "").round(groundColour(v.head == nil))
 }
 
-// slice is the plane across an axis through a place. The other two axes run rightward and upward.
+// axesAcross returns those that run rightward and upward in a view along an axis.
+func axesAcross(axis int) (right, up int) { return [3]int{1, 0, 0}[axis], [3]int{2, 2, 1}[axis] }
+
+// slice is the plane across an axis through a place.
 func (v *volume) slice(o *view.Overlay, axis int, through [3]float64, coordinate string) tile {
 	// A slice between two voxels takes the same of them however the image is stored.
 	const nudge = 1e-4
 	depth := v.fromWorld.Apply(through[0], through[1], through[2])[axis] + nudge
-	right, up := [3]int{1, 0, 0}[axis], [3]int{2, 2, 1}[axis]
+	right, up := axesAcross(axis)
 	t := tile{
 		width: v.high[right] - v.low[right], height: v.high[up] - v.low[up],
 		name: fmt.Sprintf("%c = %s", view.AxisNames[axis], coordinate), sides: v.Oriented && right == 0,
@@ -66,6 +69,9 @@ func (v *volume) slice(o *view.Overlay, axis int, through [3]float64, coordinate
 		place[axis], place[right], place[up] = depth, v.low[right]+across*t.width, v.high[up]-down*t.height
 		if colour, shown := o.At(v.rowAt(place)); shown {
 			return colour.Solid()
+		}
+		if v.head != nil && v.head.at(place) < 128 {
+			return white
 		}
 		level := v.ground.at(place)
 		return color.NRGBA{level, level, level, 255}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/fmrica/fmrica/internal/figure/sheet"
 	"github.com/fmrica/fmrica/internal/view"
@@ -20,7 +19,7 @@ type subjectChart struct {
 
 func (s subjectChart) across() axis {
 	if s.Along == "" {
-		return axis{-0.5, float64(len(s.Slots)) - 0.5}
+		return slotAxis(len(s.Slots))
 	}
 	var xs []float64
 	for _, d := range s.Dots {
@@ -30,10 +29,7 @@ func (s subjectChart) across() axis {
 }
 
 func (s subjectChart) draw(p *sheet.Page, c chart) {
-	var ticks []tick
-	for slot := range s.Slots {
-		ticks = append(ticks, tick{value: float64(slot)})
-	}
+	ticks := slotTicks(len(s.Slots))
 	switch {
 	case s.Along != "":
 		s.drawScatter(p, c)
@@ -74,6 +70,13 @@ func (c chart) points(xs, ys []float64) (points []sheet.Point) {
 		points = append(points, c.point(x, ys[n]))
 	}
 	return points
+}
+
+// band is the area between two curves.
+func (c chart) band(xs, low, high []float64) sheet.Shape {
+	lower := c.points(xs, low)
+	slices.Reverse(lower)
+	return sheet.Polygon(append(c.points(xs, high), lower...)...)
 }
 
 func (c chart) drawInterval(p *sheet.Page, x, low, high float64) {
@@ -120,9 +123,7 @@ func (s subjectChart) drawVisits(p *sheet.Page, c chart) {
 
 func (s subjectChart) drawScatter(p *sheet.Page, c chart) {
 	for _, t := range s.Trends {
-		lower := c.points(t.X, t.Low)
-		slices.Reverse(lower)
-		p.Fill(sheet.Polygon(append(c.points(t.X, t.High), lower...)...), s.colour(t.Group).Faded(0.2))
+		p.Fill(c.band(t.X, t.Low, t.High), s.colour(t.Group).Faded(0.2))
 	}
 	s.drawDots(p, c, 0.65)
 	for _, t := range s.Trends {
@@ -131,44 +132,13 @@ func (s subjectChart) drawScatter(p *sheet.Page, c chart) {
 	}
 }
 
-// labels are level if every word fits its slot, and else upright.
 func (s subjectChart) labels(width float64) block {
 	if s.Along != "" {
 		return s.across().bottomLabels(width, s.across().ticksAcross(width), s.Along)
 	}
-	slot, names, counts := width/float64(len(s.Slots)), s.Slots, make([]string, len(s.Slots))
+	counts := make([]string, len(s.Slots))
 	for n := 0; n < len(counts) && !s.OverVisits; n++ {
 		counts[n] = fmt.Sprint("n = ", s.Groups[n].People)
 	}
-	const top = tickLength + gap
-	var level []block
-	height := 0.0
-	for n, name := range names {
-		centred := small.Anchored(sheet.Centre)
-		level = append(level, stack(paragraph(name, centred, slot-gap), paragraph(counts[n], centred, slot-gap)))
-		height = max(height, level[n].height)
-		if small.Widest(append(strings.Fields(name), counts[n])...) > slot-gap {
-			return s.uprightLabels(names, counts, slot)
-		}
-	}
-	return block{top + height, func(p *sheet.Page, corner sheet.Point) {
-		for n, label := range level {
-			label.draw(p, at(corner.X+float64(n)*slot+gap/2, corner.Y+top))
-		}
-	}}
-}
-
-// uprightLabels leaves out as many as it must. Then the slots' order has to tell the rest.
-func (s subjectChart) uprightLabels(names, counts []string, slot float64) block {
-	const top, longest = tickLength + gap, 80
-	style := small.Anchored(sheet.Right).Turned(math.Pi / 2)
-	var texts []string
-	for n, name := range names {
-		texts = append(texts, view.Joined(", ", s.names.shorten(name, style, longest), counts[n]))
-	}
-	return block{top + style.Widest(texts...), func(p *sheet.Page, corner sheet.Point) {
-		for n := 0; n < len(texts); n += int(math.Ceil(style.Height() / slot)) {
-			p.Write(at(corner.X+(float64(n)+0.5)*slot, corner.Y+top), texts[n], style)
-		}
-	}}
+	return slotLabels(s.Slots, counts, width, s.names)
 }

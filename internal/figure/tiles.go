@@ -23,6 +23,13 @@ type strip struct {
 	dark  bool
 }
 
+func groundColour(dark bool) color.NRGBA {
+	if dark {
+		return black
+	}
+	return white
+}
+
 // mostInLine is how many tiles stand side by side at most.
 const mostInLine = 10
 
@@ -89,10 +96,8 @@ func (s strip) line(tiles []tile, width, scale float64) block {
 		boxes, x = append(boxes, sheet.Box{X: x + (slot-w)/2, Y: top + (height-h)/2, W: w, H: h}), x+slot
 	}
 	whole := sheet.Box{W: width, H: top + height + small.Height() + tileMargin}
-	ground, style := white, small
-	if s.dark {
-		ground, style.White = black, true
-	}
+	ground, style := groundColour(s.dark), small
+	style.White = s.dark
 	return block{whole.H, func(p *sheet.Page, corner sheet.Point) {
 		p.Paint(sheet.Box{X: corner.X, Y: corner.Y, W: whole.W, H: whole.H}, collage(whole, boxes, tiles, ground))
 		for n, t := range tiles {

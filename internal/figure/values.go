@@ -15,9 +15,7 @@ func Values(v *view.Values, pageWidth float64) *Figure {
 	if v.Along != "" {
 		narrowest = 1.3 * leastPanel
 	}
-	columns := min(len(v.Findings), max(1, int((room+gutter)/(narrowest+gutter))))
-	lines := (len(v.Findings) + columns - 1) / columns
-	columns = (len(v.Findings) + lines - 1) / lines // four make two lines of two
+	columns, lines := evenColumns(len(v.Findings), narrowest, room)
 	width := min(columnWidth(room, columns), max(1.7*narrowest, room/2))
 	height := min(0.75*width, 170, max(pageHeight(pageWidth)/float64(lines)-85, 90))
 	var panels []panel

@@ -14,15 +14,18 @@ import (
 type volume struct {
 	*view.Volume
 	ground ground
+	head   *ground // outside which a slice is white; nil for slices on black
 
 	toWorld, fromWorld, toVoxel nifti.Affine
 	low, high                   [3]float64 // the corners of what is worth showing
 	decimals                    int        // of a coordinate
 }
 
+// lit is a grey level above the noise around a head.
+const lit = 50
+
 // newVolume crops a volume to its rows and to what is lit of the image under them.
 func newVolume(shown *view.Volume, decimals int) *volume {
-	const lit = 50 // a grey level above the noise around a head
 	v := &volume{Volume: shown, decimals: decimals, toWorld: nifti.Affine{{1}, {0, 1}, {0, 0, 1}}}
 	if size := v.Size; len(v.Planes()) == 1 {
 		v.toWorld = space.Compose(v.Affine, nifti.Affine{{1 / size[0]}, {0, 1 / size[1]}, {0, 0, 1 / size[2]}})
@@ -40,16 +43,23 @@ func newVolume(shown *view.Volume, decimals int) *volume {
 // include widens the volume's corners to hold some voxels of a grid.
 func (v *volume) include(grid nifti.Grid, wanted func(voxel int) bool) {
 	toPlace := space.Compose(v.fromWorld, grid.Affine())
+	half := halfVoxel(toPlace)
 	for voxel := range grid.Voxels() {
 		if !wanted(voxel) {
 			continue
 		}
 		for axis, mm := range centreOf(toPlace, grid.Shape, voxel) {
-			row := toPlace[axis]
-			half := (math.Abs(row[0]) + math.Abs(row[1]) + math.Abs(row[2])) / 2
-			v.low[axis], v.high[axis] = min(v.low[axis], mm-half), max(v.high[axis], mm+half)
+			v.low[axis], v.high[axis] = min(v.low[axis], mm-half[axis]), max(v.high[axis], mm+half[axis])
 		}
 	}
+}
+
+// halfVoxel is how far a voxel reaches from its middle along each axis.
+func halfVoxel(a nifti.Affine) (half [3]float64) {
+	for axis, row := range a {
+		half[axis] = (math.Abs(row[0]) + math.Abs(row[1]) + math.Abs(row[2])) / 2
+	}
+	return half
 }
 
 func centreOf(a nifti.Affine, shape [3]int, voxel int) [3]float64 {
@@ -101,6 +111,34 @@ type ground struct {
 	levels  []uint8
 	shape   [3]int
 	toVoxel nifti.Affine
+}
+
+// head is the image's silhouette, at 255. It takes in what is dark but enclosed, as the ventricles and the
+// skull are: whatever has something lit on both sides along two axes.
+func (g ground) head() ground {
+	enclosed, stride := make([]uint8, len(g.levels)), 1
+	for _, length := range g.shape {
+		for start := range g.levels {
+			if start/stride%length != 0 {
+				continue
+			}
+			first, last := start, start+(length-1)*stride
+			for first <= last && g.levels[first] <= lit {
+				first += stride
+			}
+			for last > first && g.levels[last] <= lit {
+				last -= stride
+			}
+			for voxel := first; voxel <= last; voxel += stride {
+				enclosed[voxel]++
+			}
+		}
+		stride *= length
+	}
+	for voxel, axes := range enclosed {
+		enclosed[voxel] = 255 * min(axes/2, 1)
+	}
+	return ground{enclosed, g.shape, g.toVoxel}
 }
 
 // at interpolates between the eight voxels around a place. It is black outside the image.

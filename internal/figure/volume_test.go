@@ -39,7 +39,7 @@ func TestAMaskOfOneVoxelIsDrawn(t *testing.T) {
 	on := space.New(space.NewGrid(cube()), func(position int) bool { return position == 2+20*3+400*4 })
 	c := componentsOf(on, view.Backdrop{}, []float32{5})
 	says(t, drawMaps(c, optionsFor(1)), "x = −30", "y = −26", "z = −22")
-	if newBrain(c.Scene).volume.ground.at([3]float64{-30, -26, -22}) == 0 {
+	if newBrain(c.Scene, false).volume.ground.at([3]float64{-30, -26, -22}) == 0 {
 		t.Error("the mask has no grey")
 	}
 }

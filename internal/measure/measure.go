@@ -164,14 +164,16 @@ func NewRun(courses *mat.Dense, amplitudes []float64, effects []firstlevel.Effec
 
 func (r *Run) pair(f Feature) int { return connectome.PairIndex(f.A, f.B, r.components) }
 
-// effect is a response in the units of the run's noise. β alone is in SDs of the time course, so a larger response to one
-// condition would shrink all the others. That SD also counts the censored zeros, so a restless person would look stronger.
+// Scale turns SDs of a time course into the units of the run's noise. In SDs, a larger response to one condition would
+// shrink all the others. An SD also counts the censored zeros, so without their share a restless person would look stronger.
+func Scale(amplitude, uncensored float64) float64 { return math.Sqrt(uncensored) * amplitude }
+
 func (r *Run) effect(f Feature) float64 {
-	at := slices.IndexFunc(r.effects, func(e firstlevel.Effect) bool { return e.Term == f.Condition })
-	if at < 0 {
+	e := firstlevel.Find(r.effects, f.Condition)
+	if e == nil {
 		return math.NaN()
 	}
-	return r.effects[at].Beta[f.A] * math.Sqrt(r.uncensored) * r.amplitudes[f.A]
+	return e.Beta[f.A] * Scale(r.amplitudes[f.A], r.uncensored)
 }
 
 // Mean averages a feature over the runs that have it. It is NaN if none has.

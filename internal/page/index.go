@@ -18,8 +18,8 @@ type IndexRow struct {
 	ID            string      `json:"id"`
 	Status        string      `json:"status"`
 	Note          string      `json:"note"`
-	Condition     string      `json:"condition"`
-	Component     string      `json:"component"`
+	Answers       []string    `json:"answers"`   // a line for each of the first components that answer the design
+	Component     string      `json:"component"` // that the picture shows
 	R             view.Number `json:"r"`
 	Voxels        int         `json:"voxels"`
 	Plural        string      `json:"plural"` // what those are

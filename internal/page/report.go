@@ -6,7 +6,7 @@ import (
 	"github.com/fmrica/fmrica/internal/view"
 )
 
-// report is the data of the page of a run or a group.
+// report is the data of the page of a run, a group or a match.
 type report struct {
 	*view.Report
 	Scene     scene      `json:"scene"`
@@ -45,6 +45,15 @@ func Run(r *result.Run) ([]byte, error) {
 func Group(g *result.Group, warnings []string) ([]byte, error) {
 	p, about := newReport(view.OfGroup(g))
 	about.Warnings = warnings
+	return p.render(about)
+}
+
+// Match returns the page of fmrica match.
+func Match(m *result.Match) ([]byte, error) {
+	if m.Len() == 0 {
+		return render("plain", aboutResult(&m.Provenance, view.MatchFacts(m)), nil)
+	}
+	p, about := newReport(view.OfMatch(m))
 	return p.render(about)
 }
 

@@ -14,8 +14,11 @@ type Group struct {
 	Components
 	Members []Member
 	// For each of the Correlations: the t across subjects, and their number.
-	T        [][]float64
-	Subjects []int
+	T         [][]float64
+	Subjects  []int
+	OnePerson bool      // all runs are, and were joined as fixed effects
+	ISC       []float64 // each component's inter-subject correlation; nil unless the runs share one timeline
+
 	// Reproducibility is NaN where it could not be measured. It and Coverage are nil in an early result.
 	Reproducibility  []float64
 	Coverage         []float32                    // the share of the runs that have each position of the domain

@@ -1,13 +1,11 @@
 package result
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
-	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 )
 
 // Judge sets the rule's verdicts. inTime gives what a component shows apart from its map.
@@ -33,33 +31,4 @@ func (c *Components) Judge(inTime func(i int) artefact.Evidence) {
 		}
 		c.Verdicts[i] = artefact.Judge(e)
 	})
-}
-
-// Follows names what a component follows significantly, if anything.
-func (c *Components) Follows(i int) string {
-	const level = 0.05
-	name, least := "", level
-	for _, e := range c.Effects {
-		if e.P[i] < least {
-			name, least = e.Term, e.P[i]
-			if e.Term == firstlevel.WholeDesign {
-				name = "the design"
-			}
-		}
-	}
-	for _, r := range c.Correlations {
-		if r.P[i] < level {
-			name = cmp.Or(name, r.Condition)
-		}
-	}
-	return name
-}
-
-// Follows also knows of a design whose timing is off.
-func (r *Run) Follows(i int) string {
-	name := r.Components.Follows(i)
-	if t := r.Timing; name == "" && t != nil && t.Clear && t.Component == i {
-		return "the shifted design"
-	}
-	return name
 }

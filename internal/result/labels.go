@@ -64,7 +64,16 @@ func (c *Components) VarianceOf(components []int) (share float64) {
 // Edit is labels that a user has saved into a result.
 type Edit struct {
 	Labels []artefact.Label
-	Text   []byte // their file, which is kept as it is
+	Names  []string // for each component, or nil
+	Text   []byte   // their file, which is kept as it is
+}
+
+// NameOf is empty for a component that the user has not named.
+func (e *Edit) NameOf(i int) string {
+	if i >= len(e.Names) {
+		return ""
+	}
+	return e.Names[i]
 }
 
 // The files that a result's own words name.
@@ -72,4 +81,5 @@ const (
 	PageFile    = "report.html"
 	LabelsFile  = "labels.txt" // which denoising goes by, and the one file that a user may edit
 	ZScoredStem = "maps_z"
+	RunsFolder  = "runs" // of a group
 )

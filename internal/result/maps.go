@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fmrica/fmrica/internal/format/cifti"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/space"
@@ -55,20 +56,6 @@ type Map struct {
 	Clusters []Cluster
 }
 
-// Peak is a voxel's z and its place in millimetres.
-type Peak struct {
-	Z  float64
-	MM [3]float64
-}
-
-// Cluster is connected voxels that pass, of one sign.
-type Cluster struct {
-	Voxels int
-	space.Extent
-	Peak   Peak
-	Region string // empty without an atlas, or outside its regions
-}
-
 // ZScored returns raw maps z-scored across their voxels and cut at |z| = level.
 // It works the scores out when asked, instead of holding them. atlas may be nil.
 func ZScored(s *space.Space, raw *mask.Matrix, level float64, atlas *space.Atlas) *Maps {
@@ -114,8 +101,7 @@ func applyRule(s *space.Space, atlas *space.Atlas, k int, rule threshold.Rule, f
 	scratch := make([]*measurer, workers)
 	parallel.For(workers, k, func(worker, i int) {
 		if scratch[worker] == nil {
-			scratch[worker] = &measurer{s, atlas, make([]float32, s.Len()), make([]float32, s.Domain.Len()),
-				make([]bool, s.Domain.Len())}
+			scratch[worker] = newMeasurer(s, atlas)
 		}
 		fill(i, scratch[worker].column)
 		m.Each[i] = scratch[worker].measure(rule)
@@ -127,10 +113,22 @@ func applyRule(s *space.Space, atlas *space.Atlas, k int, rule threshold.Rule, f
 type measurer struct {
 	*space.Space
 	atlas         *space.Atlas
-	column, frame []float32
+	parcels       []cifti.Part // nil unless the positions are
+	column, frame []float32    // the frame has only what passes
 	set           []bool
+	around        []int32
 }
 
+func newMeasurer(s *space.Space, atlas *space.Atlas) *measurer {
+	m := &measurer{
+		Space: s, atlas: atlas, column: make([]float32, s.Len()),
+		frame: make([]float32, s.Domain.Len()), set: make([]bool, s.Domain.Len()),
+	}
+	if l := s.Domain.Layout(); l.Parcels {
+		m.parcels = l.Parts
+	}
+	return m
+}
 func (s *measurer) measure(rule threshold.Rule) Map {
 	m := Map{Cut: rule.Decide(s.column), Peak: Peak{math.NaN(), [3]float64{math.NaN(), math.NaN(), math.NaN()}}}
 	var sides [2][]int32 // the positions that pass, positive and negative
@@ -149,65 +147,13 @@ func (s *measurer) measure(rule threshold.Rule) Map {
 		m.Peak = Peak{float64(s.column[top]), s.Domain.Locate(s.Position(top))}
 	}
 	m.Voxels, m.Clusters = len(sides[0])+len(sides[1]), append(s.clusters(sides[0]), s.clusters(sides[1])...)
+	for _, position := range append(sides[0], sides[1]...) {
+		s.frame[position] = 0
+	}
 	slices.SortStableFunc(m.Clusters, func(a, b Cluster) int {
 		return cmp.Or(b.Voxels-a.Voxels, cmp.Compare(math.Abs(b.Peak.Z), math.Abs(a.Peak.Z)))
 	})
 	return m
-}
-
-// EachCluster visits the clusters of a map's values that are not 0, each with its positions, the peak first.
-// Vertices without a mesh make one for each sign.
-func EachCluster(s *space.Space, atlas *space.Atlas, values []float32, visit func(Cluster, []int32)) {
-	m := &measurer{s, atlas, values, make([]float32, s.Domain.Len()), make([]bool, s.Domain.Len())}
-	s.Scatter(m.frame, values)
-	for _, sign := range []float32{1, -1} {
-		var positions []int32
-		for row, v := range values {
-			if sign*v > 0 {
-				positions = append(positions, int32(s.Position(row)))
-			}
-		}
-		if loose := m.eachCluster(positions, visit); loose != nil {
-			visit(m.describe(loose), loose)
-		}
-	}
-}
-
-func (s *measurer) clusters(positions []int32) (found []Cluster) {
-	s.eachCluster(positions, func(c Cluster, _ []int32) { found = append(found, c) })
-	return found
-}
-
-// eachCluster returns the positions that have no known neighbours.
-func (s *measurer) eachCluster(positions []int32, visit func(Cluster, []int32)) (loose []int32) {
-	for _, position := range positions {
-		s.set[position] = true
-	}
-	for _, start := range positions {
-		if !s.set[start] {
-			continue
-		}
-		if members := s.Domain.ConnectedComponent(s.set, int(start)); members != nil {
-			visit(s.describe(members), members)
-		} else {
-			loose = append(loose, start)
-		}
-	}
-	return loose
-}
-
-// describe moves the peak to the front of members.
-func (s *measurer) describe(members []int32) Cluster {
-	top := slices.MaxFunc(members, func(a, b int32) int {
-		return cmp.Or(cmp.Compare(math.Abs(float64(s.frame[a])), math.Abs(float64(s.frame[b]))), int(b-a))
-	})
-	members[slices.Index(members, top)], members[0] = members[0], top
-	c := Cluster{Voxels: len(members), Extent: s.Domain.Extent(members),
-		Peak: Peak{float64(s.frame[top]), s.Domain.Locate(int(top))}}
-	if s.atlas != nil {
-		c.Region = s.atlas.Region(members)
-	}
-	return c
 }
 
 // Scatter is the share of the voxels that pass that are in clusters of fewer than five, or NaN if

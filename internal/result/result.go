@@ -32,12 +32,14 @@ type Components struct {
 	Stat *Maps // z against the noise, or against a group's background; nil if there is none
 
 	Correlations []design.Correlation     // for each condition; a group's R is the mean
-	Effects      []firstlevel.Effect      // of each condition but rest, each contrast and, in a run, the whole design
+	Effects      []firstlevel.Effect      // of each condition but rest, each contrast and, for one person, the whole design
+	Task         []Answer                 // the components that answer the design, the strongest first
+	Responses    []firstlevel.Response    // of the conditions that have events
 	Connectivity *connectome.Connectivity // nil for the components that a run found by itself
 
 	Verdicts []artefact.Verdict // the rule's or the Classifier's; nil in a result of a release that made none
-	Edited   *Edit              // the user's labels, if they differ
-	Networks []Network          // nil unless the components were named
+	Edited   *Edit              // the user's labels and names, if they have saved any
+	Networks []Network          // nil unless --networks or given maps named the components
 
 	Classifier       *Classifier // nil if the rule made the Verdicts
 	NoiseProbability []float64   // by the Classifier
@@ -56,7 +58,7 @@ type Backdrop struct {
 // Network is the known network that a component is taken for.
 type Network struct {
 	Name string  // empty if none is like it
-	R    float64 // with the likest; NaN if the name came with a given map
+	R    float64 // with the likest; NaN if the name came with a given map, or from the user
 }
 
 // Provenance says how a result was made.
@@ -85,6 +87,7 @@ type Earlier struct {
 	CorrectedAmplitudes bool // a run's are not those in its folder, which are wrong
 	LiberalMaps         bool // a group's significant maps cannot be trusted
 	LacksSessions       bool // a group's table of runs has no sessions and no tasks
+	LacksTask           bool // it has no Task of its own, no Responses and no percent change
 	RelativeEffects     bool // tests of effects were of β alone
 }
 
@@ -126,12 +129,37 @@ func NamesOf(components []int) []string {
 // Len is the number of components.
 func (c *Components) Len() int { return len(c.Fit.Components) }
 
-// NetworkOf is the name of a component's network, or empty.
-func (c *Components) NetworkOf(i int) string {
-	if c.Networks == nil {
-		return ""
+// NetworkOf is a component's name, or empty.
+func (c *Components) NetworkOf(i int) string { return c.Network(i).Name }
+
+// Network is what a component is taken for. The user's name for it wins over any other.
+func (c *Components) Network(i int) Network {
+	switch {
+	case c.Edited != nil && c.Edited.NameOf(i) != "":
+		return Network{c.Edited.NameOf(i), math.NaN()}
+	case c.Networks == nil:
+		return Network{R: math.NaN()}
 	}
-	return c.Networks[i].Name
+	return c.Networks[i]
+}
+
+// AllNetworks has each component's Network. It is nil if nothing has named them.
+func (c *Components) AllNetworks() (all []Network) {
+	for i := range c.Len() {
+		all = append(all, c.Network(i))
+	}
+	if c.Networks == nil && !slices.ContainsFunc(all, func(n Network) bool { return n.Name != "" }) {
+		return nil
+	}
+	return all
+}
+
+// NetworkNames has each component's name, or "".
+func (c *Components) NetworkNames() (names []string) {
+	for i := range c.Len() {
+		names = append(names, c.NetworkOf(i))
+	}
+	return names
 }
 
 // HasStability reports whether the components' stability was measured.

@@ -2,14 +2,12 @@ package result
 
 import (
 	"fmt"
-	"math"
 	"strings"
 	"testing"
 
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
-	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
@@ -38,14 +36,6 @@ func TestTheDoubtfulComeFirst(t *testing.T) {
 	}
 	c.Classifier.Cut, c.Verdicts[1].Label = 1, artefact.Unknown // nothing is noise
 	if got := fmt.Sprint(c.ByDoubt()); got != "[1 4 7 3 6 2 5 8 0]" {
-		t.Error(got)
-	}
-}
-
-func TestWhatAComponentFollows(t *testing.T) {
-	r := Run{Components: *threeComponents(1), Timing: &firstlevel.Timing{Component: 1, Clear: true}}
-	r.Effects = []firstlevel.Effect{{Term: "go", P: []float64{0.04, 0.05, math.NaN()}}, {Term: firstlevel.WholeDesign, P: []float64{0.01, 1, 1}}}
-	if got := fmt.Sprintf("%q", []string{r.Follows(0), r.Follows(1), r.Follows(2)}); got != `["the design" "the shifted design" ""]` {
 		t.Error(got)
 	}
 }

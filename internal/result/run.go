@@ -19,10 +19,11 @@ type Run struct {
 	Filtering  Filtering
 
 	// These are shown or used in writing, but not kept.
-	Onsets    [][]float64 // of each of Conditions, in volumes from the first that is used
-	Linkable  string      // the run, if it is one NIfTI file of just these volumes with the right TR
-	Unit      []float32   // the image intensity that 1 stands for in each row
-	StudyPage string      // the path from the result's folder to its group's or its batch's page, if any
+	Preferences []firstlevel.Effect // see firstlevel.Tests
+	Joined      []int               // the lengths of the runs that its file joins, or nil
+	Linkable    string              // the run, if it is one NIfTI file of just these volumes with the right TR
+	Unit        []float32           // the image intensity that 1 stands for in each row
+	StudyPage   string              // the path from the result's folder to its group's or its batch's page, if any
 	// ForViewers asks for a subfolder whose name FSL's viewers take for MELODIC's.
 	ForViewers bool
 }

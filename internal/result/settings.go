@@ -27,7 +27,8 @@ type Inputs struct {
 	Templates
 	Participants string `json:"participants,omitempty"` // a group's study's own table
 	// Study has the folders in which a group's study may keep its other tables of people.
-	Study []string `json:"study,omitempty"`
+	Study   []string `json:"study,omitempty"`
+	Results []string `json:"results,omitempty"` // the folders that were matched
 	// Fingerprint is batch's digest of the files and the settings.
 	Fingerprint string `json:"fingerprint,omitempty"`
 }
@@ -48,6 +49,8 @@ type Settings struct {
 	NoReport        bool     `json:"no_report"`
 	SubjectMaps     string   `json:"subject_maps"`
 	RunFiles        string   `json:"run_files"`
+	Contrasts       []string `json:"contrast"`
+	MinCluster      int      `json:"min_cluster"` // 0 if not given
 	RegionsInRows   bool     `json:"regions_in_rows"`
 
 	record json.RawMessage

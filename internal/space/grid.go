@@ -74,6 +74,11 @@ func (g *Grid) ConnectedComponent(set []bool, start int) []int32 {
 	return lattice.ConnectedComponent(g.Shape, set, start, lattice.Corners)
 }
 
+// Neighbours implements Domain.
+func (g *Grid) Neighbours(dst []int32, position int) []int32 {
+	return lattice.Neighbours(dst, g.Shape, position)
+}
+
 // LoadMask implements Domain.
 func (g *Grid) LoadMask(path string, resample bool, log *logs.Log) (*Space, error) {
 	if image, err := OpenImage(path); err == nil { // Load explains any other fault

@@ -132,3 +132,8 @@ func (g *Grayordinates) ConnectedComponent(set []bool, start int) []int32 {
 	}
 	return piece
 }
+
+// Neighbours implements Domain.
+func (g *Grayordinates) Neighbours(dst []int32, position int) []int32 {
+	return append(dst, g.site(position).neighbours...)
+}

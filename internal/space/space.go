@@ -6,6 +6,7 @@ package space
 import (
 	"context"
 	"fmt"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -40,6 +41,8 @@ type Domain interface {
 	// through those of set, and clears them in set. It is nil if start has no known neighbours.
 	ConnectedComponent(set []bool, start int) []int32
 
+	// Neighbours appends those of a position to dst, as ConnectedComponent has them.
+	Neighbours(dst []int32, position int) []int32
 	// LoadMask reads a mask. resample allows one on another grid.
 	LoadMask(path string, resample bool, log *logs.Log) (*Space, error)
 	// CheckSmooth says why a width above 0 cannot be used.
@@ -226,4 +229,18 @@ func Through(positions, rows []int32) []int32 {
 		}
 	}
 	return mapped
+}
+
+// Thinned returns an even spread of about that many of the rows, or all if they are no more.
+func (s *Space) Thinned(size int) *Space {
+	const golden = 0x9e3779b9
+	if s.Len() <= size {
+		return s
+	}
+	bar := uint32(math.MaxUint32 * float64(size) / float64(s.Len()))
+	kept := make([]bool, s.Len())
+	for row := range kept {
+		kept[row] = uint32(s.Position(row))*golden < bar
+	}
+	return s.Subset(kept)
 }

@@ -3,6 +3,7 @@ package stats
 import (
 	"math"
 
+	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -49,4 +50,31 @@ func TwoSample(a, b []float64) TTest {
 	nA, nB := float64(len(a)), float64(len(b))
 	pooled := ((nA-1)*varA + (nB-1)*varB) / (nA + nB - 2)
 	return newTTest((meanA-meanB)/math.Sqrt(pooled*(1/nA+1/nB)), nA+nB-2)
+}
+
+// HalfInterval is half the length of Student's 95% confidence interval. It is NaN without a degree of freedom.
+func HalfInterval(standardError, freedom float64) float64 {
+	if !(freedom > 0) {
+		return math.NaN()
+	}
+	return standardError * distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.975)
+}
+
+// TailOfF is the chance of a larger F with those degrees of freedom. It keeps its digits far out.
+func TailOfF(f, numerator, denominator float64) float64 {
+	return mathext.RegIncBeta(denominator/2, numerator/2, denominator/(denominator+numerator*f))
+}
+
+// Sidak corrects a p for the best of k independent tests.
+func Sidak(p float64, k int) float64 { return -math.Expm1(float64(k) * math.Log1p(-min(p, 1))) }
+
+// Quantiles remembers those of Student's t, which take long to find.
+type Quantiles map[int]float64
+
+// HalfInterval is the function of that name, for whole degrees of freedom.
+func (q Quantiles) HalfInterval(standardError float64, freedom int) float64 {
+	if _, known := q[freedom]; !known {
+		q[freedom] = HalfInterval(1, float64(freedom))
+	}
+	return standardError * q[freedom]
 }

@@ -19,6 +19,7 @@ type Circle struct {
 
 	Maps  Components
 	Scene *Scene // nil if the discs are bare
+	White bool   // see Options
 }
 
 // ChordColour is that of every value of one sign.
@@ -26,10 +27,11 @@ func ChordColour(value Number) RGB { return Diverging.At(0.5 + math.Copysign(0.5
 
 // Circle takes what a test has passed. Of correlations, it takes twice as many as there are components.
 // The scene may be nil.
-func (c *Connectome) Circle(maps Components, scene *Scene, threshold *float64) *Circle {
+func (c *Connectome) Circle(maps Components, scene *Scene, o Options) *Circle {
+	threshold := o.Threshold
 	layer := c.Layers[0]
 	bySize := func(a, b Connection) int { return cmp.Compare(a.Size(), b.Size()) }
-	r := &Circle{Connectome: c, Chords: slices.SortedStableFunc(slices.Values(layer.Connections), bySize), Maps: maps}
+	r := &Circle{Connectome: c, Chords: slices.SortedStableFunc(slices.Values(layer.Connections), bySize), Maps: maps, White: o.White}
 	meanings := []string{"r > 0", "r < 0"}
 	if c.test != nil {
 		r.Chords = slices.DeleteFunc(r.Chords, func(one Connection) bool { return one.Mark == "" })

@@ -5,11 +5,14 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/design"
+	"github.com/fmrica/fmrica/internal/numeric/nuisance"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 )
 
 // Timeline is a run's time courses over its design, and their spectra.
@@ -18,10 +21,11 @@ type Timeline struct {
 	Step      float64 `json:"step"` // between volumes: the TR, or 1 if that is unknown
 	Time      string  `json:"time"` // the title of its axis
 	Frequency string  `json:"frequency"`
-	Unit      string  `json:"unit"` // of time
 
-	Shaded  []Shaded `json:"shaded"`
-	Key     []Swatch `json:"key"`
+	Shaded []Shaded `json:"shaded"`
+	Key    []Swatch `json:"key"`
+	// Brisk means that the events are too many to be shaded behind a course. Each course then has a Fit.
+	Brisk   bool     `json:"-"`
 	Courses []Course `json:"courses"` // of the selected components
 }
 
@@ -30,7 +34,6 @@ type Shaded struct {
 	Swatch
 	Regressor []float64 `json:"-"`
 	Blocks    []Block   `json:"blocks"`
-	onsets    []float64 // in volumes
 }
 
 // Block is a stretch of volumes in which a stimulus is on, at a share of its highest level.
@@ -42,27 +45,29 @@ type Block struct {
 
 // Course is one component's.
 type Course struct {
-	Title string  `json:"-"`
-	Z     Numbers `json:"z"`     // NaN at the censored volumes
-	Power Numbers `json:"power"` // from the lowest frequency above 0 to the highest
+	Title string    `json:"-"`
+	Note  string    `json:"-"`     // how it answers the design
+	Fit   []float64 `json:"-"`     // what the design's model makes of Z; nil unless the timeline is Brisk
+	Z     Numbers   `json:"z"`     // NaN at the censored volumes
+	Power Numbers   `json:"power"` // from the lowest frequency above 0 to the highest
 }
 
 // NewTimeline shades every condition but rest, in a colour of its own if there are enough.
 func NewTimeline(r *result.Run, o Options) *Timeline {
-	l := &Timeline{Step: r.TR, Time: "time (s)", Frequency: "frequency (Hz)", Unit: "seconds"}
+	l := &Timeline{Step: r.TR, Time: "time (s)", Frequency: "frequency (Hz)"}
 	if r.TR <= 0 {
-		l.Step, l.Time, l.Frequency, l.Unit = 1, "volume, from 0", "cycles a volume", "volumes"
+		l.Step, l.Time, l.Frequency = 1, "volume, from 0", "cycles a volume"
 	}
-	for n, c := range r.Conditions {
-		if c.Name != design.Rest || len(r.Conditions) == 1 {
-			own := Swatch{Palette[len(l.Key)%len(Palette)], c.Name}
-			shaded := Shaded{Swatch: own, Regressor: c.Regressor, Blocks: blocksOf(c.Stimulus)}
-			if n < len(r.Onsets) {
-				shaded.onsets = r.Onsets[n]
-			}
-			l.Shaded, l.Key = append(l.Shaded, shaded), append(l.Key, own)
+	peaks := 0
+	for _, c := range r.Conditions {
+		if (c.Name != design.Rest || len(r.Conditions) == 1) && o.shows(c.Name) {
+			own := Swatch{conditionColour(&r.Components, c.Name), c.Name}
+			l.Shaded, l.Key = append(l.Shaded, Shaded{own, c.Regressor, blocksOf(c.Stimulus)}), append(l.Key, own)
+			peaks += countPeaks(c.Regressor)
 		}
 	}
+	const mostPeaks = 30
+	l.Brisk = peaks > mostPeaks && r.Effects != nil
 	if len(l.Key) > len(Palette) {
 		l.Key = []Swatch{{Grey, fmt.Sprintf("any of the %d conditions", len(l.Key))}}
 		for n := range l.Shaded {
@@ -71,17 +76,50 @@ func NewTimeline(r *result.Run, o Options) *Timeline {
 	}
 	censored, spectra := stats.Censored(r.Fit.TimeCourses), result.PowerSpectra(r.Fit.TimeCourses)
 	for _, i := range o.Selected {
-		title := Joined(", ", Named(i, r.NetworkOf(i)), bestCondition(r.Correlations, i))
-		l.Courses = append(l.Courses, Course{title, zScored(r.Fit.TimeCourses.RawRowView(i), censored),
-			spectra.RawRowView(i)})
+		course := Course{
+			Title: Named(i, r.NetworkOf(i)), Note: taskNote(&r.Components, i),
+			Z: zScored(r.Fit.TimeCourses.RawRowView(i), censored), Power: spectra.RawRowView(i),
+		}
+		if l.Brisk {
+			course.Fit = fitted(r, l.Shaded, i)
+		}
+		l.Courses = append(l.Courses, course)
+	}
+	regressors := when(l.Shaded != nil, "The shaded areas are the design's regressors, each scaled to its peak.")
+	if l.Brisk {
+		regressors = "At the top are the design's regressors, each scaled to its peak. " +
+			"The coloured line over each time course is their sum, weighted by its effects."
 	}
 	l.Caption = Sentences(
 		"Time courses of "+Components{Components: &r.Components}.counted(o.Selected)+
 			", each z-scored, and their power spectra, each scaled to its peak.",
-		when(l.Shaded != nil, "The shaded areas are the design's regressors, each scaled to its peak; "+
-			"r is a component's strongest correlation with one."),
-		when(slices.Contains(censored, true), "Gaps are censored volumes."))
+		regressors, when(slices.Contains(censored, true), "Gaps are censored volumes."),
+		taskCaption(&r.Components, o.Selected))
 	return l
+}
+
+// countPeaks counts how often a regressor rises through a third of its height.
+func countPeaks(regressor []float64) (peaks int) {
+	level := slices.Max(regressor) / 3
+	for t := 1; t < len(regressor); t++ {
+		if regressor[t-1] <= level && regressor[t] > level {
+			peaks++
+		}
+	}
+	return peaks
+}
+
+// fitted is the sum of some conditions' regressors, weighted by a component's effects, without the run's drifts.
+func fitted(r *result.Run, conditions []Shaded, i int) []float64 {
+	sum := make([]float64, r.Volumes)
+	for _, c := range conditions {
+		if e := firstlevel.Find(r.Effects, c.Words); e != nil && finite(e.Beta[i]) {
+			floats.AddScaled(sum, e.Beta[i], c.Regressor)
+		}
+	}
+	drifts, _ := nuisance.Segments(r.Volumes, nil, r.TR, r.Filtering.HighPass, nil) // as they were removed
+	nuisance.Remove(drifts, sum)
+	return sum
 }
 
 // blocksOf is nil for a stimulus that is nowhere off, or is below zero, since that is a curve.
@@ -103,18 +141,6 @@ func blocksOf(stimulus []float64) (blocks []Block) {
 	return blocks
 }
 
-// bestCondition states a component's strongest correlation with the design.
-func bestCondition(correlations []design.Correlation, i int) (words string) {
-	strongest := 0.0
-	for _, c := range correlations {
-		// With one condition, rest is only its mirror.
-		if mirror := c.Condition == design.Rest && len(correlations) == 2; !mirror && math.Abs(c.R[i]) > strongest {
-			strongest, words = math.Abs(c.R[i]), fmt.Sprintf("r = %s with %s", Decimal(c.R[i], 2), c.Condition)
-		}
-	}
-	return words
-}
-
 // zScored has the mean 0 and the SD 1 over the volumes that are not censored, and NaN at the others.
 func zScored(series []float64, censored []bool) Numbers {
 	var kept []float64
@@ -133,50 +159,4 @@ func zScored(series []float64, censored []bool) Numbers {
 		}
 		return 0
 	})
-}
-
-// Response is a time course's mean around the onsets of a condition.
-type Response struct {
-	Swatch
-	Times  Numbers `json:"times"` // from the onset
-	Values Numbers `json:"values"`
-}
-
-// responses reach from 4 s before an onset to 16 s after the longest condition's block.
-func (l *Timeline) responses(course []float64) (all []Response) {
-	const most = 16
-	longest := 0.0
-	for _, s := range l.Shaded {
-		on := 0
-		for _, b := range s.Blocks {
-			on += b.To - b.From
-		}
-		if len(s.onsets) > 0 {
-			longest = max(longest, float64(on)/float64(len(s.onsets)))
-		}
-	}
-	from, to := -math.Ceil(4/l.Step), math.Ceil(min(longest, float64(len(course))/3)+16/l.Step)
-	for n, s := range l.Shaded {
-		if len(s.onsets) == 0 || len(all) == most {
-			continue
-		}
-		one := Response{Swatch: Swatch{Palette[n%len(Palette)], fmt.Sprintf("%s (%d)", s.Words, len(s.onsets))}}
-		for lag := from; lag <= to; lag++ {
-			one.Times, one.Values = append(one.Times, lag*l.Step), append(one.Values, meanAt(course, s.onsets, lag))
-		}
-		all = append(all, one)
-	}
-	return all
-}
-
-// meanAt interpolates a course at a lag from each onset, in volumes. It is NaN if the run has none of those.
-func meanAt(course, onsets []float64, lag float64) float64 {
-	return stats.MeanOfKnown(collect(len(onsets), func(n int) float64 {
-		t := onsets[n] + lag
-		if !(0 <= t && t <= float64(len(course)-1)) {
-			return math.NaN()
-		}
-		before, after := course[int(t)], course[int(math.Ceil(t))]
-		return before + (t-math.Floor(t))*(after-before)
-	}))
 }

@@ -24,12 +24,12 @@ func TestATestsMatrixAndItsRing(t *testing.T) {
 	Mentions(t, c.Caption, "the 4 components tested for group", "t(18) for connectivity below the diagonal, and partial connectivity above it.",
 		": 1 in connectivity and 0 in partial connectivity.", "of 0.05: 1 and 1.", "Red: up; blue: down.")
 	same(t, []RGB{c.Colour(-6), c.Colour(0), c.Colour(3), ChordColour(-0.1), ChordColour(9)}, fmt.Sprint([]RGB{Diverging[0], Diverging[2], Diverging[3], Diverging[0], Diverging[4]}))
-	ring := c.Circle(Components{}, nil, nil)
+	ring := c.Circle(Components{}, nil, Options{})
 	same(t, []any{ring.Chords, ring.Heading, ring.Key[0].Words, ring.Key[1].Words}, "[[{1 3 3 fdr 5} {0 2 -5.5 fwe 4}] group: connectivity up down]")
 	Mentions(t, ring.Caption, "in connectivity (2 of 6 connections), and are wider the larger |t(18)| is", "dashed ones")
-	ring = c.Circle(Components{}, nil, new(3.0))
+	ring = c.Circle(Components{}, nil, Options{Threshold: new(3.0)})
 	same(t, []any{len(ring.Chords), ring.Key[0].Words}, "[1 down]")
-	Mentions(t, c.Circle(Components{}, nil, new(9.0)).Nothing, "No connection with |t| > 9 passed")
+	Mentions(t, c.Circle(Components{}, nil, Options{Threshold: new(9.0)}).Nothing, "No connection with |t| > 9 passed")
 
 	test.Above, all.Selected, all.Measures = formula.MeanAbove, []int{1, 2}, []string{"partial"}
 	c = test.Connectome(test.Ranked(all), all)
@@ -41,22 +41,22 @@ func TestATestsMatrixAndItsRing(t *testing.T) {
 }
 
 func TestAGroupsRingHasTwiceAsManyChordsAsComponents(t *testing.T) {
-	c := Components{Components: &result.Components{Fit: &decomposition.Result{Components: make([]decomposition.Component, 6)}}, Runs: 3}
+	c := Components{Components: &result.Components{Fit: &decomposition.Result{Components: make([]decomposition.Component, 6)}}, Whose: Whose{Runs: 3}}
 	r := collect(15, func(n int) float64 { return float64(n+1) / 20 })
 	c.Connectivity = &connectome.Connectivity{R: r, PartialR: r}
-	ring := c.Connectome(Options{Selected: UpTo(6)}).Circle(c, nil, nil)
+	ring := c.Connectome(Options{Selected: UpTo(6)}).Circle(c, nil, Options{})
 	same(t, []any{len(ring.Chords), ring.Chords[0].Value, ring.Chords[11].Value, ring.Key[0].Words, len(ring.Key)}, "[12 0.2 0.75 r > 0 1]")
 	Mentions(t, ring.Caption, "of 3 runs, averaged over the subjects", "(12 of 15 connections, those with the largest |r|)")
 	c.Runs = 0
 	five := c.Connectome(Options{Selected: UpTo(5)})
-	Mentions(t, five.Circle(c, nil, nil).Caption, "of one run. Chords", "(10 of 10 connections)")
-	same(t, five.Circle(c, nil, new(0.9)).Nothing, "No connection has |r| > 0.9.")
+	Mentions(t, five.Circle(c, nil, Options{}).Caption, "of one run. Chords", "(10 of 10 connections)")
+	same(t, five.Circle(c, nil, Options{Threshold: new(0.9)}).Nothing, "No connection has |r| > 0.9.")
 }
 
 func TestAGalleryAndItsWords(t *testing.T) {
 	r := blockRun()
 	r.Mean = slices.Repeat([]float32{7}, 16)
-	maps, o := MapSets(&r.Components, 0)[1], Options{Selected: []int{1, 0}, Slices: Must(ParseSlices("Z = −30; x=2"))}
+	maps, o := MapSets(&r.Components, Whose{})[1], Options{Selected: []int{1, 0}, Slices: Must(ParseSlices("Z = −30; x=2"))}
 	scene := NewScene(r.Space, Backdrop{Mean: r.Mean})
 	g := maps.Gallery(scene, o)
 	same(t, []any{g.Slices, g.Panels[0].Title, g.Panels[0].Note, g.Panels[1].Note, g.Panels[0].Top, scene.Volume.Greys[0]},

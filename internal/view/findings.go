@@ -29,7 +29,8 @@ func (t Test) Ranked(o Options) (all []Finding) {
 			if len(o.Selected) == 1 {
 				wanted = selected(f.A) || selected(f.B)
 			}
-			if wanted && o.takes(f.Measure) && !math.IsNaN(f.Corrected) {
+			wanted = wanted && o.takes(f.Measure) && o.shows(f.Condition) && (o.Cluster == 0 || o.Cluster == f.Number)
+			if wanted && !math.IsNaN(f.Corrected) {
 				all = append(all, t.finding(&list[n]))
 			}
 		}

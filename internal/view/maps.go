@@ -14,15 +14,25 @@ import (
 type Components struct {
 	*result.Components
 	Maps *result.Maps // its Stat or its Z
-	Runs int          // of a group; 0 for a run
+	Whose
 }
 
+// Whose says what kind of result some components are of. The zero value is a run.
+type Whose struct {
+	Runs      int // of a group
+	OnePerson bool
+	Match     *result.Match
+}
+
+// OfRuns says whose a group's components are.
+func OfRuns(g *result.Group) Whose { return Whose{Runs: len(g.Members), OnePerson: g.OnePerson} }
+
 // MapSets has the significant maps first, if there are some that can be trusted, and the z-scored ones last.
-func MapSets(c *result.Components, runs int) []Components {
+func MapSets(c *result.Components, whose Whose) []Components {
 	if c.Stat == nil || c.Earlier.LiberalMaps {
-		return []Components{{c, c.Z, runs}}
+		return []Components{{c, c.Z, whose}}
 	}
-	return []Components{{c, c.Stat, runs}, {c, c.Z, runs}}
+	return []Components{{c, c.Stat, whose}, {c, c.Z, whose}}
 }
 
 // Significant reports whether the maps are of a statistic, and not z-scored across the brain.
@@ -40,6 +50,9 @@ func (c Components) Overlay(i int, threshold *float64) *Overlay {
 
 // counted says how many components there are, and whose.
 func (c Components) counted(selected []int) string {
+	if c.Match != nil {
+		return fmt.Sprintf("%s shared among %d results", someOf(selected, c.Len()), len(c.Match.Results))
+	}
 	whose := "one run"
 	if c.Runs > 0 {
 		whose = prose.Count(c.Runs, "run")
@@ -57,6 +70,8 @@ func (c Components) counted(selected []int) string {
 func (c Components) described(o Options) string {
 	values := "z-scored across the brain"
 	switch {
+	case c.Match != nil:
+		values = "the means of the members' maps, z-scored across the brain"
 	case c.Significant() && c.Runs > 0:
 		values = "z against each map's background"
 	case c.Significant():
@@ -89,10 +104,11 @@ func (c Components) described(o Options) string {
 // Gallery is some maps, a panel each.
 type Gallery struct {
 	Words
-	Scene  *Scene
-	Slices []Slice // nil for those through each peak
-	Panels []Panel
-	Key    []Swatch
+	Scene        *Scene
+	Slices       []Slice // nil for those through each peak
+	Glass, White bool    // see Options
+	Panels       []Panel
+	Key          []Swatch
 }
 
 // Panel is a map under its title.
@@ -103,13 +119,15 @@ type Panel struct {
 
 // Gallery has a panel for each selected component.
 func (c Components) Gallery(scene *Scene, o Options) *Gallery {
-	g := &Gallery{Scene: scene, Slices: o.Slices}
+	g := &Gallery{Scene: scene, Slices: o.Slices, Glass: o.Glass, White: o.White}
 	for _, i := range o.Selected {
-		p := Panel{Overlay: c.Overlay(i, o.Threshold), Title: Named(i, c.NetworkOf(i))}
-		p.Note = scene.peakNote(p.Overlay, o.Slices) + when(p.Empty(), "nothing passes the threshold")
+		p := Panel{Overlay: c.Overlay(i, o.Threshold).withoutSmall(scene, o.MinCluster), Title: Named(i, c.NetworkOf(i))}
+		p.Note = Joined("; ", taskNote(c.Components, i), sharedNote(c.Match, i), scene.peakNote(p.Overlay, o),
+			when(p.Empty(), "nothing passes the threshold"+when(o.MinCluster > 1, " in so large a cluster")))
 		g.Panels = append(g.Panels, p)
 	}
-	g.Caption = Sentences("Maps of "+c.counted(o.Selected)+".", c.described(o), scene.described(o.Slices))
+	g.Caption = Sentences("Maps of "+c.counted(o.Selected)+".", c.described(o), scene.described(o),
+		taskCaption(c.Components, o.Selected))
 	return g
 }
 
@@ -135,7 +153,7 @@ func (t Test) Overlay(i int, threshold *float64) *Overlay {
 
 // Gallery has a panel for each selected component that has a cluster. Without any, it needs no scene.
 func (t Test) Gallery(scene *Scene, o Options) *Gallery {
-	g := &Gallery{Scene: scene, Slices: o.Slices, Panels: t.panels(scene, o)}
+	g := &Gallery{Scene: scene, Slices: o.Slices, Glass: o.Glass, White: o.White, Panels: t.panels(scene, o)}
 	opening := "Maps tested for " + t.described() + "."
 	if g.Panels == nil {
 		g.Words = Words{t.Name, t.nothingInMaps(), Sentences(opening, t.nothingInMaps())}
@@ -157,7 +175,7 @@ func (t Test) Gallery(scene *Scene, o Options) *Gallery {
 		when(t.Enhanced, ", after threshold-free cluster enhancement (TFCE)"), above)
 	shown = strings.Join(append([]string{shown}, meanings...), "; ") + "."
 	g.Heading = t.Name + ": " + PassedFWE + above
-	g.Caption = Sentences(opening, shown, scene.described(o.Slices), t.caveats())
+	g.Caption = Sentences(opening, shown, scene.described(o), t.caveats())
 	return g
 }
 
@@ -172,10 +190,10 @@ func (t Test) panels(scene *Scene, o Options) (panels []Panel) {
 		if corrected == nil {
 			continue
 		}
-		p := Panel{Overlay: t.Overlay(i, o.Threshold), Title: t.componentName(i)}
+		p := Panel{Overlay: t.Overlay(i, o.Threshold).withoutSmall(scene, o.MinCluster), Title: t.componentName(i)}
 		passed := prose.Count(len(corrected), t.clusterNoun()) + ", " + chance("smallest FWE p", slices.Min(corrected))
-		p.Note = Joined("; ", passed, scene.peakNote(p.Overlay, o.Slices),
-			when(p.Empty(), "none reaches the threshold"))
+		p.Note = Joined("; ", passed, scene.peakNote(p.Overlay, o),
+			when(p.Empty(), "none reaches the threshold"+when(o.MinCluster > 1, " and the size")))
 		panels = append(panels, p)
 	}
 	return panels

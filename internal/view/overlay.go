@@ -3,6 +3,7 @@ package view
 import (
 	"math"
 
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats/threshold"
 )
 
@@ -25,6 +26,21 @@ func newOverlay(values []float32, cut threshold.Cut, unit string) *Overlay {
 		}
 	}
 	return o
+}
+
+// withoutSmall hides the clusters of what is shown that have fewer rows than the least.
+func (o *Overlay) withoutSmall(s *Scene, least int) *Overlay {
+	if least <= 1 {
+		return o
+	}
+	kept := make([]float32, len(o.Values))
+	for row, v := range o.Values {
+		if o.Shows(v) {
+			kept[row] = v
+		}
+	}
+	result.HideSmallClusters(s.Space, kept, least)
+	return newOverlay(kept, o.Cut, o.Unit)
 }
 
 // beyond is the cut at a size, on both sides.

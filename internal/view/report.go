@@ -1,14 +1,15 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
-	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 )
 
 // Report is what the page of a run or a group shows, but for its pictures of the brain.
@@ -25,13 +26,15 @@ type Report struct {
 	Component int `json:"component"`
 	Condition int `json:"condition"`
 
-	Table      Table       `json:"table"`    // a row for each component
-	Sections   []Table     `json:"sections"` // further tables, each under its Title
-	Connectome *Connectome `json:"connectome"`
-	Spectrum   Numbers     `json:"spectrum"` // the share of the variance on each principal axis
-	Timeline   *Timeline   `json:"timeline"` // nil for a group
-	Timing     *Timing     `json:"timing"`   // nil without a design
-	Runs       []string    `json:"runs"`     // of a group
+	Task         *Task       `json:"task"` // nil without a design
+	ResponseUnit string      `json:"responseUnit"`
+	Table        Table       `json:"table"`    // a row for each component
+	Sections     []Table     `json:"sections"` // further tables, each under its Title
+	Connectome   *Connectome `json:"connectome"`
+	Spectrum     Numbers     `json:"spectrum"` // the share of the variance on each principal axis
+	Timeline     *Timeline   `json:"timeline"` // nil for a group
+	Timing       *Timing     `json:"timing"`   // nil without a design
+	Runs         []string    `json:"runs"`     // of a group
 }
 
 // ReportNotes are sentences that stand under a page's sections. Any may be empty.
@@ -40,7 +43,9 @@ type ReportNotes struct{ Evidence, Table, Labels, Effects, Task, Timing, Motion,
 // Card is a component.
 type Card struct {
 	Name     string `json:"name"`
-	Title    string `json:"title"`   // with its network
+	Title    string `json:"title"`   // with its network, unless that is the user's
+	Known    string `json:"known"`   // that network's bare name
+	Typed    string `json:"typed"`   // the user's name for it, which wins
 	Network  string `json:"network"` // with its likeness and its reproducibility
 	Variance Number `json:"variance"`
 	Figures  string `json:"figures"`
@@ -51,6 +56,7 @@ type Card struct {
 
 	Effects   *Table     `json:"effects"` // nil without a design
 	Responses []Response `json:"responses"`
+	Members   *Table     `json:"members"` // of a matched network
 }
 
 // Condition has an element for each component in each list but Model.
@@ -72,10 +78,24 @@ type Timing struct {
 	Clear  bool    `json:"-"` // that is not 0
 }
 
-// newReport has what a run's and a group's page have in common. g is empty for a run.
+// mapFigures are those of the maps of a space.
+func mapFigures(on *space.Space) []string {
+	if on.Domain.Lacks() != "" || space.Unplaced(on.Domain) {
+		return []string{MapsFigure}
+	}
+	return []string{MapsFigure, GlassFigure}
+}
+
+// newReport has what the pages of all components have in common. g is empty unless they are a group's.
 func newReport(c *result.Components, g *result.Group) *Report {
-	p := &Report{MapSets: MapSets(c, len(g.Members)), Order: c.ByDoubt(), Spectrum: c.Spectrum, Facts: facts(c)}
-	p.Figures = []string{MapsFigure}
+	p := &Report{MapSets: MapSets(c, OfRuns(g)), Order: c.ByDoubt(), Spectrum: c.Spectrum, Facts: facts(c), Task: newTask(c)}
+	p.Figures = mapFigures(c.Space)
+	if c.Effects != nil {
+		p.Figures = append(p.Figures, EffectsFigure)
+	}
+	if c.Responses != nil {
+		p.Figures = append(p.Figures, ResponsesFigure)
+	}
 	if c.Fit.TimeCourses != nil {
 		p.Figures = append(p.Figures, CoursesFigure)
 	}
@@ -84,12 +104,20 @@ func newReport(c *result.Components, g *result.Group) *Report {
 		p.Figures = append(p.Figures, MatrixFigure, CircleFigure)
 	}
 	p.Cards = collect(c.Len(), func(i int) Card { return newCard(c, i, listed(g.Reproducibility)(i)) })
+	for i := range p.Cards {
+		p.Cards[i].Effects = effectTable(c.Effects, meanStatistic(g), i)
+	}
+	responses := p.MapSets[0].ResponseChart(Options{Selected: UpTo(c.Len())})
+	p.ResponseUnit = responses.Unit
+	for i, panel := range responses.Panels {
+		p.Cards[i].Responses = panel.Responses
+	}
 	for n, with := range c.Correlations {
 		shown := Condition{Name: with.Condition, R: with.R, Best: with.Best()[0]}
 		for i, r := range with.R {
 			words := fmt.Sprintf("%sr = %s with %s", when(g.T != nil, "mean "), Decimal(r, 2), with.Condition)
 			p := when(!math.IsNaN(with.P[i]), chance("p", with.P[i]))
-			words = Joined(", ", words, stated("t =", listed(tOf(g, n))(i), 1), p)
+			words = Joined(", ", words, stated(meanStatistic(g)+" =", listed(tOf(g, n))(i), 1), p)
 			shown.Words, shown.Passes = append(shown.Words, words), append(shown.Passes, with.P[i] < result.Alpha)
 		}
 		p.Conditions = append(p.Conditions, shown)
@@ -99,6 +127,9 @@ func newReport(c *result.Components, g *result.Group) *Report {
 	return p
 }
 
+// meanStatistic names what a group's tests give.
+func meanStatistic(g *result.Group) string { return cmp.Or(when(g.OnePerson, "z"), "t") }
+
 // tOf is a group's t across subjects for a condition, and nil for a run.
 func tOf(g *result.Group, condition int) []float64 {
 	if g.T == nil {
@@ -107,41 +138,34 @@ func tOf(g *result.Group, condition int) []float64 {
 	return g.T[condition]
 }
 
-// wholeDesign is the F test of all conditions together. It is the zero value where there is none.
-func wholeDesign(c *result.Components) (effect firstlevel.Effect) {
-	for _, e := range c.Effects {
-		if e.IsF {
-			effect = e
-		}
-	}
-	return effect
-}
-
-// open chooses the component that best follows a condition; in a tie, as of a lone condition with
-// rest, the first. Without a design it is the one that a classifier doubts most, or the first network.
+// open chooses the network that answers the design most strongly, and the condition that it goes with most closely; in a
+// tie, as of a lone condition with rest, the first. Otherwise it is what a classifier doubts most, or the first network.
 func (p *Report) open(c *result.Components) {
-	p.Component = max(0, slices.Index(c.Labels(), artefact.Signal))
-	if c.Classifier != nil {
+	switch networks := c.TaskNetworks(); {
+	case networks != nil:
+		p.Component = networks[0]
+	case c.Classifier != nil:
 		p.Component = p.Order[0]
+	default:
+		p.Component = max(0, slices.Index(c.Labels(), artefact.Signal))
 	}
 	strongest := -1.0
 	for n, with := range p.Conditions {
-		if size := math.Abs(with.R[with.Best]); size > strongest+1e-5 {
-			p.Component, p.Condition, strongest = with.Best, n, size
-		}
-	}
-	// A component can answer to many conditions, and follow none of them alone.
-	if all := wholeDesign(c); all.F != nil && len(c.Effects) > 2 {
-		if best := all.Strongest(); best >= 0 && all.P[best] < result.Alpha {
-			p.Component = best
+		if size := math.Abs(with.R[p.Component]); size > strongest+1e-5 {
+			p.Condition, strongest = n, size
 		}
 	}
 }
-
 func newCard(c *result.Components, i int, reproducibility float64) Card {
 	one := c.Fit.Components[i]
-	card := Card{Name: result.Name(i), Variance: Number(one.VarianceExplained), Effects: effectTable(c.Effects, i)}
-	network, repeats := c.NetworkOf(i), stated("reproducibility", reproducibility, 2)
+	card := Card{Name: result.Name(i), Variance: Number(one.VarianceExplained)}
+	if c.Networks != nil {
+		card.Known = c.Networks[i].Name
+	}
+	if c.Edited != nil {
+		card.Typed = c.Edited.NameOf(i)
+	}
+	network, repeats := card.Known, stated("reproducibility", reproducibility, 2)
 	if network != "" && !math.IsNaN(c.Networks[i].R) {
 		network += " (r = " + strings.Replace(Decimal(c.Networks[i].R, 2), "0.", ".", 1) + ")"
 	}
@@ -163,9 +187,6 @@ func newCard(c *result.Components, i int, reproducibility float64) Card {
 func OfRun(r *result.Run) *Report {
 	p := newReport(&r.Components, &result.Group{})
 	p.Timeline = NewTimeline(r, Options{Selected: UpTo(r.Len())})
-	for i, course := range p.Timeline.Courses {
-		p.Cards[i].Responses = p.Timeline.responses(course.Z)
-	}
 	for n, c := range r.Conditions {
 		p.Conditions[n].Model = zScored(c.Regressor, make([]bool, len(c.Regressor)))
 	}

@@ -46,14 +46,14 @@ func notesOf(c *result.Components) ReportNotes {
 	return n
 }
 
-func taskNote(test string, components int) string {
+func correlationNote(test string, components int) string {
 	return fmt.Sprintf("* p < %g, %s for %d components, but not for several conditions. Click a cell to see it.",
 		result.Alpha, test, components)
 }
 
 func (n *ReportNotes) addRun(r *result.Run) {
 	f := r.Fit
-	n.Task = taskNote("allowing for autocorrelation and", r.Len())
+	n.Task = correlationNote("allowing for autocorrelation and", r.Len())
 	n.Effects = "All conditions are fitted together, cleaned as the data were. Rest is the baseline."
 	n.Solver = Sentences(fmt.Sprintf("Sparsity of the maps %.3f; RMSE %.3f.", f.Sparsity, f.RMSE),
 		when(f.Penalty > 0, fmt.Sprintf("The ℓ1 penalty is %.3g and the negentropy %.3g.", f.Penalty, f.Negentropy)),
@@ -74,8 +74,12 @@ func (n *ReportNotes) addRun(r *result.Run) {
 }
 
 func (n *ReportNotes) addGroup(g *result.Group) {
-	n.Task = taskNote("from a t-test of the correlations across subjects, corrected", g.Len())
+	n.Task = correlationNote("from a t-test of the correlations across subjects, corrected", g.Len())
 	n.Effects = "The mean of each subject's β, tested across subjects."
+	if g.OnePerson {
+		n.Task = correlationNote("with the runs as fixed effects, corrected", g.Len())
+		n.Effects = "The mean of each run's β, tested as fixed effects: it holds for this person only."
+	}
 	n.Solver = "Each run's own maps and time courses are under runs/."
 	if d := g.MotionDependence; d != nil {
 		n.Motion = fmt.Sprintf("QC-FC: across %d subjects, the connections' median |r| with mean_fd is "+

@@ -22,10 +22,12 @@ func componentTable(sets []Components, g *result.Group) Table {
 	for n, with := range c.Correlations {
 		only := fmt.Sprint("condition ", n)
 		t.numbers("r", "correlation with the condition; sorts by size", places(2), listed(with.R)).Only = only
-		t.numbers("t", "across subjects", places(1), listed(tOf(g, n))).Only = only
+		t.numbers(meanStatistic(g), "of all runs", places(1), listed(tOf(g, n))).Only = only
 		t.chances("p", forComponents, listed(with.P)).Only = only
 	}
-	t.numbers("F", "of all conditions together", places(1), listed(wholeDesign(c).F))
+	if whole := firstlevel.Whole(c.Effects); whole != nil {
+		t.numbers("F", "of all conditions together", places(1), listed(whole.F))
+	}
 	t.numbers("var.", "variance explained", percent, func(i int) float64 { return fits[i].VarianceExplained })
 	for n, set := range sets {
 		maps, only := set.Maps.Each, fmt.Sprint("maps ", n)
@@ -36,12 +38,13 @@ func componentTable(sets []Components, g *result.Group) Table {
 	t.numbers("stab.", "stability over restarts, from 0 to 1", places(2),
 		func(i int) float64 { return fits[i].Stability })
 	t.numbers("repr.", "reproducibility between halves of the subjects", places(2), listed(g.Reproducibility))
+	t.numbers("ISC", "inter-subject correlation", places(2), listed(g.ISC))
 	t.numbers("noise", "the classifier's probability", places(2), listed(c.NoiseProbability))
 	return t
 }
 
 // effectTable has a component's. It is nil without any.
-func effectTable(effects []firstlevel.Effect, i int) *Table {
+func effectTable(effects []firstlevel.Effect, statistic string, i int) *Table {
 	if len(effects) == 0 {
 		return nil
 	}
@@ -51,10 +54,12 @@ func effectTable(effects []firstlevel.Effect, i int) *Table {
 	})
 	t.numbers("β", "in SDs of the time course, for a unit of the regressor",
 		func(v float64) string { return Significant(v, 3) }, func(n int) float64 { return effects[n].Beta[i] })
-	t.numbers("t", "", places(1), func(n int) float64 { return effects[n].T[i] })
+	t.numbers("%", "β as a percentage of the mean signal", places(2), func(n int) float64 { return effects[n].Percent[i] })
+	t.numbers(statistic, "", places(1), func(n int) float64 { return effects[n].T[i] })
 	t.numbers("F", "", places(1), func(n int) float64 { return effects[n].F[i] })
 	t.numbers("partial r", "", places(2), func(n int) float64 { return effects[n].PartialR[i] })
 	t.chances("p", forComponents, func(n int) float64 { return effects[n].P[i] })
+	t.chances("p_timeline", "in the mean time course", func(n int) float64 { return listed(effects[n].PTimeline)(i) })
 	return t
 }
 
@@ -114,6 +119,7 @@ func (c Components) Details(i int, scene *Scene) (d MapDetails) {
 		when(len(m.Clusters) > most, fmt.Sprintf("The largest %d of ", most)),
 		whole(float64(len(m.Clusters))), rule, when(c.Significant(), "_sig"))
 	d.Clusters.Note = Sentences(cmp.Or(when(m.Clusters == nil, "None at "+rule+"."), listing),
+		when(m.Clusters != nil && c.Maps == cmp.Or(c.Stat, c.Z), "For a paper, take peaks.tsv."),
 		when(m.Clusters != nil && scene.Placed(), "Click one to go to its peak."),
 		when(c.Space.Domain.Lacks() != "", "Those on the surface need --surface."))
 

@@ -66,7 +66,7 @@ func TestThePeakIsOneThatPasses(t *testing.T) {
 func blockRun() *result.Run {
 	on, maps := space.Whole(space.NewGrid(Grid(4, 2, 2))), mask.NewMatrix(16, 2)
 	maps.Column(1)[1] = 9
-	r := &result.Run{Onsets: [][]float64{{10, 25}, nil}}
+	r := &result.Run{}
 	r.Space, r.Volumes, r.TR, r.Networks = on, 40, 2, []result.Network{{}, {Name: "motor", R: 0.61}}
 	r.Fit = &decomposition.Result{Maps: maps, TimeCourses: Random(2, 40, 1), Components: []decomposition.Component{
 		{VarianceExplained: 0.5, Kurtosis: 1.5, Stability: math.NaN(), Converged: true}, {VarianceExplained: 0.25, Kurtosis: -2, Stability: math.NaN()},
@@ -83,6 +83,7 @@ func blockRun() *result.Run {
 	r.Effects = []firstlevel.Effect{firstlevel.NewEffect("go", 2), firstlevel.NewEffect("all", 2)}
 	r.Effects[0].Beta[1], r.Effects[0].T[1], r.Effects[0].P[1] = 1.2345, -4, 0.02
 	r.Effects[1].IsF, r.Effects[1].F, r.Effects[1].P = true, []float64{30, 16}, []float64{0.001, 0.02}
+	r.Task = []result.Answer{{Component: 1, P: 0.02, Falls: []string{"go"}}}
 	return r
 }
 
@@ -107,7 +108,7 @@ peak for maps 1:  | 3.9
 	same(t, []any{card.Title, card.Figures}, "[ic02, motor (r = .61) 25.0% of the variance · kurtosis −2.0 · did not converge]")
 	same(t, inWords(*card.Effects), "term: go | all conditions\nβ: 1.23 | \nt: −4.0 | \nF:  | 16.0\np: 0.020 | 0.020\n")
 	same(t, []any{p.Conditions[0].Words[1], p.Conditions[1].Words[0], p.Conditions[0].Passes}, "[r = 0.90 with go, p < 0.001 r = −0.10 with rest [false true]]")
-	same(t, []any{p.Component, p.Condition, p.Figures, p.Facts}, "[1 0 [maps courses] [40 volumes, TR 2 s 16 voxels of 2 × 3 × 4 mm 2 components]]")
+	same(t, []any{p.Component, p.Condition, p.Figures, p.Facts}, "[1 0 [maps glass effects courses] [40 volumes, TR 2 s 16 voxels of 2 × 3 × 4 mm 2 components]]")
 	Mentions(t, fmt.Sprint(p.Notes), "Did not converge: ic02", "Give --motion", "allowing for autocorrelation")
 
 	for penalty, want := range map[float64]string{0: "0.000.", 2: "negentropy 0.02.", 2.1: "plays no part."} {
@@ -117,10 +118,11 @@ peak for maps 1:  | 3.9
 		}
 	}
 
-	r.Effects = append(r.Effects, r.Effects[0]) // with several conditions, the F test decides
+	r.Task = []result.Answer{{Component: 0}, {Component: 1}}
 	same(t, OfRun(r).Component, "0")
-	r.Effects[1].P[0] = result.Alpha
+	r.Verdicts = []artefact.Verdict{{Reason: artefact.ProbablyMotion}, {}}
 	same(t, OfRun(r).Component, "1")
+	r.Task = nil
 	r.Correlations, r.Conditions, r.Effects = nil, nil, nil
 	r.Verdicts = []artefact.Verdict{{Label: artefact.Noise, Reason: "is fast"}, {Label: artefact.Signal}}
 	same(t, OfRun(r).Component, "1")
@@ -128,23 +130,19 @@ peak for maps 1:  | 3.9
 	same(t, []any{OfRun(r).Component, OfRun(r).Cards[0].Reason}, "[0 is fast. Its probability of noise is 0.910.]")
 }
 
-func TestBlocksAndMeanResponses(t *testing.T) {
+func TestBlocksAndTheModel(t *testing.T) {
 	r := blockRun()
 	p := OfRun(r)
 	same(t, []any{p.Timeline.Key, p.Timeline.Shaded[0].Blocks}, "[[{[230 159 0] go}] [{10 14 1} {25 27 0.5} {27 29 1}]]")
 	same(t, []any{blocksOf([]float64{1, 2}), blocksOf([]float64{0, -1, 1})}, "[[] []]")
-	response := p.Cards[1].Responses[0]
 	mean, sd := stat.PopMeanStdDev(r.Conditions[0].Regressor, nil)
 	z := func(v float64) float64 { return (v - mean) / sd }
-	same(t, []any{response.Words, response.Times[0], response.Times[len(response.Times)-1]}, "[go (2) -4 24]")
-	near(t, "the response", response.Values[1:7], []float64{z(0), z(1.5), z(1.5), z(2), z(2), z(0)})
 	near(t, "the model", p.Conditions[0].Model[9:11], []float64{z(0), z(2)})
-	near(t, "between volumes, and within the run", []float64{meanAt([]float64{0, 4, 8}, []float64{0.25, 1.5, -2, 1}, 1)}, []float64{6.5})
 }
 
 func TestAMapsDetails(t *testing.T) {
 	r := blockRun()
-	sets, scene := MapSets(&r.Components, 0), NewScene(r.Space, Backdrop{})
+	sets, scene := MapSets(&r.Components, Whose{}), NewScene(r.Space, Backdrop{})
 	d := sets[1].Details(1, scene)
 	same(t, []any{inWords(d.Clusters), d.Peaks}, "[peak z: 3.9\nvoxels: 1\nmm³: 24\npeak (mm): −8, −20, −30\n [[-8 -20 -30]]]")
 	same(t, d.Clusters.Note, "1 at |z| > 3, as in clusters.tsv. Click one to go to its peak.")
@@ -153,7 +151,7 @@ func TestAMapsDetails(t *testing.T) {
 	r.Stat.Empty([]bool{false, true})
 	Mentions(t, sets[0].Details(1, scene).Empty, "as much in noise")
 	r.Earlier.LiberalMaps = true
-	same(t, MapSets(&r.Components, 0)[0].Significant(), "false")
+	same(t, MapSets(&r.Components, Whose{})[0].Significant(), "false")
 }
 
 func TestAGroupsReportOfRegions(t *testing.T) {

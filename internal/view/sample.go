@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/formula"
 )
 
@@ -21,9 +22,9 @@ type Sample struct {
 	Paths      [][]int  `json:"paths"` // each has the dots of a person who is followed, from left to right
 	Key        []Swatch `json:"key"`   // for each group, unless the slots name them
 
-	within    bool            // the test is of a change within people
-	averaged  bool            // some dot has several rows
-	quantiles map[int]float64 // of Student's t, by degrees of freedom
+	within    bool // the test is of a change within people
+	averaged  bool // some dot has several rows
+	quantiles stats.Quantiles
 }
 
 // Group is the people who have the same levels of the tested factors.
@@ -49,7 +50,7 @@ type category struct {
 
 // Sample needs the result's Subjects, and the Variables of the test's factors.
 func (t Test) Sample() *Sample {
-	s := &Sample{Along: t.AlongName, within: t.Within, quantiles: map[int]float64{}}
+	s := &Sample{Along: t.AlongName, within: t.Within, quantiles: stats.Quantiles{}}
 	categories := t.categories()
 	const mostCodes = 4 // values of an FSL design's product with a contrast that are taken for groups
 	switch codes := slices.Compact(slices.Sorted(slices.Values(t.Along))); {

@@ -2,6 +2,7 @@ package view
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -114,6 +115,9 @@ func newVolume(l space.Layout, rows []int32, b Backdrop) *Volume {
 	return v
 }
 
+// HasAnatomy reports whether the image under the maps is an underlay.
+func (v *Volume) HasAnatomy() bool { return v.underlay != nil }
+
 // OnGround returns the frame of the image under the maps, and the row of each of its voxels, or -1.
 func (v *Volume) OnGround() (Frame, []int32) {
 	if v.underlay == nil {
@@ -164,8 +168,8 @@ func (s *Scene) Structures() (all []Structure) {
 }
 
 // peakNote says where a map's peak is, if no slice goes through that.
-func (s *Scene) peakNote(o *Overlay, given []Slice) string {
-	if o.Empty() || s.Cortex == nil && s.Volume != nil && given == nil {
+func (s *Scene) peakNote(o *Overlay, options Options) string {
+	if o.Empty() || s.Cortex == nil && s.Volume != nil && options.Slices == nil && !options.Glass {
 		return ""
 	}
 	row := o.Peak(collect(s.Space.Len(), func(row int) int32 { return int32(row) }))
@@ -178,7 +182,23 @@ func (s *Scene) peakNote(o *Overlay, given []Slice) string {
 }
 
 // described completes a caption.
-func (s *Scene) described(given []Slice) string {
+func (s *Scene) described(o Options) string {
+	hidden := when(o.MinCluster > 1, fmt.Sprintf("Clusters of fewer than %s are hidden.", s.Layout.Count(o.MinCluster)))
+	if o.Glass {
+		return Sentences(hidden, "Each view has the value of the largest size along every line of sight, "+
+			"within the outline of the brain.", s.sides())
+	}
+	return Sentences(hidden, s.slicesDescribed(o.Slices))
+}
+
+func (s *Scene) sides() string {
+	if s.Volume != nil && !s.Volume.Oriented {
+		return "The images give no orientation, so left and right are unknown."
+	}
+	return "L, left; R, right."
+}
+
+func (s *Scene) slicesDescribed(given []Slice) string {
 	if !s.Placed() {
 		return "The regions stand in the order of their table, and those that pass are in colour."
 	}
@@ -187,7 +207,7 @@ func (s *Scene) described(given []Slice) string {
 		text = "The cortex is seen from its lateral and medial sides."
 	}
 	if s.Volume == nil {
-		return Sentences(text, "L, left; R, right.")
+		return Sentences(text, s.sides())
 	}
 	through := "go through each map's peak and "
 	switch {
@@ -196,11 +216,7 @@ func (s *Scene) described(given []Slice) string {
 	case s.Cortex != nil:
 		through = "go through each map's strongest voxel and "
 	}
-	sides := "L, left; R, right."
-	if !s.Volume.Oriented {
-		sides = "The images give no orientation, so left and right are unknown."
-	}
-	return Sentences(text, "The slices "+through+"are drawn over "+s.Volume.Ground+", with coordinates in mm.", sides)
+	return Sentences(text, "The slices "+through+"are drawn over "+s.Volume.Ground+", with coordinates in mm.", s.sides())
 }
 
 // thumbnailWords completes a ring's caption.

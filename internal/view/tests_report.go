@@ -54,7 +54,9 @@ type Entry struct {
 	Words      string  `json:"words"`
 	Measure    string  `json:"measure"`
 	Components []int   `json:"components"`
-	Peak       Numbers `json:"peak,omitempty"` // of a cluster, in mm
+	Condition  string  `json:"condition,omitempty"` // of an effect
+	Cluster    int     `json:"cluster,omitempty"`   // its number
+	Peak       Numbers `json:"peak,omitempty"`      // of a cluster, in mm
 	Unit       string  `json:"unit,omitempty"`
 	Chart      *Chart  `json:"chart,omitempty"`
 }
@@ -100,7 +102,7 @@ func (t Test) report(ranked []Finding, charts int) *TestReport {
 	p.ChartNote = Sentences(p.Subjects.described(), t.familyCaveat())
 	p.Listings = t.listings(ranked)
 	for n, f := range ranked {
-		e := Entry{Measure: f.Measure, Components: []int{f.A}}
+		e := Entry{Measure: f.Measure, Components: []int{f.A}, Condition: f.Condition, Cluster: f.Number}
 		e.Words = fmt.Sprintf("%s: %s, %s", Joined(", ", f.Title, t.measure(f.Measure).Words),
 			t.Direction(f.Statistic), f.Verdict)
 		if f.B >= 0 {
@@ -115,7 +117,7 @@ func (t Test) report(ranked []Finding, charts int) *TestReport {
 		p.Entries = append(p.Entries, e)
 	}
 	if smallest, tested := t.SmallestP[measure.Maps]; tested {
-		p.Figures = []string{MapsFigure}
+		p.Figures = mapFigures(t.Of.Space)
 		p.MapVerdict = when(t.Clusters == nil,
 			"Nothing passed: the smallest p is "+PValue(smallest)+", in this map. What is drawn is not significant.")
 	}

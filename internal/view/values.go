@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/stats/formula"
@@ -74,12 +73,8 @@ func (s *Sample) halfWidth(variance float64, freedom int) float64 {
 	if freedom < 1 {
 		return 0
 	}
-	if s.quantiles[freedom] == 0 {
-		s.quantiles[freedom] = distuv.StudentsT{Sigma: 1, Nu: float64(freedom)}.Quantile(0.975)
-	}
-	return s.quantiles[freedom] * math.Sqrt(variance)
+	return s.quantiles.HalfInterval(math.Sqrt(variance), freedom)
 }
-
 func (s *Sample) addMeans(t *Trend, xs, ys []float64) {
 	bySlot := map[float64][]float64{}
 	for n, x := range xs {
@@ -156,7 +151,7 @@ func (t Test) Values(findings []Finding, passed int, o Options) *Values {
 	case passed > len(findings):
 		which = fmt.Sprintf("the %d strongest of %s", len(findings), which)
 	}
-	which += when(o.Measures != nil || len(o.Selected) < len(t.Of.Selected), ", among the selected "+
+	which += when(o.Measures != nil || o.Conditions != nil || o.Cluster > 0 || len(o.Selected) < len(t.Of.Selected), ", among the selected "+
 		"components and measures")
 	v.Caption = Sentences(
 		fmt.Sprintf("The subjects' values in the test of %s, at %s.", t.described(), which),

@@ -11,15 +11,20 @@ import (
 
 // The kinds of figure.
 const (
-	MapsFigure    = "maps"
-	CoursesFigure = "courses"
-	MatrixFigure  = "connectivity"
-	CircleFigure  = "circle"
-	ValuesFigure  = "values"
+	MapsFigure      = "maps"
+	CoursesFigure   = "courses"
+	MatrixFigure    = "connectivity"
+	CircleFigure    = "circle"
+	ValuesFigure    = "values"
+	EffectsFigure   = "effects"
+	ResponsesFigure = "responses"
+	GlassFigure     = "glass"
 )
 
 // Figures lists the kinds.
-var Figures = []string{MapsFigure, CoursesFigure, MatrixFigure, CircleFigure, ValuesFigure}
+var Figures = []string{
+	MapsFigure, GlassFigure, EffectsFigure, ResponsesFigure, CoursesFigure, MatrixFigure, CircleFigure, ValuesFigure,
+}
 
 // Options narrow what is shown.
 type Options struct {
@@ -28,6 +33,21 @@ type Options struct {
 	Threshold *float64
 	Slices    []Slice  // nil for those through each peak
 	Measures  []string // nil for all that suit the figure
+
+	Conditions []string // and contrasts; nil for all
+	Cluster    int      // one of a test's, by its number; 0 for all
+	MinCluster int      // the size below which a map's clusters are hidden
+	Glass      bool     // maps are projected, and not sliced
+	White      bool     // the ground around a brain is
+}
+
+func (o Options) shows(condition string) bool {
+	return o.Conditions == nil || slices.Contains(o.Conditions, condition)
+}
+
+// byName orders two conditions as they were named.
+func (o Options) byName(a, b string) int {
+	return slices.Index(o.Conditions, a) - slices.Index(o.Conditions, b)
 }
 
 func (o Options) takes(measure string) bool {

@@ -3,6 +3,7 @@
 package events
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -31,6 +32,8 @@ type Options struct {
 	ConditionColumn string
 	OnsetUnits      string // Seconds, Milliseconds or Scans
 	Overlap         string // Merge or Add
+	// Codes are conditions that are to have this spelling, where a file writes them as floats. See Code.
+	Codes []string `json:",omitempty"`
 }
 
 // Validate checks the options.
@@ -154,22 +157,29 @@ func (p *Paradigm) Sample(shift float64) []Condition {
 	return all
 }
 
-// Onsets returns when a condition begins, in volumes. Events that follow each
+// Event is a stretch in which a condition is on. It is timed in volumes from the first of the file.
+type Event struct{ Onset, Duration, Weight float64 }
+
+// Events returns a condition's, in their order. Those of one weight that follow each
 // other without a gap count as one. Rest and regressors have none.
-func (p *Paradigm) Onsets(name string) (onsets []float64) {
+func (p *Paradigm) Events(name string) (all []Event) {
 	for _, c := range p.schedules {
 		if c.name != name || c.regressor || c.complement {
 			continue
 		}
-		end := math.Inf(-1)
-		for _, e := range disjoint(c.events) {
-			if t := p.during(e.onset); e.onset > end+slack {
-				onsets = append(onsets, float64(t)+(e.onset-p.at(t))/(p.at(t+1)-p.at(t)))
+		byOnset := func(a, b event) int { return cmp.Compare(a.onset, b.onset) }
+		var last event
+		for _, e := range slices.SortedStableFunc(slices.Values(c.shown()), byOnset) {
+			if all != nil && last.duration > 0 && e.weight == last.weight && math.Abs(e.onset-last.onset-last.duration) <= slack {
+				all[len(all)-1].Duration += e.duration
+			} else {
+				t := p.during(e.onset)
+				all = append(all, Event{float64(t) + (e.onset-p.at(t))/(p.at(t+1)-p.at(t)), e.duration, e.weight})
 			}
-			end = e.onset + e.duration
+			last = e
 		}
 	}
-	return onsets
+	return all
 }
 
 // HRFOf returns the response that a condition is convolved with.

@@ -211,8 +211,20 @@ func tidyName(name string) string {
 	return name
 }
 
-// add makes a schedule of each name's events.
+var wholeFloat = regexp.MustCompile(`^(-?\d+)\.0+$`)
+
+// Code is a condition's name without the ".0" that pandas adds to a whole number. Names with one code are one condition.
+func Code(name string) string { return wholeFloat.ReplaceAllString(name, "$1") }
+
+// add makes a schedule of each condition's events.
 func (f *file) add(byName map[string][]event) {
+	for _, name := range slices.Sorted(maps.Keys(byName)) {
+		code := Code(name)
+		if _, both := byName[code]; code != name && (both || slices.Contains(f.Codes, code)) {
+			byName[code] = append(byName[code], byName[name]...)
+			delete(byName, name)
+		}
+	}
 	seen := map[string]string{}
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
 		key := strings.TrimRight(strings.ToLower(norm.NFKC.String(name[:min(len(name), maxName)])), ".,;")

@@ -23,6 +23,8 @@ type File struct {
 	Folder, ID string
 	// Labels has one for each component. Those that the file does not mention are unknown.
 	Labels []Label
+	// Names has each component's name, or "". That is any further label of one that is not noise.
+	Names []string
 	// Listed is the number of components that have a line, and 0 for a bare list of the noise. Last is the highest of them.
 	Listed, Last int
 	// HasList reports that the file has the list of the noise, which ends a whole one.
@@ -65,7 +67,7 @@ var (
 // does, is an error, and so is a word on which a removal would hang and which is not understood.
 // Every error begins with the path.
 func Read(path string, k int) (*File, error) {
-	f := &File{Labels: slices.Repeat([]Label{Unknown}, k)}
+	f := &File{Labels: slices.Repeat([]Label{Unknown}, k), Names: make([]string, k)}
 	if table.Blank(path) { // ICA-AROMA found nothing
 		return f, nil
 	}
@@ -152,15 +154,16 @@ func (r *lineReader) readComponent(number, rest string) error {
 		return fmt.Errorf("component %s has a line already", number)
 	}
 	said, flag, strange := map[Label]bool{}, "", ""
+	var words []string
 	for word := range strings.FieldsFuncSeq(rest, func(c rune) bool { return strings.ContainsRune(",;\t", c) }) {
 		word = strings.Trim(word, `" `)
-		_, notNumber := strconv.ParseFloat(word, 64)
+		words = append(words, word)
 		switch lower := strings.ToLower(word); {
 		case lower == "true" || lower == "false":
 			flag = lower
 		case meaning(word) != "":
 			said[meaning(word)] = true
-		case word != "" && notNumber != nil:
+		case word != "" && !isNumber(word):
 			strange = word
 		}
 	}
@@ -178,7 +181,7 @@ func (r *lineReader) readComponent(number, rest string) error {
 		return fmt.Errorf("%.60q contradicts itself: True goes with noise, and False with Signal and Unknown", strings.TrimSpace(rest))
 	}
 	r.set(i, label)
-	r.lineOf[i] = r.line
+	r.lineOf[i], r.Names[i] = r.line, nameAmong(words, label)
 	return nil
 }
 
@@ -196,7 +199,7 @@ func (r *lineReader) finish() error {
 		case r.noise != nil && line > 0 && r.doubts[i] == "" && listed != (r.Labels[i] == Noise):
 			return fmt.Errorf("line %d labels component %d as %s, and the list in the last line disagrees; make them agree", line, i+1, r.Labels[i])
 		case listed:
-			r.Labels[i] = Noise
+			r.Labels[i], r.Names[i] = Noise, ""
 		}
 	}
 	return nil

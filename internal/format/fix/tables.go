@@ -29,7 +29,7 @@ func hasHeader(text string) bool {
 		has := func(names []string) bool {
 			return slices.ContainsFunc(cells, func(cell string) bool { return slices.Contains(names, table.Key(cell)) })
 		}
-		return has(numberColumns) && (has(wordColumns) || has(flagColumns))
+		return !component.MatchString(line) && has(numberColumns) && (has(wordColumns) || has(flagColumns))
 	})
 }
 
@@ -41,13 +41,13 @@ func (f *File) readTable(path, text string) error {
 	if err != nil {
 		return err
 	}
-	var at [3]int
-	for i, names := range [][]string{numberColumns, wordColumns, flagColumns} {
+	var at [4]int
+	for i, names := range [][]string{numberColumns, wordColumns, flagColumns, {"name"}} {
 		if at[i], err = t.Column(names...); err != nil {
 			return err
 		}
 	}
-	number, word, flag := at[0], at[1], at[2]
+	number, word, flag, name := at[0], at[1], at[2], at[3]
 	if number < 0 || max(word, flag) < 0 || len(t.Rows) == 0 {
 		return fmt.Errorf("%s: a table of labels needs the columns component and label, and rows", path)
 	}
@@ -66,6 +66,9 @@ func (f *File) readTable(path, text string) error {
 			return t.Errorf(row, "%v", err)
 		}
 		f.set(numbers[n], label)
+		if name >= 0 && label != Noise && !table.Missing(row.Cells[name]) {
+			f.Names[numbers[n]] = row.Cells[name]
+		}
 	}
 	return nil
 }

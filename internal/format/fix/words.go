@@ -73,3 +73,32 @@ func Components(text string, k int) ([]int, error) {
 	}
 	return found, nil
 }
+
+// nameAmong joins the words of a component's line that say more than its label. It is empty for noise.
+func nameAmong(words []string, label Label) string {
+	isFlag := func(word string) bool { return strings.EqualFold(word, "true") || strings.EqualFold(word, "false") }
+	if end := slices.IndexFunc(words, isFlag); end >= 0 {
+		words = words[:end]
+	} else {
+		words = slices.DeleteFunc(words, isNumber) // FIX's probability
+	}
+	isStandard := func(word string) bool {
+		return word == "" || strings.EqualFold(word, Names[meaning(word)])
+	}
+	own := slices.IndexFunc(words, func(word string) bool { return strings.EqualFold(word, Names[label]) })
+	if own < 0 {
+		own = slices.IndexFunc(words, func(word string) bool { return meaning(word) == label })
+	}
+	var names []string
+	for n, word := range words {
+		if n != own && label != Noise && !isStandard(word) {
+			names = append(names, word)
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+func isNumber(word string) bool {
+	_, err := strconv.ParseFloat(word, 64)
+	return err == nil
+}

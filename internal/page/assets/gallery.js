@@ -6,11 +6,12 @@ class Gallery {
     Object.assign(this, {labelling, components, order, timeline, labels, cards: []});
     components.forEach((c, i) => {
       const card = {picture: html("div", {class: "dark"}), traces: html("div", {class: "traces"}), reason: html("p", {class: "note"})};
+      card.network = html("p", {class: "network"});
       card.buttons = Object.keys(labelling.names).sort().map(label =>
         html("button", {class: label, title: `key: ${label[0]}`, onclick: event => this.press(event, i, label)}, label));
       card.box = html("div", {class: "card", "data-component": c.name, onclick: () => choose(i)},
         html("div", {class: "bar"}, html("b", {}, `${c.name} · ${percent(c.variance)}`), html("span", {}, ...card.buttons)),
-        html("p", {class: "network"}, c.network),
+        card.network,
         card.picture, timeline ? card.traces : "", card.reason);
       this.cards.push(card);
     });
@@ -25,7 +26,7 @@ class Gallery {
 
   reason(i) {
     const c = this.components[i];
-    if (this.labels.shown[i] === c.ruled) return `It ${c.reason}`;
+    if (this.labels.label(i) === c.ruled) return `It ${c.reason}`;
     return `Changed by you. The ${this.labelling.labeller} said ${c.ruled}: it ${c.reason}`;
   }
 
@@ -33,7 +34,8 @@ class Gallery {
 
   drawLabels() {
     this.cards.forEach((card, i) => {
-      const label = this.labels.shown[i];
+      const label = this.labels.label(i);
+      card.network.textContent = this.labels.name(i) || this.components[i].network;
       card.box.dataset.label = label;
       card.reason.textContent = this.reason(i);
       for (const button of card.buttons) button.setAttribute("aria-pressed", button.className === label);

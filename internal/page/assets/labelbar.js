@@ -12,7 +12,26 @@ class LabelBar {
     $("label-file").addEventListener("change", event => this.load(event.target));
     $("discard").addEventListener("click", () => labels.replace(labels.corrections().length ? labels.file : null));
     $("put-back").addEventListener("click", () => labels.putBack());
+    $("own-name").addEventListener("input", event => this.rename(event.target));
+    $("own-name").addEventListener("change", event => { event.target.value = this.rename(event.target); });
+    $("own-name").addEventListener("keydown", event => { if (event.key === "Enter") event.target.blur(); });
     addEventListener("beforeunload", event => { if (labels.atRisk()) event.preventDefault(); });
+  }
+
+  rename(input) { return this.labels.rename(this.component, input.value); }
+
+  select(component) {
+    if (component !== this.component) $("own-name").blur();
+    this.component = component;
+    this.drawName();
+  }
+
+  // drawName leaves alone what is being typed.
+  drawName() {
+    const input = $("own-name"), i = this.component ?? 0, isNoise = this.labels.label(i) === "noise";
+    $("named").textContent = this.components[i].name;
+    Object.assign(input, {disabled: isNoise, placeholder: isNoise ? "noise has none" : this.components[i].known});
+    if (document.activeElement !== input) input.value = this.labels.name(i);
   }
 
   async load(input) {
@@ -43,6 +62,7 @@ class LabelBar {
     Object.assign($("label-problem"), {hidden: !problem, textContent: problem});
     Object.assign($("discard"), {hidden: !corrected && !labels.file, textContent: corrected ? "Discard corrections" : "Unload"});
     Object.assign($("put-back"), {hidden: !displaced, textContent: `Put back ${displaced} of yours`});
+    this.drawName();
     this.drawCalls();
   }
 

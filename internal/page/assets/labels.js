@@ -3,9 +3,12 @@
 
 /* exported Labels */
 
+// What is said of a component is one text: its label, and after a comma any name. Noise has none.
+const entryOf = (label, name) => name && label !== "noise" ? `${label}, ${name}` : label;
+
 class Labels {
   constructor(labelling, components) {
-    Object.assign(this, {labelling, written: components.map(c => c.label), automatic: components.map(c => c.ruled)});
+    Object.assign(this, {labelling, written: components.map(c => entryOf(c.label, c.typed)), automatic: components.map(c => c.ruled)});
     this.onchange = () => {};
     this.key = "fmrica labels " + labelling.firstLine; // which has the components' ID
     this.restore();
@@ -48,10 +51,26 @@ class Labels {
     this.onchange();
   }
 
-  set(component, label) {
-    this.shown[component] = label;
+  label(component) { return this.shown[component].split(",")[0]; }
+
+  name(component) { return this.shown[component].replace(/^\w+(, )?/, ""); }
+
+  set(component, label, name = this.name(component)) {
+    this.shown[component] = entryOf(label, name);
     this.changed();
   }
+
+  // rename returns what the file's form allows of a name. A word that would be read as a label or a flag is none.
+  rename(component, typed) {
+    const name = typed.replace(/[,;"\s]+/g, " ").trim(), label = this.label(component);
+    const isLabel = this.isStandard(name) || /^(true|false)$/i.test(name) || label !== "signal" && this.means(name, "signal");
+    this.set(component, label, isLabel ? "" : name);
+    return this.name(component);
+  }
+
+  isStandard(word) { return Object.values(this.labelling.names).some(name => name.toLowerCase() === word.toLowerCase()); }
+
+  means(word, label) { return this.labelling.words[label].includes(word.toLowerCase().replace(/[ -]+/g, "_")); }
 
   // corrections lists the components whose label is neither in the loaded file nor, without one, in the page.
   corrections() { return range(this.shown.length).filter(i => this.shown[i] !== (this.file?.labels ?? this.written)[i]); }
@@ -75,9 +94,9 @@ class Labels {
 
   // text keeps a loaded file's own words, such as Movement, wherever its label stands.
   text() {
-    const lines = this.shown.map((label, i) => {
-      const words = (label === this.file?.labels[i] && this.file.words[i]) || this.labelling.names[label];
-      return `${i + 1}, ${words}, ${label === "noise" ? "True" : "False"}`;
+    const lines = this.shown.map((entry, i) => {
+      const words = (entry === this.file?.labels[i] && this.file.words[i]) || entry.replace(/^\w+/, label => this.labelling.names[label]);
+      return `${i + 1}, ${words}, ${entry === "noise" ? "True" : "False"}`;
     });
     return [this.labelling.firstLine, ...lines, `[${this.noise().map(i => i + 1).join(", ")}]`, ""].join("\n");
   }
@@ -131,16 +150,18 @@ class Labels {
     if (list && String(range(count).filter(i => read[i].label === "noise")) !== String(list.sort((a, b) => a - b))) {
       throw new Error("its last line lists other noise than its lines label");
     }
-    this.replace({name, labels: read.map(one => one.label), words: read.map(one => one.words), origin: idOf(origin) ? null : origin});
+    this.replace({name, labels: read.map(one => entryOf(one.label, one.name)), words: read.map(one => one.words), origin: idOf(origin) ? null : origin});
   }
 
   readLine(line, component) {
     const [, number, words, flag] = line.match(/^(\d+)\s*,\s*(.+?)\s*,\s*(true|false)(\s*,\s*[\d.e-]+)?$/i) ?? [];
     if (number - 1 !== component) throw new Error(`"${shorten(line, 40)}" is not a line such as "${component + 1}, Signal, False"`);
-    const says = label => words.toLowerCase().split(",").some(word => this.labelling.words[label].includes(word.trim().replace(/[ -]+/g, "_")));
+    const each = words.split(/[,;]/).map(word => word.trim()), says = label => each.some(word => this.means(word, label));
     const isNoise = flag.toLowerCase() === "true";
     const label = ["signal", "unknown", "noise"].find(says) ?? (isNoise ? "noise" : "unknown");
     if (isNoise !== (label === "noise")) throw new Error(`"${shorten(line, 40)}" contradicts itself`);
-    return {label, words};
+    const standard = each.find(word => this.isStandard(word) && this.means(word, label));
+    const own = standard ?? each.find(word => this.means(word, label));
+    return {label, words, name: each.filter(word => word && word !== own && !this.isStandard(word)).join(", ")};
   }
 }

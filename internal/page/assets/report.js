@@ -3,13 +3,17 @@
 const {components, sets, timeline} = data, conditions = data.conditions ?? [];
 const chosen = {component: data.component, condition: conditions[data.condition], set: sets[0], pair: null};
 const labels = data.labelling && new Labels(data.labelling, components);
-let viewer, table, gallery;
+let viewer, table, gallery, answers, labelBar;
+
+// The user's name for a component wins over any other.
+const networkOf = i => labels?.name(i) || components[i].known;
+const titleOf = i => labels?.name(i) ? `${components[i].name}, ${labels.name(i)}` : components[i].title;
 
 function drawFigures() {
   const i = chosen.component;
-  $("name").textContent = components[i].title;
+  $("name").textContent = titleOf(i);
   $("figures").textContent = [chosen.condition?.words[i], components[i].figures].filter(Boolean).join(" · ");
-  if (gallery) $("verdict").replaceChildren(html("b", {class: labels.shown[i]}, labels.shown[i]), " · ", gallery.reason(i));
+  if (gallery) $("verdict").replaceChildren(html("b", {class: labels.label(i)}, labels.label(i)), " · ", gallery.reason(i));
 }
 
 function drawCourse() {
@@ -60,7 +64,7 @@ function drawCorrelations() {
 function drawClusters() {
   const {clusters, peaks} = chosen.set.maps[chosen.component];
   showTable($("clusters"), clusters, row => {
-    viewer.moveTo(peaks[row]);
+    viewer.showPeak(peaks[row]);
     reveal($("viewer"));
   });
   $("cluster-note").textContent = clusters.note;
@@ -93,33 +97,49 @@ function drawConnectivity() {
     const overlays = await Promise.all(ends(pair).map(i => Overlay.load(chosen.set.maps[i])));
     $("pair-note").textContent = describe(pair) + ". Click a map to open it.";
     $("pair").replaceChildren(...ends(pair).map((i, n) => html("div", {class: "card", "data-component": components[i].name, onclick: () => goTo(i)},
-      html("b", {}, shorten(components[i].title, 60)), html("div", {class: "dark"}, viewer.thumbnail(overlays[n], 300)))));
+      html("b", {}, shorten(titleOf(i), 60)), html("div", {class: "dark"}, viewer.thumbnail(overlays[n], 300)))));
     reveal($("pair"));
   });
   mark(one => same(one, chosen.pair));
 }
 
 function drawChosen() {
-  const {effects, responses} = components[chosen.component];
+  const {effects, responses, members} = components[chosen.component];
   drawFigures();
   if (timeline) { drawCourse(); drawPower(); }
-  else if (chosen.condition) drawRuns();
+  else if (chosen.condition?.ofRuns) drawRuns();
   if (chosen.condition) drawCorrelations();
   if (effects) showTable($("effects"), effects);
-  drawResponses(responses, timeline?.unit);
+  if (members) showTable($("members"), members);
+  drawResponses(responses, data.responseUnit);
+  for (const kind of ["effects", "responses"]) {
+    $(kind + "-call").textContent = plotCall(`--select ${chosen.component + 1} --what ${kind} --out ${kind}.pdf`);
+  }
   drawClusters();
+}
+
+function chooseColumns() {
+  const choices = [`condition ${conditions.indexOf(chosen.condition)}`, `maps ${sets.indexOf(chosen.set)}`];
+  if (components.some((_, i) => networkOf(i))) choices.push("named");
+  if (String(choices) === String(table.choices)) return;
+  table.choices = choices;
+  if (table.sorted?.only) table.sorted = table.columns.find(c => c.label === table.sorted.label && choices.includes(c.only));
+  table.draw();
+}
+
+function showAnswers({task}) {
+  const columns = columnsOf(task), named = row => `${components[task.components[row]].name} ${networkOf(task.components[row])}`.trim();
+  Object.assign(columns[0], {value: named, show: String});
+  return new Table($("answers"), range(task.rows), columns, row => goTo(task.components[row]));
 }
 
 async function choose(component, condition = chosen.condition, set = chosen.set) {
   Object.assign(chosen, {component, condition, set});
-  const choices = [`condition ${conditions.indexOf(condition)}`, `maps ${sets.indexOf(set)}`];
   $("condition").value = conditions.indexOf(condition);
-  if (String(choices) !== String(table.choices)) {
-    table.choices = choices;
-    if (table.sorted?.only) table.sorted = table.columns.find(c => c.label === table.sorted.label && choices.includes(c.only));
-    table.draw();
-  }
+  chooseColumns();
   table.select(component);
+  answers?.select(data.task.components.indexOf(component));
+  labelBar?.select(component);
   gallery?.select(component);
   drawChosen();
   const overlay = await Overlay.load(set.maps[component]);
@@ -143,7 +163,7 @@ function chooseRow(component) {
 function pressKey(event) {
   const step = {ArrowDown: 1, ArrowRight: 1, ArrowUp: -1, ArrowLeft: -1}[event.key];
   const label = gallery && {s: "signal", n: "noise", u: "unknown"}[event.key.toLowerCase()];
-  const takenBy = label ? "select" : "input, select"; // a menu goes by letters too
+  const takenBy = label ? "select, #own-name" : "input, select"; // a menu goes by letters too
   if (event.altKey || event.metaKey || event.ctrlKey || !label && !step || event.target.closest?.(takenBy)) return;
   event.preventDefault();
   if (label) labels.set(chosen.component, label);
@@ -152,14 +172,16 @@ function pressKey(event) {
 
 async function start() {
   viewer = Object.assign(await Viewer.load(data.scene), {onCut: drawHistogram});
-  const columns = columnsOf(data.table);
+  const columns = columnsOf(data.table).filter(column => column.label !== "network");
+  columns.splice(1, 0, {label: "network", text: true, only: "named", value: i => networkOf(i) || null, show: name => name ?? ""});
+  if (data.task?.rows) answers = showAnswers(data);
   if (labels) {
-    const bar = new LabelBar(labels, components);
+    labelBar = new LabelBar(labels, components);
     gallery = new Gallery(labels, data, timeline ? i => choose(i) : goTo);
     if (!timeline) document.querySelector("main").prepend($("gallery-section"));
-    columns.push({label: "label", text: true, value: i => labels.shown[i], show: label => html("span", {class: label}, label)});
-    const drawLabels = () => { gallery.drawLabels(); bar.draw(); };
-    labels.onchange = () => { drawLabels(); table.draw(); drawFigures(); };
+    columns.push({label: "label", text: true, value: i => labels.label(i), show: label => html("span", {class: label}, label)});
+    const drawLabels = () => { gallery.drawLabels(); labelBar.draw(); };
+    labels.onchange = () => { drawLabels(); chooseColumns(); table.draw(); answers?.draw(); drawFigures(); };
     drawLabels();
   }
   table = new Table($("components"), data.order, columns, chooseRow);

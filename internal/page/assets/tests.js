@@ -29,7 +29,7 @@ async function showMap(component, mm) {
   $("verdict").textContent = test.mapVerdict;
   $("verdict").classList.toggle("alert", !!test.mapVerdict);
   viewer.show(overlay, test, test.mapVerdict ? null : plotCall(testFlag(), `--select ${+component + 1}`)); // a figure has only what passed
-  if (mm && !mm.includes(null)) viewer.moveTo(mm);
+  if (mm) viewer.showPeak(mm);
 }
 
 function drawPlot(finding) {
@@ -37,7 +37,8 @@ function drawPlot(finding) {
   $("values-call").hidden = !finding;
   $("chosen").textContent = finding?.words ?? "There is no cluster to plot.";
   if (!finding) return;
-  const select = `--select ${finding.components.map(i => i + 1)} --measures ${finding.measure}`;
+  const which = finding.cluster ? ` --cluster ${finding.cluster}` : finding.condition ? ` --condition ${quoted(finding.condition)}` : "";
+  const select = `--select ${finding.components.map(i => i + 1)} --measures ${finding.measure}${which}`;
   $("values-call").lastChild.textContent = plotCall(testFlag(), "--what values", select, "--out values.pdf");
   if (finding.chart) drawSubjects($("plot"), test.sample, finding.chart, finding.unit);
   else $("chosen").append(". The page holds the values of only the stronger findings.");

@@ -68,7 +68,7 @@ class Viewer {
       const regions = await unpackInts(scene.regions);
       regionOf = row => scene.regionNames[regions[row] - 1];
     }
-    const viewer = Object.assign(new Viewer(), {panes, overlay: null, onCut: () => {}});
+    const viewer = Object.assign(new Viewer(), {scene, panes, overlay: null, onCut: () => {}});
     $("threshold").addEventListener("input", event => viewer.cutAt(+event.target.value));
     $("reset").addEventListener("click", () => viewer.cutAt(undefined));
     return viewer;
@@ -82,7 +82,7 @@ class Viewer {
   // show keeps a threshold that the user has chosen, unless the map is of another kind. call draws the map, or is null.
   show(overlay, kind, call) {
     const level = kind === this.kind ? this.overlay.chosenLevel : undefined;
-    Object.assign(this, {overlay, kind, call});
+    Object.assign(this, {overlay, kind, call, through: ""});
     for (const pane of this.panes) pane.show(overlay);
     overlay.cutAt(level);
     $("threshold").max = overlay.top();
@@ -90,17 +90,29 @@ class Viewer {
   }
 
   cutAt(level) {
-    const {overlay, call} = this;
+    const {overlay} = this;
     overlay.cutAt(level);
     $("threshold").value = Math.min(overlay.level(), overlay.top());
     $("reset").disabled = level === undefined;
-    $("map-call").hidden = !call;
-    $("map-call").lastChild.textContent = `${call}${level === undefined ? "" : " --threshold " + level} --out map.pdf`;
+    this.offerCall();
     this.draw();
     this.onCut(overlay);
   }
 
-  moveTo(mm) { for (const pane of this.panes) pane.moveTo(mm); }
+  offerCall() {
+    const level = this.overlay.chosenLevel, threshold = level === undefined ? "" : " --threshold " + level;
+    $("map-call").hidden = !this.call;
+    $("map-call").lastChild.textContent = `${this.call}${threshold}${this.through} --out map.pdf`;
+  }
+
+  // showPeak goes to a cluster. The figure's slices then go through it too, and not through the map's own peak.
+  showPeak(mm) {
+    if (mm.includes(null)) return;
+    for (const pane of this.panes) pane.moveTo(mm);
+    const sliced = this.scene.volume?.planes.length === 3 && !this.scene.cortex;
+    this.through = sliced ? ` --slices ${mm.map((v, axis) => `${"xyz"[axis]}=${+v.toFixed(2)}`)}` : "";
+    this.offerCall();
+  }
 
   thumbnail(overlay, pixels) { return this.panes.find(pane => pane.thumbnail)?.thumbnail(overlay, pixels) ?? ""; }
 

@@ -92,7 +92,7 @@ func LabelsIn(dir string, log *logs.Log) string {
 func sameLabels(a, b string, components int) bool {
 	first, errA := fix.Read(a, components)
 	second, errB := fix.Read(b, components)
-	return errA == nil && errB == nil && slices.Equal(first.Labels, second.Labels)
+	return errA == nil && errB == nil && slices.Equal(first.Labels, second.Labels) && slices.Equal(first.Names, second.Names)
 }
 
 // EditIn returns the text of LabelsIn if that is a user's, and the ID of the components in dir.
@@ -148,7 +148,9 @@ func KeepEdits(c *result.Components, dir string, log *logs.Log) error {
 	if s.Labels.ID != c.ID() {
 		return editError(edits[0].path)
 	}
-	labels, err := ReadLabels(c, dir, "", log)
-	c.Edited = &result.Edit{Labels: labels, Text: edits[0].text}
+	edit, err := readEdit(c, dir, "", log)
+	if err == nil {
+		edit.Text, c.Edited = edits[0].text, &edit
+	}
 	return err
 }

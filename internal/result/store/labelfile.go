@@ -25,28 +25,34 @@ var ErrNoLabels = errors.New("has no " + result.LabelsFile)
 // ReadLabels reads a label file for these components, whose result is in dir; with no file named,
 // that of LabelsIn. It refuses a file that is for other components, and warns of one that may be.
 func ReadLabels(c *result.Components, dir, file string, log *logs.Log) ([]artefact.Label, error) {
+	edit, err := readEdit(c, dir, file, log)
+	return edit.Labels, err
+}
+
+// readEdit is ReadLabels with the names.
+func readEdit(c *result.Components, dir, file string, log *logs.Log) (none result.Edit, err error) {
 	own := false
 	if file == "" {
 		file = LabelsIn(dir, log)
 		own = file == filepath.Join(dir, result.LabelsFile)
 		switch _, err := os.Lstat(file); {
 		case err != nil && c.Settings.RunFiles == result.MapsOnly && c.Verdicts != nil:
-			return c.AutomaticLabels(), nil
+			return result.Edit{Labels: c.AutomaticLabels()}, nil
 		case err != nil:
-			return nil, fmt.Errorf("%s: %w", dir, ErrNoLabels)
+			return none, fmt.Errorf("%s: %w", dir, ErrNoLabels)
 		}
 	}
 	f, err := readLabelFile(c, dir, file, own, log)
 	switch {
 	case err != nil:
-		return nil, err
+		return none, err
 	case filepath.Base(file) == result.LabelsFile && table.Blank(file): // ICA-AROMA's may rightly be empty
 		log.Warnf("%s: is empty, so no component counts as noise; restore it, or write [] if none is", file)
 	case isCutOff(f):
 		log.Warnf("%s: ends at component %d of %d, so none of the rest counts as noise; restore it",
 			file, f.Last, len(f.Labels))
 	}
-	return convertLabels[artefact.Label](f.Labels), nil
+	return result.Edit{Labels: convertLabels[artefact.Label](f.Labels), Names: f.Names}, nil
 }
 
 // ErrRelabel ends the error for labels of other components.

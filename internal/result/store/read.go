@@ -16,6 +16,7 @@ import (
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/threshold"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/mask"
 )
 
@@ -37,6 +38,9 @@ func ReadSummary(dir string) (*Summary, error) {
 	if err := s.Check(dir); err != nil {
 		return nil, err
 	}
+	if s.Kind == MatchKind && s.Components == 0 {
+		return nil, fmt.Errorf("%s: has no maps, since its results had no network in common", dir)
+	}
 	if s.Components < 1 || s.Voxels < 1 {
 		return nil, fmt.Errorf("%s: is a result of `fmrica %s`, which has no components; "+
 			"give a folder that `fmrica decompose` wrote", dir, s.Kind)
@@ -51,7 +55,7 @@ func (s *Summary) RawMapsFile(dir string) string {
 
 // ReadRawMaps reads the mask and the raw maps of the result in dir.
 func (s *Summary) ReadRawMaps(ctx context.Context, dir string) (*space.Space, *mask.Matrix, error) {
-	on, err := s.source(dir).readMask(ctx, s.Voxels)
+	on, err := s.ReadMask(ctx, dir)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -88,10 +92,14 @@ func newReader(dir string) (*reader, error) {
 		return nil, err
 	}
 	r := &reader{source: s.source(dir), tables: tables{k: s.Components, members: s.Runs}, summary: s}
-	if s.Runs > 0 {
-		r.group = &result.Group{MotionDependence: s.MotionDependence}
+	switch {
+	case s.Kind == MatchKind:
+		r.match = &result.Match{}
+		r.Components = &r.match.Components
+	case s.Runs > 0:
+		r.group = &result.Group{MotionDependence: s.MotionDependence, OnePerson: s.OnePerson}
 		r.Components = &r.group.Components
-	} else {
+	default:
 		r.run = &result.Run{Motion: s.Motion, Timing: s.Timing.numbered(), Filtering: s.filtering()}
 		r.Components = &r.run.Components
 	}
@@ -103,6 +111,13 @@ func newReader(dir string) (*reader, error) {
 		Fit: s.Metrics.fit(), Volumes: s.Volumes, TR: s.TR, Classifier: s.Classifier,
 	}
 	r.Warnings, r.Notices = s.Warnings, s.Notices
+	for _, a := range s.Task {
+		own := a.numbered()
+		if own.Component < 0 || own.Component >= s.Components {
+			return nil, r.damaged("summary.json")
+		}
+		r.Task = append(r.Task, own)
+	}
 	return r, nil
 }
 
@@ -153,11 +168,18 @@ func Read(ctx context.Context, dir string) (*result.Run, *result.Group, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	err = r.read(r.all())
-	if err == nil {
-		err = r.readImages(ctx)
+	if r.match != nil {
+		return nil, nil, fmt.Errorf("%s: is a result of `fmrica match`, which has no time courses; "+
+			"give a folder that `fmrica decompose` or `group` wrote", dir)
 	}
-	return r.run, r.group, err
+	return r.run, r.group, r.readWhole(ctx)
+}
+
+func (r *reader) readWhole(ctx context.Context) error {
+	if err := r.read(r.all()); err != nil {
+		return err
+	}
+	return r.readImages(ctx)
 }
 
 // ReadGroup is Read for what must be a group.
@@ -182,6 +204,18 @@ func notARun(dir string) error {
 	return fmt.Errorf("%s: is a group's result, which has no run; give one of the folders under its runs/", dir)
 }
 
+// ReadRunTables reads a run without its images.
+func ReadRunTables(dir string) (*result.Run, error) {
+	r, err := newReader(dir)
+	if err != nil {
+		return nil, err
+	}
+	if r.run == nil {
+		return nil, notARun(dir)
+	}
+	return r.run, r.read(r.all())
+}
+
 // ReadRunMeasures reads only a run's summary, components, effects and time courses.
 func ReadRunMeasures(dir string) (*result.Run, *Summary, error) {
 	r, err := newReader(dir)
@@ -194,14 +228,23 @@ func ReadRunMeasures(dir string) (*result.Run, *Summary, error) {
 	return r.run, r.summary, r.read(r.measured())
 }
 
-// ReadNetworks returns the names of a result's components, or nil if they have none.
-func ReadNetworks(dir string) ([]result.Network, error) {
+// ReadRaw reads the components of any result with their raw maps, their design's tests and the user's edits.
+// It spares the other images, and their clusters.
+func ReadRaw(ctx context.Context, dir string, log *logs.Log) (*result.Components, error) {
 	r, err := newReader(dir)
 	if err != nil {
 		return nil, err
 	}
-	err = r.readTables(r.components)
-	return r.Networks, err
+	if err := r.read(r.measured()); err != nil {
+		return nil, err
+	}
+	r.Space, r.Fit.Maps, err = r.summary.ReadRawMaps(ctx, dir)
+	if err != nil {
+		return nil, err
+	}
+	r.SidesUnknown = guessedSides(r.Space.Domain.Layout().Grid, r.Warnings, r.Notices)
+	ReadEdits(ctx, r.Components, log)
+	return r.Components, nil
 }
 
 // CheckDesign is for what needs the regressors of a run that was read. Most commands do without.

@@ -12,6 +12,8 @@ import (
 	"github.com/fmrica/fmrica/internal/measure"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/artefact"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/nifti"
 )
@@ -37,11 +39,35 @@ func (r *reader) migrate() {
 	// Before reproducibility was measured, a group's maps were significant wherever its subjects'
 	// had a mean, which is nearly everywhere.
 	r.Earlier.LiberalMaps = r.group != nil && r.group.Reproducibility == nil
+	if r.summary.Task == nil {
+		r.migrateTask()
+	}
+
 	// 0.3.0 allowed for censoring twice in its amplitudes.
 	if r.run != nil && r.summary.Version == "0.3.0" {
 		uncensored := stats.Uncensored(r.Fit.TimeCourses)
 		r.Earlier.CorrectedAmplitudes = r.run.Amplitudes != nil && uncensored < r.Volumes
 		floats.Scale(math.Sqrt(float64(uncensored)/float64(r.Volumes)), r.run.Amplitudes)
+	}
+}
+
+// migrateTask gives a result of 0.4.0 or before what its tables tell of the task. They have no test of a preference.
+func (r *reader) migrateTask() {
+	r.Earlier.LacksTask = true
+	for _, e := range r.Effects {
+		for i := range e.Beta {
+			e.SetInterval(i)
+		}
+	}
+	r.Task = result.Answers(firstlevel.Tests{Effects: r.Effects}, firstlevel.Tests{})
+	if r.Effects == nil {
+		r.Task = result.AnswersOfRest(r.Correlations)
+	}
+	for i, v := range r.Verdicts {
+		follows, but, _ := strings.Cut(v.Reason, ", but ")
+		if strings.HasPrefix(follows, "follows ") && but != "" && but != "did not replicate" {
+			r.Verdicts[i].Reason += artefact.ProbablyMotion
+		}
 	}
 }
 

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"maps"
 	"math"
 
@@ -39,6 +40,8 @@ type Findings struct {
 	Converged  bool               `json:"converged"`
 	Metrics    *Metrics           `json:"metrics,omitempty"`
 	Best       map[string]Best    `json:"best"`
+	Task       []Answer           `json:"task"`                 // nil only in an earlier release's
+	OnePerson  bool               `json:"one_person,omitempty"` // of a group
 	Timing     *Timing            `json:"timing,omitempty"`
 	Labels     *LabelSummary      `json:"labels,omitempty"`
 	Classifier *result.Classifier `json:"classifier,omitempty"`
@@ -49,6 +52,10 @@ type Findings struct {
 	References []string           `json:"references,omitempty"`
 
 	MotionDependence *connectome.MotionDependence `json:"qc_fc,omitempty"` // of a group
+
+	// Of fmrica match.
+	Results int     `json:"results,omitempty"`
+	Chance  float64 `json:"chance_r,omitempty"`
 }
 
 // Summary is the summary.json of a result.
@@ -72,6 +79,37 @@ type Best struct {
 	Component string   `json:"component"`
 	R         float64  `json:"r"`
 	P         *float64 `json:"p"` // null if there is no test
+}
+
+// Answer is a result.Answer with its component's name.
+type Answer struct {
+	Component      string   `json:"component"`
+	P              float64  `json:"p"`
+	Rises          []string `json:"rises"`
+	Falls          []string `json:"falls"`
+	Prefers        *string  `json:"prefers"`
+	Unconfirmed    []string `json:"unconfirmed,omitempty"`
+	ProbablyMotion bool     `json:"probably_motion"`
+	Network        string   `json:"network,omitempty"`
+}
+
+func (a Answer) numbered() result.Answer {
+	return result.Answer{
+		Component: numberOf(a.Component), P: a.P, Prefers: *cmp.Or(a.Prefers, new("")), Unconfirmed: a.Unconfirmed,
+		Rises: append([]string(nil), a.Rises...), Falls: append([]string(nil), a.Falls...),
+	}
+}
+
+func (w writer) answers() []Answer {
+	all := []Answer{}
+	for _, a := range w.Task {
+		all = append(all, Answer{
+			Component: result.Name(a.Component), P: a.P, Prefers: result.Optional(a.Prefers), Unconfirmed: a.Unconfirmed,
+			Rises: append([]string{}, a.Rises...), Falls: append([]string{}, a.Falls...),
+			ProbablyMotion: w.ProbablyMotion(a.Component), Network: w.NetworkOf(a.Component),
+		})
+	}
+	return all
 }
 
 // Timing is a firstlevel.Timing with its component's name.
@@ -114,15 +152,20 @@ func known(v float64) *float64 {
 func (w writer) findings() Findings {
 	f := Findings{
 		Voxels: w.Space.Len(), Volumes: w.Volumes, Components: w.Len(), TR: w.TR, Converged: w.Stalled() == nil,
-		Best: map[string]Best{}, Labels: w.labelSummary(), Classifier: w.Classifier,
+		Best: map[string]Best{}, Task: w.answers(), Labels: w.labelSummary(), Classifier: w.Classifier,
 		Source: w.Source, Notices: w.Notices, Methods: w.Methods, References: w.References,
 	}
 	for _, c := range w.Correlations {
-		i := c.Best()[0]
-		f.Best[c.Condition] = Best{Component: result.Name(i), R: c.R[i], P: known(c.P[i])}
+		if i := c.Best()[0]; !math.IsNaN(c.R[i]) {
+			f.Best[c.Condition] = Best{Component: result.Name(i), R: c.R[i], P: known(c.P[i])}
+		}
+	}
+	if w.match != nil {
+		f.Results, f.Chance = len(w.match.Results), w.match.Chance
+		return f
 	}
 	if w.group != nil {
-		f.Runs, f.MotionDependence = w.members, w.group.MotionDependence
+		f.Runs, f.MotionDependence, f.OnePerson = w.members, w.group.MotionDependence, w.group.OnePerson
 		return f
 	}
 	fit := w.Fit

@@ -16,38 +16,57 @@ import (
 	"github.com/fmrica/fmrica/internal/stats/connectome"
 )
 
-// tables has the schemas of a run's or a group's result. Each is made when its turn comes,
+// tables has the schemas of a result with components. Each is made when its turn comes,
 // since a reading learns the size of one table from those before it.
 type tables struct {
 	*result.Components
-	run   *result.Run   // nil for a group
-	group *result.Group // nil for a run
+
+	// One of these has the Components.
+	run   *result.Run
+	group *result.Group
+	match *result.Match
 
 	k, members int // as the summary has them
 	// The columns that belong to Stat, which is made only once its image has been read.
 	backgroundSD []float64
 	byChance     []bool
+
+	names []string // of the components, for writing
 }
 
-// measured are the tables of a run that its measures come from.
+// measured are the tables that a run's measures come from, and those like them of any other result.
 func (t *tables) measured() []func() schema {
+	if t.run == nil {
+		return []func() schema{t.components, t.effects}
+	}
 	return []func() schema{t.components, t.effects, t.timeCourses}
 }
 
 func (t *tables) all() []func() schema {
-	if t.group != nil {
-		return []func() schema{t.components, t.effects, t.connectivity, t.runs, t.correlations}
+	switch {
+	case t.match != nil:
+		return []func() schema{t.components, t.matches}
+	case t.group != nil:
+		return append(t.measured(), t.responses, t.connectivity, t.runs, t.correlations)
 	}
-	return append(t.measured(), t.connectivity, t.design, t.quality)
+	return append(t.measured(), t.responses, t.connectivity, t.design, t.quality)
 }
 
 func (t *tables) components() schema {
-	return schema{file: "components.tsv", rows: t.k, row: func(c *cursor) {
+	networks := t.AllNetworks()
+	keepNetworks := func() bool {
+		t.Networks = networks
+		return true
+	}
+	return schema{file: "components.tsv", rows: t.k, after: keepNetworks, row: func(c *cursor) {
 		one, z := at(c, &t.Fit.Components, c.row), mapOf(t.Z, c.row)
 		if c.reading() {
 			*one = decomposition.Component{Kurtosis: math.NaN(), Stability: math.NaN()}
 		}
 		c.derived("component", result.Name(c.row))
+		if t.match != nil {
+			t.matchColumns(c)
+		}
 		c.number("variance_explained", &one.VarianceExplained)
 		if t.run != nil {
 			c.number("kurtosis", &one.Kurtosis)
@@ -68,14 +87,17 @@ func (t *tables) components() schema {
 		if t.run != nil {
 			c.numbers("amplitude", &t.run.Amplitudes)
 		}
-		if c.has("network_r", t.Networks != nil) {
-			network := at(c, &t.Networks, c.row)
+		if c.has("network_r", networks != nil) {
+			network := at(c, &networks, c.row)
 			c.label("network", &network.Name)
 			c.number("network_r", &network.R)
 		}
 		c.numbers("noise_probability", &t.NoiseProbability)
 		if c.has("by_chance", t.byChance != nil) {
 			c.truth("by_chance", at(c, &t.byChance, c.row))
+		}
+		if t.group != nil {
+			c.numbers("isc", &t.group.ISC)
 		}
 	}}
 }
@@ -128,29 +150,12 @@ func (t *tables) labelColumns(c *cursor) {
 	v := at(c, &t.Verdicts, c.row)
 	c.text("label", (*string)(&v.Label))
 	c.text("reason", &v.Reason)
+	if t.match != nil { // which measures no features
+		return
+	}
 	for n, feature := range v.Fields() {
 		c.number(artefact.FeatureNames[n], feature)
 	}
-}
-
-func (t *tables) effects() schema {
-	s := schema{file: "effects.tsv", lacking: len(t.Effects) == 0, rows: t.k * len(t.Effects), block: t.k}
-	s.row = func(c *cursor) {
-		terms := c.rows / t.k
-		i, e := c.row/terms, at(c, &t.Effects, c.row%terms)
-		c.derived("component", result.Name(i))
-		c.text("term", &e.Term)
-		if c.reading() {
-			e.IsF = t.run != nil && c.row%terms == terms-1
-		}
-		c.number("beta", at(c, &e.Beta, i))
-		c.number("t", at(c, &e.T, i))
-		c.number("f", at(c, &e.F, i))
-		c.number("df", at(c, &e.Freedom, i))
-		c.number("p", at(c, &e.P, i))
-		c.number("partial_r", at(c, &e.PartialR, i))
-	}
-	return s
 }
 
 func (t *tables) connectivity() schema {
@@ -165,6 +170,8 @@ func (t *tables) connectivity() schema {
 		c.derived("b", result.Name(pair[1]))
 		c.number("r", at(c, &values.R, c.row))
 		c.number("partial_r", at(c, &values.PartialR, c.row))
+		c.networkColumn("a_network", t.names, pair[0])
+		c.networkColumn("b_network", t.names, pair[1])
 	}
 	s.after = func() bool {
 		t.Connectivity = values
@@ -202,6 +209,7 @@ func (t *tables) clusters(file string, m *result.Maps) schema {
 		if t.Atlas != nil {
 			c.label("region", &one.Region)
 		}
+		c.networkColumn("network", t.names, one.component)
 	}}
 }
 
@@ -302,6 +310,7 @@ func (t *tables) correlations() schema {
 		c.text("condition", &b.Condition)
 		c.derived("component", result.Name(i))
 		c.number("r", at(c, &b.R, i))
+		c.networkColumn("network", t.names, i)
 	}
 	s.after = func() bool {
 		byRun := map[string][]design.Correlation{}

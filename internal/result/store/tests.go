@@ -54,7 +54,7 @@ func (images TestImages) Write(ctx context.Context, to folder.Destination, r *re
 func WriteTests(ctx context.Context, to folder.Destination, r *result.Tests, page func(*result.Tests) ([]byte, error)) error {
 	t, values := testsTables{r}, valuesOf(r)
 	tasks := append(pageTask(to.Dir(), r.Settings, func() ([]byte, error) { return page(r) }),
-		tableTasks(to.Dir(), func() schema { return values.schema(r.Rows) }, t.findings, t.clusters, t.design)...)
+		tableTasks(to.Dir(), func() schema { return values.schema(r.Rows) }, t.findings, t.clusters, t.peaks, t.design)...)
 	if r.Space != nil {
 		tasks = append(tasks, func() error { return r.Space.WriteMask(ctx, to.Dir(), maskStem) })
 	}

@@ -88,6 +88,8 @@ func (r testsTables) findings() schema {
 		c.label("direction", &direction)
 		c.number("q", &f.Q)
 		c.number("p_any", new(t.PAny[f.Measure]))
+		c.networkColumn("a_network", r.Networks, f.A)
+		c.networkColumn("b_network", r.Networks, f.B)
 	})
 }
 
@@ -118,6 +120,7 @@ func (r testsTables) clusters() schema {
 		c.estimate(&f.Estimate)
 		c.number("mean_t", &f.T)
 		c.number("mean_f", &f.F)
+		c.networkColumn("network", r.Networks, f.A)
 	})
 }
 

@@ -31,7 +31,7 @@ var (
 	statFiles = mapFiles{"maps_stat", "maps_sig", "clusters_sig.tsv", "z statistics"}
 )
 
-// writer writes a run's or a group's files.
+// writer writes the files of a result with components.
 type writer struct {
 	*tables
 	ctx   context.Context
@@ -42,7 +42,7 @@ type writer struct {
 }
 
 func newWriter(ctx context.Context, t *tables, to folder.Destination) writer {
-	t.k = t.Len()
+	t.k, t.names = t.Len(), t.NetworkNames()
 	if t.Stat != nil {
 		t.backgroundSD, t.byChance = t.Stat.BackgroundSD, t.Stat.ByChance
 	}
@@ -89,7 +89,7 @@ func WriteGroup(ctx context.Context, to folder.Destination, g *result.Group, pag
 func (w writer) essentials() []func() error {
 	raw := space.Image{Stem: rawStem, Description: "raw maps: cleaned data = maps x time courses",
 		Names: result.Names(w.Len())}
-	if w.Settings.SubjectMaps == result.Guided || w.Given() && w.Fit.TimeCourses == nil {
+	if w.Settings.SubjectMaps == result.Guided || w.Given() && w.Fit.TimeCourses == nil || w.match != nil {
 		raw.Description = "raw maps"
 	}
 	return append([]func() error{
@@ -116,7 +116,7 @@ func (w writer) illustrations(page func() ([]byte, error)) []func() error {
 		return space.WriteFrame(w.Space.Domain, w.dir, space.Image{Stem: meanStem, Description: "mean image"}, w.Mean)
 	}
 	return slices.Concat(pageTask(w.dir, w.Settings, page), w.mapTasks(w.Stat, statFiles),
-		w.mapTasks(w.Z, zFiles), []func() error{mean})
+		w.mapTasks(w.Z, zFiles), tableTasks(w.dir, w.peaks), []func() error{mean})
 }
 
 // pageTask is the task that writes the page, unless the settings ask for none.

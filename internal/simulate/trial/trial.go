@@ -100,13 +100,18 @@ func (r *Trial) Test(ctx context.Context, fit *decomposition.Result, conditions 
 		return t, err
 	}
 	removed, _ := nuisance.Segments(r.Volumes, nil, r.TR, r.cleaning.HighPass, nil) // as in Correlate
-	model, err := firstlevel.NewLinearModel(ctx, names, shifted(0), removed, contrasts)
+	model, err := firstlevel.NewLinearModel(ctx, names, shifted(0), removed)
+	for n := 0; err == nil && n < len(contrasts); n++ {
+		err = model.AddContrast(contrasts[n])
+	}
 	if err != nil {
 		return t, err
 	}
-	if t.Effects, err = model.Effects(ctx, fit.TimeCourses); err != nil {
+	tests, err := model.Test(ctx, fit.TimeCourses)
+	if err != nil {
 		return t, err
 	}
+	t.Effects = tests.Effects
 	t.Timing, err = firstlevel.FindTiming(ctx, fit.TimeCourses, removed, shifted, 1, true)
 	return t, err
 }

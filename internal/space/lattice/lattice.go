@@ -79,6 +79,21 @@ func ConnectedComponent(shape [3]int, set []bool, start int, connectivity Connec
 	return piece
 }
 
+// Neighbours appends to dst the voxels that touch one by a face, an edge or a corner.
+func Neighbours(dst []int32, shape [3]int, position int) []int32 {
+	c := Coordinates(shape, position)
+	for z := max(c[2]-1, 0); z <= min(c[2]+1, shape[2]-1); z++ {
+		for y := max(c[1]-1, 0); y <= min(c[1]+1, shape[1]-1); y++ {
+			for x := max(c[0]-1, 0); x <= min(c[0]+1, shape[0]-1); x++ {
+				if other := (z*shape[1]+y)*shape[0] + x; other != position {
+					dst = append(dst, int32(other))
+				}
+			}
+		}
+	}
+	return dst
+}
+
 // Blur is a Gaussian filter that takes everything outside the volume as zero.
 type Blur struct {
 	shape   [3]int

@@ -30,7 +30,7 @@ type Evidence struct {
 	Features
 	TR      float64
 	Volumes int
-	Follows string // what the component significantly follows of the design, if anything
+	Follows string // how the component goes with the design, in words that follow "it"; or empty
 	// Significant is how many of the Voxels are, or -1 without significant maps.
 	Significant, Voxels int
 	// What Edge and Slice would be for a map that filled the mask evenly.
@@ -60,6 +60,9 @@ const (
 	chanceMap = "has a map no stronger than the same fit finds in noise"
 	notEnough = ", which is not enough to call it noise"
 )
+
+// ProbablyMotion ends the reason of a component that follows the design, and would otherwise be noise.
+const ProbablyMotion = ", so it is probably motion"
 
 // lacks says why a component without any sign is still not shown to be a network, or is empty.
 func (e Evidence) lacks() string {
@@ -155,11 +158,11 @@ func Judge(e Evidence) Verdict {
 	unreplicated := e.Group && e.Reproducibility < LeastReproducibility
 	switch {
 	case e.Follows != "" && damned:
-		return Verdict{e.Features, Unknown, "follows " + e.Follows + ", but " + shows}
+		return Verdict{e.Features, Unknown, e.Follows + ", but " + shows + ProbablyMotion}
 	case e.Follows != "" && unreplicated:
-		return Verdict{e.Features, Unknown, "follows " + e.Follows + ", but did not replicate"}
+		return Verdict{e.Features, Unknown, e.Follows + ", but did not replicate"}
 	case e.Follows != "":
-		return Verdict{e.Features, Signal, "follows " + e.Follows}
+		return Verdict{e.Features, Signal, e.Follows}
 	case damned:
 		return Verdict{e.Features, Noise, shows}
 	case unreplicated:
@@ -193,9 +196,9 @@ func JudgeByOdds(e Evidence, o Odds) Verdict {
 	case math.IsNaN(o.Probability):
 		return verdict(Unknown, "has a flat time course")
 	case e.Follows != "" && o.Probability > o.Cut:
-		return verdict(Unknown, "follows "+e.Follows+", but "+o.Shows)
+		return verdict(Unknown, e.Follows+", but "+o.Shows+ProbablyMotion)
 	case e.Follows != "":
-		return verdict(Signal, "follows "+e.Follows)
+		return verdict(Signal, e.Follows)
 	case o.Probability > o.Cut && o.Rhythmic:
 		return verdict(Unknown, "has one slow rhythm as a block design gives, but "+o.Shows)
 	case o.Probability > o.Cut:

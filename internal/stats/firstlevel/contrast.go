@@ -5,15 +5,20 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/fmrica/fmrica/internal/format/events"
 )
 
 // baseline may stand in a contrast. Every β is measured against it, so its own is 0.
 const baseline = "rest"
+
+var errNoCondition = errors.New("is no condition")
 
 // SplitContrast cuts NAME=EXPRESSION.
 func SplitContrast(text string) (name, expression string, err error) {
@@ -55,6 +60,7 @@ type contrastParser struct {
 
 var (
 	leadingWeight  = regexp.MustCompile(`^(\d*\.?\d+(?:[eE][-+]?\d+)?|\d+\.)\s*(?:/\s*(\d*\.?\d+)\s*)?\*`)
+	leadingNumber  = regexp.MustCompile(`^\d+(\.\d*)?`)
 	trailingWeight = regexp.MustCompile(`^([*/])\s*(\d*\.?\d+(?:[eE][-+]?\d+)?)`)
 )
 
@@ -118,18 +124,22 @@ func (p *contrastParser) operand() []float64 {
 		}
 	default:
 		word, _, _ := strings.Cut(strings.NewReplacer("+", "-", "*", "-", ")", "-").Replace(p.left), "-")
-		p.err = fmt.Errorf("%q is no condition", strings.TrimSpace(word))
+		p.err = fmt.Errorf("%q %w", strings.TrimSpace(word), errNoCondition)
 	}
 	return weights
 }
 
 // longestName finds the condition that the text goes on with. The baseline counts as one past the last.
 func (p *contrastParser) longestName() (at, length int) {
-	for i, name := range append(p.conditions[:len(p.conditions):len(p.conditions)], baseline) {
-		if after, ok := strings.CutPrefix(p.left, name); ok && len(name) > length {
-			if after = strings.TrimSpace(after); after == "" || strings.ContainsAny(after[:1], "+-*/)") {
-				at, length = i, len(name)
-			}
+	code := leadingNumber.FindString(p.left)
+	for i, name := range append(slices.Clip(p.conditions), baseline) {
+		if code != "" && events.Code(code) == events.Code(name) {
+			name = code
+		}
+		after, begins := strings.CutPrefix(p.left, name)
+		after = strings.TrimSpace(after)
+		if begins && len(name) > length && (after == "" || strings.ContainsAny(after[:1], "+-*/)")) {
+			at, length = i, len(name)
 		}
 	}
 	return at, length

@@ -24,45 +24,25 @@ const WholeDesign = "all"
 // lostRegressor is the share of a regressor's length below which cleaning, or the other regressors, have taken it.
 const lostRegressor = 1e-4
 
-// Effect is one term's effect on every component. What does not apply, or cannot be estimated, is NaN.
-type Effect struct {
-	Term string // a condition, a contrast or WholeDesign
-	IsF  bool   // it is the F test of the whole design, which a condition may share its name with
-	// Beta is in SDs of the time course for a unit of the regressor. Freedom is
-	// T's, or that of F's denominator. P allows for the number of components.
-	Beta, T, F, Freedom, P, PartialR []float64
-}
-
-// NewEffect returns an effect on k components of which nothing is known.
-func NewEffect(term string, k int) Effect {
-	none := func() []float64 { return slices.Repeat([]float64{math.NaN()}, k) }
-	return Effect{term, false, none(), none(), none(), none(), none(), none()}
-}
-
-// Strongest returns the component with the largest |t| or F, or -1 if there is no test.
-func (e Effect) Strongest() int {
-	best, largest := -1, -1.0
-	for i := range e.T {
-		for _, size := range []float64{math.Abs(e.T[i]), e.F[i]} {
-			if size > largest {
-				best, largest = i, size
-			}
-		}
-	}
-	return best
-}
-
 // LinearModel is a run's conditions, cleaned as its data are, and its contrasts.
 type LinearModel struct {
 	removed []nuisance.Segment
-	basis   [][]float64 // orthonormal
-	terms   []term
+	names   []string // of the conditions
+
+	// Gram–Schmidt gives X = QR, for regressors that were divided by their lengths. Q is the basis,
+	// column j of R is coordinates[j], and pivots has the regressors that added to the basis.
+	basis, coordinates [][]float64
+	lengths            []float64
+	pivots             []int
+
+	terms, preferences []term
 }
 
 // term is a linear estimator: its product with a time course is β.
 type term struct {
-	name      string
-	estimator []float64 // nil if there is none
+	name       string
+	estimator  []float64 // nil if there is none
+	isContrast bool
 }
 
 // cleaned returns what cleaning leaves of a regressor that was scaled to unit length about its mean, and its length before.
@@ -80,88 +60,118 @@ func ShareLeft(regressor []float64, removed []nuisance.Segment) float64 {
 	return floats.Dot(left, left)
 }
 
-// NewLinearModel takes each condition's name and regressor, and contrasts as
-// NAME=EXPRESSION. It fails if a contrast cannot be read or estimated, or if ctx ends.
-func NewLinearModel(ctx context.Context, names []string, regressors [][]float64, removed []nuisance.Segment, contrasts []string) (*LinearModel, error) {
-	m, q := &LinearModel{removed: removed}, len(names)
-	// Gram–Schmidt gives X = QR. Column j of R, padded with zeros, is coordinates[j].
-	lengths, coordinates, pivots := make([]float64, q), make([][]float64, q), []int{}
+// NewLinearModel takes each condition's name and regressor. It fails only if ctx ends.
+func NewLinearModel(ctx context.Context, names []string, regressors [][]float64, removed []nuisance.Segment) (*LinearModel, error) {
+	q := len(names)
+	m := &LinearModel{removed: removed, names: names, lengths: make([]float64, q), coordinates: make([][]float64, q)}
 	for j, regressor := range regressors {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		var left []float64
-		left, lengths[j] = cleaned(regressor, removed)
-		coordinates[j] = make([]float64, q)
+		left, m.lengths[j] = cleaned(regressor, removed)
+		m.coordinates[j] = make([]float64, q)
 		for a, b := range m.basis {
-			coordinates[j][a] = floats.Dot(left, b)
+			m.coordinates[j][a] = floats.Dot(left, b)
 		}
 		if fresh := pca.Orthonormalise(left, m.basis); fresh > lostRegressor {
-			coordinates[j][len(m.basis)] = fresh
-			m.basis, pivots = append(m.basis, left), append(pivots, j)
+			m.coordinates[j][len(m.basis)] = fresh
+			m.basis, m.pivots = append(m.basis, left), append(m.pivots, j)
 		}
 	}
-	// The estimator of cᵀβ is Qy with Rᵀy = c, which has a solution only if c can be estimated.
-	estimator := func(weights []float64) []float64 {
-		c, y := floats.DivTo(make([]float64, q), weights, lengths), make([]float64, q)
-		for a, j := range pivots {
-			y[a] = (c[j] - floats.Dot(coordinates[j], y)) / coordinates[j][a]
-		}
-		for j := range c {
-			if !(math.Abs(floats.Dot(coordinates[j], y)-c[j]) <= lostRegressor*floats.Norm(c, 2)) {
-				return nil
-			}
-		}
-		d := make([]float64, len(regressors[0]))
-		for a, b := range m.basis {
-			floats.AddScaled(d, y[a], b)
-		}
-		return d
-	}
-	for j, name := range names {
+	for j := 0; j < q && ctx.Err() == nil; j++ {
 		weights := make([]float64, q)
-		if weights[j] = 1; ctx.Err() == nil {
-			m.terms = append(m.terms, term{name, estimator(weights)})
-		}
-	}
-	for _, text := range contrasts {
-		name, weights, err := parseContrast(text, names)
-		if err == nil && slices.ContainsFunc(m.terms, func(t term) bool { return t.name == name }) {
-			err = fmt.Errorf("the name %q is taken", name)
-		}
-		if err == nil {
-			if m.terms = append(m.terms, term{name, estimator(weights)}); m.terms[len(m.terms)-1].estimator == nil {
-				err = errors.New("it cannot be estimated, since its conditions are collinear with the others, the drifts or the confounds")
-			}
-		}
-		if err != nil {
-			return nil, fmt.Errorf("--contrast %q: %w; the conditions are: %s", text, err, cmp.Or(strings.Join(names, ", "), "none, so give --design"))
+		weights[j] = 1
+		m.terms = append(m.terms, term{name: names[j], estimator: m.estimator(weights)})
+		if q > 1 {
+			floats.AddConst(-1/float64(q-1), weights)
+			weights[j] = 1
+			m.preferences = append(m.preferences, term{name: names[j], estimator: m.estimator(weights)})
 		}
 	}
 	return m, ctx.Err()
 }
 
-// Effects regresses each time course on all conditions together, by least
-// squares with a sandwich variance. It returns the conditions, the contrasts and WholeDesign, or nil without conditions.
-func (m *LinearModel) Effects(ctx context.Context, courses *mat.Dense) ([]Effect, error) {
-	if len(m.terms) == 0 {
-		return nil, nil
+// estimator is that of cᵀβ: Qy with Rᵀy = c, which has a solution only if c can be estimated. Otherwise it is nil.
+func (m *LinearModel) estimator(weights []float64) []float64 {
+	if m.basis == nil {
+		return nil
 	}
-	k, fit := courses.RawMatrix().Rows, NewNull(courses, m.removed).fit(m.basis)
-	var all []Effect
-	for _, t := range m.terms {
-		if err := ctx.Err(); err != nil {
-			return nil, err
+	c, y := floats.DivTo(make([]float64, len(weights)), weights, m.lengths), make([]float64, len(weights))
+	for a, j := range m.pivots {
+		y[a] = (c[j] - floats.Dot(m.coordinates[j], y)) / m.coordinates[j][a]
+	}
+	for j := range c {
+		if !(math.Abs(floats.Dot(m.coordinates[j], y)-c[j]) <= lostRegressor*floats.Norm(c, 2)) {
+			return nil
 		}
-		e, d := NewEffect(t.name, k), slices.Clone(t.estimator)
-		if length := pca.Orthonormalise(d, nil); d != nil {
-			for i := range k {
-				along := floats.Dot(d, courses.RawRowView(i))
-				e.Beta[i], e.PartialR[i] = length*along, along/math.Sqrt(along*along+floats.Sum(fit.squares[i]))
+	}
+	d := make([]float64, len(m.basis[0]))
+	for a, b := range m.basis {
+		floats.AddScaled(d, y[a], b)
+	}
+	return d
+}
+
+var errCollinear = errors.New("it cannot be estimated, since its conditions are collinear " +
+	"with the others, the drifts or the confounds")
+
+// Unsuited reports whether an error of AddContrast is the fault of this run's design, so that another's may do.
+func Unsuited(err error) bool { return errors.Is(err, errNoCondition) || errors.Is(err, errCollinear) }
+
+// AddContrast takes NAME=EXPRESSION. It fails if that cannot be read or estimated.
+func (m *LinearModel) AddContrast(text string) error {
+	t, err := m.contrast(text)
+	if err != nil {
+		conditions := cmp.Or(strings.Join(m.names, ", "), "none, so give --design")
+		return fmt.Errorf("--contrast %q: %w; the conditions are: %s", text, err, conditions)
+	}
+	m.terms = append(m.terms, t)
+	return nil
+}
+
+func (m *LinearModel) contrast(text string) (term, error) {
+	name, weights, err := parseContrast(text, m.names)
+	if err != nil {
+		return term{}, err
+	}
+	if slices.ContainsFunc(m.terms, func(t term) bool { return t.name == name }) {
+		return term{}, fmt.Errorf("the name %q is taken", name)
+	}
+	t := term{name: name, estimator: m.estimator(weights), isContrast: true}
+	if t.estimator == nil {
+		return t, errCollinear
+	}
+	return t, nil
+}
+
+// Test regresses each time course on all conditions together, by least squares with a sandwich variance.
+// Without conditions there is nothing to test.
+func (m *LinearModel) Test(ctx context.Context, courses *mat.Dense) (Tests, error) {
+	if len(m.terms) == 0 {
+		return Tests{}, nil
+	}
+	fit := NewNull(courses, m.removed).fit(m.basis)
+	return Tests{
+		Effects:     append(fit.testTerms(ctx, m.terms), fit.testAll(ctx)),
+		Preferences: fit.testTerms(ctx, m.preferences),
+	}, ctx.Err()
+}
+
+func (r *residuals) testTerms(ctx context.Context, terms []term) (all []Effect) {
+	for _, t := range terms {
+		e, d := NewEffect(t.name, len(r.spectra)), slices.Clone(t.estimator)
+		e.IsContrast = t.isContrast
+		if d != nil && ctx.Err() == nil {
+			length := pca.Orthonormalise(d, nil)
+			r.testDirection(d, e)
+			for i := range e.Beta {
+				along := floats.Dot(d, r.courses.RawRowView(i))
+				e.Beta[i], e.PartialR[i] = length*along, along/math.Sqrt(along*along+floats.Sum(r.squares[i]))
+				e.SetInterval(i)
 			}
-			fit.testDirection(d, e)
 		}
 		all = append(all, e)
 	}
-	return append(all, fit.testAll(ctx)), ctx.Err()
+	return all
 }

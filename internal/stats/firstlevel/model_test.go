@@ -53,21 +53,26 @@ func TestWhatCannotBeEstimatedSaysSo(t *testing.T) {
 	course := slices.Clone(both[0])
 	floats.Scale(3, course)
 	nuisance.Remove(removed, course)
-	effects := Must(Must(NewLinearModel(t.Context(), names, both, removed, []string{"d=a-b"})).Effects(t.Context(), mat.NewDense(1, 60, course)))
+	model := Must(NewLinearModel(t.Context(), names, both, removed))
+	OK(t, model.AddContrast("d=a-b"))
+	effects := Must(model.Test(t.Context(), mat.NewDense(1, 60, course))).Effects
 	if !math.IsNaN(effects[0].Beta[0]) || math.Abs(effects[2].Beta[0]-3) > 1e-9 || math.Abs(effects[3].PartialR[0]-1) > 1e-9 {
 		t.Errorf("%+v", effects)
 	}
-	_, err := NewLinearModel(t.Context(), names, both, removed, []string{"s=a+b"})
-	Mentions(t, err, "cannot be estimated", "the conditions are: a, b")
-	_, err = NewLinearModel(t.Context(), names, both, removed, []string{"a=a-b"})
-	Mentions(t, err, "is taken")
+	Mentions(t, model.AddContrast("s=a+b"), "cannot be estimated", "the conditions are: a, b")
+	Mentions(t, model.AddContrast("a=a-b"), "is taken")
+	for text, want := range map[string]bool{"s=a+b": true, "s=a-c": true, "a=a-b": false, "s=(a": false} {
+		if Unsuited(model.AddContrast(text)) != want {
+			t.Errorf("%s is the fault of the design: %v", text, !want)
+		}
+	}
 }
 
 // In noise of any colour, t must have an SD near 1 and F a mean near ν/(ν − 2). Plain least squares would give t an SD of 1.7 here.
 func TestTheSandwichAllowsForAutocorrelation(t *testing.T) {
 	const n, k = 300, 20
 	removed := Must(nuisance.Segments(n, nil, 2, 128, nil))
-	model := Must(NewLinearModel(t.Context(), []string{"a", "b"}, [][]float64{blocks(n, 3, 8, 37), blocks(n, 20, 8, 37)}, removed, nil))
+	model := Must(NewLinearModel(t.Context(), []string{"a", "b"}, [][]float64{blocks(n, 3, 8, 37), blocks(n, 20, 8, 37)}, removed))
 	for _, carried := range []float64{0, 0.6} {
 		var ts, fs []float64
 		alarms := 0
@@ -80,7 +85,7 @@ func TestTheSandwichAllowsForAutocorrelation(t *testing.T) {
 				}
 				nuisance.Remove(removed, row)
 			}
-			effects := Must(model.Effects(t.Context(), courses))
+			effects := Must(model.Test(t.Context(), courses)).Effects
 			if ts, fs = append(ts, effects[0].T...), append(fs, effects[2].F...); slices.Min(effects[2].P) < 0.2 {
 				alarms++
 			}

@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/fmrica/fmrica/internal/numeric/nuisance"
@@ -61,13 +60,19 @@ func NewNull(courses *mat.Dense, removed []nuisance.Segment) *Null {
 	return n
 }
 
-// PValues tests each time course against one regressor, allowing for their number.
-// A regressor that cleaning removes has p = 1.
-func (n *Null) PValues(regressor []float64) []float64 {
-	e := NewEffect("", len(n.spectra))
+// Test is the t-test of each time course against one regressor, as if the design had no other.
+func (n *Null) Test(name string, regressor []float64) Effect {
+	e := NewEffect(name, len(n.spectra))
 	if d, _ := cleaned(regressor, n.removed); pca.Orthonormalise(d, nil) >= lostRegressor {
 		n.fit([][]float64{d}).testDirection(d, e)
 	}
+	return e
+}
+
+// PValues are those of Test, which allow for the number of time courses.
+// A regressor that cleaning removes has p = 1.
+func (n *Null) PValues(regressor []float64) []float64 {
+	e := n.Test("", regressor)
 	for i, p := range e.P {
 		if math.IsNaN(p) {
 			e.P[i] = 1
@@ -140,11 +145,6 @@ func (r *residuals) varianceInflation(i int, leverage []float64) float64 {
 	return 1
 }
 
-// sidak corrects a p for the best of all the time courses.
-func (r *residuals) sidak(p float64) float64 {
-	return -math.Expm1(float64(len(r.spectra)) * math.Log1p(-min(p, 1)))
-}
-
 // testDirection stores in e the t-test of each time course's product with a unit vector of the design's span.
 func (r *residuals) testDirection(d []float64, e Effect) {
 	influence, leverage := r.influence(stats.Squares(r.fft.Cosine(d))), stats.Squares(d)
@@ -152,7 +152,7 @@ func (r *residuals) testDirection(d []float64, e Effect) {
 		t := floats.Dot(r.courses.RawRowView(i), d) / math.Sqrt(floats.Dot(r.power[i], influence)*r.varianceInflation(i, leverage))
 		if freedom := r.satterthwaite(i, influence); r.testable() && !math.IsNaN(t) && freedom > 0 {
 			e.T[i], e.Freedom[i] = max(-1e100, min(t, 1e100)), freedom
-			e.P[i] = r.sidak(2 * distuv.StudentsT{Sigma: 1, Nu: freedom}.CDF(-math.Abs(e.T[i])))
+			e.P[i] = stats.Sidak(2*distuv.StudentsT{Sigma: 1, Nu: freedom}.CDF(-math.Abs(e.T[i])), len(e.P))
 		}
 	}
 }
@@ -160,7 +160,7 @@ func (r *residuals) testDirection(d []float64, e Effect) {
 // testAll is Wald's test of the whole design.
 func (r *residuals) testAll(ctx context.Context) Effect {
 	e, q := NewEffect(WholeDesign, len(r.spectra)), len(r.basis)
-	e.IsF = true
+	e.IsF, e.Rank = true, q
 	if !r.testable() {
 		return e
 	}
@@ -187,7 +187,7 @@ func (r *residuals) testAll(ctx context.Context) Effect {
 		f, freedom := wald/float64(q)/r.varianceInflation(i, leverage), r.satterthwaite(i, r.influence(weight))
 		if f <= math.MaxFloat64 && freedom > 0 {
 			e.F[i], e.Freedom[i] = f, freedom
-			e.P[i] = r.sidak(mathext.RegIncBeta(freedom/2, float64(q)/2, freedom/(freedom+float64(q)*f)))
+			e.P[i] = stats.Sidak(stats.TailOfF(f, float64(q), freedom), len(e.P))
 		}
 	}
 	return e

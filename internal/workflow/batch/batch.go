@@ -101,10 +101,37 @@ func (p *Plan) Prepare(ctx context.Context) error {
 	if err := p.Queue().CheckIdle(ctx); err != nil {
 		return err
 	}
+	p.AllowForContrasts(ctx)
 	if err := p.startRecords(); err != nil {
 		return err
 	}
 	return p.WriteIndex(ctx)
+}
+
+// AllowForContrasts lets a run go without a contrast that its design does not allow,
+// unless no run allows that one. It is then a mistake, of which every run fails.
+func (p *Plan) AllowForContrasts(ctx context.Context) {
+	p.Settings.OptionalContrasts = true
+	unseen := slices.Clone(p.Settings.Contrasts)
+	for i := 0; i < len(p.Runs) && len(unseen) > 0 && ctx.Err() == nil; i++ {
+		if run, err := p.Runs[i].Inspect(ctx, p.Settings, machine.Unlimited, logs.Watcher{}); err == nil {
+			unseen = slices.DeleteFunc(unseen, func(contrast string) bool { return run.Untested[contrast] == nil })
+		}
+	}
+	p.Settings.OptionalContrasts = len(unseen) == 0
+}
+
+// Finished lists the folders, within a batch's, of the runs that are done, and counts the others.
+// It reports whether dir is a batch's at all.
+func Finished(dir string) (folders []string, others int, is bool) {
+	records, err := (&Plan{Dir: dir}).readRecords()
+	for _, r := range records {
+		if r.Status == done {
+			folders = append(folders, r.Folder)
+		}
+	}
+	slices.Sort(folders)
+	return folders, len(records) - len(folders), err == nil
 }
 
 // makeFolder makes the study's folder, and marks it as fmrica's.

@@ -33,9 +33,22 @@ type row struct {
 	page.IndexRow
 	who          study.Identity
 	folder, bold string
-	p            *float64
+	best         bestCorrelation
+	answer       *answer // nil if no network answers the design
 	volumes      int
 	conditions   string // runs with the same conditions are compared with each other
+}
+
+// bestCorrelation is a run's largest with any condition.
+type bestCorrelation struct {
+	condition string
+	store.Best
+}
+
+// answer is that of a run's strongest task network.
+type answer struct {
+	component, words string
+	p                float64
 }
 
 // WriteIndex writes runs.tsv and index.html from the records and the results. Once ctx has ended, it draws no more thumbnails.
@@ -73,7 +86,7 @@ func (p *Plan) WriteIndex(ctx context.Context) error {
 	}
 	header := []string{
 		"id", "status", "outlier", "best_condition", "best_component", "best_r", "best_p", "voxels", "volumes", "warnings", "folder", "bold", "note",
-		"mean_fd", "noise_variance", "subject", "session", "task",
+		"mean_fd", "noise_variance", "subject", "session", "task", "answer_component", "answer", "answer_p",
 	}
 	return cmp.Or(
 		folder.WriteFile(filepath.Join(p.Dir, tableFile), table.Encode(header, cells)),
@@ -85,15 +98,18 @@ func (r row) cells() []any {
 	if r.Status == done {
 		measures = []any{r.Note != "", nil, nil, nil, nil, r.Voxels, r.volumes, r.Warnings}
 	}
-	if r.p != nil {
-		copy(measures[1:], []any{r.Condition, r.Component, float64(r.R), *r.p})
+	if b := r.best; b.P != nil {
+		copy(measures[1:], []any{b.condition, b.Component, b.R, *b.P})
 	}
 	cells := slices.Concat([]any{r.ID, r.Status}, measures)
 	cells = append(cells, r.folder, r.bold, cmp.Or(r.Note, "n/a"), float64(r.MeanFD), float64(r.NoiseVariance))
 	for _, label := range []string{r.who.Subject, r.who.Session, r.who.Task} {
 		cells = append(cells, cmp.Or(label, "n/a"))
 	}
-	return cells
+	if a := r.answer; a != nil {
+		return append(cells, a.component, a.words, a.p)
+	}
+	return append(cells, nil, nil, nil)
 }
 
 func (p *Plan) describe(ctx context.Context, rec record) row {
@@ -125,9 +141,12 @@ func (p *Plan) describe(ctx context.Context, rec record) row {
 		if name == design.Rest {
 			margin = 1e-6
 		}
-		if b := s.Best[name]; r.p == nil || math.Abs(b.R) > math.Abs(float64(r.R))+margin {
-			r.Condition, r.Component, r.R, r.p = name, b.Component, view.Number(b.R), b.P
+		if b := s.Best[name]; r.best.P == nil || math.Abs(b.R) > math.Abs(r.best.R)+margin {
+			r.best, r.Component, r.R = bestCorrelation{name, b}, b.Component, view.Number(b.R)
 		}
+	}
+	if names != nil {
+		r.addAnswers(ctx, dir)
 	}
 	r.Link = view.Link(rec.Folder + "/")
 	if slices.Contains(s.Files, result.PageFile) {
@@ -140,6 +159,32 @@ func (p *Plan) describe(ctx context.Context, rec record) row {
 		r.Thumbnail = thumbnailOf(rec.Folder)
 	}
 	return r
+}
+
+// addAnswers says what answers a run's design, under the names that its user has given.
+func (r *row) addAnswers(ctx context.Context, dir string) {
+	const most = 3
+	run, _, err := store.ReadRunMeasures(dir)
+	if err != nil {
+		return
+	}
+	if networks := run.TaskNetworks(); networks != nil && !run.Earlier.LacksTask { // whose picture is of the best r
+		r.Component = result.Name(networks[0])
+	}
+	store.ReadEdits(ctx, &run.Components, nil)
+	for _, a := range run.Task[:min(len(run.Task), most)] {
+		r.Answers = append(r.Answers, view.Named(a.Component, run.NetworkOf(a.Component))+" "+view.AnswerWords(&run.Components, a))
+	}
+	if len(run.Task) > most {
+		r.Answers = append(r.Answers, fmt.Sprintf("and %d more", len(run.Task)-most))
+	}
+	if view.NoAnswer(&run.Components) != "" {
+		r.Answers = []string{"nothing"}
+	}
+	if networks := run.TaskNetworks(); networks != nil {
+		first := run.AnswerOf(networks[0])
+		r.answer = &answer{result.Name(first.Component), run.Phrase(*first), first.P}
+	}
 }
 
 func thumbnailOf(runFolder string) string { return "thumbnails/" + jobs.Key(runFolder) + ".png" }

@@ -63,6 +63,11 @@ func (p *Plan) prepare(ctx context.Context, i int) (jobs.Task, error) {
 		folder.Tidy(dir)
 		return jobs.Task{Done: true}, nil
 	}
+	for _, contrast := range p.Settings.Contrasts {
+		if run.Untested[contrast] != nil {
+			run.Warnf("%s: goes without --contrast %q, since it lacks one of its conditions or cannot estimate it", run.Name(), contrast)
+		}
+	}
 	return jobs.Task{Memory: run.Memory(), Run: func(ctx context.Context) error {
 		_ = os.Remove(filepath.Join(p.Dir, thumbnailOf(r.Folder))) // there may be none
 		_, err := run.Save(ctx, dir, folder.Options{Overwrite: true, SyncLater: p.syncsOnce()}, run.Command(), func(out *result.Run) {

@@ -70,7 +70,8 @@ type Settings struct {
 	Shuffle      string   `json:"shuffle"`
 	Permutations int      `json:"permutations"`
 	Seed         int64    `json:"seed"`
-	Statistic    string   `json:"statistic"` // empty for TFCE wherever there are neighbours
+	Statistic    string   `json:"statistic"`   // empty for TFCE wherever there are neighbours
+	MinCluster   *int     `json:"min_cluster"` // nil to list every cluster
 	NoReport     bool     `json:"no_report"`
 }
 
@@ -105,6 +106,8 @@ func (c Call) Validate() error {
 		return fmt.Errorf("--statistic must be tfce or voxel, not %q", c.Statistic)
 	case c.Permutations < 1 || c.Permutations > most:
 		return fmt.Errorf("--permutations must be from 1 to %d, not %d", most, c.Permutations)
+	case c.MinCluster != nil && *c.MinCluster < 1:
+		return fmt.Errorf("--min-cluster must be 1 or more, not %d", *c.MinCluster)
 	case fsl != (c.FSLContrasts != ""):
 		return errors.New("--fsl-design and --fsl-contrasts go together")
 	case c.FSLFTests != "" && !fsl:

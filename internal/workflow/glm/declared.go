@@ -52,6 +52,8 @@ func (s *Settings) Flags() []flags.Flag {
 		TestStep.Flag("statistic", &s.Statistic,
 			"`WHICH`: tfce or voxel; tfce where voxels have neighbours if not given").
 			Offering(TFCE, Voxel),
+		flags.Output.Flag("min-cluster", &s.MinCluster,
+			"list in peaks.tsv only the clusters of `N` voxels or more").Showing("all that passed"),
 		flags.Output.Flag("no-report", &s.NoReport, "leave out report.html"),
 	}
 }

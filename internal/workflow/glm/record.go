@@ -30,7 +30,7 @@ func (p *Plan) record(out *result.Tests, j *joined) {
 	out.Title = fmt.Sprintf("%s: %s", filepath.Base(filepath.Clean(c.Source)), cmp.Or(c.Model, filepath.Base(cmp.Or(c.FSLDesign, "the mean"))))
 	out.Command, out.Source = c.Command, store.NewSource(c.Dir, nil, "")
 	out.Own = &result.OwnRecord{Inputs: asRecord(c.Inputs), Settings: asRecord(c.Settings)}
-	out.Settings.NoReport = c.NoReport
+	out.Settings.NoReport, out.Settings.MinCluster = c.NoReport, *cmp.Or(c.MinCluster, new(0))
 	out.Warnings, out.Notices = slices.Concat(p.Warnings, j.Warnings), slices.Clone(p.Notices)
 	if out.Space != nil && j.space.Len() < j.Candidates {
 		out.Notices = append(out.Notices, fmt.Sprintf("Maps are tested where all %d subjects have data: in %d of the %s (%.0f%%)",

@@ -60,6 +60,7 @@ func openGroup(ctx context.Context, in Inputs, log *logs.Log) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
+	store.ReadEdits(ctx, &g.Components, log)
 	s := &source{space: g.Space, surfaces: in.Surfaces, parcels: in.Parcels, who: identities(g.Members), group: g}
 	if s.parcels == "" && g.Inputs.Parcels != "" {
 		s.parcels = parcelsOf(in.Source, g, log)

@@ -91,9 +91,7 @@ func surveyGroup(c Call, g *result.Group, who []study.Identity, joined tables, l
 		Contents: Contents{IsGroup: true, Voxels: g.Space.Len(), Noun: g.Space.Noun(), Scope: scopeOf(scans, selected)},
 		sample:   sampleOf(rows, scans), difference: rows.Difference, scale: clean.Scale(g.Settings.Scale),
 	}
-	for i := range g.Len() {
-		found.Networks = append(found.Networks, g.NetworkOf(i))
-	}
+	found.Networks = g.NetworkNames()
 	found.Zero = g.Where(func(i int) bool { return slices.Contains(selected, i) && g.Zero(i) })
 	if found.Zero != nil {
 		log.Warnf("%s: the map of %s is zero everywhere, so there is nothing of it to test; leave it out with --select",
@@ -112,8 +110,7 @@ func surveyGroup(c Call, g *result.Group, who []study.Identity, joined tables, l
 
 func identities(members []result.Member) (all []study.Identity) {
 	for _, m := range members {
-		stated := study.Identity{ID: m.ID, Subject: m.Subject, Session: m.Session, Task: m.Task}
-		all = append(all, study.Identify(stated, m.Bold))
+		all = append(all, study.OfMember(m))
 	}
 	return all
 }

@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"sync"
 
-	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/machine"
@@ -24,9 +22,8 @@ type Checked struct {
 	Components int
 	Volumes    int     // of all runs
 	TR         float64 // 0 unless they share one
-	Designs    int     // the runs that have one
-	HasEffects bool    // some design has a condition other than rest
-	Voxels     int     // at most, or a guess where masks are to be computed
+	Designs
+	Voxels int // at most, or a guess where masks are to be computed
 	// LikelyMask is the Bits of the voxels that all masks share. It is the group's mask unless
 	// some turn out to be unusable, and is nil where the group's cannot be foreseen.
 	LikelyMask     []byte
@@ -50,9 +47,11 @@ func (p *Plan) Check(ctx context.Context) error {
 		return err
 	}
 	p.Components = cmp.Or(templates.Given(), p.Settings.Components, pipeline.DefaultComponents)
-	c := &checker{Plan: p, templates: templates, conditions: map[string]int{}, foreseeable: p.Settings.Coverage == 1}
+	c := &checker{Plan: p, templates: templates, designs: newDesignTally(), foreseeable: p.Settings.Coverage == 1}
 	errs := make([]error, len(p.Runs))
+	p.Settings.OptionalContrasts = true
 	c.findGrid()
+	c.findTimeline(ctx)
 	parallel.Each(len(p.Runs), func(i int) {
 		if errs[i] = ctx.Err(); errs[i] == nil {
 			errs[i] = c.check(ctx, i)
@@ -76,8 +75,8 @@ type checker struct {
 
 	mutex       sync.Mutex
 	trs         []float64
-	freedom     int            // the least
-	conditions  map[string]int // the runs that have each
+	freedom     int // the least
+	designs     *designTally
 	shared      *space.Space
 	foreseeable bool
 }
@@ -88,6 +87,13 @@ func (c *checker) findGrid() {
 			c.grid, c.gridOf = series.Domain(), r.Inputs.Bold[0]
 			return
 		}
+	}
+}
+
+// findTimeline takes that of the first run, with which the others' are compared.
+func (c *checker) findTimeline(ctx context.Context) {
+	if first, err := c.inspect(ctx, 0); err == nil {
+		c.designs.first = timelineOf(first)
 	}
 }
 
@@ -123,11 +129,11 @@ func (c *checker) check(ctx context.Context, i int) error {
 		return fmt.Errorf("%s: with the group's reduced data it needs %v of memory, and --max-memory allows %v; raise it, or use fewer components",
 			run.Name(), need, c.Limit)
 	}
-	c.add(run)
+	c.add(i, run)
 	return nil
 }
 
-func (c *checker) add(run *pipeline.Run) {
+func (c *checker) add(i int, run *pipeline.Run) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	c.Files = append(c.Files, run.Files()...)
@@ -139,14 +145,7 @@ func (c *checker) add(run *pipeline.Run) {
 	}
 	c.trs = append(c.trs, run.TR)
 	c.freedom = min(cmp.Or(c.freedom, run.Freedom), run.Freedom)
-	if len(run.Design.Conditions) > 0 {
-		c.Designs++
-	}
-	for _, condition := range run.Design.Conditions {
-		if condition.Name != design.Rest {
-			c.conditions[condition.Name]++
-		}
-	}
+	c.designs.add(i, run)
 	if run.Mask == nil {
 		const brainShare = 0.3 // of a usual image
 		c.foreseeable = false
@@ -161,19 +160,14 @@ func (c *checker) add(run *pipeline.Run) {
 
 func (c *checker) finish(ctx context.Context) (err error) {
 	c.Components = min(c.Components, c.freedom)
-	c.HasEffects = len(c.conditions) > 0
 	if slices.Min(c.trs) == slices.Max(c.trs) {
 		c.TR = c.trs[0]
 	}
 	if c.foreseeable && c.shared.Len() > 0 {
 		c.LikelyMask = c.shared.Bits()
 	}
-	if len(c.conditions) > 0 && !slices.Contains(slices.Collect(maps.Values(c.conditions)), c.Designs) {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("no condition is in all %d runs that have a design, so each is tested in only some; "+
-			"if files named after their subjects hold the same one, give --design NAME=FILE", c.Designs))
-	}
-	if _, alone := bySubject(c.Runs); alone {
-		c.Warnings = append(c.Warnings, "all runs are of one subject, so the test is across its runs and says nothing of other subjects")
+	if err := c.finishDesigns(); err != nil {
+		return err
 	}
 	slices.Sort(c.Files)
 	c.Files = append(slices.Compact(c.Files), c.templates.Files()...)

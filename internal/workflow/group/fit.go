@@ -47,7 +47,7 @@ func (p *Plan) prepareFit(_ context.Context, task int) (jobs.Task, error) {
 	if err != nil {
 		return jobs.Task{}, err
 	}
-	subjects, _ := bySubject(p.Runs)
+	subjects := p.sample().Units
 	fingerprint := jobs.Fingerprint(l.Fingerprint, subjects, p.Components, p.Settings.Options(pipeline.FindsMaps))
 	if task > 0 {
 		return p.Scratch.Task(halvesName, fingerprint, func(ctx context.Context, o *jobs.Product) error {

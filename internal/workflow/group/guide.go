@@ -8,6 +8,7 @@ import (
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/stats/spatial"
 	"github.com/fmrica/fmrica/internal/system/logs"
@@ -22,6 +23,7 @@ type guide struct {
 	fit      *decomposition.Result
 	scores   *mask.Matrix // the maps, z-scored
 	networks []result.Network
+	named    []result.Network // those, with the names that the user gave the same maps in the result that is replaced
 	backdrop result.Backdrop
 }
 
@@ -70,6 +72,9 @@ func (p *Plan) newGuide(ctx context.Context, bits []byte) (*guide, error) {
 	if g.networks, err = templates.Name(ctx, g.space, g.fit.Maps, log); err != nil {
 		return nil, err
 	}
+	earlier := result.Components{Fit: g.fit, Networks: g.networks}
+	_ = store.KeepEdits(&earlier, p.Dir, nil) // the last stage says what is wrong with them
+	g.named = earlier.AllNetworks()
 	g.backdrop, err = templates.Backdrop(ctx, g.space, !p.Settings.NoPage, log)
 	g.Warnings = append(g.Warnings, log.Warnings...)
 	return g, err

@@ -38,8 +38,7 @@ func (h *halves) in(all kernel.Matrix, split, half int) kernel.Matrix {
 
 // hasHalves reports whether the group's maps are checked in halves of its subjects.
 func (p *Plan) hasHalves() bool {
-	subjects, _ := bySubject(p.Runs)
-	return !p.given() && len(subjects) >= parts
+	return !p.given() && len(p.sample().Units) >= parts
 }
 
 // partsOfHalf lists the parts in one half of a split. The first half has part 0,
@@ -70,20 +69,6 @@ func deal(subjects [][]int, digests []string) (dealt [parts][]int) {
 // thinnedSize is how many voxels the halves are fitted on. They settle a correlation between maps to about 0.01.
 func thinnedSize(k int) int { return max(8000, 100*k) }
 
-// thinned returns an even spread of about that many of the voxels of s, or all if they are no more.
-func thinned(s *space.Space, size int) *space.Space {
-	const golden = 0x9e3779b9
-	if s.Len() <= size {
-		return s
-	}
-	bar := uint32(math.MaxUint32 * float64(size) / float64(s.Len()))
-	kept := make([]bool, s.Len())
-	for row := range kept {
-		kept[row] = uint32(s.Position(row))*golden < bar
-	}
-	return s.Subset(kept)
-}
-
 // inPairs does two tasks at a time, so that their memory does not grow with the processors.
 func inPairs(ctx context.Context, pairs int, do func(pair, member int) error) error {
 	for pair := range pairs {
@@ -100,7 +85,7 @@ func (p *Plan) fitHalves(ctx context.Context, o *jobs.Product, l *layout) error 
 	if err != nil {
 		return err
 	}
-	on := thinned(space.FromBits(d, l.Mask), thinnedSize(p.Components))
+	on := space.FromBits(d, l.Mask).Thinned(thinnedSize(p.Components))
 	folded, err := p.foldParts(ctx, on)
 	if err != nil {
 		return err
@@ -148,7 +133,7 @@ func (p *Plan) foldParts(ctx context.Context, on *space.Space) (folded [parts]*m
 		}
 		digests[i] = r.Values
 	}
-	subjects, _ := bySubject(p.Runs)
+	subjects := p.sample().Units
 	dealt := deal(subjects, digests)
 	// Three parts make a half, so half the group's rank serves each, at an eighth of the eigenproblem's cost.
 	rank, every := reducedRank(p.Components)/2, 1
@@ -188,6 +173,6 @@ func (p *Plan) reproducibility(g *guide) ([]float64, error) {
 		first, second := fits.in(all, split, 0), fits.in(all, split, 1)
 		pairs = append(pairs, [2]*mask.Matrix{(*mask.Matrix)(&first), (*mask.Matrix)(&second)})
 	}
-	whole := g.space.Move(g.fit.Maps, thinned(g.space, thinnedSize(p.Components)))
+	whole := g.space.Move(g.fit.Maps, g.space.Thinned(thinnedSize(p.Components)))
 	return spatial.Reproducibility(whole, pairs), nil
 }

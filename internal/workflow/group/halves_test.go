@@ -42,10 +42,10 @@ func TestSubjectsAreDealtWholeAndByTheirData(t *testing.T) {
 
 func TestThinningKeepsAnEvenSpread(t *testing.T) {
 	all := space.FromMask(mask.New(Grid(40, 40, 40), func(int) bool { return true }))
-	if thinned(all, all.Len()) != all || thinnedSize(20) != 8000 || thinnedSize(100) != 10_000 {
+	if all.Thinned(all.Len()) != all || thinnedSize(20) != 8000 || thinnedSize(100) != 10_000 {
 		t.Error("the sizes are not as documented")
 	}
-	few, bySlice := thinned(all, 8000), make([]int, 40)
+	few, bySlice := all.Thinned(8000), make([]int, 40)
 	for row := range few.Len() {
 		bySlice[few.Position(row)/1600]++
 	}

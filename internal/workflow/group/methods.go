@@ -39,8 +39,8 @@ func (p *Plan) methods(g *guide, cleaning methods.Cleaning) (text string, refere
 			"averaged as Fisher's z.")
 	}
 	over := p.averagedOver()
-	if p.Designs > 0 {
-		m.Say(p.designSentence(over))
+	if p.WithDesign > 0 {
+		p.sayDesign(&m)
 	}
 	if s.Significance.Kind != threshold.None {
 		m.Sayf("For the group's significant maps, the runs' own maps were averaged %s, and centred on their background.", over)
@@ -51,27 +51,46 @@ func (p *Plan) methods(g *guide, cleaning methods.Cleaning) (text string, refere
 
 // averagedOver completes "averaged".
 func (p *Plan) averagedOver() string {
-	switch subjects, alone := bySubject(p.Runs); {
-	case alone:
+	switch {
+	case p.OnePerson:
 		return "across the one subject's runs"
-	case len(subjects) == len(p.Runs):
+	case len(p.sample().Units) == len(p.Runs):
 		return "across subjects"
 	}
 	return "within and then across subjects"
 }
 
-func (p *Plan) designSentence(over string) string {
+// sayDesign says how the runs' designs were tested.
+func (p *Plan) sayDesign(m *methods.Paragraph) {
 	which := "Each run's time courses were correlated with its design"
-	if p.Designs < len(p.Runs) {
-		which = fmt.Sprintf("In the %s with a design, the time courses were correlated with it", prose.Count(p.Designs, "run"))
+	if p.WithDesign < len(p.Runs) {
+		which = fmt.Sprintf("In the %s with a design, the time courses were correlated with it", prose.Count(p.WithDesign, "run"))
 	}
-	text := fmt.Sprintf("%s; the Fisher-transformed correlations were averaged %s and tested against zero "+
-		"(one-sample t-test, Bonferroni-corrected for the number of components)", which, over)
+	how := fmt.Sprintf("the Fisher-transformed correlations were averaged %s and tested against zero "+
+		"(one-sample t-test, Bonferroni-corrected for the number of components)", p.averagedOver())
+	if p.OnePerson {
+		how = "the runs' tests were combined as fixed effects, which hold for this person only " +
+			"(the sum of their z over the root of their number, corrected for the number of components)"
+	}
 	switch {
 	case p.Settings.Contrasts != nil:
-		text += ", and so were the effects of conditions and contrasts"
-	case p.HasEffects:
-		text += ", and so were the effects of conditions"
+		how += ", and so were the effects of conditions and contrasts"
+	case p.Conditions > 0:
+		how += ", and so were the effects of conditions"
 	}
-	return text + "."
+	m.Sayf("%s; %s.", which, how)
+	if p.Conditions > 1 && !p.OnePerson {
+		m.Say("All conditions were tested together by a repeated-measures F with the Greenhouse–Geisser correction.")
+	}
+	if p.Conditions > 0 {
+		m.Task(p.Conditions > 1)
+	}
+	if p.OneTimeline {
+		m.Cite(methods.Hasson)
+		m.Say("Since all runs shared one timeline, the mean time course was also tested as a single run's is, " +
+			"and each subject's was correlated with the others' mean (Hasson et al., 2004).")
+	}
+	if p.HasEvents {
+		m.Responses()
+	}
 }

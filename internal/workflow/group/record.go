@@ -36,7 +36,7 @@ func (p *Plan) remarks() (out remarks, err error) {
 	}
 	out.add(nil, p.Warnings...)
 	out.add(warned, l.Warnings...)
-	out.notices = study.Fold(noticed)
+	out.notices = slices.Concat(p.Notices, study.Fold(noticed))
 	return out, nil
 }
 

@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/fmrica/fmrica/decomposition"
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
@@ -24,26 +26,28 @@ import (
 
 // member is what the group needs of a run's own result. Its matrix has the run's maps on the group's mask, with 0 where the run lacks a voxel.
 type member struct {
-	Space        []byte
-	Components   []decomposition.Component
-	Courses      []float64 // components × volumes; only for MELODIC's files
-	Correlations []design.Correlation
-	Effects      []firstlevel.Effect
-	Features     []artefact.Features
-	Connectivity connectome.Connectivity
-	MeanFD       float64
-	Similarity   float64
-	Warnings     []string // that bear on the group
-	Seconds      float64
+	Space         []byte
+	Components    []decomposition.Component
+	Courses       []float64 // components × volumes; only for MELODIC's files, and with one timeline
+	Correlations  []design.Correlation
+	EachCondition []firstlevel.Effect // the tests of those; only in a group of one person
+	Task          taskRun
+	Features      []artefact.Features
+	Connectivity  connectome.Connectivity
+	MeanFD        float64
+	Similarity    float64
+	Warnings      []string // that bear on the group
+	Seconds       float64
 }
 
 // folderOf is where a run's result lies in the group's.
-func (p *Plan) folderOf(i int) string { return "runs/" + p.Runs[i].Folder }
+func (p *Plan) folderOf(i int) string { return result.RunsFolder + "/" + p.Runs[i].Folder }
 
 func (p *Plan) regressionFingerprint(i int, r reading, g *guide) string {
 	edits, _ := store.EditIn(filepath.Join(p.Dir, p.folderOf(i)))
 	every := func(flags.Flag) bool { return true }
-	return jobs.Fingerprint(r.Fingerprint, r.Values, g.Fingerprint, p.TemplateDigest, p.Settings.Options(every), len(p.Runs), p.Runs[i].ID, edits)
+	return jobs.Fingerprint(r.Fingerprint, r.Values, g.Fingerprint, p.TemplateDigest, p.Settings.Options(every),
+		len(p.Runs), p.Runs[i].ID, edits, fmt.Sprint(g.named), p.OnePerson, p.OneTimeline)
 }
 
 func (p *Plan) prepareRegress(ctx context.Context, i int) (jobs.Task, error) {
@@ -86,7 +90,7 @@ func (p *Plan) regress(ctx context.Context, o *jobs.Product, i int, data *pipeli
 	}
 	own.Title = p.Runs[i].ID + ", its own version of the group's maps"
 	own.Settings = data.Settings.Resolved(pipeline.ForGroup, g.fit, p.given())
-	own.Networks, own.StudyPage = g.networks, study.PathUp(p.folderOf(i))+result.PageFile
+	own.Networks, own.StudyPage = g.named, study.PathUp(p.folderOf(i))+result.PageFile
 	own.Methods, own.References = p.methods(g, data.CleaningRecord())
 	part, err := o.Part(target, "decompose")
 	if err != nil {
@@ -96,13 +100,16 @@ func (p *Plan) regress(ctx context.Context, o *jobs.Product, i int, data *pipeli
 		return err
 	}
 	m := p.newMember(own, g)
+	if p.OnePerson {
+		m.EachCondition = data.TestEachCondition(own.Fit.TimeCourses)
+	}
 	m.Seconds = time.Since(began).Seconds()
 	return o.Save(m, kernel.Matrix(*own.Space.Move(own.Fit.Maps, g.space)))
 }
 
 func (p *Plan) newMember(own *result.Run, g *guide) member {
 	m := member{
-		Space: own.Space.Bits(), Components: own.Fit.Components, Correlations: own.Correlations, Effects: own.Effects,
+		Space: own.Space.Bits(), Components: own.Fit.Components, Correlations: own.Correlations, Task: newTaskRun(own),
 		Connectivity: *own.Connectivity, MeanFD: math.NaN(), Similarity: g.similarity(own),
 	}
 	for _, verdict := range own.Verdicts {
@@ -111,13 +118,17 @@ func (p *Plan) newMember(own *result.Run, g *guide) member {
 	if own.Motion != nil {
 		m.MeanFD = own.Motion.MeanFD
 	}
-	if p.Settings.Melodic {
+	if p.Settings.Melodic || p.OneTimeline {
 		m.Courses = own.Fit.TimeCourses.RawMatrix().Data
 	}
 	if t := own.Timing; t != nil && t.Clear {
 		m.Warnings = []string{fmt.Sprintf("the timing looks off by %+.1f s; see its own report", t.Shift)}
 	}
 	return m
+}
+
+func (m member) timeCourses() *mat.Dense {
+	return mat.NewDense(len(m.Components), len(m.Courses)/len(m.Components), m.Courses)
 }
 
 func (m member) amplitudes() (amplitudes []float64) {

@@ -139,7 +139,7 @@ func TestOnlyOnePersonsRunsCountAsSubjects(t *testing.T) {
 		for _, person := range people {
 			runs = append(runs, study.Entry{Identity: study.Identity{Subject: string(person)}})
 		}
-		if got := fmt.Sprint(bySubject(runs)); got != want {
+		if got := fmt.Sprint((&Plan{Runs: runs}).sample()); got != "{"+want+"}" {
 			t.Errorf("%s: %s", people, got)
 		}
 	}

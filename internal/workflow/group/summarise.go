@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/fmrica/fmrica/internal/page"
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/result/store"
@@ -33,12 +31,12 @@ func (p *Plan) summarise(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	subjects, alone := bySubject(p.Runs)
-	testCorrelations(out, subjects)
-	testEffects(out, members, subjects)
-	out.Connectivity = meanConnectivity(members, subjects)
-	if !alone {
-		out.MotionDependence = motionDependence(members, subjects)
+	if err := p.testDesign(ctx, out, members); err != nil {
+		return err
+	}
+	out.Connectivity = meanConnectivity(members, p.sample())
+	if !out.OnePerson {
+		out.MotionDependence = motionDependence(members, p.sample())
 	}
 	markOutliers(out.Members)
 	if out.Reproducibility, err = p.reproducibility(g); err != nil {
@@ -98,7 +96,7 @@ func (p *Plan) gather(ctx context.Context, g *guide) (*result.Group, []member, e
 			MeanFD: m.MeanFD, Coverage: l.Coverage[i], Similarity: m.Similarity,
 		})
 		if p.Settings.Melodic {
-			out.Courses = append(out.Courses, mat.NewDense(out.Len(), len(m.Courses)/out.Len(), m.Courses))
+			out.Courses = append(out.Courses, m.timeCourses())
 			out.Amplitudes = append(out.Amplitudes, m.amplitudes())
 		}
 		for n := 0; p.given() && n < out.Len(); n++ {
@@ -117,7 +115,7 @@ func (p *Plan) average(ctx context.Context, g *guide) ([]member, *mask.Matrix, e
 	voxels, k := g.fit.Maps.Dims()
 	members, sum := make([]member, len(p.Runs)), mask.NewMatrix(voxels, k)
 	subjectsAt := make([]float32, voxels)
-	subjects, _ := bySubject(p.Runs)
+	subjects := p.sample().Units
 	for _, runs := range subjects {
 		runsAt := make([]float32, voxels)
 		for _, i := range runs {
@@ -130,6 +128,9 @@ func (p *Plan) average(ctx context.Context, g *guide) ([]member, *mask.Matrix, e
 				}
 			}
 			members[i].Space = nil
+			if !p.Settings.Melodic {
+				members[i].Courses = nil
+			}
 		}
 		for row, count := range runsAt {
 			subjectsAt[row] += min(count, 1)

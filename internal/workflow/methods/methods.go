@@ -50,3 +50,18 @@ func (p *Paragraph) SubjectMaps(how string) string {
 	p.Cite(nickerson)
 	return "dual regression (Nickerson et al., 2017)"
 }
+
+// Task says when a component answers the design and, if there are several conditions, when it prefers one.
+func (p *Paragraph) Task(several bool) {
+	p.Say("A component was taken to answer the design if the test of all conditions together passed a corrected p of 0.05.")
+	if several {
+		p.Say("It preferred a condition in which it rose if that condition less the mean of the others passed too, " +
+			"Bonferroni-corrected for the conditions, and if it exceeded the next largest.")
+	}
+}
+
+// Responses says how those were estimated.
+func (p *Paragraph) Responses() {
+	p.Say("Responses were estimated by a finite impulse response model of all conditions at once, " +
+		"beside the drifts and any confounds.")
+}

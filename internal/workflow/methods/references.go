@@ -6,6 +6,8 @@ const (
 		"powerful approach to multiple testing. Journal of the Royal Statistical Society B 57(1):289–300."
 	FreedmanLane = "Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance levels. " +
 		"Journal of Business & Economic Statistics 1(4):292–298."
+	Hasson = "Hasson U, Nir Y, Levy I, Fuhrmann G, Malach R (2004). Intersubject synchronization of cortical " +
+		"activity during natural vision. Science 303(5664):1634–1640."
 	MIGP = "Smith SM, Hyvärinen A, Varoquaux G, Miller KL, Beckmann CF (2014). " +
 		"Group-PCA for very large fMRI datasets. NeuroImage 101:738–749."
 	TFCE = "Smith SM, Nichols TE (2009). Threshold-free cluster enhancement: addressing problems of smoothing, " +

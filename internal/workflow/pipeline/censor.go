@@ -54,6 +54,21 @@ func (c cleaning) withSpikes(volumes int, censored []int) (cleaning, error) {
 	return c.solved(volumes)
 }
 
+// censoredAs censors the volumes that are 0 in some time courses.
+func (c cleaning) censoredAs(courses *mat.Dense) (cleaning, error) {
+	_, volumes := courses.Dims()
+	var censored []int
+	for t, is := range stats.Censored(courses) {
+		if is {
+			censored = append(censored, t)
+		}
+	}
+	if censored == nil {
+		return c.solved(volumes)
+	}
+	return c.withSpikes(volumes, censored)
+}
+
 // Censors reports whether any volume is censored.
 func (c cleaning) Censors() bool { return c.censored != nil }
 

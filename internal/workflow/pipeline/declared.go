@@ -129,5 +129,7 @@ func (s *Settings) Flags(command Commands) (all []flags.Flag) {
 		"a table of regions has a row for each region, not for each volume"))
 	add(forAll, flags.Method.Flag("independence", &s.Fit.Independence,
 		"spatiotemporal: the `WEIGHT` of independent time courses against sparse maps"))
+	add(forResults, flags.Output.Flag("min-cluster", &s.MinCluster,
+		"list in peaks.tsv only the clusters of `N` voxels or more").Showing("10, or 1 region"))
 	return all
 }

@@ -94,6 +94,7 @@ func (d *Data) describe(
 	if err := d.emptyByChance(ctx, out, again); err != nil {
 		return nil, d.explain(ctx, err)
 	}
+	d.addPercentChange(out)
 	d.label(out)
 	if err := d.classify(out); err != nil {
 		return nil, err

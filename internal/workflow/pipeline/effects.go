@@ -29,16 +29,13 @@ func (d *Data) testMaps(ctx context.Context, out *result.Run) error {
 	return err
 }
 
-// testDesign adds the correlations, the effects and the check of the timing.
+// testDesign adds the correlations, the effects, the responses and the check of the timing.
 func (d *Data) testDesign(ctx context.Context, out *result.Run) (err error) {
 	if out.Correlations, err = d.Design.Correlate(out.Fit.TimeCourses, d.Cleaning); err != nil {
 		return err
 	}
-	if out.Effects, err = d.model.Effects(ctx, out.Fit.TimeCourses); err != nil {
+	if err := d.testTask(ctx, out, d.schedule, d.cleaning); err != nil {
 		return err
-	}
-	for _, c := range d.Design.Conditions {
-		out.Onsets = append(out.Onsets, d.amongKept(d.paradigm.Onsets(c.Name)))
 	}
 	return d.checkTiming(ctx, out)
 }

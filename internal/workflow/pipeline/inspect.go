@@ -5,7 +5,6 @@ import (
 	"context"
 
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/classifier"
@@ -30,7 +29,7 @@ type Run struct {
 	cleaning
 	denoising  denoise.Nuisance
 	Classifier *classifier.Classifier // nil to label by the rule
-	model      *firstlevel.LinearModel
+	model
 
 	// Digest is that of the run's values once it has been read. If it is set before, other values are an error.
 	Digest  string
@@ -98,11 +97,11 @@ func Inspect(ctx context.Context, in Inputs, s Settings, limit machine.Bytes, w 
 	if err != nil {
 		return nil, err
 	}
-	names, regressors := plan.terms()
-	model, err := firstlevel.NewLinearModel(ctx, names, regressors, cleaned.removed, s.Contrasts)
+	model, err := newModel(ctx, im, plan, cleaned, s)
 	if err != nil {
-		return nil, im.explain(ctx, err)
+		return nil, err
 	}
+	s.Contrasts = model.contrasts
 	return &Run{
 		Log: log, Inputs: in, Settings: s, limit: limit, image: im, templates: known, timing: times, schedule: plan,
 		Mask: mask, motion: moved, cleaning: cleaned, denoising: denoising, Classifier: labeller, model: model,

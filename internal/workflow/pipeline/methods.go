@@ -49,6 +49,10 @@ func (d *Data) methods(out *result.Run) (text string, references []string) {
 	if out.Effects != nil {
 		p.Say("Effects were estimated by regressing each time course on all conditions together, " +
 			"cleaned as the data were, with a sandwich variance from the residual's spectrum.")
+		p.Task(out.Preferences != nil)
+	}
+	if out.Responses != nil {
+		p.Responses()
 	}
 	if s.Denoise {
 		p.Say(d.denoisingSentence(out))

@@ -1,9 +1,12 @@
 package pipeline
 
 import (
+	"slices"
+
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/events"
 	"github.com/fmrica/fmrica/internal/stats"
+	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
@@ -68,21 +71,15 @@ func (s schedule) terms() (names []string, regressors [][]float64) {
 	return names, regressors
 }
 
-// amongKept counts times, in volumes, among those used, and drops the others.
-func (s schedule) amongKept(times []float64) (kept []float64) {
-	dropped := make([]int, len(s.keep)+1) // before each volume
-	for t, keep := range s.keep {
-		dropped[t+1] = dropped[t]
-		if !keep {
-			dropped[t+1]++
-		}
+// stimuli has the events of the terms.
+func (s schedule) stimuli() firstlevel.Schedule {
+	out := firstlevel.Schedule{TR: s.paradigm.TR, Keep: s.keep, Chunks: s.paradigm.Chunks}
+	names, regressors := s.terms()
+	for n, name := range names {
+		out.Conditions = append(out.Conditions,
+			firstlevel.Stimulus{Name: name, Events: s.paradigm.Events(name), Regressor: regressors[n]})
 	}
-	for _, t := range times {
-		if 0 <= t && t < float64(len(s.keep)) && s.keep[int(t)] {
-			kept = append(kept, t-float64(dropped[int(t)]))
-		}
-	}
-	return kept
+	return out
 }
 
 // inFile is the number in the whole file, from 0, of a volume that is used.
@@ -95,4 +92,9 @@ func (s schedule) inFile(used int) int {
 		}
 	}
 	return len(s.keep)
+}
+
+// HasEvents reports whether some condition has onsets, and so a response.
+func (s schedule) HasEvents() bool {
+	return slices.ContainsFunc(s.stimuli().Conditions, func(c firstlevel.Stimulus) bool { return c.Events != nil })
 }

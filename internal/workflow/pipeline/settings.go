@@ -43,6 +43,7 @@ type Settings struct {
 	Threshold     float64
 	Significance  threshold.Rule
 	Contrasts     []string // NAME=EXPRESSION
+	MinCluster    *int     // nil if not given
 	MotionFormat  string   // empty to tell it from the file
 	HeadRadius    float64  // mm; 0 to tell it from the image
 	Denoise       bool
@@ -66,6 +67,9 @@ type Settings struct {
 	ConfoundColumns []string
 	ResampleMask    bool
 	CensorFD        float64 // mm; 0 for none
+
+	// OptionalContrasts is no flag. It lets a run of a study go without a contrast that its design does not allow.
+	OptionalContrasts bool `json:",omitempty"`
 }
 
 // Defaults collects the defaults of the steps.
@@ -100,6 +104,8 @@ func (s Settings) Validate() error {
 		return fmt.Errorf("--subject-maps must be dual or guided, not %q", s.SubjectMaps)
 	case !(0 < s.Coverage && s.Coverage <= 1):
 		return fmt.Errorf("--coverage must be a share above 0 and at most 1, such as 0.9, not %g", s.Coverage)
+	case s.MinCluster != nil && *s.MinCluster < 1:
+		return fmt.Errorf("--min-cluster must be 1 or more, not %d", *s.MinCluster)
 	case s.RunFiles != result.AllFiles && s.RunFiles != result.MapsOnly:
 		return fmt.Errorf("--run-files must be all or maps, not %q", s.RunFiles)
 	}

@@ -23,6 +23,9 @@ type Call struct {
 	Threshold            *float64
 	Measures             []string
 	ZScored              bool
+	Conditions           []string
+	Cluster, MinCluster  *int
+	Background           string
 
 	Underlay, Parcels string
 	Surfaces          []string
@@ -32,8 +35,17 @@ type Call struct {
 	Overwrite bool
 }
 
+// The values of Background.
+const (
+	Black = "black"
+	White = "white"
+)
+
 // Defaults suit a figure across both columns of a journal.
-func Defaults() Call { return Call{What: view.MapsFigure, Width: 180, DPI: 300} }
+func Defaults() Call { return Call{What: view.MapsFigure, Background: Black, Width: 180, DPI: 300} }
+
+// isGallery reports whether the figure has a panel for each map.
+func (c Call) isGallery() bool { return c.What == view.MapsFigure || c.What == view.GlassFigure }
 
 // Format is that of the file.
 func (c Call) Format() sheet.Format { return sheet.Format(strings.ToLower(filepath.Ext(c.Out))) }
@@ -49,6 +61,12 @@ func (c Call) Validate() error {
 		return fmt.Errorf("--width is in millimetres, from 50 to 1000, not %g", c.Width)
 	case c.DPI < 50 || c.DPI > 2400:
 		return fmt.Errorf("--dpi must be from 50 to 2400, not %d", c.DPI)
+	case c.Background != Black && c.Background != White:
+		return fmt.Errorf("--background must be black or white, not %.40q", c.Background)
+	case c.MinCluster != nil && *c.MinCluster < 1:
+		return fmt.Errorf("--min-cluster must be 1 or more, not %d", *c.MinCluster)
+	case c.Cluster != nil && *c.Cluster < 1:
+		return fmt.Errorf("--cluster takes a number from a test's clusters.tsv, not %d", *c.Cluster)
 	case c.Threshold != nil && !(0 <= *c.Threshold && *c.Threshold < math.MaxFloat32):
 		return fmt.Errorf("--threshold must be a size from 0 up, not %g; it holds for both signs", *c.Threshold)
 	}
@@ -74,7 +92,9 @@ func (c Call) slices() ([]view.Slice, error) {
 
 // idleFlags warns of those that are given and change nothing in this kind of figure.
 func (c Call) idleFlags() (warnings []string) {
-	withMaps := []string{view.MapsFigure, view.CircleFigure}
+	galleries := []string{view.MapsFigure, view.GlassFigure}
+	withMaps := []string{view.MapsFigure, view.GlassFigure, view.CircleFigure}
+	withConditions := append([]string{view.EffectsFigure, view.ResponsesFigure, view.CoursesFigure, view.ValuesFigure}, galleries...)
 	for _, flag := range []struct {
 		name  string
 		given bool
@@ -83,6 +103,9 @@ func (c Call) idleFlags() (warnings []string) {
 		{"threshold", c.Threshold != nil, withMaps},
 		{"slices", c.Slices != "", []string{view.MapsFigure}},
 		{"measures", c.Measures != nil, []string{view.MatrixFigure, view.CircleFigure, view.ValuesFigure}},
+		{"condition", c.Conditions != nil, withConditions},
+		{"cluster", c.Cluster != nil, []string{view.ValuesFigure}},
+		{"min-cluster", c.MinCluster != nil, galleries},
 		{"z-scored", c.ZScored, withMaps},
 		{"underlay", c.Underlay != "", withMaps},
 		{"parcels", c.Parcels != "", withMaps},

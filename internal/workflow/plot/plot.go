@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -67,7 +68,10 @@ func Draw(ctx context.Context, c Call, log *logs.Log) (*figure.Figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := view.Options{Threshold: c.Threshold, Slices: given, Measures: c.Measures}
+	options := view.Options{
+		Threshold: c.Threshold, Slices: given, Measures: c.Measures, Glass: c.What == view.GlassFigure,
+		MinCluster: *cmp.Or(c.MinCluster, new(0)), White: c.Background == White,
+	}
 	d := &drawing{c, ctx, log, options, c.Width * sheet.MM}
 	kind, err := kindOf(c.Dir)
 	if err != nil {
@@ -77,12 +81,12 @@ func Draw(ctx context.Context, c Call, log *logs.Log) (*figure.Figure, error) {
 	if kind == store.TestsKind {
 		return d.ofTests()
 	}
-	return d.ofComponents()
+	return d.ofComponents(kind)
 }
 
 // kindOf is the command that wrote a folder, as its summary names that.
 func kindOf(dir string) (string, error) {
-	const wanted = "give a folder that `fmrica decompose`, `group` or `glm` wrote"
+	const wanted = "give a folder that `fmrica decompose`, `group`, `match` or `glm` wrote"
 	info, err := os.Stat(dir)
 	if err != nil {
 		return "", inputs.Explain(dir, err)
@@ -156,5 +160,5 @@ func (d *drawing) ofConnectome(c *view.Connectome, of *components, before ...*re
 	if n := c.PassedBeyondFirst(); n > 0 {
 		d.log.Noticef("In partial connectivity, %s passed too: add --measures partial", prose.Count(n, "connection"))
 	}
-	return d.named(figure.Circle(c.Circle(maps, scene, d.Threshold), d.width))
+	return d.named(figure.Circle(c.Circle(maps, scene, d.options), d.width))
 }

@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -45,10 +46,18 @@ func (d *drawing) mapScene(on *space.Space, mean []float32, records []*result.Pr
 	if err != nil {
 		return nil, err
 	}
+	if d.options.Glass && !s.Placed() {
+		return nil, fmt.Errorf("%s: its %s have no places, so there is no glass brain; "+
+			"give --parcels or --surface, or draw --what maps", d.Dir, on.Noun().Many)
+	}
+	if lacks := on.Domain.Lacks(); d.options.MinCluster > 1 && (lacks != "" || space.Unplaced(on.Domain)) {
+		return nil, fmt.Errorf("%s: its %s have no known neighbours, and so no clusters; give %s, or drop --min-cluster",
+			d.Dir, on.Noun().Many, cmp.Or(lacks, "--parcels"))
+	}
 	if d.Slices != "" && s.Volume == nil {
 		d.log.Warnf("%s: has no voxels, so --slices changes nothing", d.Dir)
 	}
-	if s.Bare() {
+	if s.Bare() && !d.options.Glass {
 		d.log.Noticef("There is no anatomy under the maps; for some, give --underlay")
 	}
 	if !s.Placed() && space.Unplaced(on.Domain) {

@@ -76,7 +76,7 @@ func TestMeshesAreFoundAgainAndMayBeInflated(t *testing.T) {
 	Mentions(t, drawn(t, group, Circle).Caption, "side of the cortex")
 
 	tests := &result.Provenance{Dir: dir} // as glm's, which names none
-	records := new(drawing).newComponents(nil, Must(store.ReadGroup(t.Context(), group))).records()
+	records := new(drawing).groupComponents(Must(store.ReadGroup(t.Context(), group))).records()
 	if found, _ := recordedMeshes(slices.Concat([]*result.Provenance{tests}, records, []*result.Provenance{tests})); len(found) != 1 {
 		t.Error("a test does not get its group's mesh")
 	}

@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -20,6 +21,11 @@ func (d *drawing) ofTests() (*figure.Figure, error) {
 	if d.What == view.CoursesFigure {
 		return nil, fmt.Errorf("%s: is a result of `fmrica glm`, which has no time courses; give a run's folder", d.Dir)
 	}
+	if d.isOfTask() {
+		return nil, fmt.Errorf("%s: is a result of `fmrica glm`; give its group's folder, "+
+			"or draw --what values --measures effects", d.Dir)
+	}
+	folder.ReadNames(d.ctx, d.log)
 	t, err := d.test(folder.Tests)
 	if err != nil {
 		return nil, err
@@ -31,7 +37,7 @@ func (d *drawing) ofTests() (*figure.Figure, error) {
 		return nil, err
 	case d.What == view.ValuesFigure:
 		return d.values(folder, t)
-	case d.What == view.MapsFigure:
+	case d.isGallery():
 		return d.testMaps(folder, t)
 	}
 	g := d.groupOf(folder, "the components are in the order of their names alone, and a ring has no maps")
@@ -75,7 +81,7 @@ func (d *drawing) tested(folder *result.Tests) ([]int, error) {
 // groupOf finds the group that was tested. It is nil for images, and if the group is gone or has been made anew.
 func (d *drawing) groupOf(folder *store.OpenedTests, without string) *components {
 	if g := folder.ReadGroup(d.ctx); g != nil {
-		return d.newComponents(nil, g)
+		return d.groupComponents(g)
 	}
 	if folder.Group != "" {
 		d.log.Warnf("%s: its group %s is not found as it was tested, so %s", d.Dir, folder.Group, without)
@@ -91,6 +97,9 @@ func (d *drawing) testMaps(folder *store.OpenedTests, t view.Test) (*figure.Figu
 	if d.Threshold != nil && 0 < *d.Threshold && *d.Threshold < 1 {
 		d.log.Warnf("--threshold is a size of %s, not a p; only what passed p < %g is ever shown", t.Letter(),
 			result.Alpha)
+	}
+	if d.Conditions != nil {
+		d.log.Warnf("--condition changes nothing in a test's maps")
 	}
 	if d.ZScored {
 		d.log.Warnf("--z-scored changes nothing in a test's maps")
@@ -117,7 +126,25 @@ func (d *drawing) testMaps(folder *store.OpenedTests, t view.Test) (*figure.Figu
 	return d.named(figure.Maps(t.Gallery(scene, d.options), d.width))
 }
 
+// chooseFinding applies --condition and --cluster.
+func (d *drawing) chooseFinding(t view.Test) error {
+	d.options.Cluster = *cmp.Or(d.Cluster, new(0))
+	if d.options.Cluster > len(t.Clusters) {
+		return fmt.Errorf("%s: has no cluster %d in the test %s, which has %d", d.Dir, d.options.Cluster, t.Name, len(t.Clusters))
+	}
+	var conditions []string
+	for _, f := range t.Findings {
+		if f.Condition != "" && !slices.Contains(conditions, f.Condition) {
+			conditions = append(conditions, f.Condition)
+		}
+	}
+	return d.chooseConditions(conditions)
+}
+
 func (d *drawing) values(folder *store.OpenedTests, t view.Test) (*figure.Figure, error) {
+	if err := d.chooseFinding(t); err != nil {
+		return nil, err
+	}
 	if t.Clusters != nil { // which are named by their domain
 		if err := folder.ReadSpace(d.ctx); err != nil {
 			return nil, err

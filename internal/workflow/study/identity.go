@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/bids"
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/prose"
 )
 
@@ -160,4 +161,9 @@ func known(runs []Identity, keys ...string) string {
 		}
 	}
 	return cmp.Or(prose.Few(labels, most), "none")
+}
+
+// OfMember says who a run of a group is, whichever release wrote that.
+func OfMember(m result.Member) Identity {
+	return Identify(Identity{ID: m.ID, Subject: m.Subject, Session: m.Session, Task: m.Task}, m.Bold)
 }

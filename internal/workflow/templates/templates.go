@@ -67,7 +67,7 @@ func (t *Set) open(ctx context.Context, named []string, labels bool) (*template.
 		source := template.ParseSource(text)
 		source.Labels, origin = labels, source.Path
 		if info, err := os.Stat(source.Path); err == nil && info.IsDir() {
-			if origin, err = fromResult(&source); err != nil {
+			if origin, err = fromResult(ctx, &source); err != nil {
 				return nil, err
 			}
 		}
@@ -82,12 +82,12 @@ func (t *Set) open(ctx context.Context, named []string, labels bool) (*template.
 }
 
 // fromResult turns a result's folder into its maps and their names, and returns the run that it was made of.
-func fromResult(source *template.Source) (bold string, err error) {
+func fromResult(ctx context.Context, source *template.Source) (bold string, err error) {
 	s, err := store.ReadSummary(source.Path)
 	if err != nil {
 		return "", err
 	}
-	networks, err := store.ReadNetworks(source.Path)
+	networks, err := store.ReadNetworks(ctx, source.Path)
 	for _, network := range networks {
 		source.Names = append(source.Names, network.Name)
 	}

@@ -206,10 +206,11 @@ func (f runFolder) testDesign(ctx context.Context, r *result.Run, how reading) e
 		names, regressors = append(names, c.Name), append(regressors, c.Regressor)
 	}
 	mean, _ := nuisance.Segments(r.Volumes, nil, r.TR, 0, nil) // Correlate has made the same
-	model, err := firstlevel.NewLinearModel(ctx, names, regressors, mean, nil)
+	model, err := firstlevel.NewLinearModel(ctx, names, regressors, mean)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	r.Effects, err = model.Effects(ctx, r.Fit.TimeCourses)
+	tests, err := model.Test(ctx, r.Fit.TimeCourses)
+	r.Effects, r.Task = tests.Effects, result.Answers(tests, firstlevel.Tests{})
 	return err
 }

@@ -1,0 +1,2 @@
+// A page that has only its notices to show.
+document.body.dataset.showing = "plain";
