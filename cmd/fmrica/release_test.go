@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -261,4 +262,34 @@ func keepsColumns(t *testing.T, name string, tolerance float64, want, got map[st
 			t.Errorf("%s: %s was %.60s and is %.60s", name, column, fmt.Sprint(want[column]), fmt.Sprint(got[column]))
 		}
 	}
+}
+
+func TestEarlierReleasesGetWhatCanBeWorkedOut(t *testing.T) {
+	eachRelease(t, func(t *testing.T, old string) {
+		study := plantedTaskStudy(t, []int{1, 1}, func(n uint64) plantedRun { return plantedRun{n, n, threeKinds, 1000} })
+		stem := study + "/sub-1/func/sub-1_task-a_run-1"
+		confounds := noiseTable(t, t.TempDir(), "confounds.tsv", 300, "a", "b")
+		for name, call := range map[string][]string{
+			"run":   {"decompose", stem + "_bold.nii", "-d", stem + "_events.tsv", "--skip=4", "--confounds", confounds},
+			"group": {"group", study},
+		} {
+			call = append(call, plantedFlags(t)...)
+			Output(t, old, append(call, "--out", study+"/"+name)...)
+			ours := resultOf(t, call...)
+			words := func(dir, what string) string {
+				return fmt.Sprint(regexp.MustCompile(`>[^<]+</t`).FindAllString(svgOf(t, dir, "--what", what), -1))
+			}
+			for _, what := range []string{"effects", "responses"} {
+				if name == "group" && what == "responses" && summaryOf(t, study+"/group").Version < "0.3.0" {
+					Mentions(t, refused(t, "plot", study+"/group", "--what", what, "-o", study+"/a.svg"), "no amplitudes")
+				} else if got, want := words(study+"/"+name, what), words(ours, what); got != want {
+					t.Errorf("the %s's %s: %s, want %s", name, what, got, want)
+				}
+			}
+		}
+		Mentions(t, fmrica(t, "match", study+"/run", study+"/group", "-o", study+"/both"), "3 shared networks")
+		OK(t, os.RemoveAll(study+"/sub-1"))
+		Mentions(t, svgOf(t, study+"/run", "--what=effects"), "rises in all 3 conditions")
+		Mentions(t, refused(t, "plot", study+"/run", "--what=responses", "-o", study+"/a.svg"), "events.tsv is not found")
+	})
 }

@@ -44,7 +44,7 @@ func TestACourseLiesOverItsDesign(t *testing.T) {
 	r, o := blockRun(), options{Width: 500, Selected: []int{1}}
 	r.Fit.TimeCourses.SetCol(50, []float64{0, 0})
 	f := drawCourses(r, o)
-	says(t, f, "ic02, r = −0.99 with rest", "faces", "houses", "time (s)", "frequency (Hz)")
+	says(t, f, "ic02", "faces", "houses", "time (s)", "frequency (Hz)")
 	if Mentions(t, f.Caption, "1 of the 2 components", "regressors", "censored"); len(labelsOf(f, "rest")) > 0 {
 		t.Error("rest is shaded")
 	}
@@ -92,7 +92,7 @@ func TestTenCoursesFitAPage(t *testing.T) {
 
 func TestASpectrumPeaksAtItsWave(t *testing.T) {
 	f := drawCourses(blockRun(), options{Width: 500, Selected: []int{0}})
-	says(t, f, "ic01, r = −0.20 with houses")
+	says(t, f, "ic01")
 	omits(t, f, "censored")
 	top, tenth := placeOf(t, f, "2").Y, placeOf(t, f, "0.1").X
 	around := sheet.Box{X: tenth - 25, Y: top, W: 60, H: 10}
@@ -107,9 +107,9 @@ func TestASpectrumPeaksAtItsWave(t *testing.T) {
 func TestCoursesOfOtherDesigns(t *testing.T) {
 	r, o := blockRun(), optionsFor(2)
 	r.Conditions, r.Correlations, r.TR = r.Conditions[1:], r.Correlations[1:], 0
-	says(t, drawCourses(r, o), "ic02, r = −0.30 with houses", "volume, from 0", "cycles a volume", "100")
+	says(t, drawCourses(r, o), "ic02", "volume, from 0", "cycles a volume", "100")
 	r.Conditions, r.Correlations = r.Conditions[1:], r.Correlations[1:]
-	says(t, drawCourses(r, o), "rest", "ic02, r = −0.99 with rest")
+	says(t, drawCourses(r, o), "rest", "ic02")
 	r.Conditions, r.Correlations = nil, nil
 	omits(t, drawCourses(r, o), "r =", "regressors")
 	for _, name := range Numbered(9) {

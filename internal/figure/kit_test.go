@@ -80,7 +80,7 @@ func drawCircle(c *view.Connectome, discs *placed, o options) (*Figure, error) {
 	if discs == nil {
 		discs = &placed{}
 	}
-	return Circle(c.Circle(discs.Components, discs.Scene, o), o.Width)
+	return Circle(c.Circle(discs.Components, discs.Scene, o.view()), o.Width)
 }
 
 // sample is a design's rows: each one's place among the levels of each of a test's factors, and its tested number.

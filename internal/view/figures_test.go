@@ -60,9 +60,10 @@ func TestAGalleryAndItsWords(t *testing.T) {
 	scene := NewScene(r.Space, Backdrop{Mean: r.Mean})
 	g := maps.Gallery(scene, o)
 	same(t, []any{g.Slices, g.Panels[0].Title, g.Panels[0].Note, g.Panels[1].Note, g.Panels[0].Top, scene.Volume.Greys[0]},
-		"[[{2 -30} {0 2}] ic02 motor peak z = 3.9 at (−8, −20, −30) nothing passes the threshold 4 231]")
+		"[[{2 -30} {0 2}] ic02 motor p = 0.020: falls in go; peak z = 3.9 at (−8, −20, −30) nothing passes the threshold 4 231]")
 	same(t, g.Caption, "Maps of the 2 components of one run. Values are z-scored across the brain, thresholded at |z| > 3. "+
-		"The slices are drawn over the mean functional image, with coordinates in mm. L, left; R, right.")
+		"The slices are drawn over the mean functional image, with coordinates in mm. L, left; R, right. "+
+		"A panel says if its component answers the design, with the p of all conditions together, "+forComponents+".")
 
 	mouse := Grid(4, 2, 2)
 	mouse.Sform[0][0] = 0.2
@@ -94,13 +95,10 @@ func TestTheLeftCortexComesFirst(t *testing.T) {
 
 func TestATimelinesTitlesAndColours(t *testing.T) {
 	r, o := blockRun(), Options{Selected: []int{1}}
-	r.Correlations[1].R[1] = -0.95 // rest, which only mirrors a lone condition
-	same(t, NewTimeline(r, o).Courses[0].Title, "ic02 motor, r = 0.90 with go")
+	same(t, NewTimeline(r, o).Courses[0].Note, "p = 0.020: falls in go")
 	Mentions(t, NewTimeline(r, o).Caption, "shaded areas")
-	r.Correlations, r.TR = append(r.Correlations, r.Correlations[0]), 0
-	same(t, []any{NewTimeline(r, o).Courses[0].Title, NewTimeline(r, o).Step}, "[ic02 motor, r = −0.95 with rest 1]")
-	r.Conditions = slices.Repeat(r.Conditions[:1], 8)
-	same(t, NewTimeline(r, o).Shaded[7].Colour, fmt.Sprint(Palette[7]))
+	r.TR, r.Conditions = 0, slices.Repeat(r.Conditions[:1], 8)
+	same(t, []any{NewTimeline(r, o).Step, NewTimeline(r, o).Shaded[7].Colour}, fmt.Sprint([]any{1, Palette[0]}))
 	r.Conditions = append(r.Conditions, r.Conditions[0])
 	same(t, []any{NewTimeline(r, o).Key, NewTimeline(r, o).Shaded[0].Colour}, "[[{[150 150 150] any of the 9 conditions}] [150 150 150]]")
 	r.Fit.TimeCourses.SetCol(3, []float64{0, 0})

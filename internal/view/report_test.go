@@ -170,12 +170,12 @@ func TestAGroupsReportOfRegions(t *testing.T) {
 	same(t, []any{runs.Columns[0].Links, runs.Columns[3].Styles}, "[[./runs/b/report.html ./runs/a%20%231/report.html] [alert ]]")
 	Mentions(t, runs.Note, "1 of 2 stands out", "come first")
 	Mentions(t, inWords(p.Table), "t for condition 1: −1.0 | −8.0", "regions for maps 0: 0 | 1", "repr.: 0.30 | 0.90")
-	same(t, []any{p.Conditions[0].Words[1], p.Conditions[0].OfRuns[1], p.Figures}, "[mean r = 0.90 with go, t = 8.0, p < 0.001 [0.9 NaN] [maps connectivity circle]]")
+	same(t, []any{p.Conditions[0].Words[1], p.Conditions[0].OfRuns[1], p.Figures}, "[mean r = 0.90 with go, t = 8.0, p < 0.001 [0.9 NaN] [maps effects connectivity circle]]")
 	same(t, []any{p.Connectome.Low, p.Connectome.Reach, p.Connectome.Layers[1].Connections}, "[-0.5 0.5 [{0 1 0.1  0}]]")
 	Mentions(t, p.Notes.Evidence, "Under 0.4")
 	scene := NewScene(g.Space, Backdrop{})
 	d := p.MapSets[0].Details(1, scene)
-	same(t, []any{inWords(d.Clusters), d.Clusters.Note, scene.Structures()}, "[peak z: 1.4\nregion: c\n 1 at |z| > 1, as in clusters.tsv. [{a 0 1} {b 1 2} {c 2 3}]]")
+	same(t, []any{inWords(d.Clusters), d.Clusters.Note, scene.Structures()}, "[peak z: 1.4\nregion: c\n 1 at |z| > 1, as in clusters.tsv. For a paper, take peaks.tsv. [{a 0 1} {b 1 2} {c 2 3}]]")
 	if text := string(Must(json.Marshal([]any{p, d}))); strings.Contains(text, "voxel") {
 		t.Errorf("regions are called voxels: %s", text)
 	}
@@ -200,7 +200,7 @@ strongest: ic04 (visual): down | ic01 (visual) with ic02: down |  | ic01 (visual
 	same(t, inWords(one.Listings[0].Table), "component: ic04 visual | ic02\ndirection: down | down\nt: −4.00 | −4.00\np: 0.020 | 0.040\n"+
 		"voxels: 1,200 | 1,200\nmm³: 9,600 | 9,600\npeak (mm): 1, 2, 3 | 1, 2, 3\nin the atlas: Insula | \n")
 	Mentions(t, inWords(one.Listings[1].Table), "estimate [95%]: 4.00 [3.80, 4.20] | 0.30", "q: 0.001 | 0.010")
-	same(t, []any{one.Listings[0].Findings, one.Listings[1].Findings, one.Figures}, "[[1 3] [0 2 4 5 6 7 8 9 10 11] [maps connectivity circle values]]")
+	same(t, []any{one.Listings[0].Findings, one.Listings[1].Findings, one.Figures}, "[[1 3] [0 2 4 5 6 7 8 9 10 11] [maps glass connectivity circle values]]")
 	Mentions(t, []string{one.Listings[0].Note, one.Note, one.MatrixNote, one.MapKey}, "each of its voxels", "Positive: up; 18 degrees", "p_any 0.220 and 0.220", "cool: down")
 	same(t, []any{one.Entries[4].Words, one.Entries[4].Components, one.Entries[1].Peak, one.Entries[4].Chart.Trends[1].Middle},
 		"[ic01 visual – ic02, connectivity: down, t(18) = −5.50, FWE p = 0.049 [0 1] [1 2 3] [4]]")

@@ -55,7 +55,7 @@ type Entry struct {
 	Measure    string  `json:"measure"`
 	Components []int   `json:"components"`
 	Condition  string  `json:"condition,omitempty"` // of an effect
-	Cluster    int     `json:"cluster,omitempty"`   // its number
+	Cluster    int     `json:"number,omitempty"`    // a cluster's
 	Peak       Numbers `json:"peak,omitempty"`      // of a cluster, in mm
 	Unit       string  `json:"unit,omitempty"`
 	Chart      *Chart  `json:"chart,omitempty"`

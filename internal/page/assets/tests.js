@@ -37,7 +37,7 @@ function drawPlot(finding) {
   $("values-call").hidden = !finding;
   $("chosen").textContent = finding?.words ?? "There is no cluster to plot.";
   if (!finding) return;
-  const which = finding.cluster ? ` --cluster ${finding.cluster}` : finding.condition ? ` --condition ${quoted(finding.condition)}` : "";
+  const which = finding.number ? ` --cluster ${finding.number}` : finding.condition ? ` --condition ${quoted(finding.condition)}` : "";
   const select = `--select ${finding.components.map(i => i + 1)} --measures ${finding.measure}${which}`;
   $("values-call").lastChild.textContent = plotCall(testFlag(), "--what values", select, "--out values.pdf");
   if (finding.chart) drawSubjects($("plot"), test.sample, finding.chart, finding.unit);

@@ -59,7 +59,17 @@ func twoComponents() result.Components {
 	}
 	for n, term := range []string{"go", "all"} {
 		of := func(v float64) []float64 { return []float64{v + 10*float64(n), v + 10*float64(n) + 0.5} }
-		c.Effects = append(c.Effects, firstlevel.Effect{Term: term, Beta: of(1), T: of(2), F: of(3), Freedom: of(4), P: of(5), PartialR: of(6)})
+		c.Effects = append(c.Effects, firstlevel.Effect{Term: term, Beta: of(1), T: of(2), F: of(3), Freedom: of(4), P: of(5), PartialR: of(6),
+			Percent: of(7), Low: of(8), High: of(9)})
+	}
+	c.Task = []result.Answer{{Component: 1, P: 0.01, Rises: []string{"go"}, Prefers: "go", Unconfirmed: []string{"go"}}, {P: 0.02, Falls: []string{"go"}}}
+	for n, condition := range []string{"go", "=stop"} {
+		r := firstlevel.NewResponse(condition, 2)
+		r.Seconds = []float64{0, 2.5}[:2-n]
+		for place := range 2 * len(r.Seconds) {
+			r.Append(place%2, float64(10*n+place), 0.5)
+		}
+		c.Responses = append(c.Responses, r)
 	}
 	c.Connectivity = &connectome.Connectivity{R: []float64{0.31}, PartialR: []float64{0.32}}
 	c.Networks = []result.Network{{Name: "visual", R: 0.41}, {R: 0.42}}
@@ -73,6 +83,7 @@ func twoComponents() result.Components {
 func wholeRun() *result.Run {
 	r := &result.Run{Components: twoComponents(), Amplitudes: []float64{7, 8}}
 	r.Fit.TimeCourses, r.Effects[1].IsF = mat.NewDense(2, 3, []float64{1, 0, -1, 2, 0, -2}), true
+	r.Effects[1].Rank = 1
 	r.Conditions = []design.Condition{{Name: "go", Regressor: []float64{0, 1, 0}}, {Name: "=stop", Regressor: []float64{3, 4, 5}}}
 	r.Quality = &result.Quality{DVARS: []float64{math.NaN(), 6, 7}, Displacement: []float64{0, 0.1, 0.2}}
 	r.NoiseProbability, r.Timing = []float64{0.51, 0.52}, &firstlevel.Timing{Component: 1, Shift: 2, Shifts: []float64{2}, R: []float64{0.5}}
@@ -83,6 +94,8 @@ func wholeRun() *result.Run {
 
 func wholeGroup() *result.Group {
 	g := &result.Group{Components: twoComponents(), T: [][]float64{{1, 2}, {3, 4}}, Subjects: []int{5, 6}}
+	g.Effects[1].IsContrast, g.Effects[0].Runs, g.ISC = true, 2, []float64{0.91, 0.92}
+	g.Effects[0].PTimeline, g.Effects[1].PTimeline = []float64{0.01, 0.02}, []float64{0.03, 0.04}
 	g.Reproducibility, g.Coverage = []float64{0.61, 0.62}, slices.Repeat([]float32{0.5}, 16)
 	own := []design.Correlation{{Condition: "go", R: []float64{0.71, 0.72}}, {Condition: "=stop", R: []float64{0.73, 0.74}}}
 	g.Members = []result.Member{
@@ -111,23 +124,28 @@ func TestARunsTablesHaveTheirColumns(t *testing.T) {
 		"|amplitude|network|network_r|noise_probability|by_chance\n"+
 		"ic01|0.5|1.5|0.9|1|3.8729835|-8|-20|-30|0.11|0.21|0.13|0.23|0.8|1|1.1|fdr:0.05|signal|follows go|"+
 		strings.Repeat("0|", len(artefact.FeatureNames))+"7|visual|0.41|0.51|false\n")
-	begins(t, dir+"/effects.tsv", "component|term|beta|t|f|df|p|partial_r\nic01|go|1|2|3|4|5|6\nic01|all|11|12|13|14|15|16\nic02|go|1.5|")
+	begins(t, dir+"/effects.tsv", "component|term|beta|t|f|df|p|partial_r|percent_change|ci_low|ci_high|network\n"+
+		"ic01|go|1|2|3|4|5|6|7|8|9|visual\nic01|all|11|12|13|14|15|16|17|18|19|visual\nic02|go|1.5|")
+	begins(t, dir+"/responses.tsv", "component|condition|seconds|response|low|high|network\n"+
+		"ic01|go|0|0|-0.5|0.5|visual\nic01|go|2.5|2|1.5|2.5|visual\nic01|'=stop|0|10|9.5|10.5|visual\nic02|go|0|1|0.5|1.5|n/a\n")
 	begins(t, dir+"/timecourses.tsv", "ic01|ic02\n1|2\n0|0\n-1|-2\n")
 	begins(t, dir+"/design.tsv", "go|'=stop\n0|3\n1|4\n0|5\n")
 	begins(t, dir+"/quality.tsv", "dvars|framewise_displacement\nn/a|0\n6|0.1\n")
-	begins(t, dir+"/connectivity.tsv", "a|b|r|partial_r\nic01|ic02|0.31|0.32\n")
-	begins(t, dir+"/clusters.tsv", "component|cluster|voxels|volume_mm3|peak_z|peak_x_mm|peak_y_mm|peak_z_mm\nic01|1|1|24|3.8729835|-8|-20|-30\n")
+	begins(t, dir+"/connectivity.tsv", "a|b|r|partial_r|a_network|b_network\nic01|ic02|0.31|0.32|visual|n/a\n")
+	begins(t, dir+"/clusters.tsv", "component|cluster|voxels|volume_mm3|peak_z|peak_x_mm|peak_y_mm|peak_z_mm|network\nic01|1|1|24|3.8729835|-8|-20|-30|visual\n")
 }
 
 func TestAGroupsTablesHaveTheirColumns(t *testing.T) {
 	dir := saveEither(t, nil, wholeGroup())
 	begins(t, dir+"/components.tsv", "component|variance_explained|sparsity|voxels|peak_z|peak_x_mm|peak_y_mm|peak_z_mm|"+
 		"r_go|t_go|p_go|n_go|r_=stop|t_=stop|p_=stop|n_=stop|significant_voxels|background_sd|significance|reproducibility|label|reason|"+
-		strings.Join(artefact.FeatureNames, "|")+"|network|network_r\n"+
+		strings.Join(artefact.FeatureNames, "|")+"|network|network_r|isc\n"+
 		"ic01|0.5|0.9|1|3.8729835|-8|-20|-30|0.11|1|0.13|5|0.21|3|0.23|6|1|1.1|fdr:0.05|0.61|signal|")
 	begins(t, dir+"/runs.tsv", "id|subject|folder|bold|mean_fd|coverage|similarity|outlier|note|session|task\n"+
 		"a|n/a|runs/a|a.nii|n/a|1|0.81|false|n/a|n/a|n/a\nb|02|runs/b|b.nii|0.3|0.9|0.82|true|moves|pre|rest\n")
-	begins(t, dir+"/correlations.tsv", "id|subject|condition|component|r\nb|02|go|ic01|0.71\nb|02|go|ic02|0.72\nb|02|'=stop|ic01|0.73\n")
+	begins(t, dir+"/correlations.tsv", "id|subject|condition|component|r|network\nb|02|go|ic01|0.71|visual\nb|02|go|ic02|0.72|n/a\nb|02|'=stop|ic01|0.73|")
+	begins(t, dir+"/effects.tsv", "component|term|beta|t|f|df|p|partial_r|percent_change|ci_low|ci_high|runs|p_timeline|network\n"+
+		"ic01|go|1|2|3|4|5|6|7|8|9|2|0.01|visual\n")
 }
 
 func sameInWords(t *testing.T, what string, got, want []any) {
@@ -141,7 +159,7 @@ func sameInWords(t *testing.T, what string, got, want []any) {
 
 func partsOf(c *result.Components) []any {
 	return []any{
-		c.Correlations, c.Effects, c.Connectivity, c.Networks, c.Verdicts, c.NoiseProbability, c.Mean, c.Volumes, c.TR,
+		c.Task, c.Responses, c.Correlations, c.Effects, c.Connectivity, c.Networks, c.Verdicts, c.NoiseProbability, c.Mean, c.Volumes, c.TR,
 		c.Stat.BackgroundSD, c.Stat.ByChance, c.Stat.Each[1].Voxels, c.Z.Each[0].Peak, c.Fit.Maps.Column(1),
 	}
 }
@@ -155,7 +173,7 @@ func TestARunAndAGroupAreReadBack(t *testing.T) {
 	run := saveEither(t, wholeRun(), nil)
 	sameInWords(t, "a run", ofRun(Must(ReadRun(t.Context(), run))), ofRun(wholeRun()))
 	ofGroup := func(g *result.Group) []any {
-		return append(partsOf(&g.Components), g.Members, g.T, g.Subjects, g.Reproducibility, g.Coverage, g.Earlier)
+		return append(partsOf(&g.Components), g.ISC, g.Members, g.T, g.Subjects, g.Reproducibility, g.Coverage, g.Earlier)
 	}
 	group := saveEither(t, nil, wholeGroup())
 	back := Must(ReadGroup(t.Context(), group))
@@ -183,7 +201,7 @@ func TestLabelsAreWrittenUnlessTheResultIsBriefAndUnedited(t *testing.T) {
 	if written := Must(filepath.Glob(saveEither(t, brief, nil) + "/*.txt")); written != nil {
 		t.Error(written)
 	}
-	brief.Edited = &result.Edit{Text: []byte("[1]\n")}
+	brief.Edited = &result.Edit{Labels: brief.AutomaticLabels(), Text: []byte("[1]\n")}
 	begins(t, saveEither(t, brief, nil)+"/labels.txt", "[1]\n")
 }
 
@@ -199,12 +217,13 @@ func TestViewersOpenAtTheLargestPeakWithinLimits(t *testing.T) {
 func TestWhatAResultLacksIsNeitherWrittenNorRead(t *testing.T) {
 	r := wholeRun()
 	r.Correlations, r.Conditions, r.Effects, r.Connectivity, r.Quality, r.Networks = nil, nil, nil, nil, nil, nil
+	r.Task, r.Responses = nil, nil
 	r.Stat, r.Verdicts, r.Amplitudes, r.NoiseProbability = nil, nil, nil, nil
 	r.Fit.Components[0].Stability = math.NaN()
 	dir := saveEither(t, r, nil)
 	begins(t, dir+"/components.tsv", "component|variance_explained|kurtosis|sparsity|voxels|peak_z|peak_x_mm|peak_y_mm|peak_z_mm\n")
 	back := Must(ReadRun(t.Context(), dir))
-	if tables := Must(filepath.Glob(dir + "/*.tsv")); len(tables) != 3 || back.Quality != nil || back.Connectivity != nil ||
+	if tables := Must(filepath.Glob(dir + "/*.tsv")); len(tables) != 4 || back.Quality != nil || back.Connectivity != nil ||
 		back.Stat != nil || back.Verdicts != nil || back.Networks != nil || back.Amplitudes != nil || back.HasStability() {
 		t.Errorf("%v: %+v", tables, back)
 	}
@@ -213,8 +232,10 @@ func TestWhatAResultLacksIsNeitherWrittenNorRead(t *testing.T) {
 func TestADamagedTableIsRefused(t *testing.T) {
 	for _, c := range [][3]string{
 		{"timecourses.tsv", "0\t0\n", ""}, {"timecourses.tsv", "-2", "n/a"}, {"timecourses.tsv", "-2", "1e200"},
-		{"effects.tsv", "ic01\tgo\t1\t2\t3\t4\t5\t6\n", ""}, {"connectivity.tsv", "0.32", "-1.32"},
-		{"runs.tsv", "runs/b", "../b"}, {"correlations.tsv", "b\t02\tgo\tic01\t0.71\n", ""},
+		{"effects.tsv", "ic01\tgo\t1\t2\t3\t4\t5\t6\t7\t8\t9\tvisual\n", ""}, {"connectivity.tsv", "0.32", "-1.32"},
+		{"runs.tsv", "runs/b", "../b"}, {"correlations.tsv", "b\t02\tgo\tic01\t0.71\tvisual\n", ""},
+		{"responses.tsv", "ic02\tgo", "ic01\tgo"}, {"responses.tsv", "ic02\tgo", "ic02\tstay"}, {"responses.tsv", "2.5\t2\t", "0\t2\t"},
+		{"responses.tsv", "9.5", "9,5"}, {"summary.json", `"component": "ic01",` + "\n      \"p\"", `"component": "ic03", "p"`},
 	} {
 		dir := saveEither(t, wholeRun(), nil)
 		if _, err := os.Stat(dir + "/" + c[0]); err != nil {
@@ -245,6 +266,8 @@ func TestRunsAndGroupsOfEarlierReleasesAreMended(t *testing.T) {
 		t.Error("without censoring:", r.Amplitudes, r.Earlier)
 	}
 	g := wholeGroup()
+	g.Effects[1].IsContrast, g.Effects[0].Runs, g.ISC = true, 2, []float64{0.91, 0.92}
+	g.Effects[0].PTimeline, g.Effects[1].PTimeline = []float64{0.01, 0.02}, []float64{0.03, 0.04}
 	g.Reproducibility, g.Coverage, g.Earlier.LacksSessions = nil, nil, true
 	dir = saveEither(t, nil, g)
 	begins(t, dir+"/runs.tsv", "id|subject|folder|bold\n")

@@ -107,16 +107,16 @@ func TestATestsTablesHaveTheirColumns(t *testing.T) {
 	r.Each[0].Findings[2].P = math.NaN()
 	r.Design.Columns[0] = "session"
 	dir := written(t, r)
-	begins(t, dir+"/tests.tsv", `test|measure|a|b|estimate|ci_low|ci_high|t|f|df|p|p_fwe|direction|q|p_any
-'=arm|effects|ic03|ic01|1|0.5|1.5|4|n/a|7|0.001|0.3|up|0.2|0
-'=arm|connectivity|ic01|ic03|1|0.5|1.5|4|n/a|7|0.001|0.04|up|0.03|0
-'=arm|amplitude|ic01|n/a|1|0.5|1.5|4|n/a|7|n/a|0.5|n/a|0.4|0
+	begins(t, dir+"/tests.tsv", `test|measure|a|b|estimate|ci_low|ci_high|t|f|df|p|p_fwe|direction|q|p_any|a_network|b_network
+'=arm|effects|ic03|ic01|1|0.5|1.5|4|n/a|7|0.001|0.3|up|0.2|0|default|n/a
+'=arm|connectivity|ic01|ic03|1|0.5|1.5|4|n/a|7|0.001|0.04|up|0.03|0|visual|default
+'=arm|amplitude|ic01|n/a|1|0.5|1.5|4|n/a|7|n/a|0.5|n/a|0.4|0|visual|n/a
 `)
 	const clusters = "test|component|direction|voxels|volume_mm3|peak_t|peak_f|peak_x_mm|peak_y_mm|peak_z_mm|p_fwe|" +
-		"region|area_mm2|structure|cluster|estimate|ci_low|ci_high|mean_t|mean_f\n"
-	begins(t, dir+"/clusters.tsv", clusters+`'=arm|ic03|down|2|54|-6|n/a|1|2|3|0.01|Insula|7|CORTEX_LEFT|1|1|0.5|1.5|4|n/a
-'=arm|ic03|up|1|54|5|n/a|1|2|3|0.01|Insula|7|CORTEX_LEFT|2|1|0.5|1.5|4|n/a
-site|ic03|up|1|54|n/a|5|1|2|3|0.01|Insula|7|CORTEX_LEFT|1|1|0.5|1.5|4|n/a
+		"region|area_mm2|structure|cluster|estimate|ci_low|ci_high|mean_t|mean_f|network\n"
+	begins(t, dir+"/clusters.tsv", clusters+`'=arm|ic03|down|2|54|-6|n/a|1|2|3|0.01|Insula|7|CORTEX_LEFT|1|1|0.5|1.5|4|n/a|default
+'=arm|ic03|up|1|54|5|n/a|1|2|3|0.01|Insula|7|CORTEX_LEFT|2|1|0.5|1.5|4|n/a|default
+site|ic03|up|1|54|n/a|5|1|2|3|0.01|Insula|7|CORTEX_LEFT|1|1|0.5|1.5|4|n/a|default
 `)
 	begins(t, dir+"/design.tsv", "subject|session|session_coded|arm\n01|1|1|0\n01|2|1|1\n02|1|1|0\n")
 

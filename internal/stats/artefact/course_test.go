@@ -119,7 +119,7 @@ func TestARhythmIsSlowNarrowAndSmooth(t *testing.T) {
 func TestTheGuardsHoldForAClassifier(t *testing.T) {
 	strong := Evidence{Significant: 0, Peak: 6}
 	task, given, weak := strong, strong, strong
-	task.Follows, given.Given, weak.Peak = "go", true, 5.9
+	task.Follows, given.Given, weak.Peak = "rises", true, 5.9
 	for _, c := range []struct {
 		Evidence
 		probability float64
@@ -132,8 +132,8 @@ func TestTheGuardsHoldForAClassifier(t *testing.T) {
 		{strong, 0.5, true, "signal: hums"},
 		{Evidence{Significant: -1}, 0.1, false, "signal: hums"},
 		{strong, 0.91, true, "unknown: has one slow rhythm as a block design gives, but hums"},
-		{task, 1, false, "unknown: follows go, but hums"},
-		{task, 0.9, false, "signal: follows go"},
+		{task, 1, false, "unknown: rises, but hums, so it is probably motion"},
+		{task, 0.9, false, "signal: rises"},
 		{given, 0.1, false, "unknown: " + wasGiven},
 		{weak, 0.1, false, "unknown: " + weakMap},
 		{strong, math.NaN(), false, "unknown: has a flat time course"},

@@ -133,3 +133,30 @@ func TestTheShiftIsFound(t *testing.T) {
 		}
 	}
 }
+
+func TestAPreferenceIsAConditionLessTheMeanOfTheOthers(t *testing.T) {
+	regressors := [][]float64{blocks(200, 0, 5, 30), blocks(200, 10, 5, 30), blocks(200, 20, 5, 30)}
+	removed, courses := Must(nuisance.Segments(200, nil, 2, 128, nil)), Random(1, 200, 1)
+	nuisance.Remove(removed, courses.RawRowView(0))
+	model := Must(NewLinearModel(t.Context(), []string{"1.0", "2", "c"}, regressors, removed))
+	OK(t, model.AddContrast("d=2.0-(1+c)/2"))
+	tests := Must(model.Test(t.Context(), courses))
+	got, want := Find(tests.Preferences, "2"), Find(tests.Effects, "d")
+	if math.Abs(got.T[0]-want.T[0]) > 1e-9 || math.Abs(got.Low[0]-want.Low[0]) > 1e-9 || !want.IsContrast || Whole(tests.Effects).Rank != 3 {
+		t.Errorf("%+v, want %+v", got, want)
+	}
+}
+
+// The expected values are SciPy's.
+func TestZAndTheInterval(t *testing.T) {
+	e := NewEffect("a", 3)
+	e.Beta[0], e.T[0], e.Freedom[0], e.P[0] = -6, -3, 10, 0.3
+	e.F[1], e.Freedom[1], e.P[1] = 5, 20, 0.3
+	e.SetInterval(0)
+	f := e
+	f.IsF, f.Rank = true, 3
+	got := []float64{e.Z(0), f.Z(1), e.Low[0], e.High[0], float64(e.Strongest())}
+	if !floats.EqualApprox(got, []float64{-2.474463, 2.345126, -10.456278, -1.543722, 1}, 1e-5) || !math.IsNaN(e.Z(2)) {
+		t.Error(got)
+	}
+}

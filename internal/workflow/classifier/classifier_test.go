@@ -72,10 +72,10 @@ func TestLabelsHaveProbabilitiesReasonsAndGuards(t *testing.T) {
 	c, r := byLag(), runOf(SlowAndFast(1, 4, 200, 2))
 	clear(r.Fit.TimeCourses.RawRowView(3))
 	sine(r.Fit.TimeCourses.RawRowView(4), 0.1, 2)
-	r.Correlations = []design.Correlation{{Condition: "go", P: []float64{1, 1, 0.01, 1, 1}}}
+	r.Correlations = []design.Correlation{{Condition: "go", R: []float64{0, 0, 0.5, 0, 0}, P: []float64{1, 1, 0.01, 1, 1}}}
 	OK(t, c.Label(r))
 	for i, want := range []string{
-		"signal changes slowly", "noise changes fast", "unknown follows go, but changes fast",
+		"signal changes slowly", "noise changes fast", "unknown may rise in go, but changes fast",
 		"unknown has a flat time course", "unknown has one slow rhythm",
 	} {
 		Mentions(t, string(r.Verdicts[i].Label)+" "+r.Verdicts[i].Reason, want)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -150,7 +151,7 @@ func TestWhichFiguresARunAndAGroupHave(t *testing.T) {
 	group := tinyGroup(t, "")
 	run := group + "/runs/1"
 	all := selecting("all")
-	Mentions(t, drawn(t, run, Courses, all).labels, "ic02 middle, r = ", "\ntime (s)")
+	Mentions(t, drawn(t, run, Courses, all).labels, "ic02 middle\n", "\ntime (s)")
 	Mentions(t, drawn(t, run, Connectivity, all).Caption, "of one run")
 	Mentions(t, attempt(t, group, Courses).err, "runs/0")
 	Mentions(t, attempt(t, group, Values).err, "--what values is for")
@@ -196,7 +197,8 @@ func TestImpossibleNumbersAreRefused(t *testing.T) {
 	run := tinyGroup(t, "") + "/runs/0"
 	for file, cell := range map[string]string{"design.tsv": "n/a", "timecourses.tsv": "1e308", "connectivity.tsv": "-inf"} {
 		sound := string(Must(os.ReadFile(run + "/" + file)))
-		File(t, run, file, sound[:strings.LastIndex(sound, "\t")+1]+cell+"\n")
+		last := regexp.MustCompile(`\t-?\d[^\t\n]*([^\d]*)$`) // of its numbers
+		File(t, run, file, last.ReplaceAllString(sound, "\t"+cell+"$1"))
 		Mentions(t, attempt(t, run, Courses).err, file+": does not fit")
 		File(t, run, file, sound)
 	}
