@@ -57,7 +57,7 @@ func TestMatchGathersTheTrueSources(t *testing.T) {
 		others := floats.SubTo(make([]float64, len(sum)), sum, members[0])
 		r := rowsOf(matches, "r", "network", result.Name(i))
 		within(t, "a member's r", r[0], stat.Correlation(members[0], others, nil), 1e-4)
-		within(t, "the mean map", floats.Max(inMask(mean)), floats.Max(sum)/8, 1e-3)
+		within(t, "the mean map", floats.Max(inMask(mean)), floats.Max(sum)/float64(len(members)), 1e-3)
 		within(t, "reproducibility", numbers(components["reproducibility"])[i], stat.Mean(r, nil), 1e-6)
 		within(t, "the mean r with the task", numbers(components["r_task"])[i], stat.Mean(task, nil), 1e-6)
 	}

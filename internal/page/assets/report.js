@@ -125,12 +125,18 @@ function chooseColumns() {
   table.choices = choices;
   if (table.sorted?.only) table.sorted = table.columns.find(c => c.label === table.sorted.label && choices.includes(c.only));
   table.draw();
+  if (answers) Object.assign(answers, {choices}).draw();
 }
 
 function showAnswers({task}) {
-  const columns = columnsOf(task), named = row => `${components[task.components[row]].name} ${networkOf(task.components[row])}`.trim();
-  Object.assign(columns[0], {value: named, show: String});
-  return new Table($("answers"), range(task.rows), columns, row => goTo(task.components[row]));
+  return new Table($("answers"), range(task.rows), withNames(task, row => task.components[row]), row => goTo(task.components[row]));
+}
+
+// withNames returns a table's columns. The second has the names, which the reader may change.
+function withNames(source, componentOf) {
+  const columns = columnsOf(source).filter(column => column.label !== "network");
+  columns.splice(1, 0, {label: "network", text: true, only: "named", value: row => networkOf(componentOf(row)) || null, show: name => name ?? ""});
+  return columns;
 }
 
 async function choose(component, condition = chosen.condition, set = chosen.set) {
@@ -172,8 +178,7 @@ function pressKey(event) {
 
 async function start() {
   viewer = Object.assign(await Viewer.load(data.scene), {onCut: drawHistogram});
-  const columns = columnsOf(data.table).filter(column => column.label !== "network");
-  columns.splice(1, 0, {label: "network", text: true, only: "named", value: i => networkOf(i) || null, show: name => name ?? ""});
+  const columns = withNames(data.table, i => i);
   if (data.task?.rows) answers = showAnswers(data);
   if (labels) {
     labelBar = new LabelBar(labels, components);

@@ -32,26 +32,24 @@ func (d *Data) addPercentChange(out *result.Run) {
 
 // percentForOneSD is by how much the mean of a significant map's positive voxels changes with its time course. That
 // is fitted again, by the time course's least-squares weights, since a sparse method has shrunk the map itself.
-// It is NaN without such voxels, and if their mean is lost in their noise, as it is in a run that was demeaned.
+// It is NaN without such voxels, and if their signal ever falls to zero, as it does in a run that was demeaned.
 func (d *Data) percentForOneSD(significant []float32, weights []float64) float64 {
-	const leastSignalToNoise = 2
 	var voxels []int32
 	var units []float32
-	var signal, noise, change float64
+	var signal, change float64
 	for voxel, z := range significant {
 		if z > 0 {
 			voxels, units = append(voxels, int32(voxel)), append(units, d.Cleaned.Unit[voxel])
 			signal += float64(d.overview.Mean[d.Used.Position(voxel)])
-			noise += float64(d.Cleaned.Unit[voxel])
 		}
-	}
-	if !(signal > leastSignalToNoise*noise) {
-		return math.NaN()
 	}
 	for t, weight := range weights {
 		volume, sum := d.X.Column(t), 0.0
 		for n, voxel := range voxels {
 			sum += float64(volume[voxel] * units[n])
+		}
+		if signal+sum <= 0 {
+			return math.NaN()
 		}
 		change += weight * sum
 	}
