@@ -66,8 +66,19 @@ func TestThePathFromFMRIPrepToAFigureRuns(t *testing.T) {
 	study := filepath.Join(dir, "derivatives", "fmriprep")
 	fmrica(t, "simulate", "--subjects=16", "--no-task", "--artefacts", "--shape=16x20x18", "--out", study)
 	OK(t, os.Rename(study+"/participants.tsv", dir+"/participants.tsv"))
+
+	// The same people have a task too, whose events are with the raw data.
+	task := t.TempDir() + "/task"
+	fmrica(t, "simulate", "--subjects=16", "--artefacts", "--shape=16x20x18", "--out", task)
+	for _, file := range append(Must(filepath.Glob(task+"/sub-*/func/*")), task+"/task-blocks_bold.json") {
+		to := ifElse(strings.HasSuffix(file, "_events.tsv"), dir, study) + strings.TrimPrefix(file, task)
+		OK(t, os.MkdirAll(filepath.Dir(to), 0o777))
+		OK(t, os.Rename(file, to))
+	}
 	script := strings.Join(examples("docs/start.md", "sh"), "")
-	Mentions(t, Output(t, "sh", "-ec", `cd "$0"; `+script, dir), "Figure: networks.pdf", "Figure: maps.pdf", "Figure: subjects.pdf")
+	said := Output(t, "sh", "-ec", `cd "$0"; `+script, dir)
+	Mentions(t, said, "Figure: networks.pdf", "Figure: maps.pdf", "Figure: subjects.pdf")
+	Mentions(t, said, "rises in task", "Figure: effects.pdf", "Figure: glass.pdf", "Figure: responses-by-group.pdf")
 
 	tests := readTable(dir, "rest-by-group/tests.tsv")
 	pair := tests["a"][0] + "_" + tests["b"][0] // the recipe's own may be noise here
