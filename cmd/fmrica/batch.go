@@ -104,7 +104,7 @@ func (c *runsCall) batch() error {
 }
 
 func printBatch(plan *batch.Plan, log *logs.Log) {
-	var decomposed, skipped, failed, old int
+	var decomposed, skipped, failed int
 	for _, o := range plan.Outcomes {
 		switch {
 		case o.Err != nil:
@@ -114,15 +114,9 @@ func printBatch(plan *batch.Plan, log *logs.Log) {
 		default:
 			decomposed++
 		}
-		if o.Old {
-			old++
-		}
 	}
 	warnings, notices := plan.Remarks()
 	log.Add(warnings...)
-	if old > 0 {
-		log.Warnf("%d of the unchanged results are from fmrica 0.1.0, and have no significant maps, effects or labels; give --overwrite to add them", old)
-	}
 	fmt.Printf("%d runs: %d decomposed, %d skipped as unchanged, %d failed\n", len(plan.Runs), decomposed, skipped, failed)
 	printLines(notices)
 	fmt.Printf("Result: %s\nReport: %s\n", printable(plan.Dir), printable(filepath.Join(plan.Dir, "index.html")))

@@ -43,7 +43,6 @@ type Plan struct {
 // Outcome is what became of a run.
 type Outcome struct {
 	Skipped bool
-	Old     bool // skipped, and written by a release that had fewer outputs
 	logs.Messages
 	Err error
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/flags"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/version"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -72,21 +73,21 @@ func fingerprint(ctx context.Context, run *pipeline.Run) (m marks, err error) {
 	return m, err
 }
 
-// upToDate reports whether dir holds the run's result, undamaged, and whether release 0.1.0 wrote it.
-func upToDate(ctx context.Context, dir string, run *pipeline.Run, m marks) (current, old bool) {
+// upToDate reports whether dir holds the run's result, undamaged.
+func upToDate(ctx context.Context, dir string, run *pipeline.Run, m marks) bool {
 	s, err := store.ReadSummary(dir)
 	switch {
 	case err != nil:
-		return false, false
+		return false
 	case needsViewerFolder(run, dir) && s.Version != version.String() && !slices.Contains(s.Files, store.ViewerFolder+"/melodic_mix"):
-		return false, false
+		return false
 	case s.Checksums != nil && run.Settings.Denoise: // edited labels then ask for another denoised run
 		labels := store.LabelsIn(dir, nil)
-		return s.Inputs.Fingerprint == m.now && s.Intact(dir) && labels == filepath.Join(dir, result.LabelsFile), false
+		return s.Inputs.Fingerprint == m.now && s.Intact(dir) && labels == filepath.Join(dir, result.LabelsFile)
 	case s.Checksums != nil:
-		return s.Inputs.Fingerprint == m.now && s.Intact(dir, result.LabelsFile, store.ViewerFolder+"/"+result.LabelsFile), false
+		return s.Inputs.Fingerprint == m.now && s.Intact(dir, result.LabelsFile, store.ViewerFolder+"/"+result.LabelsFile)
 	case m.first == "" || s.Inputs.Fingerprint != m.first || !s.Whole(dir):
-		return false, false
+		return false
 	}
 	// It has no checksums, so it is read. And that release misread some designs.
 	r, err := store.ReadRun(ctx, dir)
@@ -95,8 +96,20 @@ func upToDate(ctx context.Context, dir string, run *pipeline.Run, m marks) (curr
 			err = space.Check(ctx, filepath.Join(dir, name))
 		}
 	}
-	current = err == nil && slices.EqualFunc(r.Conditions, run.Design.Conditions, func(a, b design.Condition) bool {
+	return err == nil && slices.EqualFunc(r.Conditions, run.Design.Conditions, func(a, b design.Condition) bool {
 		return floats.EqualApprox(a.Regressor, b.Regressor, 1e-6)
 	})
-	return current, current
+}
+
+// shortcomings says what an unchanged result lacks, if an earlier release wrote it.
+func shortcomings(dir string) (m logs.Messages) {
+	const remedy = "; give --overwrite to add them"
+	switch s, err := store.ReadSummary(dir); {
+	case err != nil:
+	case s.Checksums == nil:
+		m.Warnings = []string{"the unchanged result is from fmrica 0.1.0, and has no significant maps, effects or labels" + remedy}
+	case s.Task == nil:
+		m.Notices = []string{"The unchanged result is from an earlier release, and has no peaks, responses or percent change" + remedy}
+	}
+	return m
 }

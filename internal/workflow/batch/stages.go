@@ -56,10 +56,9 @@ func (p *Plan) prepare(ctx context.Context, i int) (jobs.Task, error) {
 	if err != nil {
 		return jobs.Task{}, err
 	}
-	if !p.Redo {
-		o.Skipped, o.Old = upToDate(ctx, dir, run, mark)
-	}
+	o.Skipped = !p.Redo && upToDate(ctx, dir, run, mark)
 	if o.Skipped {
+		o.Messages = shortcomings(dir)
 		folder.Tidy(dir)
 		return jobs.Task{Done: true}, nil
 	}
