@@ -59,6 +59,9 @@ func TestANameIsTypedInTheReport(t *testing.T) {
 	task := summaryOf(t, out).Task
 	b.open(out, result.PageFile)
 	b.shows(task[0].Component)
+	if headline := b.text("figures"); !strings.HasPrefix(headline, "rises in") {
+		t.Error(headline)
+	}
 	b.click("#answers tbody tr:nth-child(2)")
 	b.shows(task[1].Component)
 	b.click("#own-name")

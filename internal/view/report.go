@@ -48,6 +48,7 @@ type Card struct {
 	Typed    string `json:"typed"`   // the user's name for it, which wins
 	Network  string `json:"network"` // with its likeness and its reproducibility
 	Variance Number `json:"variance"`
+	Answer   string `json:"answer"` // to the design, if it has one
 	Figures  string `json:"figures"`
 
 	Label  artefact.Label `json:"label"` // in force
@@ -172,6 +173,9 @@ func newCard(c *result.Components, i int, reproducibility float64) Card {
 	card.Title, card.Network = Joined(", ", card.Name, network), Joined(" · ", network, repeats)
 	card.Figures = Joined(" · ", percent(one.VarianceExplained)+" of the variance", stated("kurtosis", one.Kurtosis, 1),
 		stated("stability", one.Stability, 2), repeats, when(!one.Converged, "did not converge"))
+	if a := c.AnswerOf(i); a != nil {
+		card.Answer = AnswerWords(c, *a)
+	}
 	if c.Verdicts != nil {
 		card.Label, card.Ruled = c.Labels()[i], c.Verdicts[i].Label
 		// The rule has one wording for every domain.

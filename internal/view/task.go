@@ -1,6 +1,7 @@
 package view
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -74,8 +75,8 @@ func newTask(c *result.Components) *Task {
 	t.words("component", func(n int) string { return Named(t.Components[n], c.NetworkOf(t.Components[n])) })
 	t.words("answer", func(n int) string { return AnswerWords(c, c.Task[n]) })
 	t.chances("p", "of all conditions together, "+forComponents, func(n int) float64 { return c.Task[n].P })
-	t.Note = Sentences("The strongest comes first. A component prefers a condition only if that exceeds the mean of the others.",
-		DoubtNote(c.Task))
+	t.Note = Sentences(when(t.Rows > 1, fmt.Sprintf("There are %d, and the strongest comes first.", t.Rows)),
+		"A component prefers a condition only if that exceeds the mean of the others.", DoubtNote(c.Task))
 	if c.Task == nil {
 		t.Note = NoAnswer(c) + "."
 	}

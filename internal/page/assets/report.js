@@ -12,7 +12,7 @@ const titleOf = i => labels?.name(i) ? `${components[i].name}, ${labels.name(i)}
 function drawFigures() {
   const i = chosen.component;
   $("name").textContent = titleOf(i);
-  $("figures").textContent = [chosen.condition?.words[i], components[i].figures].filter(Boolean).join(" · ");
+  $("figures").textContent = [components[i].answer, chosen.condition?.words[i], components[i].figures].filter(Boolean).join(" · ");
   if (gallery) $("verdict").replaceChildren(html("b", {class: labels.label(i)}, labels.label(i)), " · ", gallery.reason(i));
 }
 
