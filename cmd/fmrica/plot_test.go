@@ -140,7 +140,7 @@ func TestEachCallThatAReportNamesDrawsWhatItShows(t *testing.T) {
 	cutAt := func(level int) {
 		eval[bool](b, fmt.Sprintf(`$("threshold").value = %d; $("threshold").dispatchEvent(new Event("input"))`, level))
 	}
-	for dir, want := range map[string]int{group: 3, filepath.Join(group, readTable(group, "runs.tsv")["folder"][0]): 4, tests: 4} {
+	for dir, want := range map[string]int{group: 4, filepath.Join(group, readTable(group, "runs.tsv")["folder"][0]): 5, tests: 5} {
 		if b.open(dir, "report.html"); captions(b.text("figure-calls")) != want {
 			t.Error(b.text("figure-calls"))
 		}
@@ -157,6 +157,8 @@ func TestEachCallThatAReportNamesDrawsWhatItShows(t *testing.T) {
 	cutAt(4)
 	Mentions(t, b.text("map-call"), "--test 'ill or not' --select 2 --threshold 4")
 	Mentions(t, run(b.text("map-call")), "patient > control", "|t| > 4")
+	Mentions(t, b.text("values-call"), "--select 2 --measures maps --cluster 1")
+	Mentions(t, run(b.text("values-call")), "the one finding")
 	b.click("#overview tbody tr:nth-child(2)")
 	b.until(`$("chosen").textContent.includes("connectivity")`)
 	Mentions(t, b.text("values-call"), "--select 3,4 --measures connectivity")
@@ -174,7 +176,7 @@ func TestReleasedResultsCanBeDrawn(t *testing.T) {
 		dir := t.TempDir()
 		Output(t, old, append([]string{"decompose", "-k=5", "--out", dir + "/run"}, simulated(t).args()...)...)
 		Mentions(t, svgOf(t, dir+"/run", "--select=all"), ">ic05<", ">L<")
-		Mentions(t, svgOf(t, dir+"/run", "--what=courses"), "with task")
+		Mentions(t, svgOf(t, dir+"/run", "--what=courses"), ">task<")
 		Output(t, old, "group", study, "-k=5", "--out", dir+"/group")
 		said, _ := plotted(t, dir+"/group", "a.pdf", "--dpi=50")
 		if exec.CommandContext(t.Context(), old, "help", "glm").Run() != nil {

@@ -29,11 +29,14 @@ func readsBack(t *testing.T, dir string) {
 		r.Settings.Melodic = false // its percent signal change needs the run
 		OK(t, store.WriteRun(t.Context(), stage, r, page.Run))
 	}
-	before := snapshot(dir)
+	before, earlier := snapshot(dir), summaryOf(t, dir).Task == nil
 	for name, content := range snapshot(again) {
 		switch {
-		case strings.HasSuffix(name, ".nii.gz") && summaryOf(t, dir).Version != summaryOf(t, again).Version: // their headers name the version
+		case earlier && strings.HasSuffix(name, ".nii.gz"): // their headers name the version
 			keepsImage(t, filepath.Join(dir, name), filepath.Join(again, name))
+		case earlier && name == "peaks.tsv":
+		case earlier && (name == "effects.tsv" || name == "components.tsv"): // which gain columns, and words in a reason
+			keepsColumns(t, name, 0, readTable(dir, name), readTable(again, name))
 		case name != "report.html" && name != "summary.json" && content != before[name]:
 			t.Errorf("%s is not read back as it was written", name)
 		}

@@ -109,7 +109,7 @@ func TestAClassifierChangesOnlyTheLabels(t *testing.T) {
 		t.Error(s.Classifier, s.Inputs)
 	}
 	Mentions(t, s.Methods, "ridge logistic regression", "4 labelled runs of 4 people")
-	Mentions(t, after["reason"][index(s.Best["task"].Component)], "follows ")
+	Mentions(t, after["reason"][index(s.Best["task"].Component)], "rises in task")
 	if removed := slices.Sorted(maps.Keys(readTable(learnt, "denoised_confounds.tsv"))); !slices.Equal(removed, s.Labels.Noise) {
 		t.Error(removed, s.Labels.Noise)
 	}

@@ -98,16 +98,16 @@ func (d draws) reaching(r float64) float64 { return float64(len(d) - sort.Search
 
 // expected is how many of all maps would, by chance, have as many and as close partners in that many results
 // as one has whose correlations these are. It tries its closest one, two, and so on.
-func (c *chance) expected(index int, partners []float64, results int) float64 {
+func (c *chance) expected(index int, partners []float64, results int, crowding float64) float64 {
 	// A turn takes a part of a map out of the space and makes the rest ragged,
 	// so an unturned one meets more maps, and matches them more closely.
-	const crowding, raggedness = 2, 0.85
+	const lost, raggedness = 2, 0.85
 	own, least := c.drawsOf(c.r.Row(index), 1), 1.0
 	for n, r := range slices.Sorted(slices.Values(partners)) {
 		r *= raggedness
 		// A map's own draws are too few to show what is rare, and those of all are too low for a clean blob.
 		tail := max(own.reaching(r)/float64(len(own)+1), (c.all.reaching(r)+1)/float64(len(c.all)+1))
-		least = min(least, atLeast(len(partners)-n, results-1, min(1, crowding*tail)))
+		least = min(least, atLeast(len(partners)-n, results-1, min(1, lost*crowding*tail)))
 	}
 	tries := 1 + math.Log(float64(results-1))      // they are far from independent
 	return least * tries * float64(c.r.Rows()) / 2 // a pair is found from both its ends

@@ -111,6 +111,21 @@ func TestBlobsAtRandomPlacesAreNoNetworks(t *testing.T) {
 	}
 }
 
+func TestBlobsThatCrowdInOnePartAreNoNetworks(t *testing.T) {
+	places, random, found := disc(30), rand.New(rand.NewPCG(2, 1)), 0
+	part := slices.DeleteFunc(slices.Clone(places), func(p [3]float64) bool { return math.Hypot(p[0]-15, p[1]) > 4 })
+	for _, count := range []int{3, 6, 6, 12} {
+		var results []*mask.Matrix
+		for range count {
+			results = append(results, blobs(places, anywhere(part, 12, random), 0.03, random))
+		}
+		found += len(networksOf(t, places, results))
+	}
+	if found > 0 {
+		t.Errorf("%d networks", found)
+	}
+}
+
 func TestOnePersonsRunsDoNotKeepToThemselves(t *testing.T) {
 	places, random := disc(18), rand.New(rand.NewPCG(3, 1))
 	var results []*mask.Matrix

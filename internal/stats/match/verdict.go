@@ -20,13 +20,18 @@ func (g *gathering) beyondChance() (found []Network) {
 		expected float64
 	}
 	var all []candidate
+	everywhere := make([]float64, g.thinned.Cols())
+	for index := range g.thinned.Rows() {
+		g.addPeaks(everywhere, index)
+	}
 	for _, n := range g.networks {
 		c := candidate{g.prune(n), math.Inf(1)}
 		if c.Members == nil {
 			continue
 		}
+		crowding := g.crowding(n, everywhere)
 		for _, m := range n.members {
-			c.expected = min(c.expected, g.chance.expected(m.index, g.partners(m, n), g.results()))
+			c.expected = min(c.expected, g.chance.expected(m.index, g.partners(m, n), g.results(), crowding))
 		}
 		all = append(all, c)
 	}
@@ -38,6 +43,27 @@ func (g *gathering) beyondChance() (found []Network) {
 		found = append(found, c.Network)
 	}
 	return found
+}
+
+// addPeaks adds a map's fourth power to a sum, which so tells where peaks lie.
+func (g *gathering) addPeaks(sum []float64, index int) {
+	for row, v := range g.thinned.Row(index) {
+		sum[row] += float64(v*v) * float64(v*v)
+	}
+}
+
+// crowding is how much more than usual the other maps peak where a network does, and at least 1.
+// Turns spread maps evenly, but blobs of noise need not be: on a mesh they gather where its vertices are dense.
+func (g *gathering) crowding(n *network, everywhere []float64) float64 {
+	own := make([]float64, len(everywhere))
+	for _, m := range n.members {
+		g.addPeaks(own, m.index)
+	}
+	others := floats.SubTo(make([]float64, len(own)), everywhere, own)
+	if floats.Sum(others) <= 1e-9*floats.Sum(own) { // there are none
+		return 1
+	}
+	return max(1, floats.Dot(own, others)*float64(len(own))/(floats.Sum(own)*floats.Sum(others)))
 }
 
 // partners has a member's correlation with each of the others.
