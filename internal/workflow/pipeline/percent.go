@@ -3,12 +3,17 @@ package pipeline
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
 	"github.com/fmrica/fmrica/internal/numeric/pinv"
 	"github.com/fmrica/fmrica/internal/result"
 )
 
-// addPercentChange states the effects as percentages of the mean signal.
+// addPercentChange states the effects as percentages of the mean signal in each significant map's positive voxels.
+// Their change is fitted again, by the time course's least-squares weights, since a sparse method has shrunk the map itself.
+// It is NaN without such voxels, and if their signal ever falls to zero, as it does in a run that was demeaned.
 func (d *Data) addPercentChange(out *result.Run) {
 	if out.Effects == nil || out.Stat == nil {
 		return
@@ -17,41 +22,42 @@ func (d *Data) addPercentChange(out *result.Run) {
 	if err != nil {
 		return
 	}
-	columns := make([][]float32, parallel.Workers(out.Len()))
-	parallel.For(len(columns), out.Len(), func(worker, i int) {
-		if columns[worker] == nil {
-			columns[worker] = make([]float32, d.Used.Len())
+	voxels, means := make([][]int32, out.Len()), make([]float64, out.Len())
+	significant := make([]float32, d.Used.Len())
+	for i := range voxels {
+		out.Stat.Thresholded(i, significant)
+		for voxel, z := range significant {
+			if z > 0 {
+				voxels[i] = append(voxels[i], int32(voxel))
+				means[i] += float64(d.overview.Mean[d.Used.Position(voxel)])
+			}
 		}
-		out.Stat.Thresholded(i, columns[worker])
-		percent := d.percentForOneSD(columns[worker], weights.RawRowView(i))
+	}
+	changes := d.sumOver(voxels)
+	for i, mean := range means {
+		change := changes.RawRowView(i)
+		forOneSD := 100 * floats.Dot(weights.RawRowView(i), change) / mean
+		if mean+floats.Min(change) <= 0 {
+			forOneSD = math.NaN()
+		}
 		for _, e := range out.Effects {
-			e.Percent[i] = e.Beta[i] * percent
+			e.Percent[i] = e.Beta[i] * forOneSD
 		}
-	})
+	}
 }
 
-// percentForOneSD is by how much the mean of a significant map's positive voxels changes with its time course. That
-// is fitted again, by the time course's least-squares weights, since a sparse method has shrunk the map itself.
-// It is NaN without such voxels, and if their signal ever falls to zero, as it does in a run that was demeaned.
-func (d *Data) percentForOneSD(significant []float32, weights []float64) float64 {
-	var voxels []int32
-	var units []float32
-	var signal, change float64
-	for voxel, z := range significant {
-		if z > 0 {
-			voxels, units = append(voxels, int32(voxel)), append(units, d.Cleaned.Unit[voxel])
-			signal += float64(d.overview.Mean[d.Used.Position(voxel)])
+// sumOver has a row for each set of voxels, with the sum of their cleaned series in the run's own units.
+func (d *Data) sumOver(sets [][]int32) *mat.Dense {
+	sums := mat.NewDense(len(sets), d.Volumes, nil)
+	parallel.Each(d.Volumes, func(t int) {
+		volume := d.X.Column(t)
+		for n, voxels := range sets {
+			sum := 0.0
+			for _, voxel := range voxels {
+				sum += float64(volume[voxel] * d.Cleaned.Unit[voxel])
+			}
+			sums.Set(n, t, sum)
 		}
-	}
-	for t, weight := range weights {
-		volume, sum := d.X.Column(t), 0.0
-		for n, voxel := range voxels {
-			sum += float64(volume[voxel] * units[n])
-		}
-		if signal+sum <= 0 {
-			return math.NaN()
-		}
-		change += weight * sum
-	}
-	return 100 * change / signal
+	})
+	return sums
 }
