@@ -1,5 +1,5 @@
 // The page's scripts are joined into one, so each uses names that the others declare.
-const browser = ["addEventListener", "Blob", "localStorage", "location", "URL"];
+const browser = ["addEventListener", "Blob", "document", "localStorage", "location", "URL"];
 const page = ["$", "html", "percent", "range", "shorten"];
 
 export default [{

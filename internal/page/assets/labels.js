@@ -150,7 +150,8 @@ class Labels {
     if (list && String(range(count).filter(i => read[i].label === "noise")) !== String(list.sort((a, b) => a - b))) {
       throw new Error("its last line lists other noise than its lines label");
     }
-    this.replace({name, labels: read.map(one => entryOf(one.label, one.name)), words: read.map(one => one.words), origin: idOf(origin) ? null : origin});
+    const labels = read.map(one => entryOf(one.label, one.name));
+    this.replace({name, labels, words: read.map(one => one.words), origin: idOf(origin) ? null : origin});
   }
 
   readLine(line, component) {

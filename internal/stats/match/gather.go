@@ -102,11 +102,11 @@ func (g *gathering) join(m signed, n *network) {
 	n.members, g.networkOf[m.index] = append(n.members, m), n
 }
 
-func (g *gathering) leave(index int, n *network) (m signed) {
+func (g *gathering) leave(index int, n *network) {
 	at := slices.IndexFunc(n.members, func(m signed) bool { return m.index == index })
-	m, n.members = n.members[at], slices.Concat(n.members[:at], n.members[at+1:])
-	n.squares -= 2*m.sign*g.product(index, n) + float64(g.r.Row(index)[index])
-	return m
+	sign := n.members[at].sign
+	n.members = slices.Concat(n.members[:at], n.members[at+1:])
+	n.squares -= 2*sign*g.product(index, n) + float64(g.r.Row(index)[index])
 }
 
 // place pairs a result's maps anew, and reports whether all stayed where they were.

@@ -55,10 +55,10 @@ func TestOnePersonsRunsAreFixedEffects(t *testing.T) {
 	a, b, whole := effects[0], effects[1], effects[2]
 	tail := distuv.UnitNormal.CDF(-4 / math.Sqrt2)
 	near(t, "a", []float64{a.Beta[0], a.T[0], a.P[0], a.Low[0], a.Percent[0], a.Freedom[0], float64(a.Runs)},
-		2, 4/math.Sqrt2, 1-math.Pow(1-2*tail, 2), 2-1.959964/math.Sqrt2, 4, none, 2)
+		2, 4/math.Sqrt2, 1-(1-2*tail)*(1-2*tail), 2-1.959964/math.Sqrt2, 4, none, 2)
 	near(t, "b", []float64{b.T[0], float64(b.Runs), b.P[1]}, 3, 1, none)
 	near(t, "the whole", []float64{whole.T[0], whole.P[0], float64(whole.Runs), float64(len(whole.Discordant))},
-		4/math.Sqrt2, 1-math.Pow(1-tail, 2), 2, 0)
+		4/math.Sqrt2, 1-(1-tail)*(1-tail), 2, 0)
 
 	opposed := s.Tests([]firstlevel.Tests{runOf(9, 4, 4), runOf(9, -4, -3), {}}, 2).Effects[2]
 	if fmt.Sprint(opposed.Discordant) != "[0]" {

@@ -27,8 +27,11 @@ import (
 // responses if its design's files are still there. It changes nothing unless it can make the run's own model again.
 // The error says why there are no responses.
 func Recall(ctx context.Context, r *result.Run) error {
-	if !r.Earlier.LacksTask || r.Conditions == nil || store.CheckDesign(r) != nil {
+	if !r.Earlier.LacksTask || r.Conditions == nil {
 		return nil
+	}
+	if err := store.CheckDesign(r); err != nil {
+		return err
 	}
 	im, s := recordedImage(r), recordedSettings(r)
 	plan, noEvents := recallSchedule(im, r, s)
