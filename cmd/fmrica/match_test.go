@@ -76,6 +76,8 @@ func TestMatchGathersTheTrueSources(t *testing.T) {
 	Mentions(t, refused(t, "match", dir+"/batch", "--max-memory=50M", "-o", dir+"/a"), "72 maps")
 	Mentions(t, refused(t, "glm", out, "-o", dir+"/a"), "`fmrica match`")
 	Mentions(t, refused(t, "plot", out, "--what=effects", "-o", dir+"/a.svg"), "has only maps")
+	File(t, out, "matches.tsv", "network\tresult\tcomponent\tsign\tr\n")
+	Mentions(t, refused(t, "plot", out, "-o", dir+"/a.svg"), "matches.tsv: does not fit")
 }
 
 func TestMatchRefusesSpacesThatShareAGrid(t *testing.T) {

@@ -265,6 +265,7 @@ func TestRealTasksAreToldTruly(t *testing.T) {
 	}
 
 	twins := resultOf(t, "group", Data(t, "twins"), "--contrast=mp=mental-pain", "--no-report", "--run-files=maps")
+	Mentions(t, svgOf(t, twins, "--what=effects", "--condition=mp"), ">(?)<")
 	within(t, "p_timeline", slices.Min(rowsOf(readTable(twins, "effects.tsv"), "p_timeline", "term", "mp")), 0.07, 0.01)
 }
 

@@ -57,4 +57,8 @@ func (c chart) drawEstimate(p *sheet.Page, x float64, e view.Estimate, colour vi
 	}
 	p.Fill(mark, fill)
 	p.Stroke(mark, axisPen)
+	if e.Mark != "" {
+		beside := c.point(x, e.Value)
+		p.Write(at(beside.X+3, beside.Y-tiny.Height()/2), e.Mark, tiny)
+	}
 }

@@ -3,6 +3,7 @@ package view
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/result"
@@ -53,6 +54,7 @@ type EffectPanel struct {
 type Estimate struct {
 	Value, Low, High float64
 	Passed           bool
+	Mark             string // of a doubt, or empty
 }
 
 // EffectChart has the terms that the options name, in their order, or else all.
@@ -63,11 +65,14 @@ func (c Components) EffectChart(o Options) *Effects {
 	for _, term := range terms {
 		e.Terms = append(e.Terms, Swatch{conditionColour(c.Components, term.Term), term.Term})
 	}
-	held := []float64{0}
+	held, doubted := []float64{0}, false
 	for _, i := range o.Selected {
 		p := EffectPanel{Title: Named(i, c.NetworkOf(i)), Note: taskNote(c.Components, i)}
 		for _, term := range terms {
-			p.Estimates = append(p.Estimates, Estimate{term.Beta[i], term.Low[i], term.High[i], term.P[i] < result.Alpha})
+			passed := term.P[i] < result.Alpha
+			mark := when(passed && term.PTimeline != nil && !(listed(term.PTimeline)(i) < result.Alpha), doubtMark)
+			p.Estimates = append(p.Estimates, Estimate{term.Beta[i], term.Low[i], term.High[i], passed, mark})
+			doubted = doubted || mark != ""
 			held = append(held, term.Beta[i], term.Low[i], term.High[i])
 		}
 		e.Panels = append(e.Panels, p)
@@ -79,6 +84,7 @@ func (c Components) EffectChart(o Options) *Effects {
 		fmt.Sprintf("Filled ones have p < %g, %s; the intervals are not corrected.", result.Alpha, forComponents),
 		when(slices.ContainsFunc(terms, func(term firstlevel.Effect) bool { return term.IsContrast }), "Contrasts are grey."),
 		taskCaption(c.Components, o.Selected))
+	e.Caption = Sentences(e.Caption, when(doubted && !strings.Contains(e.Caption, doubtNote), doubtNote))
 	return e
 }
 

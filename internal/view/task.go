@@ -9,7 +9,11 @@ import (
 )
 
 // doubtMark stands by what passed across people, but not in their mean time course.
-const doubtMark = "(?)"
+const (
+	doubtMark = "(?)"
+	doubtNote = doubtMark + " People respond alike at those times, but the condition may not be the cause: " +
+		"all had one timeline, and it fails in their mean time course (p_timeline)."
+)
 
 // AnswerWords says how a component answers the design. A doubt is only marked: see DoubtNote.
 func AnswerWords(c *result.Components, a result.Answer) string {
@@ -34,8 +38,7 @@ func AnswerWords(c *result.Components, a result.Answer) string {
 // DoubtNote explains the mark, if some of these answers have it.
 func DoubtNote(answers []result.Answer) string {
 	doubted := slices.ContainsFunc(answers, func(a result.Answer) bool { return a.Unconfirmed != nil })
-	return when(doubted, doubtMark+" People respond alike at those times, but the condition may not be the cause: "+
-		"all had one timeline, and it fails in their mean time course (p_timeline).")
+	return when(doubted, doubtNote)
 }
 
 // NoAnswer says that nothing answers a design that was tested, and is otherwise empty.

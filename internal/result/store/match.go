@@ -69,7 +69,10 @@ func (t *tables) matches() schema {
 			entries = append(entries, entry{network, member})
 		}
 	}
-	return schema{file: "matches.tsv", rows: len(entries), block: 1, row: func(c *cursor) {
+	allShared := func() bool {
+		return !slices.ContainsFunc(m.Members, func(members []result.MatchedComponent) bool { return len(members) < 2 })
+	}
+	return schema{file: "matches.tsv", rows: len(entries), block: 1, after: allShared, row: func(c *cursor) {
 		e := at(c, &entries, c.row)
 		name := m.Results[e.Result].Name
 		c.component("network", &e.network)
