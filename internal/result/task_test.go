@@ -76,7 +76,10 @@ func TestOneTimelineCastsDoubtOnWhatFailsInTheMean(t *testing.T) {
 			t.Error(got)
 		}
 	}
-	if got := follows(testsOf(0, 1, 1), testsOf(1, 1, 1)) + follows(testsOf(0, 1, 1), testsOf(0, 1, 1)); strings.Count(got, doubt) != 1 {
+	if got := follows(testsOf(0, 1, 1), testsOf(1, 1, 1)) + follows(testsOf(0, 1, 1), testsOf(0, 1, 1)); got != "answers the design as a whole ("+doubt+"answers the design as a whole" {
+		t.Error(got)
+	}
+	if got := follows(testsOf(0, 9, 0), testsOf(0, 3, 3)); got != "rises in a and prefers a (as to the preference, "+doubt {
 		t.Error(got)
 	}
 }

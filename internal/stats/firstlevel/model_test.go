@@ -160,3 +160,23 @@ func TestZAndTheInterval(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+func TestAnEffectsPartialRAndZ(t *testing.T) {
+	const n = 80
+	removed, a, b := Must(nuisance.Segments(n, nil, 2, 0, nil)), blocks(n, 3, 8, 23), blocks(n, 7, 8, 31)
+	courses := Random(3, n, 1)
+	floats.AddScaled(courses.RawRowView(1), -2, a)
+	for _, course := range rowsOf(courses) {
+		nuisance.Remove(removed, course)
+	}
+	e := Must(Must(NewLinearModel(t.Context(), []string{"a", "b"}, [][]float64{a, b}, removed)).Test(t.Context(), courses)).Effects[0]
+	y := courses.RawRowView(1)
+	ya, yb, ab := stat.Correlation(y, a, nil), stat.Correlation(y, b, nil), stat.Correlation(a, b, nil)
+	if want := (ya - yb*ab) / math.Sqrt((1-yb*yb)*(1-ab*ab)); e.Strongest() != 1 || !(math.Abs(e.PartialR[1]-want) < 1e-6) {
+		t.Errorf("%+v, want a partial r of %g", e, want)
+	}
+	e.T[0], e.Freedom[0] = -2.228139, 10 // from a table of t, for a two-sided 0.05
+	if z, none := e.Z(0), NewEffect("", 2).Strongest(); math.Abs(z+1.959964) > 1e-5 || none != -1 {
+		t.Error(z, none)
+	}
+}

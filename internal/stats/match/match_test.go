@@ -1,6 +1,7 @@
 package match
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -172,6 +173,17 @@ func TestASketchKeepsCorrelations(t *testing.T) {
 	if r := kernel.Cross(two, two); two.Cols() >= rows || math.Abs(r.At(0, 1)-0.497) > 0.02 || math.Abs(r.At(1, 1)-1) > 1e-4 {
 		t.Errorf("%d numbers give %v", two.Cols(), r)
 	}
+
+	// Maps that are broad would add up in every bucket, but for the signs.
+	for row := range rows {
+		maps.Column(0)[row], maps.Column(1)[row] = float32(min(row/(rows/2), 1)), float32(min(row%(rows/2)/(rows/4), 1))
+	}
+	m = NewMaps([]int{2, each}, make([][3]float64, rows), thinned)
+	m.Set(0, spatial.ZScore(maps))
+	two = m.sketches.RowRange(0, 2)
+	if r := kernel.Cross(two, two).At(0, 1); math.Abs(r) > 0.03 || slices.Min(m.signs) != -1 || slices.Max(m.signs) != 1 {
+		t.Error(r)
+	}
 }
 
 func TestATurnKeepsDistancesAndASlicesPlane(t *testing.T) {
@@ -195,5 +207,69 @@ func TestATurnKeepsDistancesAndASlicesPlane(t *testing.T) {
 func TestTheTailOfAVaryingRate(t *testing.T) {
 	if got := []float64{atLeast(1, 1, 0.2), atLeast(3, 10, 0.1), atLeast(2, 5, 1)}; !floats.EqualApprox(got, []float64{0.2, 0.1238390, 1}, 1e-6) {
 		t.Error(got)
+	}
+}
+
+func TestSomeRowsOfAMapAreCentredAndScaled(t *testing.T) {
+	maps, gathered := mask.NewMatrix(4, 1), kernel.NewMatrix(1, 3)
+	copy(maps.Column(0), []float32{1, 100, 1, 4})
+	gather(gathered, maps, []int32{3, 0, 2})
+	for n, want := range []float64{2, -1, -1} {
+		if got := gathered.Row(0)[n]; math.Abs(float64(got)-want/math.Sqrt(6)) > 1e-6 {
+			t.Error(n, got)
+		}
+	}
+}
+
+func TestHowManyMapsWouldHaveSuchPartners(t *testing.T) {
+	// Of four maps, the first has nine draws, and the second has none.
+	c := &chance{r: kernel.NewMatrix(4, 9), first: []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9}, all: append(make(draws, 98), 0.9)}
+	copy(c.r.Row(0), []float32{0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.45, -0.6})
+	tries := 1 + math.Log(3)
+	for n, one := range [][2]float64{
+		{c.expected(0, []float64{0.55}, 2, 1), 2 * 0.1 * 4 / 2}, // of which 0.85 is above 0.45
+		{c.expected(1, []float64{0.55}, 2, 3), 2 * 3 * 0.02 * 4 / 2},
+		{c.expected(1, []float64{0.5, 0.6}, 4, 1), atLeast(2, 3, 2*0.02) * tries * 4 / 2},
+	} {
+		if math.Abs(one[0]-one[1]) > 1e-9 {
+			t.Error(n, one)
+		}
+	}
+}
+
+func TestMostMembersAreUprightAndTheClosestNetworkIsFirst(t *testing.T) {
+	if got := fmt.Sprint(upright([]Member{{2, 0, 1, 0}, {0, 0, -1, 0}, {1, 0, -1, 0}})); got != "[{0 0 1 0} {1 0 1 0} {2 0 -1 0}]" {
+		t.Error(got)
+	}
+	places, random := disc(18), rand.New(rand.NewPCG(4, 1))
+	var results []*mask.Matrix
+	for n := range 4 {
+		shift := 0.3 * float64(n)
+		maps := blobs(places, [][3]float64{{-10 + shift, 0, 7}, {8, 8, 7}}, 0.01, random)
+		for row := 0; row < len(places) && n%2 == 1; row++ {
+			maps.Column(0)[row] *= -1
+			maps.Column(1)[row] *= -1
+		}
+		results = append(results, maps)
+	}
+	found := networksOf(t, places, results)
+	if len(found) != 2 || len(found[1].Members) != 4 || found[0].Members[0].Component != 1 || found[0].Members[1].Sign != -1 {
+		t.Errorf("%+v", found)
+	}
+}
+
+// The first two results are too unlike to be paired, until the later ones have joined the second.
+func TestAnEarlyResultJoinsANetworkThatFormsLater(t *testing.T) {
+	places := slices.Repeat([][3]float64{{math.NaN(), math.NaN(), math.NaN()}}, 2000)
+	var results []*mask.Matrix
+	for n, share := range []float64{0.12, 0.12, 2, 2, 2, 2} {
+		maps, common := mask.NewMatrix(2000, 1), Random(1, 2000, 99)
+		for row, v := range Random(1, 2000, uint64(n)).RawRowView(0) {
+			maps.Column(0)[row] = float32(v + share*common.At(0, row))
+		}
+		results = append(results, spatial.ZScore(maps))
+	}
+	if found := networksOf(t, places, results); len(found) != 1 || len(found[0].Members) != 6 {
+		t.Errorf("%+v", found)
 	}
 }

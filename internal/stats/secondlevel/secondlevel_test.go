@@ -130,6 +130,10 @@ func TestAConditionsScaleDoesNotChangeTheF(t *testing.T) {
 		return people(6).Tests(runs, 2).Effects[2].F[0]
 	}
 	near(t, "F", []float64{f(100)}, f(1))
+
+	// With standard errors of 1, the means are 2 and 1 and the variances 1 and 9.
+	runs := []firstlevel.Tests{runOf(1, 1, -2), runOf(1, 2, 4), runOf(1, 3, 1)}
+	near(t, "F", people(3).Tests(runs, 2).Effects[2].F[:1], 3*(4+1)/(1+9.0))
 }
 
 func responseOf(condition string, seconds []float64, values ...float64) []firstlevel.Response {
