@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -78,6 +79,29 @@ func TestMatchGathersTheTrueSources(t *testing.T) {
 	Mentions(t, refused(t, "plot", out, "--what=effects", "-o", dir+"/a.svg"), "has only maps")
 	File(t, out, "matches.tsv", "network\tresult\tcomponent\tsign\tr\n")
 	Mentions(t, refused(t, "plot", out, "-o", dir+"/a.svg"), "matches.tsv: does not fit")
+}
+
+// A map with two opposite lobes takes the sign of the stronger, which in the last run is the other one.
+func TestMatchTurnsAMapOverWithItsTimeCourse(t *testing.T) {
+	dir, call := t.TempDir(), []string{"match"}
+	labels := File(t, dir, "design.tsv", "task\n"+strings.Repeat("0\n0\n0\n0\n1\n1\n1\n1\n", 10))
+	for n, lower := range []float64{-4, -4, -7} {
+		noise, frames := Random(80, 384, uint64(n)), make([][]float32, 80)
+		for at := range frames {
+			for voxel, v := range noise.RawRowView(at) {
+				lobe := map[int]float64{1: 5, 12: lower}[voxel/24]
+				frames[at] = append(frames[at], float32(100+v+lobe*float64(at/4%2)))
+			}
+		}
+		bold := WriteImage(t, fmt.Sprintf("%s/%d.nii", dir, n), nifti.Header{Grid: Grid(8, 8, 6), TimeStep: 2}, frames...)
+		call = append(call, decomposed(t, append(plantedFlags(t), bold, "-d", labels)...))
+	}
+	out := resultOf(t, call...)
+	_, means := Image(t, out+"/maps_raw.nii.gz")
+	if signs := readTable(out, "matches.tsv")["sign"]; fmt.Sprint(signs) != "[1 1 -1]" || means[0][30] < 2 || means[0][300] > -2 {
+		t.Error(signs, means[0][30], means[0][300])
+	}
+	within(t, "the mean r", numbers(readTable(out, "components.tsv")["r_task"])[0], 1, 0.05)
 }
 
 func TestMatchRefusesSpacesThatShareAGrid(t *testing.T) {
