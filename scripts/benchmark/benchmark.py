@@ -16,7 +16,7 @@ from harness import Bench
 PARTS: dict[str, Callable[[Bench], None]] = {
     "sizes": runs.sizes, "options": runs.options, "gram": runs.gram, "hcp": runs.hcp, "figures": runs.figures,
     "spatiotemporal": runs.spatiotemporal,
-    "group": studies.against_release, "scaling": studies.scaling, "given": studies.given_maps,
+    "group": studies.against_release, "scaling": studies.scaling, "given": studies.given_maps, "match": studies.matching,
     "glm": studies.shuffles, "cohort": studies.cohort, "crowd": crowd.scaling, "crowd-group": crowd.against_release,
 }
 

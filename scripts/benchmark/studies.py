@@ -1,9 +1,10 @@
-"""Benchmarks of batch, group and glm."""
+"""Benchmarks of batch, match, group and glm."""
 import os
 import shutil
 import statistics
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Sequence
 
@@ -82,6 +83,14 @@ def given_maps(bench: Bench) -> None:
     header(STANDARD.name + ", K = 20", "time", "peak")
     for name, (seconds, peak, _) in zip(calls, afresh(bench, list(calls.values()))):
         row(name, f"{seconds:.1f} s", f"{peak:.0f} MiB")
+
+
+def matching(bench: Bench) -> None:
+    results, short = bench.work / "results", replace(STANDARD, volumes=60)
+    measure([bench.fmrica, "batch", manifest(bench, short, 100), "--no-report", "--out", results])
+    (seconds, peak, _), = afresh(bench, [[bench.fmrica, "match", results]])
+    header("results at 2 mm, K = 20", "time", "peak")
+    row("`match`, 100 results", f"{seconds:.0f} s", f"{peak:.0f} MiB")
 
 
 def peer(script: str, *arguments: str | Path) -> str:
