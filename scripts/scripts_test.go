@@ -144,7 +144,7 @@ func TestAReleaseRunsTheDemo(t *testing.T) {
 	Output(t, "tar", "-xzf", name+".tar.gz")
 	Mentions(t, Output(t, "./"+name+"/fmrica", "--version"), "9.8.7")
 	Mentions(t, string(Must(os.ReadFile(name+"/LICENSE-font"))), "SIL OPEN FONT LICENSE")
-	if Mentions(t, Output(t, "./"+name+"/fmrica", "demo"), "task ", "+0.9"); !has(dir, "fmrica-demo/report.html") {
+	if Mentions(t, Output(t, "./"+name+"/fmrica", "demo"), "rises in task", "-0.9"); !has(dir, "fmrica-demo/report.html") {
 		t.Error("the demo wrote no report")
 	}
 }

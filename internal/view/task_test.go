@@ -63,9 +63,14 @@ func TestEffectsAndResponsesFollowTheNamedConditions(t *testing.T) {
 	c, o := Components{Components: &threeConditions().Components}, Options{Selected: []int{1}}
 	all := c.EffectChart(o)
 	same(t, []any{all.Terms[1], all.Terms[3], all.Range, all.Panels[0].Estimates[:2]},
-		fmt.Sprintf("[{%v stop} {%v more} [0 4.5] [{1 0.5 1.5 true} {2 1.5 2.5 false}]]", Palette[1], Grey))
+		fmt.Sprintf("[{%v stop} {%v more} [0 4.5] [{1 0.5 1.5 true } {2 1.5 2.5 false }]]", Palette[1], Grey))
 	o.Conditions = []string{"wait", "go"}
-	same(t, c.EffectChart(o).Panels[0].Estimates, "[{3 2.5 3.5 false} {1 0.5 1.5 true}]")
+	same(t, c.EffectChart(o).Panels[0].Estimates, "[{3 2.5 3.5 false } {1 0.5 1.5 true }]")
+	for n := range c.Effects {
+		c.Effects[n].PTimeline = []float64{0, 0.5}
+	}
+	same(t, c.EffectChart(o).Panels[0].Estimates, "[{3 2.5 3.5 false } {1 0.5 1.5 true (?)}]")
+	Mentions(t, c.EffectChart(o).Caption, "may not be the cause")
 	responses := c.ResponseChart(o)
 	same(t, []any{responses.Seconds, responses.Unit, responses.Panels[0].Range, responses.Panels[0].Responses[0]},
 		fmt.Sprintf("[12 response (SDs) [-4 0] {{%v wait} [12] [-3] [-4] [-2]}]", Palette[2]))

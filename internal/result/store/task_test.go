@@ -69,7 +69,8 @@ func TestAMatchIsReadBack(t *testing.T) {
 	m.Stat, m.Effects, m.Responses, m.Task, m.Inputs.Results = nil, nil, nil, nil, []string{"a", "b"}
 	m.Results, m.Reproducibility, m.Answering = []result.MatchedResult{{Name: "a"}, {Name: "b"}}, []float64{0.8, 0.7}, []float64{2, 0}
 	m.Members = [][]result.MatchedComponent{
-		{{Result: 0, Component: 4, Sign: 1, R: 0.85}, {Result: 1, Component: 2, Sign: -1, R: 0.75}}, {{Result: 1, Sign: 1, R: 0.7}},
+		{{Result: 0, Component: 4, Sign: 1, R: 0.85}, {Result: 1, Component: 2, Sign: -1, R: 0.75}},
+		{{Result: 1, Sign: 1, R: 0.7}, {Result: 0, Sign: 1, R: 0.7}},
 	}
 	dir := t.TempDir() + "/out"
 	stage := Must(folder.Begin(dir, folder.Options{Kind: MatchKind}))
