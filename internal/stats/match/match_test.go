@@ -273,3 +273,21 @@ func TestAnEarlyResultJoinsANetworkThatFormsLater(t *testing.T) {
 		t.Errorf("%+v", found)
 	}
 }
+
+func TestAFaintNetworkOfManyComesBeforeAClearOneOfFew(t *testing.T) {
+	const rows = 2000
+	places := slices.Repeat([][3]float64{{math.NaN(), math.NaN(), math.NaN()}}, rows)
+	var results []*mask.Matrix
+	for n := range 7 {
+		maps, common, own := mask.NewMatrix(rows, 2), Random(2, rows, 99), Random(2, rows, uint64(n))
+		for i, share := range []float64{3 * float64(min(n, 1)), 0.3} {
+			for row := range rows {
+				maps.Column(i)[row] = float32(own.At(i, row) + share*common.At(i, row))
+			}
+		}
+		results = append(results, spatial.ZScore(maps))
+	}
+	if found := networksOf(t, places, results); len(found) != 2 || len(found[0].Members) != 7 || len(found[1].Members) != 6 {
+		t.Errorf("%+v", found)
+	}
+}
