@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/stats/artefact"
 	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 )
@@ -43,17 +42,17 @@ func Answers(tests, timeline firstlevel.Tests) (all []Answer) {
 	return all
 }
 
-// AnswersOfRest stands in for Answers where the design is only a regressor of rest, which has no effects.
-func AnswersOfRest(correlations []design.Correlation) []Answer {
-	if len(correlations) != 1 {
-		return nil
+// FindTask sets Task to the Answers. A design that is only a regressor of rest has no effects, and goes by its correlations.
+func (c *Components) FindTask(tests, timeline firstlevel.Tests) {
+	if tests.Effects == nil && len(c.Correlations) == 1 {
+		rest := c.Correlations[0]
+		own := firstlevel.NewEffect(rest.Condition, len(rest.R))
+		own.T, own.P = rest.R, rest.P
+		whole := own
+		whole.IsF = true
+		tests.Effects = []firstlevel.Effect{own, whole}
 	}
-	c := correlations[0]
-	own := firstlevel.NewEffect(c.Condition, len(c.R))
-	own.T, own.P = c.R, c.P
-	whole := own
-	whole.IsF = true
-	return Answers(firstlevel.Tests{Effects: []firstlevel.Effect{own, whole}}, firstlevel.Tests{})
+	c.Task = Answers(tests, timeline)
 }
 
 func answerOf(tests firstlevel.Tests, i int) Answer {
@@ -96,6 +95,7 @@ func preferred(tests firstlevel.Tests, i int) string {
 	}
 	return ""
 }
+
 func (a Answer) unconfirmedBy(timeline firstlevel.Tests) (terms []string) {
 	whole, i := firstlevel.Whole(timeline.Effects), a.Component
 	if whole == nil {

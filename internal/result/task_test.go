@@ -100,7 +100,7 @@ func TestADesignOfOnlyRestOrWithTheWrongTiming(t *testing.T) {
 	r := Run{Timing: &firstlevel.Timing{Component: 1, Clear: true}}
 	r.Correlations = []design.Correlation{{Condition: design.Rest, R: []float64{-0.8, 0.1, 0}, P: []float64{0.01, 1, 1}}}
 	before := r.Follows(0)
-	r.Task = AnswersOfRest(r.Correlations)
+	r.FindTask(firstlevel.Tests{}, firstlevel.Tests{})
 	got := strings.Join([]string{before, r.Follows(0), r.Follows(1), r.Follows(2)}, "|")
 	if got != "may fall in rest|falls in rest|answers the design once that is shifted|" {
 		t.Error(got)

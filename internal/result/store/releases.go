@@ -59,10 +59,7 @@ func (r *reader) migrateTask() {
 			e.SetInterval(i)
 		}
 	}
-	r.Task = result.Answers(firstlevel.Tests{Effects: r.Effects}, firstlevel.Tests{})
-	if r.Effects == nil {
-		r.Task = result.AnswersOfRest(r.Correlations)
-	}
+	r.FindTask(firstlevel.Tests{Effects: r.Effects}, firstlevel.Tests{})
 	for i, v := range r.Verdicts {
 		follows, but, _ := strings.Cut(v.Reason, ", but ")
 		if strings.HasPrefix(follows, "follows ") && but != "" && but != "did not replicate" {

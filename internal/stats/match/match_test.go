@@ -97,33 +97,27 @@ func TestSharedMapsAreGatheredWithTheirSignsAndR(t *testing.T) {
 	}
 }
 
-// Blobs at random places correlate at 0.9 now and then, and so would pass any fixed threshold.
+// Blobs at random places correlate at 0.9 now and then, and so would pass any fixed threshold. Crowded ones do so often.
 func TestBlobsAtRandomPlacesAreNoNetworks(t *testing.T) {
-	places, random, found := disc(14), rand.New(rand.NewPCG(2, 1)), 0
-	for _, count := range []int{2, 2, 2, 2, 3, 3, 6, 6, 12, 30} {
-		var results []*mask.Matrix
-		for range count {
-			results = append(results, blobs(places, anywhere(places, 8, random), 0.03, random))
+	crowded := slices.DeleteFunc(disc(30), func(p [3]float64) bool { return math.Hypot(p[0]-15, p[1]) > 4 })
+	for name, c := range map[string]struct {
+		places, within [][3]float64
+		maps           int
+		results        []int
+	}{
+		"anywhere":    {disc(14), disc(14), 8, []int{2, 2, 2, 2, 3, 3, 6, 6, 12, 30}},
+		"in one part": {disc(30), crowded, 12, []int{3, 6, 6, 12}},
+	} {
+		random := rand.New(rand.NewPCG(2, 1))
+		for _, count := range c.results {
+			var results []*mask.Matrix
+			for range count {
+				results = append(results, blobs(c.places, anywhere(c.within, c.maps, random), 0.03, random))
+			}
+			if found := networksOf(t, c.places, results); found != nil {
+				t.Errorf("%s: %d networks in %d results", name, len(found), count)
+			}
 		}
-		found += len(networksOf(t, places, results))
-	}
-	if found > 0 {
-		t.Errorf("%d networks", found)
-	}
-}
-
-func TestBlobsThatCrowdInOnePartAreNoNetworks(t *testing.T) {
-	places, random, found := disc(30), rand.New(rand.NewPCG(2, 1)), 0
-	part := slices.DeleteFunc(slices.Clone(places), func(p [3]float64) bool { return math.Hypot(p[0]-15, p[1]) > 4 })
-	for _, count := range []int{3, 6, 6, 12} {
-		var results []*mask.Matrix
-		for range count {
-			results = append(results, blobs(places, anywhere(part, 12, random), 0.03, random))
-		}
-		found += len(networksOf(t, places, results))
-	}
-	if found > 0 {
-		t.Errorf("%d networks", found)
 	}
 }
 

@@ -79,12 +79,9 @@ func testTask(ctx context.Context, out *result.Group, s secondlevel.Sample, runs
 		}
 		addTimeline(tests.Effects, ofMean.Effects)
 	}
-	out.OnePerson, out.Effects, out.Task = s.OnePerson, tests.Effects, result.Answers(tests, ofMean)
-	out.Responses = s.Responses(responses, scales)
-	switch {
-	case tests.Effects == nil:
-		out.Task = result.AnswersOfRest(out.Correlations)
-	case !s.OnePerson: // whose table has always had a row for each term, and no other
+	out.OnePerson, out.Effects, out.Responses = s.OnePerson, tests.Effects, s.Responses(responses, scales)
+	out.FindTask(tests, ofMean)
+	if tests.Effects != nil && !s.OnePerson { // whose table has a row for each term, and no other
 		out.Effects = tests.Effects[:len(tests.Effects)-1]
 	}
 	return nil

@@ -46,10 +46,7 @@ func (m model) testTask(ctx context.Context, out *result.Run, plan schedule, c c
 		return err
 	}
 	out.Effects, out.Preferences, out.Joined = tests.Effects, tests.Preferences, c.Cleaning.Runs
-	out.Task = result.Answers(tests, firstlevel.Tests{})
-	if tests.Effects == nil {
-		out.Task = result.AnswersOfRest(out.Correlations)
-	}
+	out.FindTask(tests, firstlevel.Tests{})
 	if plan.paradigm != nil {
 		out.Responses = firstlevel.Responses(out.Fit.TimeCourses, c.removed, plan.stimuli())
 	}

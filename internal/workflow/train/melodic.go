@@ -211,6 +211,7 @@ func (f runFolder) testDesign(ctx context.Context, r *result.Run, how reading) e
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	tests, err := model.Test(ctx, r.Fit.TimeCourses)
-	r.Effects, r.Task = tests.Effects, result.Answers(tests, firstlevel.Tests{})
+	r.Effects = tests.Effects
+	r.FindTask(tests, firstlevel.Tests{})
 	return err
 }
