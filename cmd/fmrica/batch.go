@@ -74,7 +74,7 @@ func (c *runsCall) batch() error {
 		}
 	}
 	options := c.studyOptions()
-	runs, err := study.Read(c.Args().First(), options, c.log)
+	runs, err := study.Read(c.ctx, c.Args().First(), options, c.log)
 	if err != nil {
 		return err
 	}
@@ -82,6 +82,9 @@ func (c *runsCall) batch() error {
 		Input: c.Args().First(), Dir: c.out, Runs: runs, Settings: c.settings,
 		Command: c.commandLine(), Warnings: c.log.Warnings,
 		Redo: c.overwrite, Partial: options.Filtered(), Limit: limit,
+	}
+	if c.dryRun || c.slurm {
+		printLines(c.log.Notices)
 	}
 	if c.dryRun {
 		plan.AllowForContrasts(c.ctx)
@@ -118,7 +121,7 @@ func printBatch(plan *batch.Plan, log *logs.Log) {
 	warnings, notices := plan.Remarks()
 	log.Add(warnings...)
 	fmt.Printf("%d runs: %d decomposed, %d skipped as unchanged, %d failed\n", len(plan.Runs), decomposed, skipped, failed)
-	printLines(notices)
+	printLines(slices.Concat(log.Notices, notices))
 	fmt.Printf("Result: %s\nReport: %s\n", printable(plan.Dir), printable(filepath.Join(plan.Dir, "index.html")))
 }
 

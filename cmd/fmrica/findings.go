@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -22,13 +23,20 @@ func printRun(c *call, run *pipeline.Run, out *result.Run, dir string) {
 	}
 	printNetworks(&out.Components)
 	if m := out.Motion; m != nil {
-		fmt.Printf("Motion: read as %s; mean displacement %.2f mm\n", confounds.DescribeFormat(m.Format), m.MeanFD)
+		fmt.Printf("Motion: %s; mean displacement %.2f mm\n", printable(motionSource(m)), m.MeanFD)
 	}
 	printLabels(&out.Components)
 	if run.Removal != nil {
 		printRemoved(run.Removal)
 	}
 	printWhere(c, dir)
+}
+
+func motionSource(m *result.Motion) string {
+	if m.Format == "" {
+		return "from " + filepath.Base(m.File)
+	}
+	return "read as " + confounds.DescribeFormat(m.Format)
 }
 
 func printGroup(c *call, out *result.Group, dir string) {

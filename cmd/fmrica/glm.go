@@ -7,6 +7,7 @@ import (
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/workflow/batch"
 	"github.com/fmrica/fmrica/internal/workflow/glm"
 )
 
@@ -63,6 +64,10 @@ func (c *call) glm(g glm.Call, tables []string) error {
 	}
 	if err := g.Validate(); err != nil {
 		return c.usage(err)
+	}
+	if _, _, isBatch := batch.Finished(g.Source); isBatch {
+		return fmt.Errorf("%s: is the folder of `fmrica batch`, whose runs each have components of their own; "+
+			"glm tests those that they share, so run `fmrica group` on the study, and give its folder", g.Source)
 	}
 	plan, err := glm.NewPlan(c.ctx, g)
 	if err != nil {

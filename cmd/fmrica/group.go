@@ -7,6 +7,7 @@ import (
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
+	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
 	"github.com/fmrica/fmrica/internal/workflow/group"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
@@ -83,9 +84,14 @@ func (c *runsCall) planGroup() (*group.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	runs = study.WithoutJoined(c.ctx, runs, c.log)
+	if err := study.CheckDistinct(runs, c.log); err != nil {
+		return nil, err
+	}
 	plan := &group.Plan{
 		Runs: runs, Settings: s, Templates: c.given.Templates, Dir: c.out, Overwrite: c.overwrite,
-		Limit: limit, Command: c.commandLine(), Warnings: slices.Clone(c.log.Warnings), Log: c.log,
+		Limit: limit, Command: c.commandLine(), Log: c.log,
+		Messages:     logs.Messages{Warnings: slices.Clone(c.log.Warnings), Notices: slices.Clone(c.log.Notices)},
 		Participants: study.Participants(c.Args().First(), c.study.Raw, runs), Study: study.Folders(c.study.Raw, runs),
 	}
 	plan.Files = []string{c.Args().First()}
@@ -98,6 +104,7 @@ func printGroupPlan(plan *group.Plan) {
 		rows = append(rows, []string{r.ID, r.Inputs.Bold[0], cmp.Or(r.Inputs.Mask, "none given")})
 	}
 	printTable(rows...)
+	printLines(plan.Notices)
 	printTable(
 		[]string{"Memory:", fmt.Sprintf("%v for each run at a time, and %v for the group", plan.RunMemory, plan.GroupMemory)},
 		[]string{"Scratch space:", fmt.Sprintf("about %v beside the result, until that is done", plan.ScratchSize)},
@@ -115,7 +122,7 @@ func (c *runsCall) groupRuns() ([]study.Entry, error) {
 	}
 	switch {
 	case len(paths) == 1 && study.IsList(paths[0]):
-		return study.Read(paths[0], options, c.log)
+		return study.Read(c.ctx, paths[0], options, c.log)
 	case options.Filtered():
 		return nil, c.usagef("the filters are for a BIDS folder, not for files")
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/fmrica/fmrica/internal/system/slurm"
 	"github.com/fmrica/fmrica/internal/system/version"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
+	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
 // patience is how long the work gets to stop by itself after a signal. A step
@@ -63,8 +64,8 @@ func exit(err error) {
 	var wrong usageError
 	var failures *jobs.Failures
 	if errors.As(err, &failures) {
-		for _, f := range failures.List {
-			fmt.Fprintln(os.Stderr, printable(fmt.Sprintf("failed: %s: %v", f.Task, f.Err)))
+		for _, line := range study.FoldFailures(failures) {
+			fmt.Fprintln(os.Stderr, "failed:", printable(line))
 		}
 	}
 	switch {

@@ -107,6 +107,8 @@ func (c *runsCall) studyFlags() []flags.Flag {
 			"take the series with this `NAME` after desc-, instead of preproc"),
 		flags.Study.Flag("seg", &o.Filter.Seg,
 			"take the tables of regions with this `NAME` after seg- or atlas-, instead of images"),
+		flags.Study.Flag("entity", &o.Filter.Entities,
+			"take the series whose names have this `KEY=VALUE`, such as setting=gsr; may be repeated"),
 	}
 }
 
@@ -151,7 +153,7 @@ func (c *runsCall) checkSettings() error {
 			return c.usagef("--%s takes one file; join the tables first", table.flag)
 		}
 	}
-	switch err := s.Validate(); {
+	switch err := cmp.Or(s.Validate(), c.study.Filter.Validate()); {
 	case err != nil || c.kind == pipeline.ForCompare:
 		return c.usage(err)
 	case c.kind == pipeline.ForRun && s.SubjectMaps != result.Dual && c.given.Maps == nil:

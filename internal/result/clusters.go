@@ -128,7 +128,7 @@ func (s *measurer) regionAt(position int32) string {
 	case s.atlas != nil:
 		return s.atlas.Region([]int32{position})
 	case s.parcels != nil:
-		return s.parcels[position].Name
+		return s.parcels.Called(int(position))
 	}
 	return ""
 }

@@ -113,8 +113,8 @@ func applyRule(s *space.Space, atlas *space.Atlas, k int, rule threshold.Rule, f
 type measurer struct {
 	*space.Space
 	atlas         *space.Atlas
-	parcels       []cifti.Part // nil unless the positions are
-	column, frame []float32    // the frame has only what passes
+	parcels       *cifti.Axis // nil unless the positions are
+	column, frame []float32   // the frame has only what passes
 	set           []bool
 	around        []int32
 }
@@ -125,7 +125,7 @@ func newMeasurer(s *space.Space, atlas *space.Atlas) *measurer {
 		frame: make([]float32, s.Domain.Len()), set: make([]bool, s.Domain.Len()),
 	}
 	if l := s.Domain.Layout(); l.Parcels {
-		m.parcels = l.Parts
+		m.parcels = &l.Axis
 	}
 	return m
 }

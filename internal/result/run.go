@@ -13,10 +13,12 @@ type Run struct {
 	Components
 	Conditions []design.Condition
 	Timing     *firstlevel.Timing // nil without a design
-	Motion     *Motion            // nil without motion parameters
+	Motion     *Motion            // nil if nothing is known of that
 	Quality    *Quality           // nil where Verdicts is
 	Amplitudes []float64          // of a group's or given maps in this run, else nil
 	Filtering  Filtering
+	// Interpolated is how many of the volumes that are not censored were made up by the run's pipeline.
+	Interpolated int
 
 	// These are shown or used in writing, but not kept.
 	Preferences []firstlevel.Effect // see firstlevel.Tests
@@ -42,15 +44,15 @@ const BandPassedNotice = "Band-passed before"
 // Quality is what a run shows of its artefacts, with a value for each volume used.
 type Quality struct {
 	DVARS        []float64
-	Displacement []float64 // nil without motion parameters
+	Displacement []float64 // nil if that is unknown
 	// Carpet has a few hundred rows of the cleaned data, in SDs, for the page.
 	Carpet [][]float32
 }
 
-// Motion says which motion parameters were used.
+// Motion is how far the head moved, and which file says so.
 type Motion struct {
 	File       string  `json:"file"`
-	Format     string  `json:"format"`
+	Format     string  `json:"format"`                // empty unless the file was read as the run's motion parameters
 	MeanFD     float64 `json:"mean_fd"`               // mm
 	HeadRadius float64 `json:"head_radius,omitempty"` // mm
 }

@@ -40,6 +40,10 @@ func openRegionRun(path string, inRows bool) (Series, error) {
 	if err != nil {
 		return nil, err
 	}
+	return newRegionRun(path, t), nil
+}
+
+func newRegionRun(path string, t *regions.Table) *regionTable {
 	r := newRegionTable(path, t)
 	for region := range r.lacking {
 		r.lacking[region] = !slices.ContainsFunc(t.Frames, func(frame []float32) bool { return finite(frame[region]) })
@@ -47,7 +51,20 @@ func openRegionRun(path string, inRows bool) (Series, error) {
 	for _, frame := range t.Frames {
 		r.fillLacking(frame, 0)
 	}
-	return r, nil
+	return r
+}
+
+// OnRegions gives a run's table the regions of its study, by name, if those include all its own.
+// Any other series stays as it is. The one that is given must not be used again.
+func OnRegions(run Series, names []string) Series {
+	r, isTable := run.(*regionTable)
+	if !isTable || slices.Equal(r.Regions, names) || slices.Contains(regions.Places(r.Regions, names), -1) {
+		return run
+	}
+	for _, frame := range r.Frames {
+		r.fillLacking(frame, float32(math.NaN()))
+	}
+	return newRegionRun(r.header.Images[0], r.On(names))
 }
 
 func openRegionMaps(path string) (Series, error) {

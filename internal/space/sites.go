@@ -108,7 +108,7 @@ func (g *Grayordinates) Locate(position int) [3]float64 {
 
 // Extent implements Domain.
 func (g *Grayordinates) Extent(positions []int32) Extent {
-	e := Extent{Structure: g.Parts[g.part(int(positions[0]))].Name}
+	e := Extent{Structure: g.Called(g.part(int(positions[0])))}
 	for _, position := range positions {
 		s := g.site(int(position))
 		e.Points, e.Area, e.Volume = e.Points+s.Points, e.Area+s.Area, e.Volume+s.Volume

@@ -60,7 +60,9 @@ func (n *ReportNotes) addRun(r *result.Run) {
 		when(f.Penalty > 100*f.Negentropy, "At this α sparsity decides the components, and independence "+
 			"plays no part."))
 	motion := "Give --motion for the framewise displacement."
-	if m := r.Motion; m != nil {
+	if m := r.Motion; m != nil && m.Format == "" {
+		motion = fmt.Sprintf("By %s, the mean displacement is %.2f mm.", m.File, m.MeanFD)
+	} else if m != nil {
 		motion = fmt.Sprintf("%s was read as %s; the mean displacement is %.2f mm.", m.File,
 			confounds.DescribeFormat(m.Format), m.MeanFD)
 	}

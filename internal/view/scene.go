@@ -176,7 +176,7 @@ func (s *Scene) peakNote(o *Overlay, options Options) string {
 	position := s.Space.Position(int(row))
 	note := "peak " + o.Unit + " = " + Decimal(float64(o.Values[row]), 1)
 	if s.Layout.Parcels {
-		return note + " in " + s.Layout.Parts[position].Name
+		return note + " in " + s.Layout.Called(position)
 	}
 	return Joined(" at ", note, coordinates(s.Space.Domain.Locate(position), s.Decimals()))
 }

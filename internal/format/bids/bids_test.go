@@ -35,27 +35,27 @@ sub-02/ses-x/func/sub-02_ses-x_task-a_desc-confounds_regressors.tsv`
 func TestFMRIPrep(t *testing.T) {
 	root, raw := tree(t, fmriprep), tree(t, `task-a_events.tsv task-b_events.tsv task-a_bold.json
 		sub-01/func/sub-01_task-a_run-01_events.tsv sub-01/func/sub-01_task-a_run-02_events.tsv`)
-	_, err := bids.Find(root, raw, bids.Filter{})
+	_, err := bids.Find(root, raw, bids.Filter{}, nil)
 	Mentions(t, err, "several spaces", "from: MNI:res-2, T1w")
 
 	var got []string
-	for _, r := range Must(bids.Find(root, raw, bids.Filter{Space: "MNI"})) {
-		got = append(got, filepath.ToSlash(r.Dir), filepath.Base(r.Mask), filepath.Base(r.Confounds), filepath.Base(r.Events), filepath.Base(r.RawSidecars[0]))
+	for _, r := range Must(bids.Find(root, raw, bids.Filter{Space: "MNI"}, nil)) {
+		got = append(got, filepath.ToSlash(r.Dir), filepath.Base(r.Mask), filepath.Base(r.Confounds), filepath.Base(r.Events), filepath.Base(r.Sidecars[0]))
 	}
 	want := "sub-01/func sub-01_task-a_run-1_space-MNI_res-2_desc-brain_mask.nii.gz sub-01_task-a_run-1_desc-confounds_timeseries.tsv " +
 		"sub-01_task-a_run-01_events.tsv task-a_bold.json sub-02/ses-x/func . sub-02_ses-x_task-a_desc-confounds_regressors.tsv task-a_events.tsv task-a_bold.json"
 	if strings.Join(got, " ") != want {
 		t.Error(got)
 	}
-	if runs := Must(bids.Find(root, "", bids.Filter{Space: "T1w"})); len(runs) != 1 || runs[0].Mask != "" || runs[0].Events != "" {
+	if runs := Must(bids.Find(root, "", bids.Filter{Space: "T1w"}, nil)); len(runs) != 1 || runs[0].Mask != "" || runs[0].Events != "" {
 		t.Errorf("the mask of another space was taken: %+v", runs)
 	}
-	if runs := Must(bids.Find(root, "", bids.Filter{Participants: []string{"sub-02"}, Sessions: []string{"x"}, Tasks: []string{"a"}})); len(runs) != 1 {
+	if runs := Must(bids.Find(root, "", bids.Filter{Participants: []string{"sub-02"}, Sessions: []string{"x"}, Tasks: []string{"a"}}, nil)); len(runs) != 1 {
 		t.Errorf("%+v", runs)
 	}
-	_, err = bids.Find(root, "", bids.Filter{Participants: []string{"01", "2"}})
+	_, err = bids.Find(root, "", bids.Filter{Participants: []string{"01", "2"}}, nil)
 	Mentions(t, err, "no run has sub-2; there are: 01, 02")
-	_, err = bids.Find(raw, "", bids.Filter{})
+	_, err = bids.Find(raw, "", bids.Filter{}, nil)
 	Mentions(t, err, "has no sub-")
 }
 
@@ -97,7 +97,7 @@ sub-03/func/sub-03_task-rest_space-MNI_seg-A_stat-mean_timeseries.tsv`
 
 // found lists the runs' names up to their space or atlas.
 func found(root string, f bids.Filter) (names []string) {
-	for _, r := range Must(bids.Find(root, "", f)) {
+	for _, r := range Must(bids.Find(root, "", f, nil)) {
 		name, _, _ := strings.Cut(filepath.Base(r.Bold), "_space-")
 		names = append(names, strings.TrimSuffix(name, "_timeseries.tsv"))
 	}
@@ -111,7 +111,7 @@ func TestTablesOfRegions(t *testing.T) {
 		t.Error(got)
 	}
 	const other = " sub-04/func/sub-04_task-rest_space-MNI_atlas-B_timeseries.tsv"
-	_, err := bids.Find(tree(t, xcpd+other), "", bids.Filter{})
+	_, err := bids.Find(tree(t, xcpd+other), "", bids.Filter{}, nil)
 	Mentions(t, err, "several atlases", "--seg from: A, B")
 	root := tree(t, xcpd+other+" sub-05/func/sub-05_task-rest_space-MNI_bold.nii.gz")
 	for seg, want := range map[string]string{"": "sub-05_task-rest", "seg-A": single, "atlas-B": "sub-04_task-rest", "B": "sub-04_task-rest"} {
@@ -119,16 +119,16 @@ func TestTablesOfRegions(t *testing.T) {
 			t.Error(seg, got)
 		}
 	}
-	_, err = bids.Find(root, "", bids.Filter{Seg: "C"})
+	_, err = bids.Find(root, "", bids.Filter{Seg: "C"}, nil)
 	Mentions(t, err, "no table of the atlas C", "A, B")
-	_, err = bids.Find(tree(t, fmriprep), "", bids.Filter{Seg: "A"})
+	_, err = bids.Find(tree(t, fmriprep), "", bids.Filter{Seg: "A"}, nil)
 	Mentions(t, err, "has no table of regions")
 
 	halfpipe := tree(t, `sub-01/ses-1/func/task-rest/sub-01_ses-1_task-rest_feature-gsr_atlas-X_timeseries.tsv
 		sub-01/ses-1/func/task-rest/sub-01_ses-1_task-rest_feature-plain_atlas-X_timeseries.tsv participants.tsv`)
-	_, err = bids.Find(halfpipe, "", bids.Filter{})
+	_, err = bids.Find(halfpipe, "", bids.Filter{}, nil)
 	Mentions(t, err, "--desc from: gsr, plain")
-	runs := Must(bids.Find(halfpipe, "", bids.Filter{Desc: "plain"}))
+	runs := Must(bids.Find(halfpipe, "", bids.Filter{Desc: "plain"}, nil))
 	if len(runs) != 1 || bids.Participants(runs[0].Bold) != filepath.Join(halfpipe, "participants.tsv") {
 		t.Error(runs)
 	}
@@ -142,7 +142,7 @@ func TestWhatLiesBesideATable(t *testing.T) {
 	} {
 		table := dir + "sub-01_task-rest_run-" + run + "_space-MNI_seg-A_stat-mean_timeseries.tsv"
 		sidecars := strings.ReplaceAll(strings.Join(Must(bids.Sidecars(table)), " "), dir, "")
-		if got := [2]string{sidecars, strings.TrimPrefix(bids.Outliers(table), dir)}; got != want {
+		if got := [2]string{sidecars, strings.TrimPrefix(bids.FindTraces(table, nil).Outliers, dir)}; got != want {
 			t.Error(run, got)
 		}
 	}

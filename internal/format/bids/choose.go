@@ -1,172 +1,108 @@
 package bids
 
 import (
-	"cmp"
 	"fmt"
-	"io/fs"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
-
-	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
-// What Filter calls the space, and the desc, of an image that names none.
-const native, noDesc = "native", "none"
-
-// images are BOLD series by their paths from the top of a data set.
-type images map[string]Name
-
-func (all images) only(keep func(Name) bool) images {
-	kept := maps.Clone(all)
-	maps.DeleteFunc(kept, func(_ string, n Name) bool { return !keep(n) })
-	return kept
-}
-
-// values lists what a function gives for the images, each once, in order.
-func (all images) values(of func(Name) string) []string {
-	seen := map[string]bool{}
-	for _, n := range all {
-		seen[of(n)] = true
+// choose returns one version of each scan that a filter takes, where the data set has that version.
+func choose(all pool, f Filter) (pool, error) {
+	if f.Seg == "" && f.Entities == nil {
+		all = all.preferring(func(s series) bool { return !s.isTable() })
 	}
-	return slices.Sorted(maps.Keys(seen))
+	// The version is settled over the whole data set, so that calls for parts of it agree.
+	chosen, err := all.meeting(f.ofVersions())
+	if err != nil {
+		return nil, err
+	}
+	chosen = chosen.usual()
+	if atlases := chosen.values(Name.atlas); chosen[0].isTable() && len(atlases) > 1 {
+		return nil, fmt.Errorf("has tables of several atlases; give --seg from: %s", listed(atlases))
+	}
+	if chosen, err = chosen.meeting(f.ofLabels(isOfScan)); err != nil {
+		return nil, err
+	}
+	if chosen, err = chosen.inOneSpace(f.Space); err != nil {
+		return nil, err
+	}
+	chosen = chosen.withEchoesCombined()
+	return chosen, chosen.checkVersions()
 }
 
-func (n Name) isVolume() bool  { return n.Extension == ".nii" || n.Extension == ".nii.gz" }
-func (n Name) isParcels() bool { return n.Extension == ".ptseries.nii" }
-func (n Name) isDense() bool {
-	return slices.Contains([]string{".dtseries.nii", ".func.gii", ".func.gii.gz"}, n.Extension)
+// usual keeps what is meant where nothing else is asked for: the first kind of series, and of that
+// the magnitudes, the regions' means and the preprocessed version.
+func (p pool) usual() pool {
+	first := slices.MinFunc(p, func(a, b series) int { return a.kind - b.kind }).kind
+	p = p.only(func(s series) bool { return s.kind == first })
+	p = p.preferring(func(s series) bool { return s.label("part") == none || s.label("part") == "mag" })
+	p = p.preferring(func(s series) bool { return !s.isTable() || s.label("stat") == none || s.label("stat") == "mean" })
+	return p.preferring(func(s series) bool { return s.desc() == seriesKinds[first].usualDesc })
 }
-func (n Name) desc() string { return cmp.Or(n.Entities["desc"], n.Entities["feature"], noDesc) }
 
-// versionEntities tell apart the files that are made from one acquisition.
-var versionEntities = []string{"desc", "echo", "part", "rec", "space", "cohort", "res", "den", "hemi", "seg", "atlas", "stat", "feature"}
+// inOneSpace refuses series of several spaces. One that has just the entities asked for wins over those with more.
+func (p pool) inOneSpace(wanted string) (pool, error) {
+	asked := strings.Count(wanted, ":") - strings.Count(wanted, ":hemi-")
+	p = p.preferring(func(s series) bool { return wanted != "" && strings.Count(s.space(), ":") <= asked })
+	if spaces := p.values(Name.space); len(spaces) > 1 {
+		return nil, fmt.Errorf("has runs in several spaces; give --space from: %s", listed(spaces))
+	}
+	return p, nil
+}
 
-// Acquisition is the same for all versions of a run.
-func (n Name) Acquisition() string { return n.without(versionEntities...) }
+// withEchoesCombined leaves out the single echoes of a scan that has a series without one.
+func (p pool) withEchoesCombined() pool {
+	combined := p.only(func(s series) bool { return s.label("echo") == none }).set(Name.Scan)
+	return p.only(func(s series) bool { return s.label("echo") == none || !combined[s.Scan()] })
+}
 
-func (n Name) without(ignored ...string) string {
-	var parts []string
-	for _, key := range slices.Sorted(maps.Keys(n.Entities)) {
-		if !slices.Contains(ignored, key) {
-			parts = append(parts, key+"-"+n.Entities[key])
+// checkVersions refuses a scan that is there in several versions, and says how to choose.
+func (p pool) checkVersions() error {
+	ofRun := func(key string) bool { return isOfScan(key) || slices.Contains(facetEntities, key) }
+	first := map[string]Name{}
+	for _, s := range p {
+		run := s.key(ofRun)
+		other, seen := first[run]
+		if !seen {
+			first[run] = s.Name
+		} else if !maps.Equal(other.Entities, s.Entities) {
+			versions := p.only(func(own series) bool { return own.key(ofRun) == run })
+			return fmt.Errorf("has several versions of %s; give %s", s.scanName(), versions.choices())
 		}
-	}
-	return strings.Join(parts, "_")
-}
-
-// boldImages returns the magnitude BOLD series: in the filter's space, the volumes, else the surfaces, else the parcels.
-// Where there are none, or the filter names an atlas, it returns tables of regions.
-func boldImages(root string, f Filter) (images, error) {
-	all, tables := images{}, images{}
-	for _, pattern := range []string{"sub-*/func/*", "sub-*/ses-*/func/*", "sub-*/func/task-*/*.tsv", "sub-*/ses-*/func/task-*/*.tsv"} {
-		paths, _ := fs.Glob(os.DirFS(root), pattern) // the pattern is valid
-		for _, path := range paths {
-			n, ok := Parse(path)
-			switch {
-			case !ok || n.Entities["sub"] == "" || cmp.Or(n.Entities["part"], "mag") != "mag":
-			case n.Suffix == "bold" && (n.isVolume() || n.isParcels() || n.isDense()):
-				all[filepath.FromSlash(path)] = n
-			case n.isRegionTable():
-				tables[filepath.FromSlash(path)] = n
-			}
-		}
-	}
-	if f.Seg != "" || len(all) == 0 && len(tables) > 0 {
-		return chooseTables(root, tables, f)
-	}
-	if len(all) == 0 {
-		if _, err := os.ReadDir(root); err != nil {
-			return nil, inputs.Explain(root, err)
-		}
-		return nil, fmt.Errorf("%s: has no sub-*/[ses-*/]func/*_bold.nii[.gz] or *_timeseries.tsv; give the folder that holds the sub-* folders, or a manifest table", root)
-	}
-	wanted := func(n Name) bool { return n.inSpace(f.Space) }
-	pool := all.only(Name.isVolume)
-	for _, kind := range []func(Name) bool{Name.isDense, Name.isParcels} {
-		if len(pool.only(wanted)) == 0 {
-			pool = all.only(kind).only(wanted)
-		}
-	}
-	if len(pool) == 0 {
-		return nil, fmt.Errorf("%s: has no run in the space %s; give --space from: %s", root, f.Space, strings.Join(all.values(Name.space), ", "))
-	}
-	return chooseDesc(root, pool, f)
-}
-
-// chooseDesc keeps the series that the filter names, else the preprocessed ones, with their echoes combined.
-func chooseDesc(root string, all images, f Filter) (images, error) {
-	desc, inSpace := strings.TrimPrefix(f.Desc, "desc-"), all.only(func(n Name) bool { return n.inSpace(f.Space) })
-	if desc == "" && slices.Contains(all.values(Name.desc), "preproc") {
-		desc = "preproc"
-	}
-	if desc == "" {
-		return all, nil
-	}
-	if there := inSpace.values(Name.desc); !slices.Contains(there, desc) {
-		return nil, fmt.Errorf("%s: has no run with desc-%s%s; give --desc from: %s", root, desc, strings.TrimSuffix(" in "+f.Space, " in "), strings.Join(there, ", "))
-	}
-	all = all.only(func(n Name) bool { return n.desc() == desc })
-	combined := all.only(func(n Name) bool { return n.Entities["echo"] == "" }).values(Name.Acquisition)
-	return all.only(func(n Name) bool {
-		_, has := slices.BinarySearch(combined, n.Acquisition())
-		return n.Entities["echo"] == "" || !has
-	}), nil
-}
-
-// space names an image's grid as fMRIPrep's --output-spaces does.
-func (n Name) space() string {
-	s := cmp.Or(n.Entities["space"], native)
-	for _, entity := range []string{"cohort", "res", "den", "seg", "atlas"} {
-		if value := n.Entities[entity]; value != "" {
-			s += ":" + entity + "-" + value
-		}
-	}
-	return s
-}
-
-// inSpace reports whether an image has a space's name and each of its entities, in any order.
-func (n Name) inSpace(wanted string) bool {
-	for i, part := range strings.Split(strings.TrimPrefix(wanted, "space-"), ":") {
-		key, value, _ := strings.Cut(part, "-")
-		if i == 0 && part != "" && part != cmp.Or(n.Entities["space"], native) || i > 0 && index(n.Entities[key]) != index(value) {
-			return false
-		}
-	}
-	return true
-}
-
-// chooseSpace keeps the images of one space. One that has just the entities asked for wins over those with more.
-func chooseSpace(root string, all images, wanted string) (images, error) {
-	matching := all.only(func(n Name) bool { return n.inSpace(wanted) })
-	exact := matching.only(func(n Name) bool {
-		return wanted != "" && strings.Count(n.space(), ":") <= strings.Count(wanted, ":")-strings.Count(wanted, ":hemi-")
-	})
-	if len(exact) > 0 {
-		matching = exact
-	}
-	switch spaces := matching.values(Name.space); len(spaces) {
-	case 0:
-		return nil, fmt.Errorf("%s: has no run in the space %s; give --space from: %s", root, wanted, strings.Join(all.values(Name.space), ", "))
-	case 1:
-		return matching, nil
-	default:
-		return nil, fmt.Errorf("%s: has runs in several spaces; give --space from: %s", root, strings.Join(spaces, ", "))
-	}
-}
-
-// checkVersions refuses runs that are there with several descs.
-func checkVersions(root string, all images) error {
-	seen := map[string]string{}
-	for _, path := range slices.Sorted(maps.Keys(all)) {
-		n := all[path]
-		run := n.without("desc", "feature")
-		if other, ok := seen[run]; ok && other != n.desc() {
-			return fmt.Errorf("%s: has several versions of %s; give --desc from: %s", root, n.Acquisition(), strings.Join(all.values(Name.desc), ", "))
-		}
-		seen[run] = n.desc()
 	}
 	return nil
+}
+
+// choices names the flags that would choose among some versions of a scan.
+func (p pool) choices() string {
+	keys := map[string]bool{}
+	for _, s := range p {
+		for key := range s.Entities {
+			keys[key] = true
+		}
+	}
+	var flags []string
+	for _, key := range slices.Sorted(maps.Keys(keys)) {
+		switch labels := p.labels(key); {
+		case len(labels) == 1:
+		case key == "desc":
+			flags = append(flags, "--desc from: "+listed(labels))
+		default:
+			flags = append(flags, fmt.Sprintf("--entity %s=VALUE from: %s", key, listed(labels)))
+		}
+	}
+	return strings.Join(flags, "; or ")
+}
+
+// SurelyVersions reports whether two series of a scan differ only in entities that no study uses to tell its scans apart.
+func SurelyVersions(a, b Name) bool { return a.key(isStrict) == b.key(isStrict) }
+
+// Choices names the flags that would choose among some versions of a scan. It is empty if only spelling tells them apart.
+func Choices(versions ...Name) string {
+	var p pool
+	for _, n := range versions {
+		p = append(p, series{Name: n})
+	}
+	return p.choices()
 }

@@ -3,41 +3,88 @@
 package bids
 
 import (
-	"fmt"
-	"io/fs"
-	"os"
+	"cmp"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
 // Name is a file name such as sub-01_task-rest_bold.nii.gz, taken apart.
 type Name struct {
 	Entities  map[string]string
 	Suffix    string
-	Extension string // from the first dot, in lower case
+	Extension string // from the first dot after the suffix, in lower case
+
+	words []string // the entities as they are written, in their order
 }
 
 // Parse takes a file's name apart. It returns false if that is not a BIDS name.
+// A label may have a dot, as giga_connectome's desc-denoiseScrubbing.5 has.
 func Parse(path string) (Name, bool) {
-	stem, extension, _ := strings.Cut(filepath.Base(path), ".")
-	parts := strings.Split(stem, "_")
-	n := Name{map[string]string{}, parts[len(parts)-1], "." + strings.ToLower(extension)}
-	for _, part := range parts[:len(parts)-1] {
-		key, value, ok := strings.Cut(part, "-")
+	words := strings.Split(filepath.Base(path), "_")
+	suffix, extension, _ := strings.Cut(words[len(words)-1], ".")
+	n := Name{map[string]string{}, suffix, "." + strings.ToLower(extension), words[:len(words)-1]}
+	for _, word := range n.words {
+		key, value, ok := strings.Cut(word, "-")
 		if !ok || key == "" || value == "" {
 			return n, false
 		}
-		if key == "run" || key == "echo" { // indices: 1 and 01 are the same
-			value = index(value)
-		}
-		n.Entities[key] = value
+		n.Entities[key] = plainLabel(key, value)
 	}
-	return n, stem != ""
+	return n, suffix != "" || len(n.words) > 0
 }
+
+// plainLabel drops the leading zeros of the labels that are numbers: res-02 is res-2.
+func plainLabel(key, label string) string {
+	numbered := slices.Contains([]string{"run", "echo", "chunk", "res", "cohort"}, key)
+	if numbered && strings.Trim(label, "0123456789") == "" {
+		return index(label)
+	}
+	return label
+}
+
+var (
+	// scanEntities tell one scan from another. Any other entity tells apart the versions of a scan.
+	scanEntities = strings.Fields("sub ses task acq ce dir run chunk")
+	// facetEntities tell apart the series that together are one version of a scan, such as its echoes.
+	facetEntities = strings.Fields("rec echo part hemi")
+)
+
+func isOfScan(key string) bool    { return slices.Contains(scanEntities, key) }
+func isOfVersion(key string) bool { return !isOfScan(key) }
+
+// Scan is the same for all versions of a scan, however their names are spelt.
+func (n Name) Scan() string { return n.key(isOfScan) }
+
+// key is the same for names that agree in the entities that count.
+func (n Name) key(counts func(key string) bool) string {
+	var words []string
+	for key, label := range n.Entities {
+		if counts(key) {
+			words = append(words, key+"-"+label)
+		}
+	}
+	slices.Sort(words)
+	return strings.Join(words, "_")
+}
+
+// written is some of the entities as the file has them, for a message.
+func (n Name) written(counts func(key string) bool) []string {
+	return slices.DeleteFunc(slices.Clone(n.words), func(word string) bool {
+		key, _, _ := strings.Cut(word, "-")
+		return !counts(key)
+	})
+}
+
+// scanName is the scan as its files name it.
+func (n Name) scanName() string { return strings.Join(n.written(isOfScan), "_") }
+
+// What a filter calls the space, and any other entity, of a file that names none.
+const native, none = "native", "none"
+
+func (n Name) label(key string) string { return cmp.Or(n.Entities[key], none) }
+func (n Name) desc() string            { return cmp.Or(n.Entities["desc"], n.label("feature")) }
+func (n Name) atlas() string           { return cmp.Or(n.Entities["seg"], n.label("atlas")) }
 
 // index drops a number's leading zeros.
 func index(value string) string {
@@ -45,36 +92,6 @@ func index(value string) string {
 		return trimmed
 	}
 	return "0"
-}
-
-// akin is within for a file that names a version of the run which the image does not,
-// as the events of one echo do beside the combined echoes.
-func (n Name) akin(image Name) bool {
-	for key, value := range n.Entities {
-		own, named := image.Entities[key]
-		if index(own) != index(value) && (!slices.Contains(versionEntities, key) || named && key != "desc" && key != "echo" && key != "part") {
-			return false
-		}
-	}
-	return true
-}
-
-// belonging is closest for the files of a kind that are within an image's name. If there are none, it takes the first that is akin.
-func belonging(dir string, image Name, kind func(Name) bool, ignored ...string) ([]string, error) {
-	entries, err := entriesFor(dir, image)
-	if err != nil && !os.IsNotExist(err) {
-		return nil, inputs.Explain(dir, err)
-	}
-	found, err := closest(dir, entries, func(n Name) bool { return kind(n) && n.within(image, ignored...) })
-	if found != nil || err != nil {
-		return found, err
-	}
-	for _, e := range entries {
-		if kind(e.Name) && e.akin(image) && e.Suffix != "bold" { // a sidecar is for its own image
-			return []string{filepath.Join(dir, e.base)}, nil
-		}
-	}
-	return nil, nil
 }
 
 // within reports whether n has no entity that other lacks, apart from those ignored.
@@ -87,53 +104,11 @@ func (n Name) within(other Name, ignored ...string) bool {
 	return true
 }
 
-// closest returns the one of some entries of dir that satisfies applies and has the most
-// entities, after any others that do. Two with equally many are an error.
-func closest(dir string, entries []entry, applies func(Name) bool) ([]string, error) {
-	var found []string
-	count := map[string]int{}
-	for _, e := range entries {
-		if !e.isDir && applies(e.Name) {
-			path := filepath.Join(dir, e.base)
-			found, count[path] = append(found, path), len(e.Entities)
-		}
-	}
-	slices.SortStableFunc(found, func(a, b string) int { return count[a] - count[b] })
-	if n := len(found); n > 1 && count[found[n-1]] == count[found[n-2]] {
-		return nil, fmt.Errorf("%s: it and %s both apply to one run, which BIDS forbids; remove or rename one", found[n-2], filepath.Base(found[n-1]))
-	}
-	return found, nil
-}
-
-// inherited returns the files that apply to a data file by the inheritance
-// principle, from the top of the data set down. dir is relative to root.
-func inherited(root, dir string, data Name, suffix, extension string) ([]string, error) {
-	var found []string
-	at := root
-	for _, step := range append([]string{"."}, strings.FieldsFunc(filepath.ToSlash(dir), func(r rune) bool { return r == '/' })...) {
-		at = filepath.Join(at, step)
-		here, err := belonging(at, data, func(n Name) bool { return n.Suffix == suffix && n.Extension == extension })
-		if err != nil {
-			return nil, err
-		}
-		found = append(found, here...)
-	}
-	return found, nil
-}
-
-// locate returns the top of the data set that a file is in, and the file's
-// folder from there. Outside a data set the top is that folder itself.
-func locate(path string, n Name) (root, dir string) {
-	root = filepath.Dir(path)
-	full, _ := filepath.Abs(root)
-	for range 4 { // perhaps HALFpipe's folder of a task, func, perhaps a session, and the subject
-		name := filepath.Base(full)
-		root, dir, full = filepath.Join(root, ".."), filepath.Join(name, dir), filepath.Dir(full)
-		if name == "sub-"+n.Entities["sub"] {
-			return root, dir
-		}
-	}
-	return filepath.Dir(path), ""
+// OtherAtlas reports whether the names of two tables give different atlases.
+func OtherAtlas(a, b string) bool {
+	x, _ := Parse(a)
+	y, _ := Parse(b)
+	return x.atlas() != y.atlas() && x.atlas() != none && y.atlas() != none
 }
 
 // IsRest reports whether a file's task is one of rest, which BIDS lets go without events.
@@ -153,59 +128,4 @@ func OwnSpace(path string) string {
 		}
 	}
 	return ""
-}
-
-// Root returns the top of the data set that a file is in, or else its own folder.
-func Root(path string) string {
-	n, _ := Parse(path)
-	root, _ := locate(path, n)
-	return root
-}
-
-// Participants returns the participants.tsv of the data set that a file is in, or "".
-func Participants(path string) string {
-	table := filepath.Join(Root(path), "participants.tsv")
-	if _, err := os.Lstat(table); err != nil {
-		return ""
-	}
-	return table
-}
-
-// LabelTable returns the table that names the labels or maps of a dseg or probseg image by the inheritance principle, or "".
-// It looks upwards for as long as the folders are those of a data set, and takes the nearest.
-func LabelTable(image string) string {
-	n, ok := Parse(image)
-	if !ok || n.Suffix != "dseg" && n.Suffix != "probseg" {
-		return ""
-	}
-	applies := func(t Name) bool { return t.Suffix == n.Suffix && t.Extension == ".tsv" && t.within(n) }
-	for dir := filepath.Dir(image); ; dir = filepath.Join(dir, "..") {
-		entries, _ := entriesFor(dir, n)
-		if found, _ := closest(dir, entries, applies); found != nil { // without one, the labels keep their numbers
-			return found[len(found)-1]
-		}
-		if full, _ := filepath.Abs(dir); !innerFolder.MatchString(filepath.Base(full)) {
-			return ""
-		}
-	}
-}
-
-var innerFolder = regexp.MustCompile(`^((sub|ses|tpl|atlas|cohort)-.+|anat|func)$`)
-
-// SessionTables lists a data set's tables of sessions: that of all people, and each person's.
-func SessionTables(root string) []string {
-	return glob(root, "sessions.tsv", "sub-*/sub-*_sessions.tsv")
-}
-
-// PhenotypeTables lists a data set's tables of assessments.
-func PhenotypeTables(root string) []string { return glob(root, "phenotype/[^.]*.tsv") }
-
-func glob(root string, patterns ...string) (paths []string) {
-	for _, pattern := range patterns {
-		found, _ := fs.Glob(os.DirFS(root), pattern) // the pattern is valid
-		for _, path := range found {
-			paths = append(paths, filepath.Join(root, path))
-		}
-	}
-	return paths
 }

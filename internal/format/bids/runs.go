@@ -6,87 +6,60 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/fmrica/fmrica/internal/numeric/parallel"
+	"github.com/fmrica/fmrica/internal/system/logs"
+	"github.com/fmrica/fmrica/internal/system/prose"
 	"github.com/fmrica/fmrica/mask"
 	"github.com/fmrica/fmrica/nifti"
 )
-
-// Filter chooses runs. An empty list allows everything.
-type Filter struct {
-	Participants, Sessions, Tasks []string
-	// Space is a space, perhaps with more entities as fMRIPrep writes them:
-	// MNI152NLin2009cAsym:res-2.
-	Space string
-	// Desc chooses among the versions of a run.
-	Desc string
-	// Seg chooses the tables of regions of one atlas, instead of images.
-	Seg string
-}
 
 // FileSet is a BOLD image and the files that belong to it. A path is empty if there is no such file.
 type FileSet struct {
 	Bold, Dir               string // Dir is Bold's folder within the data set
 	Subject                 string
 	Mask, Confounds, Events string
-	RawSidecars             []string // those of the raw data set
+	Sidecars                []string // that apply beside its own, such as those of the raw data set
 	// Err is why the files could not be told, if so.
 	Err error
 }
 
-// Find lists the BOLD runs of a BIDS or fMRIPrep folder. raw is the data set
-// that a derivative was made from, or empty.
-func Find(root, raw string, f Filter) ([]FileSet, error) {
+// Find lists the runs of a BIDS folder, or of a pipeline's, and tells of those that it goes without.
+// raw is the data set that a derivative was made from, or empty.
+func Find(root, raw string, f Filter, log *logs.Log) ([]FileSet, error) {
 	if info, err := os.Stat(cmp.Or(raw, root)); err != nil || !info.IsDir() {
 		return nil, fmt.Errorf("%s: is not a folder; give the top of a BIDS data set", cmp.Or(raw, root))
 	}
-	images, err := boldImages(root, f)
+	everyone, err := readRoll(root, f.labels()["sub"])
 	if err != nil {
 		return nil, err
 	}
-	for entity, labels := range map[string][]string{"sub": f.Participants, "ses": f.Sessions, "task": f.Tasks} {
-		if err := checkLabels(root, images, entity, labels); err != nil {
-			return nil, err
-		}
+	all := listSeries(root)
+	if all == nil {
+		return nil, whyEmpty(root)
 	}
-	maps.DeleteFunc(images, func(_ string, n Name) bool {
-		return !n.among("sub", f.Participants) || !n.among("ses", f.Sessions) || !n.among("task", f.Tasks)
+	if everyone.archives != nil {
+		log.Warnf("%s: some subjects are still zipped, and are left out until you unpack them: %s",
+			root, prose.Few(everyone.archives, mostNamed))
+	}
+	if err := f.checkLabels(all); err != nil {
+		return nil, fmt.Errorf("%s: %w", root, err)
+	}
+	chosen, err := choose(all, f)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", root, err)
+	}
+	asked, _ := all.meeting(f.ofLabels(isOfScan)) // the chosen ones do
+	tellOfAbsent(root, everyone, asked, chosen, log)
+
+	runs := make([]FileSet, len(chosen))
+	parallel.Each(len(runs), func(i int) {
+		runs[i] = Describe(filepath.Join(root, chosen[i].path), raw)
+		if chosen[i].is(cpacTables) {
+			runs[i].Sidecars = append(runs[i].Sidecars, imageSidecar(runs[i].Bold, chosen[i].Name, isOfScan)...)
+		}
 	})
-	if len(images) == 0 {
-		return nil, fmt.Errorf("%s: no run has that participant, session and task together; loosen the filters", root)
-	}
-	if images, err = chooseSpace(root, images, f.Space); err != nil {
-		return nil, err
-	}
-	if err := checkVersions(root, images); err != nil {
-		return nil, err
-	}
-	paths := slices.Sorted(maps.Keys(images))
-	runs := make([]FileSet, len(paths))
-	parallel.Each(len(runs), func(i int) { runs[i] = Describe(filepath.Join(root, paths[i]), raw) })
 	return runs, nil
-}
-
-func (n Name) among(entity string, labels []string) bool {
-	return len(labels) == 0 || slices.ContainsFunc(labels, func(l string) bool { return strings.TrimPrefix(l, entity+"-") == n.Entities[entity] })
-}
-
-// checkLabels refuses a label that no image has, which is most likely a slip.
-func checkLabels(root string, images map[string]Name, entity string, labels []string) error {
-	known := map[string]bool{}
-	for _, n := range images {
-		known[n.Entities[entity]] = true
-	}
-	delete(known, "")
-	for _, label := range labels {
-		if label = strings.TrimPrefix(label, entity+"-"); !known[label] {
-			return fmt.Errorf("%s: no run has %s-%s; there are: %s", root, entity, label,
-				cmp.Or(strings.Join(slices.Sorted(maps.Keys(known)), ", "), "none"))
-		}
-	}
-	return nil
 }
 
 // Describe finds the files that belong to a BOLD image. raw is as for Find.
@@ -114,19 +87,16 @@ func Describe(bold, raw string) FileSet {
 	if r.Mask == "" && n.isVolume() {
 		r.Mask = maskOnGrid(bold, n)
 	}
-	// Confounds have no space. Before version 20.2, fMRIPrep called them regressors.
-	for _, suffix := range []string{"timeseries", "regressors"} {
-		r.Confounds = cmp.Or(r.Confounds, last(all(belonging(filepath.Dir(bold), n, func(c Name) bool {
-			return c.Suffix == suffix && c.Entities["desc"] == "confounds" && c.Extension == ".tsv"
-		}, "desc"))))
+	for _, kind := range confoundTables { // which have no space
+		r.Confounds = cmp.Or(r.Confounds, last(all(belonging(filepath.Dir(bold), n, kind.fits, "desc"))))
 	}
 	r.Events = last(all(inherited(root, dir, n, "events", ".tsv")))
 	if raw != "" {
 		r.Events = cmp.Or(r.Events, last(all(inherited(raw, dir, n, "events", ".tsv"))))
-		if r.RawSidecars = all(inherited(raw, dir, n, "bold", ".json")); r.RawSidecars == nil { // the echoes of a combined run share their timing
+		if r.Sidecars = all(inherited(raw, dir, n, "bold", ".json")); r.Sidecars == nil { // the echoes of a combined run share their timing
 			first := Name{Entities: maps.Clone(n.Entities)}
 			first.Entities["echo"], first.Entities["part"] = cmp.Or(n.Entities["echo"], "1"), "mag"
-			r.RawSidecars = all(inherited(raw, dir, first, "bold", ".json"))
+			r.Sidecars = all(inherited(raw, dir, first, "bold", ".json"))
 		}
 	}
 	return r
@@ -147,3 +117,5 @@ func maskOnGrid(bold string, n Name) string {
 	}
 	return ""
 }
+
+func (n Name) isVolume() bool { return n.Extension == ".nii" || n.Extension == ".nii.gz" }

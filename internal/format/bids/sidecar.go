@@ -20,9 +20,9 @@ func Sidecars(image string) (found []string, err error) {
 		if found, err = inherited(root, dir, n, n.Suffix, ".json"); err != nil {
 			return nil, err
 		}
-		if n.isRegionTable() {
+		if n.is(textTables) {
 			ofImages, _ := inherited(root, dir, n, "bold", ".json") // a tie among those is no fault of the table's
-			found = slices.Concat(ofImages, imageSidecar(image, n), found)
+			found = slices.Concat(ofImages, imageSidecar(image, n, isStrict), found)
 		}
 	}
 	for _, extension := range []string{".json", ".JSON"} {
@@ -33,6 +33,19 @@ func Sidecars(image string) (found []string, err error) {
 		}
 	}
 	return found, nil
+}
+
+// imageSidecar returns the sidecar of an image beside a table of regions, where XCP-D and C-PAC leave the TR, or nil.
+// The two must agree in the entities that count.
+func imageSidecar(table string, n Name, counts func(key string) bool) []string {
+	entries, _ := entriesFor(filepath.Dir(table), n) // the search for its own sidecars reports any error
+	for _, image := range entries {
+		if image.Suffix == "bold" && image.Extension == ".json" && image.key(counts) == n.key(counts) &&
+			image.atlas() == none && image.Entities["stat"] == "" {
+			return []string{filepath.Join(filepath.Dir(table), image.base)}
+		}
+	}
+	return nil
 }
 
 // Timing is what sidecars say of when a run's volumes were sampled.
@@ -52,18 +65,25 @@ type Timing struct {
 // notFinite matches the numbers that Python writes though JSON has none.
 var notFinite = regexp.MustCompile(`([:,\[]\s*)(NaN|-?Infinity)\b`)
 
+func readSidecar(path string) (fields map[string]json.RawMessage, err error) {
+	text, _, err := table.ReadText(path)
+	if err != nil {
+		return nil, err
+	}
+	text = notFinite.ReplaceAllString(text, "${1}null")
+	if err := json.Unmarshal([]byte(text), &fields); err != nil {
+		return nil, fmt.Errorf("%s: the sidecar is not a valid JSON object (%w); mend or remove it", path, err)
+	}
+	return fields, nil
+}
+
 // ReadTiming reads sidecars in order, a later value replacing an earlier one.
 func ReadTiming(sidecars []string) (Timing, error) {
 	var t Timing
 	for _, path := range sidecars {
-		text, _, err := table.ReadText(path)
+		fields, err := readSidecar(path)
 		if err != nil {
 			return t, err
-		}
-		text = notFinite.ReplaceAllString(text, "${1}null")
-		var fields map[string]json.RawMessage
-		if err := json.Unmarshal([]byte(text), &fields); err != nil {
-			return t, fmt.Errorf("%s: the sidecar is not a valid JSON object (%w); mend or remove it", path, err)
 		}
 		for _, field := range []struct {
 			name  string

@@ -31,6 +31,16 @@ type Axis struct {
 	Voxels   []Voxel
 
 	xml string // the content of its element, which is written back as it was
+	// AtlasNames has what an atlas calls each of Parts, where the parts are a table's regions. No file holds them.
+	AtlasNames []string
+}
+
+// Called is a part's name for a reader.
+func (a *Axis) Called(part int) string {
+	if a.AtlasNames != nil {
+		return a.AtlasNames[part]
+	}
+	return a.Parts[part].Name
 }
 
 // Part is a run of rows.

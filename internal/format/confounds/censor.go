@@ -25,11 +25,7 @@ func marksOutliers(name string) bool {
 // ReadCensor marks the volumes that a file leaves out. It has a 1 or a 0 for each, down a column or along one line,
 // and the 0 censors, as in AFNI. The 1 does under a header that names outliers, and where each outlier has a column of its own.
 func ReadCensor(path string, volumes int, log *logs.Log) (censored []bool, err error) {
-	text, guessed, err := readText(path)
-	if err != nil {
-		return nil, err
-	}
-	t, err := table.Parse(path, text, guessed)
+	t, err := readTable(path)
 	if err != nil {
 		return nil, err
 	}

@@ -112,13 +112,17 @@ func choose(t *table.Table, patterns []string) ([]int, error) {
 
 // readVolumes reads a table that has a row for each volume.
 func readVolumes(file string, volumes int, known ...string) (*table.Table, error) {
-	text, guessed, err := readText(file)
-	if err != nil {
-		return nil, err
-	}
-	t, err := table.Parse(file, text, guessed, known...)
+	t, err := readTable(file, known...)
 	if err == nil && len(t.Rows) != volumes {
 		return nil, fmt.Errorf("%s: has %d rows, but the run has %d volumes; give a row for each volume of the whole file", file, len(t.Rows), volumes)
 	}
 	return t, err
+}
+
+func readTable(file string, known ...string) (*table.Table, error) {
+	text, guessed, err := readText(file)
+	if err != nil {
+		return nil, err
+	}
+	return table.Parse(file, text, guessed, known...)
 }

@@ -85,7 +85,11 @@ func ReadMotion(path string, o MotionOptions) (*Motion, error) {
 	if err != nil {
 		return nil, err
 	}
-	h := readHeader(t)
+	return motionIn(t, o)
+}
+
+func motionIn(t *table.Table, o MotionOptions) (*Motion, error) {
+	path, h := t.Path, readHeader(t)
 	columns, sure := h.columns, true
 	byName := conventionByName(path, t.Width)
 	switch {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fmrica/fmrica/internal/format/table"
 )
 
 // The values of Settings.OnsetUnits and Settings.Overlap.
@@ -40,6 +42,9 @@ func (f *file) addTrials(trials []Trial) error {
 	timed := map[string]bool{} // the conditions that have a duration anywhere
 	for i := range trials {
 		t := &trials[i]
+		if table.IsUnsaved(t.Condition) {
+			return f.errorf("%s %d: %s", f.counted, t.line, table.UnsavedRemedy)
+		}
 		t.Condition = tidyName(t.Condition)
 		if timed[t.Condition] = timed[t.Condition] || !math.IsNaN(t.Duration); len(timed) > maxConditions+1 {
 			return f.checkCount(len(timed))

@@ -38,6 +38,9 @@ func (f *file) readLabels() error {
 	}
 	byName, unlabelled := map[string][]event{}, 0
 	for t, row := range f.Rows {
+		if table.IsUnsaved(row.Cells[column]) {
+			return f.Errorf(row, "%s", table.UnsavedRemedy)
+		}
 		name := tidyName(row.Cells[column])
 		if table.Missing(name) {
 			unlabelled++

@@ -18,6 +18,8 @@ type cell struct {
 	text  string
 	table *Table
 	line  int
+	// pointed means that its text has been given a decimal point, whatever mark its table has.
+	pointed bool
 }
 
 func (c cell) isNumber() bool { return table.IsNumber(c.text) }
@@ -29,7 +31,7 @@ func (c cell) agrees(other cell) bool {
 }
 
 // absent has what SPSS, Stata, databases and spreadsheets write for no value, beside table.Missing.
-var absent = []string{".", "null", "#null!", "<na>", "nat", "#value!", "#div/0!", "#ref!", "#num!"}
+var absent = strings.Fields(". null #null! <na> nat #value! #div/0! #ref! #num! #name? #spill! #calc!")
 
 func tidy(text string) string {
 	if table.Missing(text) || slices.Contains(absent, strings.ToLower(text)) {
@@ -62,7 +64,7 @@ func gather(links []*Link, name string, people [][]int) ([]cell, error) {
 		for _, n := range l.peopleAmong(owners) {
 			for _, row := range l.rowsOfAll(people[n]) {
 				used.Rows = append(used.Rows, row)
-				own := cell{tidy(row.Cells[column]), l.Table, row.Line}
+				own := cell{text: tidy(row.Cells[column]), table: l.Table, line: row.Line}
 				if cells[n].text == "" {
 					cells[n] = own
 				}
@@ -134,6 +136,10 @@ func numbersIn(cells []cell, name string) ([]float64, error) {
 	var tables []*Table
 	for n, c := range cells {
 		if c.text == "" {
+			continue
+		}
+		if v, err := strconv.ParseFloat(strings.Replace(c.text, "−", "-", 1), 64); c.pointed && err == nil {
+			values[n] = v
 			continue
 		}
 		if places[c.table] == nil {

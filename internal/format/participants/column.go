@@ -57,6 +57,9 @@ func Values(links []*Link, name string, people [][]int, asFactor bool) (Column, 
 	}
 	first := links[slices.IndexFunc(links, func(l *Link) bool { return l.Has(name) })]
 	r := &reader{name: name, asFactor: asFactor, path: first.Path, cells: cells}
+	if err := r.dropFormulas(); err != nil {
+		return Column{}, err
+	}
 	if r.isText() {
 		r.readLevels()
 	} else if err := r.readNumbers(); err != nil {
@@ -74,67 +77,10 @@ func (r *reader) warnf(format string, args ...any) {
 	r.Warnings = append(r.Warnings, r.path+": "+fmt.Sprintf(format, args...))
 }
 
-// isText decides between a factor and numbers. For numbers it takes off their unit, or empties a few stray words.
-func (r *reader) isText() bool {
-	var strays []*cell
-	numbers := 0
-	for n, c := range r.cells {
-		if c.isNumber() {
-			numbers++
-		} else if c.text != "" {
-			strays = append(strays, &r.cells[n])
-		}
-	}
-	switch {
-	case len(strays) == 0:
-		return numbers == 0
-	case r.asFactor:
-		return true
-	case len(strays) > max(1, numbers/5) || numbers <= len(strays):
-		return !r.dropUnit(strays, numbers)
-	}
-	for _, c := range strays {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: line %d: %.20q is text, though %s has numbers; it counts as missing, so write a number or n/a",
-			c.table.Path, c.line, c.text, r.name))
-		c.text = ""
-	}
-	return false
-}
-
-// quantity is a number with a unit after it, or with a sign of comparison or of money before it.
-var quantity = regexp.MustCompile(`^([<>≤≥~$€£]=?)? ?([-+−]?\d+(?:[.,]\d+)?) ?([\pL%°+€][\pL./²³ ]{0,11}[23]?)?$`)
-
-// dropUnit makes numbers of many different ones that have one unit. Where it does not, it warns if they look like numbers.
-func (r *reader) dropUnit(strays []*cell, plain int) (dropped bool) {
-	quantities, units := 0, map[string]bool{}
-	for _, c := range strays {
-		if m := quantity.FindStringSubmatch(c.text); m != nil {
-			quantities++
-			units[m[1]+strings.ToLower(m[3])] = true
-		}
-	}
-	distinct := map[string]bool{"": true}
-	for _, c := range r.cells {
-		distinct[c.text] = true
-	}
-	levels, example := len(distinct)-1, strays[0].text
-	switch {
-	case quantities == len(strays) && len(units) == 1 && levels > mostCodes && !strings.ContainsAny(example, "<>≤≥+"):
-		for _, c := range strays {
-			c.text = quantity.FindStringSubmatch(c.text)[2]
-		}
-		r.Notices = []string{fmt.Sprintf("%s is taken as a number, without the unit of %.20q", r.name, example)}
-		return true
-	case plain > len(strays):
-		r.warnf("%s has mostly numbers, but line %d has %.20q, so it is taken as a factor", r.name, strays[0].line, example)
-	case 2*(plain+quantities) > plain+len(strays) && levels > 2:
-		r.warnf("%s has numbers with a unit or other text, such as %.20q, so it is taken as a factor; "+
-			"write plain numbers for a scale, or factor(%[1]s)", r.name, example)
-	}
-	return false
-}
-
 var missingCode = regexp.MustCompile(`^(-9{2,}|9{3,}|-?(7{3,}|8{3,}|9{2,}[78]))$`)
+
+// formulaText is a spreadsheet's formula that refers to a cell.
+var formulaText = regexp.MustCompile(`^=.*\b[A-Z]{1,3}\$?\d+\b`)
 
 // meansMissing reports whether a level, or its meaning, says that there is no value.
 func meansMissing(words string) bool {
@@ -151,6 +97,8 @@ func (r *reader) readLevels() {
 		case alike:
 			r.warnf("%s has the levels %.40q and %.40q, which differ only in case or punctuation and are taken as two; "+
 				"spell them alike if they are one", r.name, other, level)
+		case formulaText.MatchString(level):
+			r.warnf("%s has %.40q, which looks like a formula but is taken as a level; save the table with its values", r.name, level)
 		case missingCode.MatchString(level) || meansMissing(key):
 			r.warnf("%s has %q, which looks like a code for missing but is taken as a level; write n/a there", r.name, level)
 		}

@@ -1,6 +1,7 @@
 package participants
 
 import (
+	"cmp"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -90,11 +91,15 @@ func (t *Table) joinBy(units []Unit, key func(Unit) string, column int) (l *Link
 		return nil, err
 	}
 	l.By = t.Name(column)
-	if err := t.checkDistinct(l.IDs, l.Sessions, people); err != nil {
-		return nil, err
+	owners, ambiguous := t.owners(l.IDs, people)
+	// Rows of nobody may repeat an id, as a placeholder for those without a scan does.
+	ours := slices.Clone(l.IDs)
+	for row, owner := range owners {
+		if owner == "" {
+			ours[row] = ""
+		}
 	}
-	owners, err := t.owners(l.IDs, people)
-	if err != nil {
+	if err := cmp.Or(t.checkDistinct(ours, l.Sessions, people), ambiguous); err != nil {
 		return nil, err
 	}
 	rowsOf, spare := map[string][]int{}, map[string]bool{"": true}
@@ -116,7 +121,7 @@ func (t *Table) joinBy(units []Unit, key func(Unit) string, column int) (l *Link
 		}
 	}
 	// Where the table calls its sessions otherwise than the study does, all of a person's rows count.
-	severalRows := t.checkDistinct(l.IDs, nil, people) != nil
+	severalRows := t.checkDistinct(ours, nil, people) != nil
 	if severalRows && l.sharesSession(units) {
 		l.keepOwnSessions(units)
 	}

@@ -15,9 +15,9 @@ func Match(regions []string, labels []int, labelNames []string) ([]int, error) {
 	}
 	numbers := numbersIn(regions)
 	// Regions that are merely counted say nothing of labels: a program may have left some out.
-	counted := isCount(numbers) && !statistic.MatchString(regions[0])
+	counted := areCounted(regions)
 	if counted && numbers[0] == 1 && len(regions) == slices.Max(labels) || !counted && numbers != nil {
-		places := placesOf(numbers, labels)
+		places := Places(numbers, labels)
 		if found(places) == min(len(regions), len(labels)) {
 			return places, nil
 		}
@@ -29,7 +29,17 @@ func Match(regions []string, labels []int, labelNames []string) ([]int, error) {
 		return nil, fmt.Errorf("has %d labels and the table %d regions, and neither names nor numbers tell which is which",
 			len(labels), len(regions))
 	}
-	return placesOf(labels, labels), nil
+	return Places(labels, labels), nil
+}
+
+// Called is what a cluster calls a region that has a label: by the atlas's name for that, unless
+// the atlas has only numbers and the column says as much or more.
+func Called(column string, label int, labelName string) string {
+	numbers := numbersIn([]string{column})
+	if labelName == strconv.Itoa(label) && (numbers == nil || numbers[0] == label) {
+		return column
+	}
+	return labelName
 }
 
 // byName is nil unless most regions have the name of one label. A number is no name.
@@ -41,15 +51,15 @@ func byName(regions, labelNames []string) []int {
 		}
 		bare[i] = name[len(statistic.FindString(name)):]
 	}
-	places := placesOf(bare, labelNames)
+	places := Places(bare, labelNames)
 	if 2*found(places) <= min(len(regions), len(labelNames)) {
 		return nil
 	}
 	return places
 }
 
-// placesOf finds each value among others. The n-th of several equal values takes the n-th of those.
-func placesOf[T comparable](values, among []T) []int {
+// Places finds each value among others, or has -1. The n-th of several equal values takes the n-th of those.
+func Places[T comparable](values, among []T) []int {
 	left := map[T][]int{}
 	for at, value := range among {
 		left[value] = append(left[value], at)

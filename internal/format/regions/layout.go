@@ -60,7 +60,7 @@ func headerInRemarks(text string, width int) (header []string) {
 			if len(names) == width+2 && isAFNIs(names[1]) { // C-PAC has cut those columns, but not their names
 				names = names[2:]
 			}
-			if len(names) == width {
+			if len(names) == width && !areUnits(names) {
 				header = names
 			}
 		}

@@ -34,12 +34,14 @@ func ReadRun(path string, inRows bool) (*Table, error) {
 	if err := checkKind(t); err != nil {
 		return nil, err
 	}
+	headerAboveUnits(t)
 	if turned {
 		turn(t)
 	} else if t.Header == nil {
 		t.Header = headerInRemarks(text, t.Width)
 	}
 	findHeader(t)
+	skipUnits(t)
 	columns, err := regionColumns(t)
 	if err != nil {
 		return nil, err

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/fmrica/fmrica/internal/format/workbook"
 )
 
 var (
@@ -24,6 +26,12 @@ func Missing(cell string) bool {
 	}
 	return false
 }
+
+// UnsavedRemedy is for a message about such a cell.
+const UnsavedRemedy = "has a formula without its value; open the workbook in a spreadsheet program, and save it"
+
+// IsUnsaved reports whether a cell is a workbook's formula whose value was not saved.
+func IsUnsaved(cell string) bool { return cell == workbook.Unsaved }
 
 // numeric takes a sign, digits with a point or a comma, and an exponent.
 // A regular expression would take most of the time that a run's table needs.

@@ -15,6 +15,7 @@ import (
 type Table struct {
 	Path   string
 	Header []string // as written; nil if there is none
+	Above  []string // the row just above the header, if it is as wide
 	Rows   []Row
 	Width  int
 	// Warnings name the file.
@@ -80,6 +81,9 @@ func parse(text string, known []string) (*Table, error) {
 	t.Header, t.Rows = findHeader(rows, isKnown)
 	if err := t.square(rows[max(0, len(rows)-len(t.Rows)-1)].width); err != nil {
 		return nil, err
+	}
+	if above := len(rows) - len(t.Rows) - 2; t.Header != nil && above >= 0 && len(rows[above].Cells) == t.Width+t.dropped {
+		t.Above = rows[above].Cells[t.dropped:]
 	}
 	return t, nil
 }

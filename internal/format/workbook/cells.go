@@ -5,11 +5,9 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"strconv"
 	"strings"
-	"time"
 )
 
 // A sheet has no more in Excel.
@@ -136,15 +134,17 @@ func (g *grid) fillDown(merged string) error {
 	return nil
 }
 
-// uncalculated stands for a formula whose value was not saved, so that it passes for no number and is not missing.
-const uncalculated = "(unsaved formula)"
+// Unsaved stands for a formula whose value was not saved, so that it passes for no number and is not missing.
+const Unsaved = "(unsaved formula)"
 
 func (b *book) text(c cell) (string, error) {
 	switch {
 	case c.Kind == "inlineStr":
 		return c.Inline.String(), nil
-	case c.Value == "" && c.Formula != nil && c.Kind != "str":
-		return uncalculated, nil
+	case c.Formula != nil && c.Value == "" && (c.Kind != "str" || b.uncalculated):
+		return Unsaved, nil
+	case c.Formula != nil && c.Value == "0" && b.uncalculated: // which XlsxWriter saves for every formula
+		return Unsaved, nil
 	case c.Value == "":
 		return "", nil
 	case c.Kind == "s":
@@ -161,46 +161,4 @@ func (b *book) text(c cell) (string, error) {
 		return b.number(c), nil
 	}
 	return c.Value, nil
-}
-
-// number keeps all digits, whatever is shown. Only a date, and the zeros before an id, are as they are shown.
-func (b *book) number(c cell) string {
-	const secondsInDay, lastDay = 24 * 60 * 60, 2958465
-	v, err := strconv.ParseFloat(c.Value, 64)
-	if err != nil {
-		return c.Value
-	}
-	format := ""
-	if c.Style < uint(len(b.formats)) {
-		format = b.formats[c.Style]
-	}
-	switch {
-	case format == dateFormat && 0 <= v && v <= lastDay:
-		epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
-		if b.from1904 {
-			epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
-		}
-		moment := time.Unix(epoch.Unix()+int64(math.Round(v*secondsInDay)), 0).UTC()
-		return strings.TrimSuffix(moment.Format("2006-01-02T15:04:05"), "T00:00:00")
-	case v == math.Trunc(v) && math.Abs(v) < 1e15:
-		return fmt.Sprintf("%0*d", strings.Count(format, "0"), int64(v))
-	}
-	return strconv.FormatFloat(v, 'g', -1, 64)
-}
-
-// dateFormat stands for every format of a date or a time.
-const dateFormat = "date"
-
-var (
-	builtInDates = []int{14, 15, 16, 17, 18, 19, 20, 21, 22, 27, 28, 29, 30, 31, 32, 33, 34, 35, 36, 45, 46, 47, 50, 51, 52, 53, 54, 55, 56, 57, 58}
-	literals     = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
-	onlyZeros    = regexp.MustCompile(`^0{1,20}$`)
-)
-
-// plainFormat is dateFormat, or the zeros that pad a whole number, or else empty.
-func plainFormat(code string) string {
-	if strings.ContainsAny(literals.ReplaceAllString(code, ""), "dmhysDMHYS") {
-		return dateFormat
-	}
-	return onlyZeros.FindString(code)
 }

@@ -8,8 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path"
-	"strings"
 )
 
 // MaxUnpacked bounds the XML that is parsed. It holds about three million numbers.
@@ -33,6 +31,8 @@ type book struct {
 	texts    []string
 	formats  []string // of each style
 	from1904 bool
+	// uncalculated means that the program which wrote the file asks for its formulas to be worked out on opening.
+	uncalculated bool
 }
 
 // Read returns at least one sheet. It refuses more than mostCells, counting the empty ones before a row's last.
@@ -43,12 +43,13 @@ func Read(content []byte, mostCells int) ([]Sheet, error) {
 	}
 	b := &book{parts: map[string]*zip.File{}, cellsLeft: mostCells}
 	for _, part := range archive.File {
-		b.parts[strings.ToLower(part.Name)] = part
+		b.parts[partKey(part.Name)] = part
 	}
-	if b.parts["xl/workbook.xml"] == nil {
-		return nil, errors.New("is an archive, or a spreadsheet that is no Excel workbook; save it as .xlsx or as text")
+	main, err := b.mainPart()
+	if err != nil {
+		return nil, err
 	}
-	listed, err := b.readShared()
+	listed, err := b.readShared(main)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +75,7 @@ func damaged(cause error) error {
 
 // open counts a part against the limit before any of it is unpacked. The archive holds it to that size.
 func (b *book) open(name string) (io.ReadCloser, error) {
-	part := b.parts[strings.ToLower(name)]
+	part := b.parts[partKey(name)]
 	if part == nil {
 		return nil, damaged(fmt.Errorf("it lacks %s", name))
 	}
@@ -122,8 +123,12 @@ func (b *book) decode(name string, into any) error {
 type listing struct{ name, part string }
 
 // readShared reads the shared texts and the styles, and lists the visible worksheets.
-func (b *book) readShared() (sheets []listing, err error) {
+func (b *book) readShared(part string) (sheets []listing, err error) {
 	var main struct {
+		XMLName     xml.Name
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
 		Properties struct {
 			From1904 bool `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
@@ -133,33 +138,26 @@ func (b *book) readShared() (sheets []listing, err error) {
 			Link  string `xml:"id,attr"`
 		} `xml:"sheets>sheet"`
 	}
-	var links struct {
-		Each []struct {
-			ID     string `xml:"Id,attr"`
-			Type   string `xml:"Type,attr"`
-			Target string `xml:"Target,attr"`
-		} `xml:"Relationship"`
-	}
-	if err := b.decode("xl/workbook.xml", &main); err != nil {
+	if err := b.decode(part, &main); err != nil {
 		return nil, err
 	}
-	if err := b.decode("xl/_rels/workbook.xml.rels", &links); err != nil {
+	if main.XMLName.Local != "workbook" {
+		return nil, errNoWorkbook
+	}
+	links, err := b.relationships(part)
+	if err != nil {
 		return nil, err
 	}
-	b.from1904 = main.Properties.From1904
+	b.from1904, b.uncalculated = main.Properties.From1904, main.Calculation.OnLoad
 	worksheets := map[string]string{}
-	for _, link := range links.Each {
-		part, absolute := strings.CutPrefix(link.Target, "/")
-		if !absolute {
-			part = path.Join("xl", part)
-		}
-		switch path.Base(link.Type) {
+	for _, link := range links {
+		switch link.kind {
 		case "worksheet":
-			worksheets[link.ID] = part
+			worksheets[link.id] = link.part
 		case "sharedStrings":
-			err = b.readTexts(part)
+			err = b.readTexts(link.part)
 		case "styles":
-			err = b.readFormats(part)
+			err = b.readFormats(link.part)
 		}
 		if err != nil {
 			return nil, err
@@ -201,6 +199,9 @@ func (b *book) readFormats(part string) error {
 	codes := map[int]string{}
 	for _, id := range builtInDates {
 		codes[id] = dateFormat
+	}
+	for _, id := range builtInTimes {
+		codes[id] = timeFormat
 	}
 	for _, own := range styles.Own {
 		codes[own.ID] = plainFormat(own.Code)

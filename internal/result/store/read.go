@@ -100,7 +100,7 @@ func newReader(dir string) (*reader, error) {
 		r.group = &result.Group{MotionDependence: s.MotionDependence, OnePerson: s.OnePerson}
 		r.Components = &r.group.Components
 	default:
-		r.run = &result.Run{Motion: s.Motion, Timing: s.Timing.numbered(), Filtering: s.filtering()}
+		r.run = &result.Run{Motion: s.Motion, Interpolated: s.Interpolated, Timing: s.Timing.numbered(), Filtering: s.filtering()}
 		r.Components = &r.run.Components
 	}
 	*r.Components = result.Components{

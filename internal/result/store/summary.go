@@ -32,24 +32,25 @@ func NewCommon[I, S any](command string, inputs I, settings S, warnings []string
 
 // Findings is the rest of a result's summary.json.
 type Findings struct {
-	Runs       int                `json:"runs,omitempty"` // of a group
-	Voxels     int                `json:"voxels"`
-	Volumes    int                `json:"volumes"`
-	Components int                `json:"components"`
-	TR         float64            `json:"tr"`
-	Converged  bool               `json:"converged"`
-	Metrics    *Metrics           `json:"metrics,omitempty"`
-	Best       map[string]Best    `json:"best"`
-	Task       []Answer           `json:"task"`                 // nil only in an earlier release's
-	OnePerson  bool               `json:"one_person,omitempty"` // of a group
-	Timing     *Timing            `json:"timing,omitempty"`
-	Labels     *LabelSummary      `json:"labels,omitempty"`
-	Classifier *result.Classifier `json:"classifier,omitempty"`
-	Motion     *result.Motion     `json:"motion,omitempty"`
-	Source     *result.Source     `json:"source,omitempty"`
-	Notices    []string           `json:"notices,omitempty"`
-	Methods    string             `json:"methods,omitempty"`
-	References []string           `json:"references,omitempty"`
+	Runs         int                `json:"runs,omitempty"` // of a group
+	Voxels       int                `json:"voxels"`
+	Volumes      int                `json:"volumes"`
+	Components   int                `json:"components"`
+	TR           float64            `json:"tr"`
+	Converged    bool               `json:"converged"`
+	Metrics      *Metrics           `json:"metrics,omitempty"`
+	Best         map[string]Best    `json:"best"`
+	Task         []Answer           `json:"task"`                 // nil only in an earlier release's
+	OnePerson    bool               `json:"one_person,omitempty"` // of a group
+	Timing       *Timing            `json:"timing,omitempty"`
+	Labels       *LabelSummary      `json:"labels,omitempty"`
+	Classifier   *result.Classifier `json:"classifier,omitempty"`
+	Motion       *result.Motion     `json:"motion,omitempty"`
+	Interpolated int                `json:"interpolated_volumes,omitempty"`
+	Source       *result.Source     `json:"source,omitempty"`
+	Notices      []string           `json:"notices,omitempty"`
+	Methods      string             `json:"methods,omitempty"`
+	References   []string           `json:"references,omitempty"`
 
 	MotionDependence *connectome.MotionDependence `json:"qc_fc,omitempty"` // of a group
 
@@ -170,7 +171,7 @@ func (w writer) findings() Findings {
 	}
 	fit := w.Fit
 	f.Metrics = &Metrics{fit.Sparsity, fit.MAK, fit.RMSE, fit.Cost, fit.Negentropy, fit.Penalty}
-	f.Motion = w.run.Motion
+	f.Motion, f.Interpolated = w.run.Motion, w.run.Interpolated
 	if t := w.run.Timing; t != nil {
 		f.Timing = &Timing{result.Name(t.Component), t.Shift, t.Clear, t.Shifts, t.R}
 	}

@@ -76,19 +76,21 @@ func place(ctx context.Context, source Source, table space.Domain) (*placing, er
 		return nil, fmt.Errorf("%s: %w; give the atlas that the regions came from, with their names as FILE,NAMES", source.Path, err)
 	}
 	rowOf, lacking := make([]int32, 1+len(image.keys)), 0 // 1 + the row of each of the image's regions, or 0
+	called := space.Regions(table)
 	for row, at := range places {
 		if at < 0 {
 			lacking++
 			continue
 		}
 		rowOf[1+at] = int32(1 + row)
+		called[row] = regions.Called(called[row], image.keys[at], image.names[at])
 	}
 	own := image.parts[0]
 	const placeBytes = 32 // for each position, in the list of the regions' voxels and in what is drawn from that
 	if err := space.CheckRoom(own.series, machine.Bytes(placeBytes*len(own.regions))); err != nil {
 		return nil, err
 	}
-	p := &placing{files: atlas.Files, axis: &cifti.Axis{Rows: table.Len(), Parcels: true, Parts: table.Layout().Parts}}
+	p := &placing{files: atlas.Files, axis: &cifti.Axis{Rows: table.Len(), Parcels: true, Parts: table.Layout().Parts, AtlasNames: called}}
 	addPlaces(p.axis, own.series.Domain(), func(position int32) int32 { return rowOf[own.regions[position]] - 1 })
 	if lacking > 0 {
 		p.warnings = []string{fmt.Sprintf("%s: lacks %d of the table's %d regions, which are not drawn and are 0 in every template",

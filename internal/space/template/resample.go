@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fmrica/fmrica/internal/format/regions"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
@@ -24,12 +25,27 @@ type sheet struct {
 	sample    sampler
 }
 
+// regionSheet matches the regions of two tables by name, as those of a group's runs are.
+func (t *set) regionSheet(own, d space.Domain) ([]sheet, error) {
+	names := space.Regions(d)
+	if names == nil || !regions.CanMatch(names, space.Regions(own)) {
+		return nil, fmt.Errorf("%s: has %v, and the run %v, %s; give a template of the run's own kind",
+			t.path(), own, d, space.Difference(own, d))
+	}
+	places := regions.Places(names, space.Regions(own))
+	return []sheet{{sample: func(point int32, visit func(int32, float64)) {
+		if places[point] >= 0 {
+			visit(int32(places[point]), 1)
+		}
+	}}}, nil
+}
+
 func (t *set) sheets(d space.Domain) ([]sheet, error) {
 	if len(t.parts) == 1 && t.parts[0].series.Domain().Equal(d) {
 		return []sheet{{sample: func(point int32, visit func(int32, float64)) { visit(point, 1) }}}, nil
 	}
 	if own := t.parts[0].series.Domain(); space.Regions(own) != nil {
-		return nil, fmt.Errorf("%s: has %v, and the run %v, %s; give a template of the run's own kind", t.path(), own, d, space.Difference(own, d))
+		return t.regionSheet(own, d)
 	}
 	if space.Unplaced(d) {
 		return nil, fmt.Errorf("%s: is an image, and a table's regions have no places without their atlas; give that with --parcels", t.path())

@@ -39,6 +39,7 @@ func (c Call) openRun(r *result.Run) (space.Series, []bool, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	series = space.OnRegions(series, space.Regions(r.Space.Domain))
 	other := func(format string, args ...any) error {
 		return fmt.Errorf("%s: is not the run that %s was made of: %s; give that run with --bold", paths[0], c.Dir, fmt.Sprintf(format, args...))
 	}

@@ -84,7 +84,7 @@ func imagesIn(dir string) (images []string, err error) {
 
 // identifyFiles goes by the BIDS entities in the paths. Each ID is the part of its path that tells it from the others.
 func identifyFiles(names []string) (who []study.Identity) {
-	for n, id := range distinguishing(names) {
+	for n, id := range participants.Distinguishing(names) {
 		path, _ := space.SplitChoice(names[n])
 		folders := strings.Split(filepath.ToSlash(filepath.Dir(path)), "/")
 		slices.Reverse(folders) // the nearest counts
@@ -105,43 +105,6 @@ func withoutPartialNames(who []study.Identity) []study.Identity {
 		}
 	}
 	return who
-}
-
-var pathWord = regexp.MustCompile(`[/_.]*[^/_.]+`)
-
-// distinguishing returns paths without the words that all begin and end with, and only up to the first folder that tells all apart.
-func distinguishing(paths []string) []string {
-	words := make([][]string, len(paths))
-	for n, path := range paths {
-		words[n] = pathWord.FindAllString(filepath.ToSlash(path), -1)
-	}
-	for _, fromEnd := range []bool{true, false} {
-		for !slices.ContainsFunc(words, func(own []string) bool { return len(own) < 2 || edge(own, fromEnd) != edge(words[0], fromEnd) }) {
-			for n, own := range words {
-				words[n] = own[1:]
-				if fromEnd {
-					words[n] = own[:len(own)-1]
-				}
-			}
-		}
-	}
-	var whole, folders []string
-	for _, own := range words {
-		name := strings.TrimLeft(strings.Join(own, ""), "/_.")
-		folder, _, _ := strings.Cut(name, "/")
-		whole, folders = append(whole, name), append(folders, folder)
-	}
-	if allDiffer(folders) {
-		return folders
-	}
-	return whole
-}
-
-func edge(words []string, last bool) string {
-	if last {
-		return words[len(words)-1]
-	}
-	return words[0]
 }
 
 func allDiffer(names []string) bool {
@@ -196,7 +159,7 @@ func (s *source) units() []participants.Unit {
 		u := &units[n]
 		u.Subject, u.Session = who.Subject, who.Session
 		if s.group != nil {
-			u.Subject = who.Person()
+			u.Subject, u.File = who.Person(), s.group.Members[n].Bold
 		}
 		if !counted {
 			u.Name = who.ID

@@ -45,7 +45,7 @@ func readScan(dir string) (scan, error) {
 	}
 	s := scan{
 		folder: dir,
-		meanFD: math.NaN(), volumes: float64(stats.Uncensored(r.Fit.TimeCourses)), tr: cmp.Or(r.TR, math.NaN()),
+		meanFD: math.NaN(), volumes: float64(stats.Uncensored(r.Fit.TimeCourses) - r.Interpolated), tr: cmp.Or(r.TR, math.NaN()),
 		hasDesign: r.Correlations != nil, lacksAmplitudes: r.Amplitudes == nil, corrected: r.Earlier.CorrectedAmplitudes,
 		run: measure.NewRun(r.Fit.TimeCourses, r.Amplitudes, r.Effects), summary: summary,
 	}

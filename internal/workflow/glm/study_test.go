@@ -38,7 +38,7 @@ func tinyGroup(t *testing.T, runs []tinyRun) string {
 			Jitter(t, dir, fmt.Sprint(n, ".tsv"), r.volumes, r.motion), r.subject, r.session, r.task)
 	}
 	given := pipeline.Inputs{Designs: []string{TinyEvents(t, dir, 30)}}
-	return runGroup(t, Must(study.Read(File(t, dir, "runs.tsv", manifest), study.Options{Given: given}, nil)), dir+"/group")
+	return runGroup(t, Must(study.Read(t.Context(), File(t, dir, "runs.tsv", manifest), study.Options{Given: given}, nil)), dir+"/group")
 }
 
 func runGroup(t *testing.T, runs []study.Entry, dir string) string {

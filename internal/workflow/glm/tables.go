@@ -9,6 +9,7 @@ import (
 	"github.com/fmrica/fmrica/internal/stats/formula"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/workflow/study"
 )
 
 // tables is the tables of people, each joined to a source's runs or maps.
@@ -26,7 +27,7 @@ func columnsOf(c Call) (names, factors []string) {
 	return names, factors
 }
 
-// joinTables reads the tables that were given, or else those of a group's study. It gives a map that has no subject that of its row.
+// joinTables reads the tables that were given, or else those of a group's study. It gives a map or a run that has no subject that of its row.
 func joinTables(c Call, s *source, log *logs.Log) (joined tables, err error) {
 	all, err := readTables(c, s.group)
 	if err != nil {
@@ -42,12 +43,17 @@ func joinTables(c Call, s *source, log *logs.Log) (joined tables, err error) {
 	}
 	units := s.units()
 	roster := participants.NewRoster(units)
+	unnamed, renamed := !slices.ContainsFunc(s.who, func(who study.Identity) bool { return who.Subject != "" }), false
 	for _, t := range all {
 		var l *participants.Link
-		if s.group != nil {
-			l, err = roster.Join(t, c.IDColumn)
-		} else {
+		switch {
+		case s.group == nil:
 			l, err = t.JoinMaps(units, c.IDColumn)
+		case unnamed && joined == nil:
+			l, renamed, err = t.JoinUnnamed(units, c.IDColumn)
+			roster = participants.NewRoster(units)
+		default:
+			l, err = roster.Join(t, c.IDColumn)
 		}
 		if err != nil {
 			return nil, err
@@ -61,7 +67,7 @@ func joinTables(c Call, s *source, log *logs.Log) (joined tables, err error) {
 		}
 		joined = append(joined, l)
 	}
-	if s.group != nil || joined == nil {
+	if s.group != nil && !renamed || joined == nil {
 		return joined, nil
 	}
 	joined[0].NameByFirstColumn(units)

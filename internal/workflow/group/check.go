@@ -19,6 +19,7 @@ import (
 // Checked is what the runs' headers, tables and masks tell.
 type Checked struct {
 	Files      []string // all that are read
+	Regions    []string // of all tables together, if those differ in theirs
 	Components int
 	Volumes    int     // of all runs
 	TR         float64 // 0 unless they share one
@@ -39,21 +40,17 @@ func (p *Plan) Check(ctx context.Context) error {
 	if len(p.Runs) < 2 {
 		return fmt.Errorf("%s: a group needs at least two runs; for one, use `fmrica decompose`", p.Runs[0].Inputs.Bold[0])
 	}
-	if err := study.CheckDistinct(p.Runs); err != nil {
-		return err
-	}
 	templates, err := p.templates(ctx)
 	if err != nil {
 		return err
 	}
 	p.Components = cmp.Or(templates.Given(), p.Settings.Components, pipeline.DefaultComponents)
 	c := &checker{Plan: p, templates: templates, designs: newDesignTally(), foreseeable: p.Settings.Coverage == 1}
-	errs := make([]error, len(p.Runs))
 	p.Settings.OptionalContrasts = true
-	c.findGrid()
+	grid, errs := p.compareGrids(ctx) // first, since a shared mask would otherwise take the blame
 	c.findTimeline(ctx)
 	parallel.Each(len(p.Runs), func(i int) {
-		if errs[i] = ctx.Err(); errs[i] == nil {
+		if errs[i] == nil && ctx.Err() == nil {
 			errs[i] = c.check(ctx, i)
 		}
 	})
@@ -63,15 +60,13 @@ func (p *Plan) Check(ctx context.Context) error {
 	if err := jobs.Collect(study.IDs(p.Runs), errs); err != nil {
 		return err
 	}
-	return c.finish(ctx)
+	return c.finish(ctx, grid)
 }
 
 // checker gathers what the runs have in common, in whatever order they come.
 type checker struct {
 	*Plan
 	templates *templates.Set
-	grid      space.Domain // of the first run that opens
-	gridOf    string
 
 	mutex       sync.Mutex
 	trs         []float64
@@ -79,15 +74,6 @@ type checker struct {
 	designs     *designTally
 	shared      *space.Space
 	foreseeable bool
-}
-
-func (c *checker) findGrid() {
-	for _, r := range c.Runs {
-		if series, err := space.OpenRun(r.Inputs.Bold, c.Settings.RegionsInRows); err == nil {
-			c.grid, c.gridOf = series.Domain(), r.Inputs.Bold[0]
-			return
-		}
-	}
 }
 
 // findTimeline takes that of the first run, with which the others' are compared.
@@ -98,13 +84,6 @@ func (c *checker) findTimeline(ctx context.Context) {
 }
 
 func (c *checker) check(ctx context.Context, i int) error {
-	// The grid comes first: a shared mask would otherwise take the blame.
-	bold := c.Runs[i].Inputs.Bold
-	series, err := space.OpenRun(bold, c.Settings.RegionsInRows)
-	if err == nil && c.grid != nil && !series.Domain().Equal(c.grid) {
-		return fmt.Errorf("%s (%v): not on the grid of %s (%v), %s; bring all runs into one space first",
-			bold[0], series.Domain(), c.gridOf, c.grid, space.Difference(series.Domain(), c.grid))
-	}
 	run, err := c.inspect(ctx, i)
 	if err != nil {
 		return err
@@ -158,7 +137,7 @@ func (c *checker) add(i int, run *pipeline.Run) {
 	c.shared = cmp.Or(c.shared, run.Mask).Intersect(run.Mask)
 }
 
-func (c *checker) finish(ctx context.Context) (err error) {
+func (c *checker) finish(ctx context.Context, grid space.Domain) (err error) {
 	c.Components = min(c.Components, c.freedom)
 	if slices.Min(c.trs) == slices.Max(c.trs) {
 		c.TR = c.trs[0]
@@ -171,7 +150,7 @@ func (c *checker) finish(ctx context.Context) (err error) {
 	}
 	slices.Sort(c.Files)
 	c.Files = append(slices.Compact(c.Files), c.templates.Files()...)
-	c.estimate(c.grid, c.templates)
+	c.estimate(grid, c.templates)
 	if c.given() && c.LikelyMask != nil {
 		if _, err := c.earlyGuide(ctx); err != nil {
 			return err

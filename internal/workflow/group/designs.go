@@ -18,8 +18,7 @@ type Designs struct {
 	Conditions  int // in all, without rest
 	HasEvents   bool
 	OnePerson   bool
-	OneTimeline bool     // all runs have the same design and length
-	Notices     []string // on how far the tests reach
+	OneTimeline bool // all runs have the same design and length
 }
 
 // designTally counts the runs' designs, in whatever order they come.

@@ -24,16 +24,16 @@ import (
 
 // Plan is a call of fmrica group. A Slurm job reads it back as JSON.
 type Plan struct {
-	Runs         []study.Entry
-	Settings     pipeline.Settings
-	Templates    result.Templates
-	Participants string   // the study's own table, if it has one
-	Study        []string // the folders in which it may keep others
-	Dir          string
-	Overwrite    bool
-	Limit        machine.Bytes
-	Command      string
-	Warnings     []string // of the study as a whole
+	Runs          []study.Entry
+	Settings      pipeline.Settings
+	Templates     result.Templates
+	Participants  string   // the study's own table, if it has one
+	Study         []string // the folders in which it may keep others
+	Dir           string
+	Overwrite     bool
+	Limit         machine.Bytes
+	Command       string
+	logs.Messages // of the study as a whole
 
 	Checked // what Check finds
 	Scratch *jobs.Scratch
@@ -97,7 +97,9 @@ func (p *Plan) output(stage string, run int) string {
 
 // inspect checks a run. Runs are inspected afresh in each stage rather than kept.
 func (p *Plan) inspect(ctx context.Context, i int) (*pipeline.Run, error) {
-	run, err := p.Runs[i].Inspect(ctx, p.Settings, min(p.Limit, machine.AddressSpace()), logs.Watcher{})
+	entry := p.Runs[i]
+	entry.Inputs.Regions = p.Regions
+	run, err := entry.Inspect(ctx, p.Settings, min(p.Limit, machine.AddressSpace()), logs.Watcher{})
 	if err == nil && p.given() {
 		run.Settings.Components = p.Components
 	}

@@ -55,7 +55,7 @@ func (s some) Stages() []jobs.Stage {
 func carryOut(t *testing.T, manifest, out string, lacking int, edit func(*Plan)) *Plan {
 	t.Helper()
 	p := &Plan{
-		Runs: Must(study.Read(manifest, study.Options{}, &logs.Log{})), Settings: pipeline.Defaults(),
+		Runs: Must(study.Read(t.Context(), manifest, study.Options{}, &logs.Log{})), Settings: pipeline.Defaults(),
 		Dir: out, Limit: machine.Unlimited,
 	}
 	p.Settings.Components, p.Settings.Coverage, p.Settings.RunFiles, p.Settings.NoPage = 3, 0.5, result.MapsOnly, true

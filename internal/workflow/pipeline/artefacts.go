@@ -2,9 +2,6 @@ package pipeline
 
 import (
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/internal/numeric/kernel"
 	"github.com/fmrica/fmrica/internal/result"
@@ -25,11 +22,11 @@ func (d *Data) label(out *result.Run) {
 			parameters = append(parameters, stats.Marked(p, d.keep))
 		}
 		acquisition.SetMotion(parameters)
-		q.Displacement = d.betweenNeighbours(stats.Marked(d.motion.Displacement(), d.keep))
-		if known := slices.DeleteFunc(slices.Clone(q.Displacement), math.IsNaN); len(known) > 0 {
-			out.Motion = &result.Motion{File: d.motion.file, Format: d.motion.Format, MeanFD: stat.Mean(known, nil), HeadRadius: d.motion.radius}
-		}
 	}
+	if d.displacement.each != nil {
+		q.Displacement = d.betweenNeighbours(stats.Marked(d.displacement.each, d.keep))
+	}
+	out.Motion, out.Interpolated = d.displacement.summary(q.Displacement), d.interpolated
 	out.Quality = q
 	if !d.Settings.NoPage && d.Settings.RunFiles == result.AllFiles {
 		q.Carpet = carpet(d.X)

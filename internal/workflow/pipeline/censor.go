@@ -14,10 +14,10 @@ import (
 )
 
 // findCensored lists, among the volumes used, those that the design, a file or --censor-fd leave out.
-func findCensored(plan schedule, moved motion, file string, limit float64, log *logs.Log) (censored []int, err error) {
-	lists := [][]bool{plan.paradigm.Censored}
+func findCensored(plan schedule, moved displacement, file string, limit float64, log *logs.Log) (censored []int, err error) {
+	lists := [][]bool{inFile(plan.cuts, plan.paradigm.Censored, len(plan.keep))}
 	if limit > 0 {
-		lists = append(lists, moved.beyond(limit, plan.paradigm.Chunks))
+		lists = append(lists, moved.beyond(limit, inFile(plan.cuts, plan.paradigm.Chunks, len(plan.keep))))
 	}
 	if file != "" {
 		listed, err := confounds.ReadCensor(file, len(plan.keep), log)

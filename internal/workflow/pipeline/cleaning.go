@@ -31,7 +31,7 @@ func (c cleaning) solved(volumes int) (_ cleaning, err error) {
 }
 
 // planCleaning takes drifts, confounds and censored volumes in turn, and checks that each leaves enough.
-func planCleaning(im image, tr float64, plan schedule, moved motion, in Inputs, s Settings, log *logs.Log) (cleaning, error) {
+func planCleaning(im image, tr float64, plan schedule, moved displacement, in Inputs, s Settings, log *logs.Log) (cleaning, error) {
 	drifts := clean.Settings{TR: tr, HighPass: s.HighPass, Scale: s.Scale, Runs: lengthsOf(plan.Design.Chunks)}
 	if tr == 0 {
 		drifts.HighPass = 0
@@ -53,6 +53,9 @@ func planCleaning(im image, tr float64, plan schedule, moved motion, in Inputs, 
 			log.Warnf("%s: with the drifts, its columns remove most of %s; choose others with --confound-columns",
 				in.Confounds, quoted(lost))
 		}
+	}
+	if s.CensorFD > 0 && moved.each == nil {
+		return c, im.errorf("has no motion parameters, which --censor-fd needs; give --motion")
 	}
 	censored, err := findCensored(plan, moved, in.Censor, s.CensorFD, log)
 	if err != nil || censored == nil {

@@ -53,7 +53,7 @@ func (d *Data) checkTiming(ctx context.Context, out *result.Run) (err error) {
 	out.Timing, err = firstlevel.FindTiming(ctx, out.Fit.TimeCourses, d.removed, func(seconds float64) (regressors [][]float64) {
 		for _, c := range d.paradigm.Sample(seconds) {
 			if slices.Contains(names, c.Name) {
-				regressors = append(regressors, stats.Marked(c.Regressor, d.keep))
+				regressors = append(regressors, stats.Marked(c.Regressor, d.sampled()))
 			}
 		}
 		return regressors

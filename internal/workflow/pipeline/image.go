@@ -24,6 +24,7 @@ func openImage(ctx context.Context, in Inputs, s Settings, log *logs.Log) (im im
 	if im.series, err = space.OpenRun(in.Bold, s.RegionsInRows); err != nil {
 		return im, err
 	}
+	im.series = space.OnRegions(im.series, in.Regions)
 	log.Add(im.series.Header().Warnings...)
 	im.parcels, err = template.UseParcels(ctx, im.Domain(), in.Parcels, log)
 	return im, err

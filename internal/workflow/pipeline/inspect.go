@@ -3,7 +3,9 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"slices"
 
+	"github.com/fmrica/fmrica/internal/format/bids"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
@@ -24,8 +26,11 @@ type Run struct {
 	templates *templates.Set
 	timing
 	schedule
-	Mask   *space.Space // nil until it is computed, if none was given
-	motion motion
+	Mask         *space.Space // nil until it is computed, if none was given
+	motion       motion
+	displacement displacement
+	interpolated int      // of the volumes that are fitted, by its pipeline
+	traces       []string // the files of its pipeline that were read
 	cleaning
 	denoising  denoise.Nuisance
 	Classifier *classifier.Classifier // nil to label by the rule
@@ -59,7 +64,9 @@ func Inspect(ctx context.Context, in Inputs, s Settings, limit machine.Bytes, w 
 	if err != nil {
 		return nil, err
 	}
-	plan, err := readSchedule(im, in.Designs, times, s, log)
+	traces := bids.FindTraces(im.Name(), times.sidecars)
+	cut := readCuts(im, traces, log)
+	plan, err := readSchedule(im, in.Designs, times, cut, s, log)
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +85,11 @@ func Inspect(ctx context.Context, in Inputs, s Settings, limit machine.Bytes, w 
 	if err != nil {
 		return nil, err
 	}
-	cleaned, err := planCleaning(im, times.TR, plan, moved, in, s, log)
+	displaced := findDisplacement(im, moved, in.Motion != "", traces, cut, log)
+	if plan.paradigm.Timed {
+		cut.warnOfUnplaced(im, displaced, log)
+	}
+	cleaned, err := planCleaning(im, times.TR, plan, displaced, in, s, log)
 	if err != nil {
 		return nil, err
 	}
@@ -105,6 +116,8 @@ func Inspect(ctx context.Context, in Inputs, s Settings, limit machine.Bytes, w 
 	return &Run{
 		Log: log, Inputs: in, Settings: s, limit: limit, image: im, templates: known, timing: times, schedule: plan,
 		Mask: mask, motion: moved, cleaning: cleaned, denoising: denoising, Classifier: labeller, model: model,
+		displacement: displaced, interpolated: cut.countInterpolated(plan.keep, cleaned.censored, log),
+		traces: slices.Concat(cut.files, displaced.files()),
 	}, nil
 }
 

@@ -10,7 +10,7 @@ import (
 	"github.com/fmrica/fmrica/internal/system/logs"
 )
 
-// motion is a run's realignment parameters, over the whole file. The zero value is for a run without any.
+// motion is a run's realignment parameters, over the whole file. A run without any has only the radius.
 type motion struct {
 	*confounds.Motion
 	file   string
@@ -24,13 +24,8 @@ func readMotion(im image, mask *space.Space, tr float64, in Inputs, s Settings, 
 	scale := space.Scale(im.Domain(), mask)
 	radius := cmp.Or(s.HeadRadius, math.Round(10*scale*confounds.PersonsRadius)/10, 0.1)
 	m, err := findMotion(in, confounds.MotionOptions{Volumes: im.frames(), Format: s.MotionFormat, Radius: radius})
-	switch {
-	case err != nil:
-		return m, err
-	case !m.known() && s.CensorFD > 0:
-		return m, im.errorf("has no motion parameters, which --censor-fd needs; give --motion")
-	case !m.known():
-		return m, nil
+	if err != nil || !m.known() {
+		return motion{radius: radius}, err
 	}
 	log.Add(m.Warnings...)
 	if s.HeadRadius == 0 && scale < 1 {
@@ -61,13 +56,4 @@ func findMotion(in Inputs, o confounds.MotionOptions) (motion, error) {
 		}
 	}
 	return motion{}, nil
-}
-
-// beyond marks the volumes whose framewise displacement is above a limit in mm. chunks has each volume's
-// run where several were joined, since the change from one to the next is no movement.
-func (m motion) beyond(limit float64, chunks []int) (marks []bool) {
-	for t, fd := range m.Displacement() {
-		marks = append(marks, fd > limit && (chunks == nil || chunks[t] == chunks[t-1]))
-	}
-	return marks
 }

@@ -17,7 +17,6 @@ import (
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
-	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/prose"
@@ -125,7 +124,7 @@ func recallSchedule(im image, r *result.Run, s Settings) (schedule, error) {
 	if PlausibleTR(r.TR) {
 		times, _ = findTiming(im, sidecars, s, nil)
 	}
-	plan, err := readSchedule(im, designs, times, s, nil)
+	plan, err := readSchedule(im, designs, times, cuts{}, s, nil)
 	same := func(a, b design.Condition) bool {
 		return a.Name == b.Name && floats.EqualFunc(a.Regressor, b.Regressor, alike)
 	}
@@ -145,7 +144,7 @@ func recallCleaning(im image, r *result.Run, plan schedule, s Settings) (c clean
 		if err != nil {
 			return c, err
 		}
-		if len(stats.Marked(plan.keep, plan.keep)) != r.Volumes {
+		if count(plan.keep) != r.Volumes {
 			return c, im.errorf("does not say which rows of %s were used", file[0])
 		}
 		if c, err = c.withConfounds(plan, file[0], s.ConfoundColumns, nil); err != nil {

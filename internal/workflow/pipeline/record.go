@@ -152,6 +152,11 @@ func (r *Run) FilesByRelease() (first, later []string) {
 	}
 	later = []string{r.motion.file, r.Inputs.Censor, r.Inputs.Classifier}
 	later = slices.Concat(later, r.Inputs.Surfaces, r.templates.Files(), r.parcels)
+	for _, path := range r.traces {
+		if !slices.Contains(first, path) && !slices.Contains(later, path) {
+			later = append(later, path)
+		}
+	}
 	none := func(path string) bool { return path == "" }
 	return slices.DeleteFunc(first, none), slices.DeleteFunc(later, none)
 }

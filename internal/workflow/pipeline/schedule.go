@@ -5,7 +5,6 @@ import (
 
 	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/events"
-	"github.com/fmrica/fmrica/internal/stats"
 	"github.com/fmrica/fmrica/internal/stats/firstlevel"
 	"github.com/fmrica/fmrica/internal/system/logs"
 )
@@ -19,30 +18,54 @@ type schedule struct {
 	Design  *design.Design // of those
 
 	keep     []bool           // marks them among the file's
-	paradigm *events.Paradigm // of the whole file
+	paradigm *events.Paradigm // of the whole scan
+	cuts     cuts             // which lead from its volumes to the file's
 }
 
-// readSchedule reads the design of the whole file, chooses the volumes, and cuts it with them.
-func readSchedule(im image, designs []string, times timing, s Settings, log *logs.Log) (schedule, error) {
-	paradigm, err := events.Read(designs, events.Settings{
+// sampled marks the volumes that are used among the paradigm's.
+func (s schedule) sampled() []bool { return s.cuts.inScan(s.keep) }
+
+// readParadigm reads a design over the whole scan where the file lacks some of that, unless the design
+// has a row for each of the file's volumes. It returns the cuts that it has allowed for.
+func readParadigm(im image, designs []string, times timing, c cuts, s Settings, log *logs.Log) (*events.Paradigm, cuts, error) {
+	how := events.Settings{
 		Volumes: im.frames(), TR: times.TR, StartTime: times.start, Times: times.uneven,
 		Skip: s.First(), HRF: events.HRF(s.HRF), Options: s.Reading,
-	})
+	}
+	ofFile, err := events.Read(designs, how)
+	if c.present == nil || times.uneven != nil || err == nil && !ofFile.Timed {
+		return ofFile, cuts{}, err
+	}
+	how.Volumes = len(c.present)
+	if ofScan, err := events.Read(designs, how); err == nil {
+		c.tellOfPlacing(im, log)
+		return ofScan, c, nil
+	}
+	if err == nil {
+		log.Warnf("%s: onsets do not fit it, since by %s it has %d of the scan's %d volumes; to have them placed, "+
+			"give the design's other files a row for each volume of the scan", im.Name(), c.by, im.frames(), len(c.present))
+	}
+	return ofFile, cuts{}, err
+}
+
+// readSchedule reads the design, chooses the volumes, and cuts it with them.
+func readSchedule(im image, designs []string, times timing, c cuts, s Settings, log *logs.Log) (plan schedule, err error) {
+	plan.paradigm, plan.cuts, err = readParadigm(im, designs, times, c, s, log)
 	if err != nil {
 		return schedule{}, err
 	}
-	if paradigm.Timed && times.doubt != "" {
+	if plan.paradigm.Timed && times.doubt != "" {
 		log.Add(times.doubt)
 	}
-	whole := &design.Design{Chunks: paradigm.Chunks, Warnings: paradigm.Warnings}
-	for _, c := range paradigm.Sample(0) {
+	whole := &design.Design{Chunks: plan.paradigm.Chunks, Warnings: plan.paradigm.Warnings}
+	for _, c := range plan.paradigm.Sample(0) {
 		whole.Conditions = append(whole.Conditions, design.Condition(c))
 	}
-	keep, err := s.Choose(im.frames(), whole.Chunks)
+	plan.keep, err = s.Choose(im.frames(), inFile(plan.cuts, whole.Chunks, im.frames()))
 	if err != nil {
 		return schedule{}, im.errorf("%w", err)
 	}
-	plan := schedule{Volumes: len(stats.Marked(keep, keep)), Design: whole.Select(keep), keep: keep, paradigm: paradigm}
+	plan.Volumes, plan.Design = count(plan.keep), whole.Select(plan.sampled())
 	if err := im.checkVolumes(plan.Volumes); err != nil {
 		return schedule{}, err
 	}
@@ -73,7 +96,7 @@ func (s schedule) terms() (names []string, regressors [][]float64) {
 
 // stimuli has the events of the terms.
 func (s schedule) stimuli() firstlevel.Schedule {
-	out := firstlevel.Schedule{TR: s.paradigm.TR, Keep: s.keep, Chunks: s.paradigm.Chunks}
+	out := firstlevel.Schedule{TR: s.paradigm.TR, Keep: s.sampled(), Chunks: s.paradigm.Chunks}
 	names, regressors := s.terms()
 	for n, name := range names {
 		out.Conditions = append(out.Conditions,

@@ -140,6 +140,8 @@ type Inputs struct {
 	Classifier string `json:",omitempty"`
 	// OfferedMotion is a table that nobody named, whose motion parameters are used if it has them.
 	OfferedMotion string
+	// Regions are those of a study, onto which a table is laid by their names. It is nil if all its tables have the same.
+	Regions []string `json:",omitempty"`
 	// Sidecars are read before the image's own, which override them.
 	Sidecars []string
 	result.Templates

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/fmrica/fmrica/internal/format/bids"
-	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/system/logs"
 )
@@ -57,22 +56,8 @@ func findTiming(im image, given []string, s Settings, log *logs.Log) (t timing, 
 		t.start += sidecar.StartTime
 		t.doubt = doubtOfStart(im, t, sidecar)
 	}
-	t.doubt, t.sidecars = cmp.Or(doubtOfGaps(im), t.doubt), sidecars
+	t.sidecars = sidecars
 	return t, err
-}
-
-// doubtOfGaps tells if XCP-D has cut volumes out of a table, so that the later ones are not when onsets expect them.
-func doubtOfGaps(im image) string {
-	outliers := bids.Outliers(im.Name())
-	if outliers == "" {
-		return ""
-	}
-	all, err := table.Read(outliers)
-	if err != nil || len(all.Rows) <= im.frames() {
-		return ""
-	}
-	return fmt.Sprintf("%s: has %d of the %d volumes of %s, so onsets do not fit it after the first gap; "+
-		"give a design with a row for each volume that is left", im.Name(), im.frames(), len(all.Rows), outliers)
 }
 
 // volumeTiming takes each volume's time from the sidecar. The TR is then their mean spacing.

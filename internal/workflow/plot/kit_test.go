@@ -30,7 +30,7 @@ func groupOf(t *testing.T, dir string, runs []string, given pipeline.Inputs, edi
 	for n, run := range runs {
 		manifest += fmt.Sprintf("%d\t%s\ts%[1]d\n", n, run)
 	}
-	entries := Must(study.Read(File(t, dir, "runs.tsv", manifest), study.Options{Given: given}, &logs.Log{}))
+	entries := Must(study.Read(t.Context(), File(t, dir, "runs.tsv", manifest), study.Options{Given: given}, &logs.Log{}))
 	p := &group.Plan{Runs: entries, Settings: pipeline.Defaults(), Dir: dir + "/group", Limit: machine.Unlimited}
 	p.Settings.Coverage, p.Settings.NoPage, p.Settings.Components = 0.5, true, 3
 	p.Settings.TR = 2

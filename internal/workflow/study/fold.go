@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/workflow/jobs"
 )
 
 // Remarks is a run's warnings, or its notices.
@@ -70,4 +71,33 @@ func IDs(runs []Entry) (ids []string) {
 		ids = append(ids, r.ID)
 	}
 	return ids
+}
+
+// FoldFailures gives a line for each cause, with the tasks that failed of it.
+func FoldFailures(f *jobs.Failures) (lines []string) {
+	const mostNamed = 20
+	var causes []string
+	failed := map[string][]jobs.Failure{}
+	for _, failure := range f.List {
+		cause := particulars.ReplaceAllString(failure.Err.Error(), "#")
+		if failed[cause] == nil {
+			causes = append(causes, cause)
+		}
+		failed[cause] = append(failed[cause], failure)
+	}
+	for _, cause := range causes {
+		var tasks []string
+		for _, failure := range failed[cause] {
+			tasks = append(tasks, failure.Task)
+		}
+		who := prose.Few(tasks, mostNamed)
+		if len(tasks) == f.Tasks && f.Tasks > 1 {
+			who = fmt.Sprintf("all %d %s", f.Tasks, f.Noun)
+		}
+		if len(tasks) > 1 {
+			who += "; the first"
+		}
+		lines = append(lines, fmt.Sprintf("%s: %v", who, failed[cause][0].Err))
+	}
+	return lines
 }

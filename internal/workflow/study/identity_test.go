@@ -58,7 +58,7 @@ func TestAManifestsRunsAreIdentifiedAndFiltered(t *testing.T) {
 		"[b]":     {Sessions: []string{"post"}, Tasks: []string{"film"}},
 	} {
 		var log logs.Log
-		runs := Must(Read(manifest, Options{Filter: filter}, &log))
+		runs := Must(Read(t.Context(), manifest, Options{Filter: filter}, &log))
 		if got := fmt.Sprint(IDs(runs)); got != want || log.Warnings != nil {
 			t.Errorf("%+v: %s %v", filter, got, log.Warnings)
 		}
@@ -68,7 +68,7 @@ func TestAManifestsRunsAreIdentifiedAndFiltered(t *testing.T) {
 		"together":          {Sessions: []string{"pre"}, Tasks: []string{"film"}},
 		"for a BIDS folder": {Space: "T1w"},
 	} {
-		_, err := Read(manifest, Options{Filter: filter}, &logs.Log{})
+		_, err := Read(t.Context(), manifest, Options{Filter: filter}, &logs.Log{})
 		Mentions(t, err, "m.tsv", cause)
 	}
 }

@@ -71,7 +71,7 @@ func readManifest(path string, given pipeline.Inputs, log *logs.Log) ([]Entry, e
 		stated := Identity{
 			ID: row.Cells[columns["id"]], Subject: cell("subject"), Session: cell("session"), Task: cell("task"),
 		}
-		r := Entry{Identity: Identify(stated, file("bold")), Inputs: given}
+		r := Entry{Identity: Identify(stated, file("bold")), Inputs: given, Listed: true}
 		r.Folder, r.Inputs.Bold = r.ID, []string{file("bold")}
 		in := &r.Inputs
 		in.Confounds, in.Motion, in.Censor = cmp.Or(file("confounds"), in.Confounds), cmp.Or(file("motion"), in.Motion), cmp.Or(file("censor"), in.Censor)
@@ -94,6 +94,8 @@ func readManifest(path string, given pipeline.Inputs, log *logs.Log) ([]Entry, e
 		switch {
 		case !safeID(r.ID):
 			return nil, t.Errorf(row, "the id %q cannot name a folder inside the output folder; use letters, digits, - and _, with / between folders", r.ID)
+		case slices.ContainsFunc(manifestColumns, func(name string) bool { return table.IsUnsaved(cell(name)) }):
+			return nil, t.Errorf(row, "%s", table.UnsavedRemedy)
 		case cell("bold") == "":
 			return nil, t.Errorf(row, "the run %q has no bold file; give one", r.ID)
 		case tr <= 0:

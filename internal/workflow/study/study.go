@@ -28,6 +28,7 @@ type Entry struct {
 	Inputs pipeline.Inputs
 	TR     float64 // its own, or 0
 	Chunk  *int    // its own, or nil
+	Listed bool    // in a manifest
 	// Problem is why the run cannot be processed, if that is known already.
 	Problem string
 }
@@ -64,7 +65,7 @@ type Options struct {
 
 // Filtered reports whether only a part of a data set is asked for.
 func (o Options) Filtered() bool {
-	return len(o.Filter.Participants)+len(o.Filter.Sessions)+len(o.Filter.Tasks) > 0 || o.Filter.Space+o.Filter.Desc+o.Filter.Seg != ""
+	return len(o.Filter.Participants)+len(o.Filter.Sessions)+len(o.Filter.Tasks) > 0 || o.Filter.ChoosesVersions()
 }
 
 // IsList reports whether a path is a folder or a table, as against an image.
@@ -74,14 +75,14 @@ func IsList(path string) bool {
 }
 
 // Read lists the runs of a BIDS or fMRIPrep folder, or of a manifest.
-func Read(input string, o Options, log *logs.Log) ([]Entry, error) {
+func Read(ctx context.Context, input string, o Options, log *logs.Log) ([]Entry, error) {
 	if info, err := os.Stat(input); err != nil || !info.IsDir() {
-		if err == nil && o.Raw+o.Filter.Space+o.Filter.Desc+o.Filter.Seg != "" {
-			return nil, fmt.Errorf("%s: is a manifest, and --raw, --space, --desc and --seg are for a BIDS folder; edit the manifest instead", input)
+		if err == nil && (o.Raw != "" || o.Filter.ChoosesVersions()) {
+			return nil, fmt.Errorf("%s: is a manifest, and --raw, --space, --desc, --seg and --entity are for a BIDS folder; edit the manifest instead", input)
 		}
 		return readChosen(input, o, log)
 	}
-	found, err := bids.Find(input, o.Raw, o.Filter)
+	found, err := bids.Find(input, o.Raw, o.Filter, log)
 	if err != nil {
 		return nil, err
 	}
@@ -89,6 +90,7 @@ func Read(input string, o Options, log *logs.Log) ([]Entry, error) {
 	for i := range runs {
 		runs[i].Folder = filepath.ToSlash(filepath.Join(found[i].Dir, runs[i].ID+".fmrica"))
 	}
+	runs = withoutJoined(ctx, runs, true, log)
 	return runs, checkFolders(input, runs)
 }
 
@@ -108,12 +110,12 @@ func readChosen(manifest string, o Options, log *logs.Log) ([]Entry, error) {
 // Files lists 4D images as runs. Those with BIDS names get their files by its rules.
 func Files(paths []string, o Options, log *logs.Log) ([]Entry, error) {
 	var found []bids.FileSet
-	stems := map[string]int{}
-	for i, path := range paths {
-		if slices.Contains(paths[:i], path) {
+	stems, given := map[string]int{}, map[string]bool{}
+	for _, path := range paths {
+		if given[path] {
 			return nil, fmt.Errorf("%s: is given twice; name each run once", path)
 		}
-		found = append(found, bids.Describe(path, o.Raw))
+		found, given[path] = append(found, bids.Describe(path, o.Raw)), true
 		stems[strings.ToLower(inputs.Stem(path))]++
 	}
 	runs := o.adopt(found, log)
@@ -131,7 +133,7 @@ func (o Options) adopt(found []bids.FileSet, log *logs.Log) []Entry {
 	var unusedConfounds, noEvents int
 	for _, f := range found {
 		r := Entry{Identity: Identify(Identity{ID: inputs.Stem(f.Bold)}, f.Bold), Inputs: o.Given}
-		r.Inputs.Bold, r.Inputs.Sidecars = []string{f.Bold}, slices.Concat(f.RawSidecars, o.Given.Sidecars)
+		r.Inputs.Bold, r.Inputs.Sidecars = []string{f.Bold}, slices.Concat(f.Sidecars, o.Given.Sidecars)
 		if !o.ComputeMask && !o.Given.TightMask {
 			r.Inputs.Mask = cmp.Or(r.Inputs.Mask, f.Mask)
 		}
@@ -174,42 +176,6 @@ func checkFolders(input string, runs []Entry) error {
 			if other, taken := owner[dir]; taken {
 				return fmt.Errorf("%s: the result of %q would lie inside that of %q; give it another id", input, r.ID, other)
 			}
-		}
-	}
-	return nil
-}
-
-// CheckDistinct refuses one file that is given twice, and several versions of one run. A test would take them for independent.
-func CheckDistinct(runs []Entry) error {
-	type part struct {
-		size, changed int64
-		chunk         string
-	}
-	files, acquisitions, infos := map[part][]int{}, map[string]int{}, make([]os.FileInfo, len(runs))
-	for i, r := range runs {
-		bold := r.Inputs.Bold[0]
-		info, err := os.Stat(bold)
-		if err != nil {
-			continue // reading it will say why
-		}
-		infos[i] = info
-		key := part{size: info.Size(), changed: info.ModTime().UnixNano()}
-		if r.Chunk != nil {
-			key.chunk = fmt.Sprint(*r.Chunk)
-		}
-		for _, earlier := range files[key] {
-			if os.SameFile(info, infos[earlier]) {
-				return fmt.Errorf("%s: is given twice, as %s and %s; name each run once", bold, runs[earlier].ID, r.ID)
-			}
-		}
-		files[key] = append(files[key], i)
-		if n, ok := bids.Parse(bold); ok && n.Entities["sub"] != "" && (n.Suffix == "bold" || n.Suffix == "timeseries") {
-			name := filepath.Join(filepath.Dir(bold), n.Acquisition(), key.chunk)
-			if earlier, ok := acquisitions[name]; ok {
-				return fmt.Errorf("%s: it and %s are versions of one run; choose one with --desc or --space (such as fsaverage5:hemi-L), or list the runs in a manifest",
-					bold, filepath.Base(runs[earlier].Inputs.Bold[0]))
-			}
-			acquisitions[name] = i
 		}
 	}
 	return nil

@@ -21,6 +21,8 @@ const (
 	fewestLabels = 20
 )
 
+var errTooFew = errors.New("too few")
+
 // shownCuts are among those of FIX's table, whose thresholds are 100 × (1 − cut).
 var shownCuts = []float64{0.99, 0.95, 0.9, 0.8, 0.7, 0.5}
 
@@ -33,16 +35,16 @@ type heldOutScores struct {
 func (s trainingSet) holdOut(ctx context.Context) (h heldOutScores, err error) {
 	switch signal, noise := classify.Count(s.samples); {
 	case min(signal, noise) < fewestToLearn:
-		return h, fmt.Errorf("too few labels to learn from: %d signal and %d noise; "+
-			"label more runs, or more of their components", signal, noise)
+		return h, fmt.Errorf("%w labels to learn from: %d signal and %d noise; "+
+			"label more runs, or more of their components", errTooFew, signal, noise)
 	case len(s.people) < 2:
-		return h, fmt.Errorf("too few people: all labels are of one (%s), so nobody can be held out to set the cut; "+
-			"label the runs of at least %d people, and better ten", s.people[0], fewestPeople)
+		return h, fmt.Errorf("%w people: all labels are of one (%s), so nobody can be held out to set the cut; "+
+			"label the runs of at least %d people, and better ten", errTooFew, s.people[0], fewestPeople)
 	}
 	probabilities, err := classify.HoldOut(ctx, s.samples, len(s.people))
 	if errors.Is(err, classify.ErrOneClass) {
-		return h, errors.New("too few people have both labels: all the signal or all the noise is of one, " +
-			"who then cannot be held out; label more people's runs")
+		return h, fmt.Errorf("%w people have both labels: all the signal or all the noise is of one, "+
+			"who then cannot be held out; label more people's runs", errTooFew)
 	} else if err != nil {
 		return h, err
 	}

@@ -138,7 +138,7 @@ func learn(ctx context.Context, examples []example, keep float64, log *logs.Log)
 	set, runs := gather(examples, features)
 	scores, err := set.holdOut(ctx)
 	if err != nil {
-		return nil, err
+		return nil, withUnknown(err, runs)
 	}
 	model, err := classify.Fit(set.samples)
 	if err != nil {
@@ -157,6 +157,18 @@ func learn(ctx context.Context, examples []example, keep float64, log *logs.Log)
 	c.HeldOut = scores.figures(c.Cut, keep, set.people, log)
 	scores.checkRuns(examples, log)
 	return c, nil
+}
+
+// withUnknown adds to a refusal for want of labels how many components were left out of them.
+func withUnknown(err error, runs []classifier.Run) error {
+	unknown := 0
+	for _, r := range runs {
+		unknown += r.Unknown
+	}
+	if unknown == 0 || !errors.Is(err, errTooFew) {
+		return err
+	}
+	return fmt.Errorf("%w; those that are left Unknown (%d) teach nothing, so mark the signal among them as Signal", err, unknown)
 }
 
 // uncorrected reports whether no label is a person's. One may well agree with the rule on some runs, but hardly on all.

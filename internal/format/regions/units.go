@@ -1,0 +1,33 @@
+package regions
+
+import (
+	"regexp"
+	"slices"
+
+	"github.com/fmrica/fmrica/internal/format/table"
+)
+
+// unit is one that a region's signal, or the time beside it, may have. Anything in brackets is one too.
+var unit = regexp.MustCompile(`(?i)^([(\[].*[)\]]|a\.? ?u\.?|arb(\.|itrary)?([ _]?(units?|u\.))?|units?|unitless|none|-|` +
+	`(%|percent|pct)([ _]?(bold|signal|change))*|psc|bold|signal|intensity|z([ _-]?scores?)?|sd|m?s|secs?|seconds|tr|volumes?)$`)
+
+func areUnits(cells []string) bool {
+	other := func(cell string) bool { return !table.Missing(cell) && !unit.MatchString(cell) }
+	return words(cells) > 0 && !slices.ContainsFunc(cells, other)
+}
+
+// headerAboveUnits mends a table whose last row of words is one of units, and was taken for its header.
+// Such a row has known units, or repeats itself below a row of names.
+func headerAboveUnits(t *table.Table) {
+	repeats := t.Above != nil && 2*distinct(t.Header) <= distinct(t.Above)
+	if t.Header != nil && (repeats || areUnits(t.Header)) {
+		t.Header = t.Above
+	}
+}
+
+// skipUnits is for a header of numbers, below which a row of words passes for a volume.
+func skipUnits(t *table.Table) {
+	if t.Header != nil && len(t.Rows) > 0 && !slices.ContainsFunc(t.Rows[0].Cells, table.IsNumber) && words(t.Rows[0].Cells) > 0 {
+		t.Rows = t.Rows[1:]
+	}
+}
