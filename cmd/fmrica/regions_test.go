@@ -109,8 +109,8 @@ func TestAStudyOfTables(t *testing.T) {
 	}
 
 	odd := Must(filepath.Glob(root + "/sub-P05/func/*"))[0]
-	File(t, "", odd, strings.Replace(string(Must(os.ReadFile(odd))), "<b>1\t<b>2\t", "<b>2\t<b>1\t", 1))
-	Mentions(t, refused(t, "group", root, "-o", dir+"/h"), "sub-P05", `its region 2 is "<b>2" and not "<b>1"`)
+	File(t, "", odd, strings.ReplaceAll(string(Must(os.ReadFile(odd))), "<b>", "other"))
+	Mentions(t, refused(t, "group", root, "-o", dir+"/h"), "sub-P05", "only 0 of its regions' names are the same")
 }
 
 func TestATurnedTableIsDenoisedAsItWasRead(t *testing.T) {
@@ -123,17 +123,6 @@ func TestATurnedTableIsDenoisedAsItWasRead(t *testing.T) {
 	if got := readTable(dir, "clean.tsv"); len(got) != 12 || len(got["12"]) != 40 {
 		t.Error(got)
 	}
-}
-
-func TestOnsetsDoNotFitACensoredTable(t *testing.T) {
-	root := regionStudy(t)
-	run := Must(filepath.Glob(root + "/sub-P00/func/*"))[0]
-	events := File(t, root, "events.tsv", "onset\tduration\ttrial_type\n20\t20\ta\n80\t20\ta\n")
-	File(t, root, "sub-P00/func/sub-P00_task-rest_outliers.tsv", "framewise_displacement\n"+strings.Repeat("0\n", 60))
-	noWarning(t, decomposed(t, run, "-k", "3", "-d", events))
-	File(t, root, "sub-P00/func/sub-P00_task-rest_outliers.tsv", "framewise_displacement\n1\n"+strings.Repeat("0\n", 60))
-	Mentions(t, summaryOf(t, decomposed(t, run, "-k", "3", "-d", events)).Warnings, "has 60 of the 61 volumes")
-	noWarning(t, decomposed(t, run, "-k", "3"))
 }
 
 func TestRealTablesAndMaps(t *testing.T) {

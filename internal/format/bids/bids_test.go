@@ -105,16 +105,16 @@ func found(root string, f bids.Filter) (names []string) {
 }
 
 func TestTablesOfRegions(t *testing.T) {
-	const single = "sub-01_task-film_acq-fast sub-01_task-film sub-01_task-rest_run-1 sub-01_task-rest_run-2 " +
-		"sub-02_ses-1_task-rest_dir-AP sub-03_task-rest"
-	if got := found(tree(t, xcpd), bids.Filter{}); strings.Join(got, " ") != single {
+	const ofAtlasA = "sub-01_task-film_acq-fast sub-01_task-film sub-01_task-rest_run-1 sub-01_task-rest_run-2 sub-01_task-rest " +
+		"sub-02_ses-1_task-rest_dir-AP sub-02_ses-1_task-rest sub-03_task-rest"
+	if got := found(tree(t, xcpd), bids.Filter{}); strings.Join(got, " ") != ofAtlasA {
 		t.Error(got)
 	}
 	const other = " sub-04/func/sub-04_task-rest_space-MNI_atlas-B_timeseries.tsv"
 	_, err := bids.Find(tree(t, xcpd+other), "", bids.Filter{}, nil)
 	Mentions(t, err, "several atlases", "--seg from: A, B")
 	root := tree(t, xcpd+other+" sub-05/func/sub-05_task-rest_space-MNI_bold.nii.gz")
-	for seg, want := range map[string]string{"": "sub-05_task-rest", "seg-A": single, "atlas-B": "sub-04_task-rest", "B": "sub-04_task-rest"} {
+	for seg, want := range map[string]string{"": "sub-05_task-rest", "seg-A": ofAtlasA, "atlas-B": "sub-04_task-rest", "B": "sub-04_task-rest"} {
 		if got := found(root, bids.Filter{Seg: seg}); strings.Join(got, " ") != want {
 			t.Error(seg, got)
 		}
@@ -127,7 +127,7 @@ func TestTablesOfRegions(t *testing.T) {
 	halfpipe := tree(t, `sub-01/ses-1/func/task-rest/sub-01_ses-1_task-rest_feature-gsr_atlas-X_timeseries.tsv
 		sub-01/ses-1/func/task-rest/sub-01_ses-1_task-rest_feature-plain_atlas-X_timeseries.tsv participants.tsv`)
 	_, err = bids.Find(halfpipe, "", bids.Filter{}, nil)
-	Mentions(t, err, "--desc from: gsr, plain")
+	Mentions(t, err, "--entity feature=VALUE from: gsr, plain")
 	runs := Must(bids.Find(halfpipe, "", bids.Filter{Desc: "plain"}, nil))
 	if len(runs) != 1 || bids.Participants(runs[0].Bold) != filepath.Join(halfpipe, "participants.tsv") {
 		t.Error(runs)

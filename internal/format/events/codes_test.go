@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/fmrica/fmrica/internal/format/workbook"
 	. "github.com/fmrica/fmrica/internal/testkit"
 )
 
@@ -24,5 +25,13 @@ func TestEventsWithoutAGapAreOneUnlessTheirWeightsDiffer(t *testing.T) {
 	p := Must(Read([]string{path}, Settings{Volumes: 20, TR: 2, HRF: NoHRF}))
 	if got := fmt.Sprint(p.Events("go"), p.Events(Rest)); got != "[{-2 1 1} {3 2 1} {5 1 3} {10.5 0 1} {10.5 0 1}] []" {
 		t.Error(got)
+	}
+}
+
+func TestAFormulaWithoutItsValueIsNoCondition(t *testing.T) {
+	for _, text := range []string{"onset\tduration\ttrial_type\n0\t2\ta\n2\t2\t%s", "labels\na\n%s\na"} {
+		file := File(t, t.TempDir(), "e.xlsx", Workbook(fmt.Sprintf(text, workbook.Unsaved)))
+		_, err := Read([]string{file}, Settings{Volumes: 3, TR: 2, HRF: NoHRF})
+		Mentions(t, err, "e.xlsx: line 3", "formula without its value")
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+
+	"github.com/fmrica/fmrica/internal/format/table"
 )
 
 // Match returns, for each of a table's regions, its place among an atlas's labels, or -1 if the atlas lacks it.
@@ -32,11 +34,9 @@ func Match(regions []string, labels []int, labelNames []string) ([]int, error) {
 	return Places(labels, labels), nil
 }
 
-// Called is what a cluster calls a region that has a label: by the atlas's name for that, unless
-// the atlas has only numbers and the column says as much or more.
-func Called(column string, label int, labelName string) string {
-	numbers := numbersIn([]string{column})
-	if labelName == strconv.Itoa(label) && (numbers == nil || numbers[0] == label) {
+// Called is what a cluster calls a region: the atlas's name for its label. If that is only a number, a column that has a name keeps it.
+func Called(column, labelName string) string {
+	if table.IsNumber(labelName) && !table.IsNumber(column) {
 		return column
 	}
 	return labelName

@@ -121,3 +121,44 @@ func FuzzSheet(f *testing.F) {
 		}
 	})
 }
+
+func TestTimesAndDurations(t *testing.T) {
+	for _, c := range []struct{ id, code, days, want string }{
+		{"46", "", "1.5", "36:00:00"}, {"45", "", "0.000960648148148", "0:01:23"}, {"47", "", "-0.0000144675926", "-0:00:01.250"},
+		{"22", "", "1.5", "1899-12-31T12:00:00"}, {"164", "[h]", "0.5", "12:00:00"}, {"164", "[mm]:ss", "0.25", "6:00:00"},
+		{"164", "H:MM AM/PM", "0.75", "18:00:00"}, {"164", "mmm", "45292", "2024-01-01"}, {"164", "d h:mm", "45292", "2024-01-01"},
+	} {
+		parts := shared(WorkbookParts(`<row><c s="1"><v>` + c.days + `</v></c></row>`))
+		parts["xl/styles.xml"] = fmt.Sprintf(`<styleSheet><numFmts><numFmt numFmtId="164" formatCode="%s"/></numFmts>
+			<cellXfs><xf/><xf numFmtId="%s"/></cellXfs></styleSheet>`, c.code, c.id)
+		Mentions(t, Must(read(parts)), fmt.Sprintf("[[%q]]", c.want))
+	}
+}
+
+func TestFormulasThatAreYetToBeWorkedOut(t *testing.T) {
+	parts := WorkbookParts(`<row><c><f>A9</f><v>0</v></c><c><v>0</v></c><c><f>A9</f><v>2</v></c><c t="str"><f>A9</f><v></v></c></row>`)
+	Mentions(t, Must(read(parts)), `[["0" "0" "2"]]`)
+	parts["xl/workbook.xml"] = strings.Replace(parts["xl/workbook.xml"], "</sheets>", `</sheets><calcPr fullCalcOnLoad="1"/>`, 1)
+	Mentions(t, Must(read(parts)), fmt.Sprintf(`[[%q "0" "2" %[1]q]]`, workbook.Unsaved))
+}
+
+func TestPartsAreFoundByTheirRelationships(t *testing.T) {
+	usual := WorkbookParts("<row><c><v>7</v></c></row>")
+	naming := func(main string) string {
+		return `<Relationships><Relationship Type="x/officeDocument" Target="` + main + `"/><Relationship Type="x/app" Target="app.xml"/></Relationships>`
+	}
+	for target, names := range map[string][3]string{
+		"xl/workbook2.xml":     {"xl/workbook2.xml", "xl/_rels/workbook2.xml.rels", "xl/sheet1.xml"},
+		"/book.xml":            {"book.xml", "_rels/book.xml.rels", "sheet1.xml"},
+		"./a/My%20Book/wb.xml": {`a\my book\wb.xml`, "a/My Book/_rels/wb.xml.rels", "/a/My%20Book/sheet1.xml"},
+	} {
+		Mentions(t, Must(read(map[string]string{
+			"_rels/.rels": naming(target), "xl/workbook.xml": "<workbook/>",
+			names[0]: usual["xl/workbook.xml"], names[1]: usual["xl/_rels/workbook.xml.rels"], names[2]: usual["xl/sheet1.xml"],
+		})), `[["7"]]`)
+	}
+	for main, content := range map[string]string{"word/document.xml": "<document/>", "xl/workbook.bin": "\x83\x01"} {
+		_, err := read(map[string]string{"_rels/.rels": naming(main), main: content})
+		Mentions(t, err, "no Excel workbook")
+	}
+}

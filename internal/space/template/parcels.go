@@ -83,7 +83,7 @@ func place(ctx context.Context, source Source, table space.Domain) (*placing, er
 			continue
 		}
 		rowOf[1+at] = int32(1 + row)
-		called[row] = regions.Called(called[row], image.keys[at], image.names[at])
+		called[row] = regions.Called(called[row], image.names[at])
 	}
 	own := image.parts[0]
 	const placeBytes = 32 // for each position, in the list of the regions' voxels and in what is drawn from that

@@ -121,6 +121,11 @@ func TestTooLittleGivesNoFigure(t *testing.T) {
 	folders := lab(t, 10, 10, 1, 2)
 	File(t, folders[1], handLabelsFile, "[]")
 	Mentions(t, refusal(t, callFor(t, folders...)), "too few people have both labels")
+	folders = lab(t, 10, 10, 1, 2)
+	for _, dir := range folders {
+		File(t, dir, "labels.txt", strings.ReplaceAll(string(Must(os.ReadFile(dir+"/labels.txt"))), "Signal", "Unknown"))
+	}
+	Mentions(t, refusal(t, callFor(t, folders...)), "0 signal", "left Unknown (20)")
 }
 
 func TestLabelsThatDoNotFitAreRefused(t *testing.T) {
