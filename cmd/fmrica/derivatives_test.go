@@ -156,3 +156,29 @@ func TestRefusalsSayWhatToDoOnce(t *testing.T) {
 	OK(t, os.RemoveAll(out))
 	Mentions(t, refused(t, "batch", File(t, root, "runs.tsv", "id\tbold\na\tb\n"), "--entity=setting=a", "-o", out), "is a manifest", "--entity")
 }
+
+// People who saw one film must be tested as such, though each has lost other volumes of it.
+func TestRunsThatWereCutDifferentlyKeepTheirOneTimeline(t *testing.T) {
+	study := func(cut bool) string {
+		root := t.TempDir()
+		for n := range 6 {
+			stem, marks := fmt.Sprintf("sub-%d/func/sub-%[1]d_task-film_", n), slices.Repeat([]string{"0"}, 60)
+			h, volumes := Image(t, TinyRun(t, filepath.Join(root, stem+"desc-denoised_bold.nii"), uint64(n), 60, 1))
+			if cut && n > 0 {
+				volumes = slices.Delete(volumes, 7*n, 8*n)
+				copy(marks[7*n:], slices.Repeat([]string{"1"}, n))
+			}
+			WriteImage(t, filepath.Join(root, stem+"desc-denoised_bold.nii"), nifti.Header{Grid: h.Grid, TimeStep: 2}, volumes...)
+			File(t, root, stem+"outliers.tsv", "framewise_displacement\n"+strings.Join(marks, "\n"))
+		}
+		return resultOf(t, "group", root, "-m", TinyMask(t, root+"/mask.nii", 6), "--maps", TinyNetworks(t, root+"/maps.nii"),
+			"-d", TinyEvents(t, root, 60), "--hrf=none", "--skip=2", "--no-report")
+	}
+	got, want := study(true), study(false)
+	for i, isc := range numbers(readTable(want, "components.tsv")["isc"]) {
+		within(t, "isc", numbers(readTable(got, "components.tsv")["isc"])[i], isc, 0.05)
+	}
+	if p := numbers(readTable(got, "effects.tsv")["p_timeline"]); len(p) != 3 || p[1] > 0.01 || p[0] < 0.05 {
+		t.Error(p)
+	}
+}

@@ -38,6 +38,9 @@ type Checked struct {
 // Check refuses, without reading any sound run's voxels, runs that cannot be analysed together. It names all that fail.
 func (p *Plan) Check(ctx context.Context) error {
 	if len(p.Runs) < 2 {
+		if _, err := space.OpenRun(p.Runs[0].Inputs.Bold, p.Settings.RegionsInRows); err != nil {
+			return err // it may be no run at all, but an archive of the study
+		}
 		return fmt.Errorf("%s: a group needs at least two runs; for one, use `fmrica decompose`", p.Runs[0].Inputs.Bold[0])
 	}
 	templates, err := p.templates(ctx)

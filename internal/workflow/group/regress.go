@@ -29,6 +29,7 @@ type member struct {
 	Space         []byte
 	Components    []decomposition.Component
 	Courses       []float64 // components × volumes; only for MELODIC's files, and with one timeline
+	Used          []int     // see pipeline.Uncut; only with one timeline
 	Correlations  []design.Correlation
 	EachCondition []firstlevel.Effect // the tests of those; only in a group of one person
 	Task          taskRun
@@ -102,6 +103,9 @@ func (p *Plan) regress(ctx context.Context, o *jobs.Product, i int, data *pipeli
 	m := p.newMember(own, g)
 	if p.OnePerson {
 		m.EachCondition = data.TestEachCondition(own.Fit.TimeCourses)
+	}
+	if p.OneTimeline {
+		m.Used = data.Uncut().Used
 	}
 	m.Seconds = time.Since(began).Seconds()
 	return o.Save(m, kernel.Matrix(*own.Space.Move(own.Fit.Maps, g.space)))

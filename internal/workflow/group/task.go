@@ -145,11 +145,27 @@ func (p *Plan) testDesign(ctx context.Context, out *result.Group, members []memb
 		if err := p.Scratch.Facts(p.output("regress", i), &m); err != nil {
 			return nil, err
 		}
-		return m.timeCourses(), nil
+		return m.onTimeline(), nil
 	})
 }
 
 func timelineOf(run *pipeline.Run) *timeline {
-	drifts := clean.Settings{TR: run.TR, HighPass: run.Cleaning.HighPass, Runs: run.Cleaning.Runs}
-	return &timeline{run.Design.Conditions, drifts, run.Settings.Contrasts}
+	uncut := run.Uncut()
+	drifts := clean.Settings{TR: run.TR, HighPass: run.Cleaning.HighPass, Runs: uncut.Runs}
+	return &timeline{uncut.Conditions, drifts, run.Settings.Contrasts}
+}
+
+// onTimeline returns a run's time courses with 0 at the volumes that its pipeline cut out, as at censored ones.
+func (m member) onTimeline() *mat.Dense {
+	courses := m.timeCourses()
+	if m.Used == nil {
+		return courses
+	}
+	spread := mat.NewDense(len(m.Components), len(m.Used), nil)
+	for t, at := range m.Used {
+		if at >= 0 {
+			spread.SetCol(t, mat.Col(nil, at, courses))
+		}
+	}
+	return spread
 }

@@ -77,6 +77,9 @@ type Failures struct {
 }
 
 func (f *Failures) Error() string {
+	if len(f.List) == f.Tasks { // most likely of a flag
+		return fmt.Sprintf("%d of %d %s failed", len(f.List), f.Tasks, f.Noun)
+	}
 	return fmt.Sprintf("%d of %d %s failed; mend them and give the same command again", len(f.List), f.Tasks, f.Noun)
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fmrica/fmrica/design"
 	"github.com/fmrica/fmrica/internal/format/bids"
 	"github.com/fmrica/fmrica/internal/format/confounds"
 	"github.com/fmrica/fmrica/internal/stats"
@@ -134,4 +135,29 @@ func (c cuts) countInterpolated(keep []bool, censored []int, log *logs.Log) int 
 		log.Noticef("%s interpolated before, by its outliers.tsv; --censor takes that file", volumesWere(count(used)))
 	}
 	return count(used)
+}
+
+// Uncut is a run's design as it would be if its pipeline had cut out no volume. Runs that saw one film agree in it.
+type Uncut struct {
+	Conditions []design.Condition
+	Runs       []int // the lengths of the runs that its file joins, or nil
+	// Used has the place of each of its volumes among those that the run uses, or -1. It is nil if they are the same.
+	Used []int
+}
+
+// Uncut chooses among the scan's volumes as the settings do among the file's.
+func (r *Run) Uncut() Uncut {
+	if r.cuts.present == nil {
+		return Uncut{Conditions: r.Design.Conditions, Runs: r.Cleaning.Runs}
+	}
+	whole := r.whole()
+	keep, _ := r.Settings.Choose(len(r.cuts.present), whole.Chunks) // it suits the file, which is shorter
+	used, next := slices.Repeat([]int{-1}, len(keep)), 0
+	for t, is := range r.sampled() {
+		if is {
+			used[t], next = next, next+1
+		}
+	}
+	chosen := whole.Select(keep)
+	return Uncut{chosen.Conditions, lengthsOf(chosen.Chunks), stats.Marked(used, keep)}
 }

@@ -57,10 +57,7 @@ func readSchedule(im image, designs []string, times timing, c cuts, s Settings, 
 	if plan.paradigm.Timed && times.doubt != "" {
 		log.Add(times.doubt)
 	}
-	whole := &design.Design{Chunks: plan.paradigm.Chunks, Warnings: plan.paradigm.Warnings}
-	for _, c := range plan.paradigm.Sample(0) {
-		whole.Conditions = append(whole.Conditions, design.Condition(c))
-	}
+	whole := plan.whole()
 	plan.keep, err = s.Choose(im.frames(), inFile(plan.cuts, whole.Chunks, im.frames()))
 	if err != nil {
 		return schedule{}, im.errorf("%w", err)
@@ -71,6 +68,15 @@ func readSchedule(im image, designs []string, times timing, c cuts, s Settings, 
 	}
 	log.Add(plan.Design.Warnings...)
 	return plan, nil
+}
+
+// whole is the design at every volume of the paradigm.
+func (s schedule) whole() *design.Design {
+	d := &design.Design{Chunks: s.paradigm.Chunks, Warnings: s.paradigm.Warnings}
+	for _, c := range s.paradigm.Sample(0) {
+		d.Conditions = append(d.Conditions, design.Condition(c))
+	}
+	return d
 }
 
 func (im image) checkVolumes(chosen int) error {
