@@ -23,7 +23,7 @@ func batchCommand(shared *call) command {
 	return command{
 		name: "batch", summary: "decompose every run of a study",
 		synopsis: "fmrica batch INPUT --out DIR [flags]\nfmrica batch INPUT OUT participant [flags]",
-		description: `INPUT is a BIDS or fMRIPrep folder, or a table with the columns id and bold, and
+		description: `INPUT is a BIDS folder or a pipeline's, or a table with the columns id and bold, and
 perhaps mask, design, confounds, motion, censor, subject, session, task, tr and chunk. A second call
 does only what has changed or did not finish; with --overwrite it does everything again.
 

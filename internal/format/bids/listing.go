@@ -15,31 +15,51 @@ type entry struct {
 	isDir bool
 }
 
-// listing is a folder's entries, by the index of the subject that they name, or else under "".
+// listing is a folder's entries, by the scans that they could belong to.
 type listing struct {
-	bySubject map[string][]entry
-	folder    os.FileInfo // as it was then
+	byScope map[scope][]entry
+	folder  os.FileInfo // as it was then
+}
+
+// scope is the subject, session, task and run that a name has, each perhaps empty.
+type scope [4]string
+
+func scopeOf(n Name) (s scope) {
+	for i, key := range [...]string{"sub", "ses", "task", "run"} {
+		s[i] = index(n.Entities[key])
+	}
+	return s
+}
+
+// widened lists a scope and all that lack some of its labels.
+func (s scope) widened() []scope {
+	all := []scope{s}
+	for i := range s {
+		for _, wider := range all {
+			if s[i] != "" {
+				wider[i] = ""
+				all = append(all, wider)
+			}
+		}
+	}
+	return all
 }
 
 // listings has those of large folders. Every run looks into the top of its data set, which has an entry for each person.
 var listings sync.Map
 
-// entriesFor returns, in the order of their names, a folder's entries that name a file's subject or none.
-func entriesFor(dir string, n Name) ([]entry, error) {
+// entriesFor returns, in the order of their names, a folder's entries that name no other scope than a file's.
+func entriesFor(dir string, n Name) (entries []entry, err error) {
 	l, err := list(dir)
 	if err != nil {
 		return nil, err
 	}
-	subject := subjectOf(n)
-	if subject == "" {
-		return l.bySubject[""], nil
+	for _, s := range scopeOf(n).widened() {
+		entries = append(entries, l.byScope[s]...)
 	}
-	entries := slices.Concat(l.bySubject[""], l.bySubject[subject])
 	slices.SortFunc(entries, func(a, b entry) int { return strings.Compare(a.base, b.base) })
 	return entries, nil
 }
-
-func subjectOf(n Name) string { return index(n.Entities["sub"]) }
 
 // list reads a large folder again only if it has changed.
 func list(dir string) (*listing, error) {
@@ -55,10 +75,10 @@ func list(dir string) (*listing, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &listing{bySubject: map[string][]entry{}}
+	l := &listing{byScope: map[scope][]entry{}}
 	for _, e := range entries {
 		if n, ok := Parse(e.Name()); ok && n.Extension != "." {
-			l.bySubject[subjectOf(n)] = append(l.bySubject[subjectOf(n)], entry{n, e.Name(), e.IsDir()})
+			l.byScope[scopeOf(n)] = append(l.byScope[scopeOf(n)], entry{n, e.Name(), e.IsDir()})
 		}
 	}
 	if len(entries) < large {

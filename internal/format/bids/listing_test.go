@@ -15,7 +15,7 @@ func TestALargeFolderIsListedAgainOnlyIfItMayHaveChanged(t *testing.T) {
 	for n := range 70 {
 		File(t, dir, fmt.Sprintf("sub-%02d/x", n), "")
 	}
-	for _, name := range []string{"task-a_bold.json", "sub-7_bold.json", "sub-08_bold.json", "bold.json", "not_bids.json"} {
+	for _, name := range []string{"task-a_bold.json", "sub-7_bold.json", "sub-08_bold.json", "bold.json", "not_bids.json", "run-1_bold.json", "sub-07_task-b_bold.json"} {
 		File(t, dir, name, "")
 	}
 	namesFor := func(file string) (names []string) {
@@ -32,7 +32,7 @@ func TestALargeFolderIsListedAgainOnlyIfItMayHaveChanged(t *testing.T) {
 	// A coarse clock gives a change the date of the one before.
 	now, earlier := time.Now(), time.Now().Add(-time.Hour)
 	for n, date := range []time.Time{now, now, earlier, earlier.Add(time.Second)} {
-		File(t, dir, fmt.Sprintf("run-%d_bold.json", n), "")
+		File(t, dir, fmt.Sprintf("desc-%d_bold.json", n), "")
 		OK(t, os.Chtimes(dir, date, date))
 		if got := namesFor(run); len(got) != 4+n {
 			t.Errorf("after change %d: %q", n, got)

@@ -92,7 +92,7 @@ func plainMotion(path string) (found []MotionTable) {
 func filesOfScan(path string, run Name) func([]ending) []string {
 	dir := filepath.Dir(path)
 	entries, _ := entriesFor(dir, run) // the search for its sidecars reports any error
-	entries = slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return e.isDir || e.contradicts(run) })
+	entries = slices.DeleteFunc(entries, func(e entry) bool { return e.isDir || e.contradicts(run) })
 	return func(kinds []ending) (files []string) {
 		for _, kind := range kinds {
 			for _, e := range entries {
