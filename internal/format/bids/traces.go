@@ -1,6 +1,9 @@
 package bids
 
 import (
+	"cmp"
+	"fmt"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -40,6 +43,7 @@ type Traces struct {
 	Motion   []MotionTable // the best first
 	Outliers string        // a table that marks volumes, or empty
 	Stated   map[Fact]Statement
+	Unread   error // why a fact that may be stated is not known
 }
 
 // FindTraces takes a run's file, and its sidecars with the most specific last.
@@ -67,7 +71,7 @@ func FindTraces(path string, sidecars []string) Traces {
 		if p.quality == nil {
 			t.state(p.facts, inSidecars)
 		} else if found := beside(p.quality); found != nil {
-			t.state(p.facts, []record{tableRecord(found[0])})
+			t.state(p.facts, []record{tableRecord(found[0], p.facts)})
 		}
 	}
 	return t
@@ -115,38 +119,62 @@ func (n Name) contradicts(run Name) bool {
 	return slices.ContainsFunc(scanEntities, func(key string) bool { return n.Entities[key] != run.Entities[key] })
 }
 
-// record is a file's values by their names. One that cannot be read has none.
+// record is a file that may state facts. Its number is NaN for a name that it has no value of.
 type record struct {
 	file   string
-	values map[string]string
+	number func(name string) (float64, error)
 }
 
 func sidecarRecord(path string) record {
-	r := record{path, map[string]string{}}
 	fields, _ := readSidecar(path) // reading the timing reports any error
-	for key, raw := range fields {
-		r.values[key] = strings.Trim(string(raw), `"`)
-	}
-	return r
+	return record{path, func(name string) (float64, error) {
+		text := strings.Trim(string(fields[name]), `"`)
+		if table.Missing(text) || text == "null" {
+			return math.NaN(), nil
+		}
+		value, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			return 0, fmt.Errorf("%s: its %s is %.40q, and no number", path, name, text)
+		}
+		return value, nil
+	}}
 }
 
-func tableRecord(path string) record {
-	r := record{path, map[string]string{}}
-	if t, err := table.Read(path, "mean_fd", "meanfd"); err == nil && len(t.Rows) == 1 {
-		for column, name := range t.Header {
-			r.values[name] = t.Rows[0].Cells[column]
-		}
+func tableRecord(path string, names map[Fact]string) record {
+	t, unread := table.Read(path, table.Key(names[SummaryFD]))
+	if unread == nil && len(t.Rows) != 1 {
+		unread = fmt.Errorf("%s: has %d rows, where one is expected", path, len(t.Rows))
 	}
-	return r
+	return record{path, func(name string) (float64, error) {
+		if unread != nil {
+			return 0, unread
+		}
+		column, err := t.Column(name)
+		if column < 0 {
+			return math.NaN(), err
+		}
+		values, err := t.Numbers(column)
+		if err != nil {
+			return 0, err
+		}
+		return values[0], nil
+	}}
 }
 
 // state takes each fact that is still unknown from the first record that has it.
-func (t Traces) state(names map[Fact]string, records []record) {
-	for fact, name := range names {
+func (t *Traces) state(names map[Fact]string, records []record) {
+	const most = 1e6
+	for _, fact := range slices.Sorted(maps.Keys(names)) {
 		for _, r := range records {
-			value, err := strconv.ParseFloat(r.values[name], 64)
+			if _, known := t.Stated[fact]; known {
+				break
+			}
+			value, err := r.number(names[fact])
 			value = math.Abs(value) // C-PAC has counted the volumes that it removed with either sign
-			if _, known := t.Stated[fact]; !known && err == nil && value < 1e6 {
+			switch {
+			case err != nil:
+				t.Unread = cmp.Or(t.Unread, err)
+			case value < most:
 				t.Stated[fact] = Statement{value, r.file}
 			}
 		}

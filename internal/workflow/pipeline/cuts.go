@@ -25,6 +25,9 @@ type cuts struct {
 }
 
 func readCuts(im image, traces bids.Traces, log *logs.Log) (c cuts) {
+	if traces.Unread != nil {
+		log.Warnf("%v; so what it says of the run's motion or its cuts is not used", traces.Unread)
+	}
 	if traces.Outliers != "" {
 		c.readOutliers(im, traces.Outliers, log)
 	}

@@ -140,6 +140,14 @@ func TestOnsetsThatCannotBePlacedAreWarnedOf(t *testing.T) {
 	}
 	p := processed{"desc-x_bold.nii", nil, map[string]string{"outliers.tsv": "framewise_displacement\n0\n2\n"}}
 	says(t, p.inspect(t, nil).Warnings, "line 3")
+	for want, beside := range map[string]map[string]string{
+		"is not a number":      {"desc-linc_qc.tsv": "Mean FD\tnum_dummy_volumes\nn/a\tfour\n"},
+		"has 0 rows":           {"desc-linc_qc.tsv": "mean_fd\tnum_dummy_volumes\n"},
+		`"[1]", and no number`: {"bold.json": `{"MeanFramewiseDisplacement": [1]}`},
+		"":                     {"desc-linc_qc.tsv": "mean_fd\tother\nn/a\tx\n"},
+	} {
+		says(t, processed{"desc-x_bold.nii", nil, beside}.inspect(t, nil).Warnings, want)
+	}
 }
 
 func TestADesignMayHaveARowForEachVolumeOfTheFileOrOfTheScan(t *testing.T) {
