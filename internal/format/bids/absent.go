@@ -82,7 +82,7 @@ func tellOfAbsent(root string, everyone roll, asked, chosen pool, log *logs.Log)
 	scanned, taken := asked.set(person), chosen.set(person)
 	version := chosen[0].versionName()
 	if lost := asked.only(func(s series) bool { return !taken[person(s.Name)] }).values(person); lost != nil {
-		log.Warnf("%s: %d of the %d people are left out, for want of a *_%s: %s",
+		log.Warnf("%s: this leaves out %d of the %d people, for want of a *_%s: %s",
 			root, len(lost), len(scanned), version, prose.Few(lost, mostNamed))
 	}
 	others := asked.only(func(s series) bool { return taken[person(s.Name)] })

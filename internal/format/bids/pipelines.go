@@ -52,7 +52,7 @@ var pipelines = []pipeline{
 			"desc-none_motion.tsv desc-FDPower_motion.1D framewise-displacement-power.1D"),
 		format:  "afni",
 		quality: endings("desc-xcp_quality.tsv"),
-		facts:   map[Fact]string{SummaryFD: "meanFD", Cut: "nVolsRemoved"},
+		facts:   map[Fact]string{SummaryFD: "meanFD", Cut: "nVolsRemoved", Censored: "nVolCensored"},
 	},
 	{ // fMRIPrep
 		motion: confoundTables,

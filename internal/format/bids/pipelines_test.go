@@ -115,7 +115,7 @@ func TestWhoIsLeftOutIsNamed(t *testing.T) {
 	)
 	for want, f := range map[string]bids.Filter{
 		one + " | sub-03_task-b_space-MNI_bold.nii | " + zipped +
-			" | warning ROOT: 1 of the 3 people are left out, for want of a *_space-MNI_bold.nii: sub-02" +
+			" | warning ROOT: this leaves out 1 of the 3 people, for want of a *_space-MNI_bold.nii: sub-02" +
 			" | warning ROOT: some people go without a run, for want of its *_space-MNI_bold.nii: sub-01_task-b_run-01" +
 			" | No such run was found for 1 of the 4 people: sub-04": {Space: "MNI"},
 		one + " | No such run was found for 1 of the 2 people: sub-03": {Space: "MNI", Tasks: []string{"a"}, Participants: []string{"01", "sub-03"}},

@@ -24,6 +24,7 @@ const (
 	SummaryFD             // the same from a table of quality, whose measure may not be Power's
 	Dropped               // how many volumes were taken from the start
 	Cut                   // how many were taken from places that it does not name
+	Censored              // how many were marked as bad, whether they were then cut or filled in
 )
 
 // Statement is the value of a fact, and the file that has it.
@@ -150,7 +151,7 @@ func tableRecord(path string, names map[Fact]string) record {
 			return 0, unread
 		}
 		column, err := t.Column(name)
-		if column < 0 {
+		if column < 0 || t.Rows[0].Cells[column] == "unknown" {
 			return math.NaN(), err
 		}
 		values, err := t.Numbers(column)

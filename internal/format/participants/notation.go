@@ -47,18 +47,17 @@ func (c cell) isText() bool { return !c.isNumber() }
 
 // isText decides between a factor and numbers. For numbers it leaves plain ones in the cells, and empties a few stray words.
 func (r *reader) isText() bool {
+	plain := reader{name: r.name, cells: slices.Clone(r.cells)}
 	if !r.asFactor {
-		r.dropThousandsMarks()
-		r.dropUnit()
+		plain.dropThousandsMarks()
+		plain.dropUnit()
 	}
-	numbers, strays := r.cellsWhere(cell.isNumber), r.cellsWhere(cell.isText)
+	numbers, strays := plain.cellsWhere(cell.isNumber), plain.cellsWhere(cell.isText)
 	switch {
-	case strays == nil:
-		return numbers == nil
-	case r.asFactor:
+	case numbers == nil && strays == nil, r.asFactor && strays != nil:
 		return true
 	case !areFew(len(strays), len(numbers)):
-		r.warnOfFactor(numbers, strays)
+		r.warnOfFactor()
 		return true
 	}
 	for _, c := range strays {
@@ -66,6 +65,7 @@ func (r *reader) isText() bool {
 			c.table.Path, c.line, c.text, r.name))
 		c.text = ""
 	}
+	r.cells, r.Notices = plain.cells, plain.Notices
 	return false
 }
 
@@ -198,8 +198,8 @@ var (
 )
 
 // warnOfFactor does so if most cells look like numbers. With two levels, a factor is no other model than a scale.
-func (r *reader) warnOfFactor(numbers, strays []*cell) {
-	levels := r.levels()
+func (r *reader) warnOfFactor() {
+	numbers, strays, levels := r.cellsWhere(cell.isNumber), r.cellsWhere(cell.isText), r.levels()
 	alike := r.cellsWhere(func(c cell) bool {
 		_, isQuantity := parseQuantity(c.text)
 		return c.isText() && (isQuantity || levels > mostCodes && numberLike.MatchString(c.text) && !band.MatchString(c.text))

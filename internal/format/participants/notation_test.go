@@ -70,6 +70,12 @@ func TestWhatLooksNumericIsNoFactorInSilence(t *testing.T) {
 	}
 }
 
+func TestAFactorKeepsItsLevelsAsTheyAreWritten(t *testing.T) {
+	if c := valuesOf(t, "placebo 1,000,000~IU placebo", "", false); c.Levels[1] != "1,000,000 IU" || c.Notices != nil || c.Warnings != nil {
+		t.Error(c)
+	}
+}
+
 func TestAFormulaWithoutItsValueIsNoLevel(t *testing.T) {
 	const unsaved = "(unsaved~formula)"
 	for _, asFactor := range []bool{false, true} {

@@ -25,7 +25,7 @@ func (t *Table) JoinUnnamed(runs []Unit, idColumn string) (l *Link, renamed bool
 	}
 	l, names, err := t.joinByParts(runs, asked)
 	if l == nil {
-		return nil, false, cmp.Or(err, unmatched)
+		return nil, false, cmp.Or(err, fmt.Errorf("%w, or add a column file with the runs' files", unmatched))
 	}
 	for n, name := range names {
 		runs[n].Subject = name

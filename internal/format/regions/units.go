@@ -25,9 +25,9 @@ func headerAboveUnits(t *table.Table) {
 	}
 }
 
-// skipUnits is for a header of numbers, below which a row of words passes for a volume.
+// skipUnits is for a header of numbers, below which a row of units passes for a volume.
 func skipUnits(t *table.Table) {
-	if t.Header != nil && len(t.Rows) > 0 && !slices.ContainsFunc(t.Rows[0].Cells, table.IsNumber) && words(t.Rows[0].Cells) > 0 {
+	if t.Header != nil && len(t.Rows) > 0 && areUnits(t.Rows[0].Cells) {
 		t.Rows = t.Rows[1:]
 	}
 }

@@ -21,6 +21,7 @@ type cuts struct {
 	unplaced string
 
 	interpolated []bool   // among the file's volumes, or nil
+	filledIn     int      // how many are, where no file says which
 	files        []string // that were read
 }
 
@@ -34,6 +35,9 @@ func readCuts(im image, traces bids.Traces, log *logs.Log) (c cuts) {
 	if cut := traces.Stated[bids.Cut]; cut.Value >= 1 {
 		c.unplaced = fmt.Sprintf("by %s, %s taken out", cut.File, volumesWere(int(cut.Value)))
 		c.files = append(c.files, cut.File)
+	}
+	if censored := traces.Stated[bids.Censored]; censored.Value > traces.Stated[bids.Cut].Value {
+		c.filledIn, c.files = min(int(censored.Value), im.frames()), append(c.files, censored.File)
 	}
 	if dropped := traces.Stated[bids.Dropped]; dropped.Value >= 1 {
 		if c.present == nil {
@@ -127,8 +131,8 @@ func (c cuts) warnOfUnplaced(im image, moved displacement, log *logs.Log) {
 
 // countInterpolated counts those that take part in the fit.
 func (c cuts) countInterpolated(keep []bool, censored []int, log *logs.Log) int {
-	if c.interpolated == nil {
-		return 0
+	if c.interpolated == nil { // those that are censored here are most likely the same
+		return max(0, c.filledIn*count(keep)/len(keep)-len(censored))
 	}
 	used := stats.Marked(c.interpolated, keep)
 	for _, t := range censored {

@@ -189,6 +189,16 @@ func TestInterpolatedVolumesAreCountedAndStayInTheFit(t *testing.T) {
 	}
 }
 
+func TestCPACCountsWhatItCensored(t *testing.T) {
+	for counts, want := range map[string]int{"12\t2": 9, "12\t12": 0, "unknown\t0": 0, "500\t0": 60} {
+		p := processed{"reg-a_bold.nii", nil, map[string]string{"desc-xcp_quality.tsv": "meanFD\tnVolCensored\tnVolsRemoved\n0.1\t" + counts}}
+		r := p.inspect(t, func(in *pipeline.Inputs, s *pipeline.Settings) { in.Designs, s.Skip = nil, 20 })
+		if got := decompose(t, r).Interpolated; got != want || r.Warnings != nil {
+			t.Error(counts, got, r.Warnings)
+		}
+	}
+}
+
 func TestTheMeanDisplacementIsTakenFromWhatThereIs(t *testing.T) {
 	type files = map[string]string
 	const quality = "mean_fd\tnum_dummy_volumes\n0.9\t0\n"
