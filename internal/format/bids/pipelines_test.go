@@ -82,6 +82,7 @@ func TestOneVersionOfEachScanIsTaken(t *testing.T) {
 		{echoes + " bold.nii", entities("echo=02"), scan + "echo-2_part-mag_bold.nii"},
 		{"hemi-L_bold.func.gii hemi-R_bold.func.gii bold.ptseries.nii", bids.Filter{}, scan + "hemi-L_bold.func.gii | " + scan + "hemi-R_bold.func.gii"},
 		{"space-A_bold.nii space-A_res-2_bold.nii", bids.Filter{Space: "A"}, scan + "space-A_bold.nii"},
+		{"hemi-L_space-A_bold.func.gii hemi-L_space-A_den-3k_bold.func.gii", bids.Filter{Space: "A:hemi-L"}, scan + "hemi-L_space-A_bold.func.gii"},
 		{"space-A_res-1_bold.nii space-A_res-2_bold.nii", bids.Filter{Space: "A:res-02"}, scan + "space-A_res-2_bold.nii"},
 		{"atlas-A_timeseries.tsv atlas-A_desc-Mean_timeseries.1D", bids.Filter{}, scan + "atlas-A_timeseries.tsv"},
 		{"seg-A_stat-mean_timeseries.tsv seg-A_stat-median_timeseries.tsv", entities("stat=median"), scan + "seg-A_stat-median_timeseries.tsv"},
@@ -95,6 +96,11 @@ func TestOneVersionOfEachScanIsTaken(t *testing.T) {
 		Mentions(t, entities("a=b "+text).Validate(), "KEY=VALUE", text)
 	}
 	OK(t, entities("a=b c-d").Validate())
+}
+
+func TestAMaskMaySpellItsResolutionOtherwise(t *testing.T) {
+	root := tree(t, scans("01_task-a", "space-A_res-02_bold.nii space-A_res-2_desc-brain_mask.nii space-A_res-1_desc-brain_mask.nii"))
+	Mentions(t, Must(bids.Find(root, "", bids.Filter{}, nil))[0].Mask, "res-2_desc-brain_mask.nii")
 }
 
 func TestEveryRawEntityTellsScansApart(t *testing.T) {

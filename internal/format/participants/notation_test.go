@@ -30,6 +30,25 @@ func TestNumbersInAnyNotation(t *testing.T) {
 	}
 }
 
+// In a table of decimal commas, 1.125 could be a number of thousands.
+func TestWhatWasReadInOneNotationIsNotReadAgainInTheTables(t *testing.T) {
+	read := func(cells string) (Column, error) {
+		text := "id;x"
+		for n, cell := range strings.Fields(cells) {
+			text += fmt.Sprintf("\n%d;%s", n+1, cell)
+		}
+		l := Must(Must(Read(File(t, t.TempDir(), "p.csv", text), []string{"x"}))[0].Join(unitsOf("1 2 3 4 5 6 7"), ""))
+		return Values([]*Link{l}, "x", [][]int{{0}, {1}, {2}, {3}, {4}, {5}, {6}}, false)
+	}
+	for _, cells := range []string{"1,125 1.000.000 3 4 5 6 7", "0:01,125 0:02 0:03 0:04 0:05 0:06 0:07"} {
+		if c, err := read(cells); err != nil || c.Numbers[0] != 1.125 {
+			t.Error(cells, c, err)
+		}
+	}
+	_, err := read("1.125ml 2ml 3ml 4ml 5ml 6ml 7ml")
+	Mentions(t, err, "could be a decimal or a number of thousands")
+}
+
 func TestAStrayWordAmongThoseIsMissing(t *testing.T) {
 	for cells, want := range map[string]string{
 		"1,000.5 2,000.5 3 pending":                  "[1000.5 2000.5 3 NaN]",
