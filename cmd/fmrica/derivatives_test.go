@@ -182,3 +182,17 @@ func TestRunsThatWereCutDifferentlyKeepTheirOneTimeline(t *testing.T) {
 		t.Error(p)
 	}
 }
+
+func TestAJoinedSeriesAmongFilesIsLeftOutWithItsOwnTables(t *testing.T) {
+	dir := t.TempDir()
+	first, second := tableOfRegions(1, meanOfLabel), tableOfRegions(2, meanOfLabel)
+	_, more, _ := strings.Cut(second, "\n")
+	out := resultOf(t, "group", "--tr=2", "-k=3", "--method=infomax",
+		File(t, dir, "sub-1_timeseries.tsv", first+"\n"+more), "--motion", Jitter(t, dir, "both.tsv", 120, 0.1),
+		File(t, dir, "sub-1_run-1_timeseries.tsv", first), "--motion", Jitter(t, dir, "first.tsv", 60, 0.2),
+		File(t, dir, "sub-1_run-2_timeseries.tsv", second), "--motion", Jitter(t, dir, "second.tsv", 60, 0.3))
+	Mentions(t, summaryOf(t, out).Notices, "as joined from runs that are there too: sub-1_timeseries")
+	if got := fmt.Sprintf("%.2f", numbers(readTable(out, "runs.tsv")["mean_fd"])); got != "[0.20 0.30]" {
+		t.Error(got)
+	}
+}

@@ -174,10 +174,31 @@ func TestADesignMayHaveARowForEachVolumeOfTheFileOrOfTheScan(t *testing.T) {
 	}
 }
 
+func TestTheChunksOfAScanAreCutWithIt(t *testing.T) {
+	p := processed{"desc-x_bold.nii", []int{1, 2}, map[string]string{"outliers.tsv": outliersOf(80, 1, 2), "motion.tsv": rising(80)}}
+	labels := "labels chunks\n" + strings.Repeat("a 0\nb 0\n", 30) + strings.Repeat("a 1\nb 1\n", 10)
+	r := p.inspect(t, func(in *pipeline.Inputs, s *pipeline.Settings) {
+		in.Designs, s.CensorFD = []string{File(t, t.TempDir(), "labels.txt", labels)}, 0.595
+		s.Chunk = new(0)
+	})
+	if r.Volumes != 58 || r.Censors() {
+		t.Error(r.Volumes, r.Notices)
+	}
+	r = p.inspect(t, func(in *pipeline.Inputs, s *pipeline.Settings) {
+		in.Designs, s.CensorFD = []string{File(t, t.TempDir(), "labels.txt", strings.Replace(labels, "a 1\nb 1\n", "a 0\nb 0\n", 5))}, 0.695
+	})
+	// The step into the second chunk is no movement.
+	Mentions(t, r.Notices, "9 of the 78 volumes are censored")
+	if censored := stats.Censored(decompose(t, r).Fit.TimeCourses); censored[68] || !censored[69] {
+		t.Error(censored)
+	}
+}
+
 func TestInterpolatedVolumesAreCountedAndStayInTheFit(t *testing.T) {
 	p := processed{"desc-x_bold.nii", nil, map[string]string{"outliers.tsv": outliersOf(80, 0, 10, 11, 70), "motion.tsv": rising(80)}}
 	r := p.inspect(t, nil)
 	says(t, r.Notices, "4 volumes were interpolated")
+	Mentions(t, r.Files(), "outliers.tsv")
 	got, bare := decompose(t, r), decompose(t, processed{ending: p.ending}.inspect(t, nil))
 	if got.Interpolated != 4 || !mat.Equal(got.Fit.TimeCourses, bare.Fit.TimeCourses) || fmt.Sprint(got.Verdicts) != fmt.Sprint(bare.Verdicts) {
 		t.Error(got.Interpolated, got.Verdicts, bare.Verdicts)

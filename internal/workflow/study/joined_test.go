@@ -87,6 +87,10 @@ func TestVersionsOfAScanAreNotCountedTwice(t *testing.T) {
 	Mentions(t, check(false, "sub-1_run-1", "sub-1_run-01"), "keep one of them")
 	Mentions(t, check(true, "sub-1_desc-a", "sub-1_desc-b"), "keep one of them")
 	Mentions(t, check(true, "sub-1_day-1", "sub-1_day-2"), "<nil> [by their files' names", "sub-1_day-2_bold")
+	tables := []string{File(t, root, "sub-1_reg-a_timeseries.1D", ""), File(t, root, "sub-1_reg-b_timeseries.1D", "")}
+	Mentions(t, CheckDistinct(Must(Files(tables, Options{}, nil)), nil), "--entity reg=VALUE")
+	tables[1] = filepath.Dir(tables[0]) + "/./" + filepath.Base(tables[0])
+	Mentions(t, CheckDistinct(Must(Files(tables, Options{}, nil)), nil), "is given twice")
 	Mentions(t, check(false, "a/sub-1_run-1", "b/sub-1_run-1", "a/sub-1_run-2", "run-1_desc-a", "run-1_desc-b"), "<nil> []")
 }
 
