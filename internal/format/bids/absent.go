@@ -65,11 +65,11 @@ func whyEmpty(root string) error {
 	case inFunc("*_desc-hmc_*") != nil || inFunc("*_desc-coreg_*") != nil:
 		return fmt.Errorf("%s: has fMRIPrep's transforms and no series, as --level minimal and --level resampling leave it; "+
 			"run fMRIPrep again with --level full", root)
-	case len(archives) > 0:
-		return fmt.Errorf("%s: has no series, but archives such as %s; unzip the subjects first", root, filepath.Base(archives[0]))
 	case inner != nil:
 		top, _, _ := strings.Cut(strings.TrimPrefix(inner[0], filepath.Clean(root)), string(filepath.Separator)+"sub-")
 		return fmt.Errorf("%s: %s; give the folder that holds the sub-* folders, such as %s", root, lacks, filepath.Join(root, top))
+	case len(archives) > 0:
+		return fmt.Errorf("%s: has no series, but archives such as %s; unzip the subjects first", root, filepath.Base(archives[0]))
 	case glob(root, "sub-*/*") != nil:
 		return fmt.Errorf("%s: %s in its subjects' folders; if the runs are named otherwise, give a manifest table", root, lacks)
 	}

@@ -48,7 +48,7 @@ func howToChoose(r Entry, versions ...bids.Name) string {
 	if r.Listed || choices == "" {
 		return "keep one of them"
 	}
-	return "take one, by giving their folder with " + choices
+	return "to choose one, name the study's folder and give " + choices
 }
 
 func (r Entry) chunkName() string {

@@ -60,12 +60,14 @@ func concatenates(ctx context.Context, paths []string, j bids.Join) bool {
 		return true
 	}
 	start := firstValues(ctx, whole)
-	return start != nil && slices.ContainsFunc(parts, func(part space.Series) bool {
-		return slices.Equal(start, firstValues(ctx, part))
+	return slices.ContainsFunc(parts, func(part space.Series) bool {
+		own := firstValues(ctx, part)
+		shared := min(len(start), len(own)) // a longer series may have narrower tiles
+		return shared > 0 && slices.Min(own[:shared]) < slices.Max(own[:shared]) && slices.Equal(start[:shared], own[:shared])
 	})
 }
 
-// firstValues returns the bits of what a series' first tile has of its first volume. It is nil if those are all alike.
+// firstValues returns the bits of what a series' first tile has of its first volume.
 func firstValues(ctx context.Context, series space.Series) (bits []uint32) {
 	if space.CheckRoom(series, space.ExtractMemory(series, 0)) != nil {
 		return nil
@@ -78,8 +80,5 @@ func firstValues(ctx context.Context, series space.Series) (bits []uint32) {
 		}
 		stop()
 	})
-	if bits == nil || slices.Min(bits) == slices.Max(bits) {
-		return nil
-	}
 	return bits
 }
