@@ -73,11 +73,11 @@ type pipeline struct {
 
 // plainLayouts have a folder for each run, and no BIDS names.
 var plainLayouts = []struct {
-	holds          func(folder, series string) bool
+	prefix         string // of the run's name; empty for that of its folder
 	motion, format string
 }{
-	{func(folder, series string) bool { return strings.HasPrefix(series, folder) }, "Movement_Regressors.txt", "hcp"},
-	{func(_, series string) bool { return strings.HasPrefix(series, "filtered_func_data") }, "mc/prefiltered_func_data_mcf.par", "fsl"},
+	{"", "Movement_Regressors.txt", "hcp"},
+	{"filtered_func_data", "mc/prefiltered_func_data_mcf.par", "fsl"},
 }
 
 // ending is a kind of file, as the end of its name. In it, desc-none asks for a name without a desc.

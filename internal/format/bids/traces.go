@@ -81,7 +81,7 @@ func FindTraces(path string, sidecars []string) Traces {
 func plainMotion(path string) (found []MotionTable) {
 	dir := filepath.Dir(path)
 	for _, layout := range plainLayouts {
-		if !layout.holds(filepath.Base(inputs.Absolute(dir)), filepath.Base(path)) {
+		if !strings.HasPrefix(filepath.Base(path), cmp.Or(layout.prefix, filepath.Base(inputs.Absolute(dir)))) {
 			continue
 		}
 		file := filepath.Join(dir, layout.motion)

@@ -29,10 +29,10 @@ type Axis struct {
 	Surfaces []Surface
 	Grid     nifti.Grid // without a shape if there are no voxels
 	Voxels   []Voxel
-
-	xml string // the content of its element, which is written back as it was
 	// AtlasNames has what an atlas calls each of Parts, where the parts are a table's regions. No file holds them.
 	AtlasNames []string
+
+	xml string // the content of its element, which is written back as it was
 }
 
 // Called is a part's name for a reader.

@@ -21,6 +21,8 @@ func TestTheDisplacementInAPipelinesTable(t *testing.T) {
 		{"0,0.25,0.5", "afni", "[NaN 0.25 0.50]"},
 		{"0 0 0 0 0 0,1 0 0 0.1 0 0", "afni", "[NaN 0.97]"}, // a degree is 0.87 mm at 50 mm
 		{"0 0 0 0 0 0 0 0 0 0 0 0,0.1 0 0 1 0 0 0.1 0 0 1 0 0", "hcp", "[NaN 0.97]"},
+		{"0 0 0 0 0 0,1 1 1 1 1 1", "", "[]"}, // which does not show its order and units
+		{"framewise_displacement_filtered framewise_displacement,0 0,0.1 0.2", "", "[NaN 0.10]"},
 		{"csf white_matter,1 2,3 4", "", "[]"},
 		{"csf,1,3", "", "[]"},
 		{"1 2,3 4", "afni", "[]"},

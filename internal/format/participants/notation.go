@@ -61,8 +61,8 @@ func (r *reader) isText() bool {
 		return true
 	}
 	for _, c := range strays {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: line %d: %.20q is text, though %s has numbers; it counts as missing, so write a number or n/a",
-			c.table.Path, c.line, c.text, r.name))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: line %d: %.20q is text, though %s has numbers; "+
+			"it counts as missing, so write a number or n/a", c.table.Path, c.line, c.text, r.name))
 		c.text = ""
 	}
 	r.cells, r.Notices = plain.cells, plain.Notices

@@ -54,9 +54,9 @@ func (t *Table) joinByParts(runs []Unit, asked int) (best *Link, names []string,
 	}
 	ways, most := partsOf(paths), 0
 	for _, way := range ways {
-		// A count that starts again numbers each person's runs.
-		if isCounting(way) && slices.ContainsFunc(ways[1:], func(other []string) bool { return countDistinct(other) > countDistinct(way) }) {
-			continue
+		finer := func(other []string) bool { return countDistinct(other) > countDistinct(way) }
+		if isCounting(way) && slices.ContainsFunc(ways[1:], finer) {
+			continue // a count that starts again numbers each person's runs
 		}
 		named := slices.Clone(runs)
 		for n, name := range way {
@@ -74,8 +74,8 @@ func (t *Table) joinByParts(runs []Unit, asked int) (best *Link, names []string,
 		}
 	}
 	if best != nil && isCounting(names) {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("%s: the numbers in the runs' paths are taken as its %s, though they only count (%s); "+
-			"check that, or add a column file", t.Path, best.By, prose.Few(paths, 2)))
+		t.Warnings = append(t.Warnings, fmt.Sprintf("%s: the numbers in the runs' paths are taken as its %s, "+
+			"though they only count (%s); check that, or add a column file", t.Path, best.By, prose.Few(paths, 2)))
 	}
 	return best, names, refusal
 }

@@ -34,7 +34,8 @@ func Match(regions []string, labels []int, labelNames []string) ([]int, error) {
 	return Places(labels, labels), nil
 }
 
-// Called is what a cluster calls a region: the atlas's name for its label. If that is only a number, a column that has a name keeps it.
+// Called is what a cluster calls a region: the atlas's name for its label.
+// If that is only a number, a column that has a name keeps it.
 func Called(column, labelName string) string {
 	if table.IsNumber(labelName) && !table.IsNumber(column) {
 		return column

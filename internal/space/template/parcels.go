@@ -90,7 +90,8 @@ func place(ctx context.Context, source Source, table space.Domain) (*placing, er
 	if err := space.CheckRoom(own.series, machine.Bytes(placeBytes*len(own.regions))); err != nil {
 		return nil, err
 	}
-	p := &placing{files: atlas.Files, axis: &cifti.Axis{Rows: table.Len(), Parcels: true, Parts: table.Layout().Parts, AtlasNames: called}}
+	axis := &cifti.Axis{Rows: table.Len(), Parcels: true, Parts: table.Layout().Parts, AtlasNames: called}
+	p := &placing{files: atlas.Files, axis: axis}
 	addPlaces(p.axis, own.series.Domain(), func(position int32) int32 { return rowOf[own.regions[position]] - 1 })
 	if lacking > 0 {
 		p.warnings = []string{fmt.Sprintf("%s: lacks %d of the table's %d regions, which are not drawn and are 0 in every template",

@@ -58,7 +58,8 @@ func openSource(ctx context.Context, c Call, log *logs.Log) (s *source, err erro
 
 func openGroup(ctx context.Context, in Inputs, log *logs.Log) (*source, error) {
 	if !exists(filepath.Join(in.Source, "summary.json")) {
-		return nil, fmt.Errorf("%s: has no summary.json and no maps; give a folder that `fmrica group` wrote, or the subjects' maps", in.Source)
+		return nil, fmt.Errorf("%s: has no summary.json and no maps; "+
+			"give a folder that `fmrica group` wrote, or the subjects' maps", in.Source)
 	}
 	g, err := store.ReadGroup(ctx, in.Source)
 	if err != nil {

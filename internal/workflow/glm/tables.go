@@ -27,7 +27,8 @@ func columnsOf(c Call) (names, factors []string) {
 	return names, factors
 }
 
-// joinTables reads the tables that were given, or else those of a group's study. It gives a map or a run that has no subject that of its row.
+// joinTables reads the tables that were given, or else those of a group's study.
+// It gives a map or a run that has no subject that of its row.
 func joinTables(c Call, s *source, log *logs.Log) (joined tables, err error) {
 	all, err := readTables(c, s.group)
 	if err != nil {

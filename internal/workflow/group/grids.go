@@ -66,7 +66,8 @@ func (p *Plan) matchRegions(first int, shared []string, others [][]string, errs 
 			unmatched[n] = errors.New("it is named after another atlas")
 		}
 		if unmatched[n] != nil {
-			errs[i] = fmt.Errorf("%s (%d regions): has other regions than %s (%d), and %w; give tables of one atlas, with a name for each column",
+			errs[i] = fmt.Errorf("%s (%d regions): has other regions than %s (%d), and %w; "+
+				"give tables of one atlas, with a name for each column",
 				p.bold(i), len(tables[n]), p.bold(first), len(shared), unmatched[n])
 		}
 	}

@@ -93,7 +93,8 @@ func (c cuts) inScan(marks []bool) []bool {
 	return spread
 }
 
-// inFile keeps, of values that end with the scan's last volume, those that the file has. It is nil if they do not reach back far enough.
+// inFile keeps, of values that end with the scan's last volume, those that the file has.
+// It is nil if they do not reach back far enough.
 func inFile[T any](c cuts, values []T, frames int) []T {
 	if len(values) == frames {
 		return values

@@ -78,7 +78,8 @@ func IsList(path string) bool {
 func Read(ctx context.Context, input string, o Options, log *logs.Log) ([]Entry, error) {
 	if info, err := os.Stat(input); err != nil || !info.IsDir() {
 		if err == nil && (o.Raw != "" || o.Filter.ChoosesVersions()) {
-			return nil, fmt.Errorf("%s: is a manifest, and --raw, --space, --desc, --seg and --entity are for a BIDS folder; edit the manifest instead", input)
+			return nil, fmt.Errorf("%s: is a manifest, and --raw, --space, --desc, --seg and --entity are for a BIDS folder; "+
+				"edit the manifest instead", input)
 		}
 		return readChosen(input, o, log)
 	}
