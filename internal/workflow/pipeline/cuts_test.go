@@ -103,6 +103,7 @@ func TestOnsetsArePlacedOnTheVolumesThatAreLeft(t *testing.T) {
 		{processed{denoised, []int{0}, files{"outliers.tsv": outliersOf(80, 0)}}, "", "first 1 volume was cut off"},
 		{processed{denoised, []int{79}, files{"outliers.tsv": outliersOf(80, 79)}}, "", ""},
 		{processed{denoised, nil, files{"outliers.tsv": outliersOf(80), "motion.tsv": rising(80)}}, "", ""},
+		{processed{"setting-a_bold.nii", []int{0}, files{"setting-a_bold.json": `{"DummyScans": 1}`}}, "", "first 1 volume was cut off"},
 		{processed{"setting-a_bold.nii", []int{0, 1, 2}, files{"setting-a_bold.json": `{"DummyScans": 3}`}}, "", "first 3 volumes were cut off"},
 	} {
 		for _, hrf := range []design.HRF{"none", "spm"} {
@@ -211,9 +212,12 @@ func TestInterpolatedVolumesAreCountedAndStayInTheFit(t *testing.T) {
 }
 
 func TestCPACCountsWhatItCensored(t *testing.T) {
-	for counts, want := range map[string]int{"12\t2": 9, "12\t12": 0, "unknown\t0": 0, "500\t0": 60} {
+	for counts, want := range map[string]int{"12\t2": 7, "12\t12": 0, "unknown\t0": 0, "500\t0": 58} {
 		p := processed{"reg-a_bold.nii", nil, map[string]string{"desc-xcp_quality.tsv": "meanFD\tnVolCensored\tnVolsRemoved\n0.1\t" + counts}}
-		r := p.inspect(t, func(in *pipeline.Inputs, s *pipeline.Settings) { in.Designs, s.Skip = nil, 20 })
+		r := p.inspect(t, func(in *pipeline.Inputs, s *pipeline.Settings) {
+			in.Designs, s.Skip = nil, 20
+			in.Censor = File(t, t.TempDir(), "bad.tsv", outliersOf(80, 30, 31))
+		})
 		if got := decompose(t, r).Interpolated; got != want || r.Warnings != nil {
 			t.Error(counts, got, r.Warnings)
 		}
