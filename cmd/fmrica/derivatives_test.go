@@ -72,7 +72,7 @@ func TestARunWithoutAColumnLacksThatRegion(t *testing.T) {
 		}
 		return root
 	}
-	lacking := study(func(text string) string { return text }, func(region int) string { return ifOr(region != 6, meanOfLabel(region)) })
+	lacking := study(func(text string) string { return text }, func(region int) string { return ifElse(region == 6, "", meanOfLabel(region)) })
 	blank := study(func(text string) string {
 		lines := strings.Split(text, "\n")
 		for n, line := range lines[1:] {
@@ -103,8 +103,6 @@ func TestARunWithoutAColumnLacksThatRegion(t *testing.T) {
 	other := File(t, lacking, "sub-9_atlas-B_timeseries.tsv", tableOfRegions(9, meanOfLabel))
 	Mentions(t, refused(t, "group", Must(filepath.Glob(lacking + "/sub-0/func/*"))[0], other, "-o", lacking+"/g"), "another atlas")
 }
-
-func ifOr(is bool, text string) string { return map[bool]string{true: text}[is] }
 
 func TestClustersTakeTheNamesOfTheirAtlas(t *testing.T) {
 	dir, labels, names := t.TempDir(), make([]float32, 60), "index\tname"

@@ -33,11 +33,11 @@ func readRoll(root string, wanted []string) (r roll, err error) {
 	if err != nil {
 		return r, inputs.Explain(root, err)
 	}
-	asked, unpacked := setOf(wanted), map[string]bool{}
+	unpacked := map[string]bool{}
 	for _, e := range entries { // a folder comes before the archives that are named after it
 		m := personsEntry.FindStringSubmatch(e.Name())
 		switch {
-		case m == nil || unpacked[m[1]] || wanted != nil && !asked[m[1]]:
+		case m == nil || unpacked[m[1]] || wanted != nil && !slices.Contains(wanted, m[1]):
 		case archiveName.MatchString(e.Name()):
 			r.archives = append(r.archives, e.Name())
 		case e.IsDir() || !e.Type().IsRegular() && filepath.Ext(e.Name()) == "":
@@ -45,14 +45,6 @@ func readRoll(root string, wanted []string) (r roll, err error) {
 		}
 	}
 	return r, nil
-}
-
-func setOf(words []string) map[string]bool {
-	set := map[string]bool{}
-	for _, word := range words {
-		set[word] = true
-	}
-	return set
 }
 
 // whyEmpty explains a folder that has no series at all.
@@ -101,15 +93,16 @@ func tellOfAbsent(root string, everyone roll, asked, chosen pool, log *logs.Log)
 	}
 }
 
-// without keeps the series whose scans are not among others': neither themselves, nor in a concatenation, nor as its parts.
+// without keeps the series whose scans are not among others'. XCP-D may write one kind of series for
+// each run and another only joined, so across kinds a concatenation and its parts stand for each other.
 func (p pool) without(others pool) pool {
 	scans, wholes := others.set(Name.Scan), map[string]bool{}
 	for _, s := range others {
 		s.wholes(isOfScan, func(whole string, _ []string) { wholes[whole] = true })
 	}
 	return p.only(func(s series) bool {
-		covered := scans[s.Scan()] || wholes[s.Scan()]
-		s.wholes(isOfScan, func(whole string, _ []string) { covered = covered || scans[whole] })
-		return !covered
+		joined := wholes[s.Scan()]
+		s.wholes(isOfScan, func(whole string, _ []string) { joined = joined || scans[whole] })
+		return !scans[s.Scan()] && (!joined || s.kind == others[0].kind)
 	})
 }

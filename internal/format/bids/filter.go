@@ -77,7 +77,9 @@ func (f Filter) ofVersions() (all []demand) {
 			}})
 	}
 	if f.Space != "" {
-		all = append(all, f.ofSpace())
+		all = append(all, demand{func(s series) bool { return s.inSpace(f.Space) }, func(p pool) string {
+			return fmt.Sprintf("has no run in the space %s; give --space from: %s", f.Space, listed(p.values(Name.space)))
+		}})
 	}
 	if f.Desc != "" {
 		desc := strings.TrimPrefix(f.Desc, "desc-")
@@ -87,12 +89,6 @@ func (f Filter) ofVersions() (all []demand) {
 		}})
 	}
 	return append(all, f.ofLabels(isOfVersion)...)
-}
-
-func (f Filter) ofSpace() demand {
-	return demand{func(s series) bool { return s.inSpace(f.Space) }, func(p pool) string {
-		return fmt.Sprintf("has no run in the space %s; give --space from: %s", f.Space, listed(p.values(Name.space)))
-	}}
 }
 
 // ofLabels has a demand for each entity that counts.

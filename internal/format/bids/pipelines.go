@@ -55,7 +55,8 @@ var pipelines = []pipeline{
 		facts:   map[Fact]string{SummaryFD: "meanFD", Cut: "nVolsRemoved", Censored: "nVolCensored"},
 	},
 	{ // fMRIPrep
-		motion: confoundTables,
+		motion:   confoundTables,
+		optional: true,
 	},
 }
 
@@ -65,6 +66,7 @@ var confoundTables = endings("desc-confounds_timeseries.tsv desc-confounds_regre
 type pipeline struct {
 	wrote    func(series Name) bool // nil if its files are enough to tell
 	motion   []ending               // tables with a row for each volume, the best first
+	optional bool                   // those may well have no motion
 	format   string                 // of the parameters in those, if they do not show it
 	outliers []ending               // tables that mark the volumes which were cut out or interpolated
 	quality  []ending               // tables of one row

@@ -132,6 +132,8 @@ func TestWhoIsLeftOutIsNamed(t *testing.T) {
 			t.Errorf("%+v:\n got %s\nwant %s", f, got, want)
 		}
 	}
+	root = tree(t, scans("01_task-a 01_task-a_acq-fast", "space-T1w_bold.nii")+scans("01_task-a", "space-MNI_bold.nii"))
+	Mentions(t, outcome(root, bids.Filter{Space: "MNI"}), "go without a run", ": sub-01_task-a_acq-fast")
 	// A scan is not lost if its parts are taken, or a series that joins it.
 	for _, c := range [][2]string{{"01_task-a", "01_task-a_run-1"}, {"01_task-a_dir-AP_run-1", "01_task-a"}} {
 		got := outcome(tree(t, scans(c[0], "desc-denoised_bold.nii")+scans(c[1], "seg-A_timeseries.tsv")), bids.Filter{})

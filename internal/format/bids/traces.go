@@ -35,8 +35,9 @@ type Statement struct {
 
 // MotionTable has a row for each volume of a scan.
 type MotionTable struct {
-	Path   string
-	Format string // of its parameters, or empty if it shows that
+	Path     string
+	Format   string // of its parameters, or empty if it shows that
+	Optional bool   // it may well have no motion
 }
 
 // Traces is what a pipeline has left beside a run about its motion, and about the volumes that it took out.
@@ -64,7 +65,7 @@ func FindTraces(path string, sidecars []string) Traces {
 			continue
 		}
 		for _, file := range beside(p.motion) {
-			t.Motion = append(t.Motion, MotionTable{file, p.format})
+			t.Motion = append(t.Motion, MotionTable{file, p.format, p.optional})
 		}
 		if found := beside(p.outliers); found != nil {
 			t.Outliers = found[0]
@@ -86,7 +87,7 @@ func plainMotion(path string) (found []MotionTable) {
 		}
 		file := filepath.Join(dir, layout.motion)
 		if _, err := os.Lstat(file); err == nil {
-			found = append(found, MotionTable{file, layout.format})
+			found = append(found, MotionTable{Path: file, Format: layout.format})
 		}
 	}
 	return found

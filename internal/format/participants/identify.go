@@ -83,7 +83,7 @@ func (t *Table) newCandidate(column int, people []string) candidate {
 	c := candidate{column: column, standing: t.standingOf(column), textual: !t.Numeric(column)}
 	c.counts = !c.textual && IsCount(t.cells(column))
 	c.owners, _ = t.owners(t.cells(column), people) // joining will tell of an id that fits two
-	c.matches = countDistinct(append([]string{""}, c.owners...)) - 1
+	c.matches = table.CountDistinct(append([]string{""}, c.owners...)) - 1
 	return c
 }
 
@@ -94,7 +94,7 @@ var errNoMatch = errors.New("no column names the subjects")
 func (t *Table) findIDs(people []string) (int, error) {
 	var found []candidate
 	unmatched := -1 // a column that is called an id, and has none of the people
-	everyone := countDistinct(people)
+	everyone := table.CountDistinct(people)
 	for column := range t.Width {
 		standing := t.standingOf(column)
 		if standing == rowNumbers || standing < namedID && !t.couldName(column) {

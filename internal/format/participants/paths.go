@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/fmrica/fmrica/internal/format/table"
 )
 
 var pathWord = regexp.MustCompile(`[/_.]*[^/_.]+`)
@@ -32,7 +34,7 @@ func Distinguishing(paths []string) []string {
 		folder, _, _ := strings.Cut(name, "/")
 		whole, folders = append(whole, name), append(folders, folder)
 	}
-	if countDistinct(folders) == len(folders) {
+	if table.CountDistinct(folders) == len(folders) {
 		return folders
 	}
 	return whole
@@ -43,10 +45,6 @@ func edge(words []string, last bool) string {
 		return words[len(words)-1]
 	}
 	return words[0]
-}
-
-func countDistinct(names []string) int {
-	return len(slices.Compact(slices.Sorted(slices.Values(names))))
 }
 
 // partsOf lists the ways in which some paths may name people, each with a name for every path: by what tells the paths apart,
@@ -66,7 +64,7 @@ func partsOf(paths []string) (ways [][]string) {
 			}
 			for _, way := range [][]string{fromEnd, fromStart} {
 				known := slices.ContainsFunc(ways, func(other []string) bool { return slices.Equal(way, other) })
-				if !known && countDistinct(way) > 1 {
+				if !known && table.CountDistinct(way) > 1 {
 					ways = append(ways, way)
 				}
 			}

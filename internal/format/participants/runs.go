@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/system/prose"
 )
 
@@ -54,7 +55,7 @@ func (t *Table) joinByParts(runs []Unit, asked int) (best *Link, names []string,
 	}
 	ways, most := partsOf(paths), 0
 	for _, way := range ways {
-		finer := func(other []string) bool { return countDistinct(other) > countDistinct(way) }
+		finer := func(other []string) bool { return table.CountDistinct(other) > table.CountDistinct(way) }
 		if isCounting(way) && slices.ContainsFunc(ways[1:], finer) {
 			continue // a count that starts again numbers each person's runs
 		}
@@ -69,7 +70,7 @@ func (t *Table) joinByParts(runs []Unit, asked int) (best *Link, names []string,
 			}
 			continue
 		}
-		if people := l.countMatched(way); people > most && 2*people > min(countDistinct(way), len(t.Rows)) {
+		if people := l.countMatched(way); people > most && 2*people > min(table.CountDistinct(way), len(t.Rows)) {
 			best, names, most = l, way, people
 		}
 	}
@@ -92,5 +93,5 @@ func (l *Link) countMatched(names []string) int {
 	for unit := range l.RowsOf {
 		matched = append(matched, names[unit])
 	}
-	return countDistinct(matched)
+	return table.CountDistinct(matched)
 }

@@ -44,6 +44,8 @@ func TestEveryWritersTableIsTheSameRun(t *testing.T) {
 		{"time-units.csv", commas.Replace("t\ta\tb\tc\ns\tau\tau\tau\n" + each("%d.5\t")), "a|b|c"},
 		{"pandas-units.csv", commas.Replace("\ta\tb\tc\n\tau\tau\tau\n" + each("%d\t")), "a|b|c"},
 		{"label-units.tsv", "4\t11\t2001\na.u.\ta.u.\ta.u.\n" + body, "4|11|2001"},
+		{"short-units.tsv", "a\tb\tc\nau\tau\t\n" + body, "a|b|c"},
+		{"title.tsv", "Own\ttitle\n" + body, "1|2|3"},
 		{"only-units.tsv", "a.u.\ta.u.\ta.u.\n" + body, "1|2|3"},
 		{"remark-units.txt", "# a b c\n# au au au\n" + spaces.Replace(body), "a|b|c"},
 		{"networks.tsv", "Vis\tVis\tDMN\na\tb\tc\n" + body, "a|b|c"},

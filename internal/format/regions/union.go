@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/fmrica/fmrica/internal/format/table"
 )
 
 // Union returns every region that some tables have, in their common order. They are matched by name,
@@ -47,14 +49,10 @@ func checkMatch(names, first []string, hasGaps bool) error {
 		return fmt.Errorf("only %d of its regions' names are the same", shared)
 	case !hasGaps && !lacksFirst:
 		return errors.New("its columns are only numbered, which does not tell which regions it lacks")
-	case distinct(names) < len(names) || distinct(first) < len(first):
+	case table.CountDistinct(names) < len(names) || table.CountDistinct(first) < len(first):
 		return errors.New("some regions share a name")
 	}
 	return nil
-}
-
-func distinct(names []string) int {
-	return len(slices.Compact(slices.Sorted(slices.Values(names))))
 }
 
 // merge puts each name that is new after the one that it follows.

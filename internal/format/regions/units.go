@@ -16,12 +16,20 @@ func areUnits(cells []string) bool {
 	return words(cells) > 0 && !slices.ContainsFunc(cells, other)
 }
 
-// headerAboveUnits mends a table whose last row of words is one of units, and was taken for its header.
-// Such a row has known units, or repeats itself below a row of names.
+// headerAboveUnits mends a table whose last row of words is one of units. That was taken for its header
+// or, if its last cell is empty, for a title. Such a row has known units, or repeats itself below a row of names.
 func headerAboveUnits(t *table.Table) {
-	repeats := t.Above != nil && 2*distinct(t.Header) <= distinct(t.Above)
-	if t.Header != nil && (repeats || areUnits(t.Header)) {
-		t.Header = t.Above
+	above, last := t.Above, t.Header
+	if last == nil && above != nil {
+		above, last = above[:len(above)-1], above[len(above)-1]
+	}
+	var names []string
+	if len(above) > 0 && len(above[len(above)-1]) == t.Width {
+		names = above[len(above)-1]
+	}
+	repeats := t.Header != nil && 2*table.CountDistinct(last) <= table.CountDistinct(names)
+	if repeats || areUnits(last) {
+		t.Header = names
 	}
 }
 

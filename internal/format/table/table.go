@@ -14,8 +14,8 @@ import (
 // Table is the rows of a file, all of one width.
 type Table struct {
 	Path   string
-	Header []string // as written; nil if there is none
-	Above  []string // the row just above the header, if it is as wide
+	Header []string   // as written; nil if there is none
+	Above  [][]string // the rows that were passed over as a title
 	Rows   []Row
 	Width  int
 	// Warnings name the file.
@@ -82,8 +82,12 @@ func parse(text string, known []string) (*Table, error) {
 	if err := t.square(rows[max(0, len(rows)-len(t.Rows)-1)].width); err != nil {
 		return nil, err
 	}
-	if above := len(rows) - len(t.Rows) - 2; t.Header != nil && above >= 0 && len(rows[above].Cells) == t.Width+t.dropped {
-		t.Above = rows[above].Cells[t.dropped:]
+	title := rows[:len(rows)-len(t.Rows)]
+	if t.Header != nil {
+		title = title[:len(title)-1]
+	}
+	for _, row := range title {
+		t.Above = append(t.Above, row.Cells[min(t.dropped, len(row.Cells)):])
 	}
 	return t, nil
 }
@@ -265,4 +269,9 @@ func (t *Table) Numeric(column int) bool {
 		}
 	}
 	return balance > 0
+}
+
+// CountDistinct counts the different texts among some.
+func CountDistinct(texts []string) int {
+	return len(slices.Compact(slices.Sorted(slices.Values(texts))))
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/format/participants"
+	"github.com/fmrica/fmrica/internal/format/table"
 	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/space"
 	"github.com/fmrica/fmrica/internal/space/template"
@@ -107,10 +108,6 @@ func withoutPartialNames(who []study.Identity) []study.Identity {
 	return who
 }
 
-func allDiffer(names []string) bool {
-	return len(slices.Compact(slices.Sorted(slices.Values(names)))) == len(names)
-}
-
 var (
 	defaultName = regexp.MustCompile(`^(#\d+|ic\d+|)$`)
 	// AFNI puts these after the names of a bucket's maps.
@@ -137,7 +134,7 @@ func identifyFrames(path string, image space.Series) (who []study.Identity, err 
 			who = append(who, study.Identify(study.Identity{ID: name}, ""))
 		}
 		who = withoutPartialNames(who)
-		if who[0].Subject != "" || allDiffer(names) {
+		if who[0].Subject != "" || table.CountDistinct(names) == len(names) {
 			return who, nil
 		}
 	}

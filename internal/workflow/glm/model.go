@@ -124,7 +124,8 @@ func (p *people) haveInCommon(name string) bool {
 	for _, rows := range p.members() {
 		values = append(values, column.Levels[rows[0]])
 	}
-	return !allDiffer(nonEmpty(values...))
+	known := nonEmpty(values...)
+	return table.CountDistinct(known) < len(known)
 }
 
 func buildModel(c Call, p *people, log *logs.Log) (*model, error) {

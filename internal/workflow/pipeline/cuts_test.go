@@ -257,4 +257,8 @@ func TestTheMeanDisplacementIsTakenFromWhatThereIs(t *testing.T) {
 		t.Error(named.Motion)
 	}
 	says(t, processed{"desc-x_bold.nii", nil, files{"motion.tsv": rising(79) + "x\n"}}.inspect(t, nil).Warnings, "so the run has no mean_fd")
+	const five = "trans_x\ttrans_y\ttrans_z\trot_x\trot_y\n0\t0\t0\t0\t0\n1\t0\t0\t0\t0\n"
+	for file, want := range map[string]string{"motion.tsv": "neither six motion parameters", "desc-confounds_timeseries.tsv": ""} {
+		says(t, processed{"desc-x_bold.nii", nil, files{file: five}}.inspect(t, nil).Warnings, want)
+	}
 }

@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 
 	"github.com/fmrica/fmrica/internal/format/bids"
@@ -43,15 +45,16 @@ func findDisplacement(im image, moved motion, named bool, traces bids.Traces, c 
 	return d
 }
 
-// readDisplacement takes the first table that has one. The error is that of the last one that could not be read.
+// readDisplacement takes the first table that has one. The error is that of the first one that could not be read.
 func readDisplacement(im image, tables []bids.MotionTable, radius float64, c cuts) (d displacement, unread error) {
 	for _, t := range tables {
 		whole, err := confounds.ReadDisplacement(t.Path, confounds.MotionOptions{Format: t.Format, Radius: radius})
-		if err != nil {
-			unread = err
-		}
 		mean := stats.MeanOfKnown(whole)
 		if math.IsNaN(mean) {
+			if err == nil && !t.Optional {
+				err = fmt.Errorf("%s: has neither six motion parameters nor a framewise displacement", t.Path)
+			}
+			unread = cmp.Or(unread, err)
 			continue
 		}
 		if len(whole) == im.frames() {
