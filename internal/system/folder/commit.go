@@ -3,12 +3,12 @@ package folder
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
-	"slices"
 )
 
 // change lists the files of the earlier result and of the new one, each with the summary last.
@@ -19,6 +19,7 @@ var checkpoint = func() {}
 
 func (s *Stage) journal() string { return filepath.Join(s.work, "journal") }
 func (s *Stage) spare() string   { return filepath.Join(s.work, "spare") }
+func (s *Stage) aside() string   { return filepath.Join(s.work, "aside") }
 
 // Commit writes summary.json and puts the result in place, unless ctx has
 // ended. Either way it closes the stage.
@@ -113,7 +114,7 @@ func (s *Stage) swap(c change) bool {
 		return false
 	}
 	checkpoint()
-	if install(s.spare(), s.Dir(), c) == nil {
+	if s.install(s.spare(), s.Dir(), c) == nil {
 		_ = exchange(s.Dir(), s.target) // either folder is whole
 	}
 	checkpoint()
@@ -143,58 +144,54 @@ func link(from, to string, skip map[string]bool) error {
 // install moves the new files from one folder into another that has the old
 // ones. The old summary goes first and the new one comes last, and files of the
 // two results never stand side by side. It can be repeated after a crash.
-func install(from, to string, c change) error {
+func (s *Stage) install(from, to string, c change) error {
 	root, err := os.OpenRoot(to) // a damaged list cannot lead out of the folder
 	if err != nil {
 		return err
 	}
 	defer func() { _ = root.Close() }()
-	waiting := func(name string) bool {
-		_, err := os.Lstat(filepath.Join(from, name))
-		return err == nil
-	}
 	renewed := setOf(c.New)
-	for _, name := range slices.Backward(c.Old) {
-		if info, err := root.Lstat(name); err != nil || info.IsDir() || renewed[name] && !waiting(name) {
-			continue
-		}
-		if err := root.Remove(name); err != nil {
-			return err
-		}
-		for dir := path.Dir(name); dir != "."; dir = path.Dir(dir) {
-			if info, err := root.Lstat(dir); err != nil || !info.IsDir() || root.Remove(dir) != nil { // only if empty
-				break
-			}
-		}
-		checkpoint()
+	isOld := func(name string) bool {
+		info, err := root.Lstat(name)
+		installed := renewed[name] && !exists(filepath.Join(from, name))
+		return err == nil && !info.IsDir() && !installed
 	}
-	for _, name := range c.New {
-		if !waiting(name) {
-			continue
-		}
-		if err := root.MkdirAll(path.Dir(name), 0o777); err != nil {
-			return err
-		}
-		if err := os.Rename(filepath.Join(from, name), filepath.Join(to, name)); err != nil {
-			return err
-		}
-		checkpoint()
+	if err := setAside(to, s.aside(), c.Old, isOld); err != nil {
+		return err
 	}
-	return nil
+	for _, name := range c.Old {
+		removeEmptied(root, path.Dir(name))
+	}
+	return moveAll(from, to, c.New)
 }
 
-// recover finishes the commit that the journal describes, if there is one, and empties the work folder.
-func (s *Stage) recover() error {
-	if text, err := os.ReadFile(s.journal()); err == nil {
-		var c change
-		if _, err := os.Stat(s.target); err == nil && json.Unmarshal(text, &c) == nil {
-			if err := install(s.Dir(), s.target, c); err != nil {
-				return err
-			}
-		}
-		if err := os.Remove(s.journal()); err != nil {
-			return err
+// removeEmptied removes a folder and those above it, as far as they are empty.
+func removeEmptied(root *os.Root, dir string) {
+	for ; dir != "."; dir = path.Dir(dir) {
+		if info, err := root.Lstat(dir); err != nil || !info.IsDir() || root.Remove(dir) != nil {
+			return
 		}
 	}
-	return s.clearWork()
+}
+
+// recover ends the commit that the journal describes, if there is one, and empties the work folder.
+// The earlier result stays if one of its files cannot be replaced.
+func (s *Stage) recover() error {
+	text, err := os.ReadFile(s.journal())
+	if err != nil {
+		return s.clearWork()
+	}
+	var c change
+	if _, gone := os.Stat(s.target); gone == nil && json.Unmarshal(text, &c) == nil {
+		err = s.install(s.Dir(), s.target, c)
+	}
+	if held, is := errors.AsType[*heldError](err); is {
+		err = held.in(s.shown)
+	} else if err != nil {
+		return err
+	}
+	if err := os.Remove(s.journal()); err != nil {
+		return err
+	}
+	return errors.Join(err, s.clearWork())
 }

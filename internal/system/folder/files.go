@@ -20,6 +20,7 @@ import (
 // one shared link, to the earlier file or to nothing. A single rename turns that to the new
 // files, which then take their links' places. Whatever instant a kill comes at, the names
 // give the earlier set or the new one, and the next claim puts real files where links are.
+// On Windows, and wherever else that cannot be done, the files move one by one.
 type Files struct {
 	stage  *Stage
 	parent string
@@ -104,7 +105,10 @@ func (f *Files) Commit(ctx context.Context, names []string) error {
 		err = os.WriteFile(f.inWork(movingMark), nil, 0o666)
 	}
 	unsettled := f.settle()
+	held, isHeld := errors.AsType[*heldError](unsettled)
 	switch {
+	case isHeld:
+		return held.in(filepath.Dir(f.stage.shown))
 	case err != nil:
 		return fmt.Errorf("%w; nothing was written", inputs.Explain(f.stage.shown, err))
 	case unsettled != nil:
@@ -130,7 +134,18 @@ func (f *Files) linkEarlier(names []string) bool {
 			return false
 		}
 	}
-	return symlink(filepath.Base(f.stage.spare()), f.inWork(currentLink)) == nil
+	// Twice, since Windows may make a link to a folder, but renames no other over it.
+	earlier := filepath.Base(f.stage.spare())
+	return f.relink(f.inWork(currentLink), earlier) == nil && f.relink(f.inWork(currentLink), earlier) == nil
+}
+
+// relink makes path a link to destination in one step.
+func (f *Files) relink(path, destination string) error {
+	checkpoint()
+	if err := symlink(destination, f.inWork("link")); err != nil {
+		return err
+	}
+	return rename(f.inWork("link"), path)
 }
 
 // through is what the link that stands in for a file says.
@@ -140,19 +155,12 @@ func (f *Files) through(name string) string {
 
 // switchLinks leads every name through the shared link, and turns that to the new files.
 func (f *Files) switchLinks(names []string) error {
-	replace := func(path, destination string) error {
-		checkpoint()
-		if err := symlink(destination, f.inWork("link")); err != nil {
-			return err
-		}
-		return os.Rename(f.inWork("link"), path)
-	}
 	for _, name := range names {
-		if err := replace(filepath.Join(f.parent, name), f.through(name)); err != nil {
+		if err := f.relink(filepath.Join(f.parent, name), f.through(name)); err != nil {
 			return err
 		}
 	}
-	return replace(f.inWork(currentLink), filepath.Base(f.Dir()))
+	return f.relink(f.inWork(currentLink), filepath.Base(f.Dir()))
 }
 
 // settle ends the commit that the journal tells of, if there is one: forward if it got to the switch, else back.
@@ -169,7 +177,7 @@ func (f *Files) settle() error {
 	} else {
 		err = f.replaceLinks(names)
 	}
-	if err != nil {
+	if _, isHeld := errors.AsType[*heldError](err); err != nil && !isHeld {
 		return err
 	}
 	for _, name := range []string{"link", currentLink, movingMark, filepath.Base(f.stage.journal())} {
@@ -177,7 +185,7 @@ func (f *Files) settle() error {
 			return err
 		}
 	}
-	return nil
+	return err
 }
 
 func (f *Files) replaceLinks(names []string) error {
@@ -202,22 +210,13 @@ func (f *Files) replaceLinks(names []string) error {
 func (f *Files) moveOneByOne(names []string) error {
 	const cleared = "cleared" // in the mark, once the earlier files are gone
 	if state, _ := os.ReadFile(f.inWork(movingMark)); string(state) != cleared {
-		for _, name := range slices.Backward(names) {
-			checkpoint()
-			if err := os.Remove(filepath.Join(f.parent, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-				return err
-			}
+		isThere := func(name string) bool { return exists(filepath.Join(f.parent, name)) }
+		if err := setAside(f.parent, f.stage.aside(), names, isThere); err != nil {
+			return err
 		}
 		if err := WriteFile(f.inWork(movingMark), []byte(cleared)); err != nil {
 			return err
 		}
 	}
-	for _, name := range names {
-		checkpoint()
-		err := os.Rename(filepath.Join(f.Dir(), name), filepath.Join(f.parent, name))
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	return nil
+	return moveAll(f.Dir(), f.parent, names)
 }

@@ -175,7 +175,7 @@ func (s *Stage) Close() {
 }
 
 func (s *Stage) clearWork() error {
-	return errors.Join(os.RemoveAll(s.Dir()), os.RemoveAll(s.spare()))
+	return errors.Join(os.RemoveAll(s.Dir()), os.RemoveAll(s.spare()), os.RemoveAll(s.aside()))
 }
 
 // earlier checks the target, and returns the files of the result that it holds.

@@ -98,23 +98,30 @@ func TestOverwritingKeepsTheFolderAndTheUsersFiles(t *testing.T) {
 	})
 }
 
+// diesAt commits, and dies as a killed process would at that checkpoint, if it gets so far.
+func diesAt(t *testing.T, s *Stage, step int) (died bool) {
+	checkpoint = func() {
+		if step--; step < 0 {
+			panic("killed")
+		}
+	}
+	defer func() {
+		if died, checkpoint = recover() != nil, func() {}; died {
+			OK(t, s.lock.Close()) // all that the system does for a dead process
+			s.lock = nil
+		}
+	}()
+	_ = s.Commit(t.Context(), &Manifest{}) // the folder tells how it went
+	return false
+}
+
 func TestDyingAtAnyStepLosesNothing(t *testing.T) {
 	inBothWays(t, func(t *testing.T, atomic bool) {
 		for died, step := true, 0; died; step++ {
-			target, left := earlierResult(t), step
-			s := Must(begin(t, target, second))
-			checkpoint = func() {
-				if left--; left < 0 {
-					panic("killed")
-				}
-			}
-			func() {
-				defer func() { died, checkpoint = recover() != nil, func() {} }()
-				OK(t, s.Commit(t.Context(), &Manifest{}))
-			}()
-			if died {
-				OK(t, s.lock.Close()) // all that the system does for a dead process
-				s.lock = nil
+			target := earlierResult(t)
+			died = diesAt(t, Must(begin(t, target, second)), step)
+			if !died && !holds(target, second) {
+				t.Fatal("the commit has failed")
 			}
 
 			_, claimed := os.Stat(filepath.Join(target, summaryName))

@@ -153,7 +153,13 @@ func writeSummary(dir, kind string, summary Summary, known map[string]string) ([
 }
 
 // WriteFile replaces a single file in one step.
-func WriteFile(path string, content []byte) error { return placeFile(path, content, os.Rename) }
+func WriteFile(path string, content []byte) error {
+	err := placeFile(path, content, replace)
+	if held, is := errors.AsType[*heldError](err); is {
+		return held.in("")
+	}
+	return err
+}
 
 // createFile is WriteFile for a file that must be new. If it is not, the error is fs.ErrExist.
 func createFile(path string, content []byte) error {
