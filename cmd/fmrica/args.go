@@ -61,11 +61,11 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		f := find(word)
 		switch {
 		case rest[0] == "--":
-			return slices.Concat(flags, files, rest[1:]), nil
+			return slices.Concat(flags, files, shell.Expand(rest[1:]...)), nil
 		case word == "-h" || word == "--help":
 			return []string{args[0], word}, nil
 		case len(word) < 2 || word[0] != '-':
-			files = append(files, rest[0])
+			files = append(files, shell.Expand(rest[0])...)
 			continue
 		case f == nil || !f.TakesValue():
 			flags = append(flags, rest[0])

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -13,6 +14,8 @@ import (
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
+	"github.com/fmrica/fmrica/internal/system/prose"
+	"github.com/fmrica/fmrica/internal/system/shell"
 )
 
 // command declares one of fmrica's commands. Its flags point at the variables that run reads.
@@ -89,7 +92,15 @@ func (c *call) set(f flags.Flag) error {
 		typed = c.StringSlice(f.Name)
 	}
 	for _, text := range typed {
-		if err := f.Set(text); err != nil {
+		matches := []string{text}
+		if value := f.ValueName(); f.Name != "out" && (value == "FILE" || value == "DIR") {
+			matches = shell.Expand(text)
+		}
+		if len(matches) > 1 {
+			return fmt.Errorf("--%s %s matches %s; name one file each time that you give the flag",
+				f.Name, text, prose.Few(matches, 3))
+		}
+		if err := f.Set(matches[0]); err != nil {
 			return err
 		}
 	}

@@ -2,7 +2,9 @@ package store
 
 import (
 	"os"
+	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/fmrica/fmrica/internal/result"
@@ -11,8 +13,9 @@ import (
 // NewSource describes a result that goes to dir, of the volumes that keep marks.
 func NewSource(dir string, keep []bool, signature string) *result.Source {
 	s := &result.Source{Signature: signature, Total: len(keep), Volumes: [][2]int{}}
-	s.WorkDir, _ = os.Getwd() // without them, the inputs are looked for as they are without a Source
-	s.Folder, _ = filepath.Abs(dir)
+	workDir, _ := os.Getwd() // without them, the inputs are looked for as they are without a Source
+	folder, _ := filepath.Abs(dir)
+	s.WorkDir, s.Folder = Slashed(workDir), Slashed(folder)
 	for t, kept := range keep {
 		switch {
 		case kept && t > 0 && keep[t-1]:
@@ -25,26 +28,36 @@ func NewSource(dir string, keep []bool, signature string) *result.Source {
 }
 
 // Places lists where an input of a result that was read may be, the likeliest first.
-// The two may have moved together, or the result alone.
+// The two may have moved together, or the result alone, and to another system too.
 func Places(p *result.Provenance, input string) []string {
+	asStored := places(p, input, func(path string) string { return path })
+	if ofAnySystem := places(p, input, neutral); !slices.Equal(asStored, ofAnySystem) {
+		return append(asStored, ofAnySystem...)
+	}
+	return asStored
+}
+
+// places is Places for one way to read the stored paths.
+func places(p *result.Provenance, stored string, read func(string) string) (found []string) {
 	dir, _ := filepath.Abs(p.Dir)
-	var places []string
+	input := read(stored)
+	isAbsolute := filepath.IsAbs(input) || path.IsAbs(input)
 	if s := p.Source; s != nil {
 		then := input
-		if !filepath.IsAbs(input) {
-			then = filepath.Join(s.WorkDir, input)
+		if !isAbsolute {
+			then = filepath.Join(read(s.WorkDir), input)
 		}
-		if way, err := filepath.Rel(s.Folder, then); err == nil {
-			places = append(places, filepath.Join(dir, way))
+		if way, err := filepath.Rel(read(s.Folder), then); err == nil {
+			found = append(found, filepath.Join(dir, way))
 		}
-		places = append(places, then)
+		found = append(found, then)
 	}
-	places = append(places, input)
+	found = append(found, input)
 	// The call was likely made above its result.
-	for at := dir; !filepath.IsAbs(input) && at != filepath.Dir(at); at = filepath.Dir(at) {
-		places = append(places, filepath.Join(filepath.Dir(at), input))
+	for at := dir; !isAbsolute && at != filepath.Dir(at); at = filepath.Dir(at) {
+		found = append(found, filepath.Join(filepath.Dir(at), input))
 	}
-	return append(places, filepath.Join(filepath.Dir(dir), filepath.Base(input)))
+	return append(found, filepath.Join(filepath.Dir(dir), filepath.Base(input)))
 }
 
 // Locate returns the first of an input's Places where there is a file, or "".

@@ -100,7 +100,7 @@ func (s testSummary) test() *result.Test {
 func summaryOfTests(r *result.Tests, values *valuesTable) folder.Summary {
 	inputs, settings := r.Recorded()
 	s := &testsSummary[any, any]{
-		Common:   *NewCommon(r.Command, inputs, settings, r.Warnings, r.Timings),
+		Common:   *NewCommon(r.Command, slashedInputs(inputs), settings, r.Warnings, r.Timings),
 		Subjects: r.People, Rows: r.Rows,
 		LeftOut: append([]result.Absence{}, r.LeftOut...), WithoutRuns: r.WithoutRuns, LackingMost: r.LackingMost,
 		Selected: result.NamesOf(r.Selected), GroupID: r.GroupID, Lacking: r.Lacking,

@@ -146,7 +146,7 @@ func (w writer) commit(tasks []func() error) error {
 	summary := struct {
 		*Common[any, any]
 		Findings
-	}{NewCommon(w.Command, inputs, settings, w.Warnings, w.Timings), findings}
+	}{NewCommon(w.Command, slashedInputs(inputs), settings, w.Warnings, w.Timings), findings}
 	summary.Timings["write"] = time.Since(w.began).Seconds()
 	return w.to.Commit(w.ctx, summary)
 }

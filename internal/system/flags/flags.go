@@ -60,6 +60,13 @@ type Syntax interface {
 	Parse(text string) error
 }
 
+// ValueName is what the usage calls the flag's value, such as FILE. It is empty for a toggle.
+func (f Flag) ValueName() string {
+	_, rest, _ := strings.Cut(f.Usage, "`")
+	name, _, _ := strings.Cut(rest, "`")
+	return name
+}
+
 // Toggle reports whether the flag takes no value.
 func (f Flag) Toggle() bool {
 	_, is := f.Value.(*bool)

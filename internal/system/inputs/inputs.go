@@ -59,6 +59,8 @@ const annexAdvice = "fetch its content with `datalad get` or `git annex get`"
 func missing(path string) error {
 	target, err := os.Readlink(path)
 	switch {
+	case err != nil && strings.ContainsAny(path, "*?"):
+		return fmt.Errorf("%s: no such file, and none matches it as a pattern; check the path", path)
 	case err != nil:
 		return fmt.Errorf("%s: no such file; check the path", path)
 	case strings.Contains(filepath.ToSlash(target), "annex/objects"):

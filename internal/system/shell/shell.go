@@ -1,4 +1,4 @@
-// Package shell writes words so that a POSIX shell reads them back unchanged.
+// Package shell writes words so that a POSIX shell reads them back unchanged, and expands patterns as one does.
 package shell
 
 import (

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/fmrica/fmrica/internal/result/store"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/study"
@@ -43,7 +44,7 @@ func (r record) identity() study.Identity {
 func (p *Plan) write(i int, status, problem string) error {
 	r := p.Runs[i]
 	text, err := folder.JSON(record{
-		ID: r.ID, Folder: r.Folder, Bold: r.Inputs.Bold[0], Status: status, Error: problem,
+		ID: r.ID, Folder: r.Folder, Bold: store.Slashed(r.Inputs.Bold[0]), Status: status, Error: problem,
 		Subject: r.Subject, Session: r.Session, Task: r.Task,
 	})
 	if err != nil {

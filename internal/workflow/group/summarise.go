@@ -92,7 +92,7 @@ func (p *Plan) gather(ctx context.Context, g *guide) (*result.Group, []member, e
 		out.Inputs.Bold = append(out.Inputs.Bold, run.Inputs.Bold[0])
 		out.Members = append(out.Members, result.Member{
 			ID: run.ID, Subject: run.Subject, Session: run.Session, Task: run.Task,
-			Folder: p.folderOf(i), Bold: run.Inputs.Bold[0], Correlations: m.Correlations,
+			Folder: p.folderOf(i), Bold: store.Slashed(run.Inputs.Bold[0]), Correlations: m.Correlations,
 			MeanFD: m.MeanFD, Coverage: l.Coverage[i], Similarity: m.Similarity,
 		})
 		if p.Settings.Melodic {

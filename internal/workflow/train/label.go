@@ -64,5 +64,5 @@ func (c LabelCall) firstLine(f runFolder, r *result.Run) string {
 	if err != nil {
 		return "."
 	}
-	return way
+	return store.Slashed(way)
 }
