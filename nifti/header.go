@@ -36,7 +36,10 @@ type Header struct {
 	// scaling, and the reader reports it as 1.
 	Slope, Intercept float64
 
-	Intent                 int
+	// Intent is NIfTI's code for what the values are, and IntentParameters goes with it: a t's or an F's degrees of freedom.
+	Intent           int
+	IntentParameters [3]float64
+
 	DisplayMin, DisplayMax float64
 	Description            string // at most 79 bytes are written
 

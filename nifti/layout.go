@@ -26,14 +26,14 @@ type layout struct {
 	size, magic, description int
 
 	datatype, bitpix, dim, pixdim, voxOffset, slope, intercept field
-	calMax, calMin, units, intent, toffset                     field
+	calMax, calMin, units, intent, intentParameters, toffset   field
 	qformCode, sformCode, quaternion, offset, srow             field
 }
 
 var layout1 = layout{
 	size: size1, magic: 344, description: 148,
 	dim: field{40, Int16}, intent: field{68, Int16}, datatype: field{70, Int16}, bitpix: field{72, Int16},
-	pixdim: field{76, Float32}, voxOffset: field{108, Float32},
+	intentParameters: field{56, Float32}, pixdim: field{76, Float32}, voxOffset: field{108, Float32},
 	slope: field{112, Float32}, intercept: field{116, Float32}, units: field{123, Uint8},
 	calMax: field{124, Float32}, calMin: field{128, Float32}, toffset: field{136, Float32},
 	qformCode: field{252, Int16}, sformCode: field{254, Int16},
@@ -48,7 +48,7 @@ var layout2 = layout{
 	calMax: field{192, Float64}, calMin: field{200, Float64}, toffset: field{216, Float64},
 	qformCode: field{344, Int32}, sformCode: field{348, Int32},
 	quaternion: field{352, Float64}, offset: field{376, Float64}, srow: field{400, Float64},
-	units: field{500, Int32}, intent: field{504, Int32},
+	units: field{500, Int32}, intent: field{504, Int32}, intentParameters: field{80, Float64},
 }
 
 // Fields that only Analyze has.

@@ -37,7 +37,8 @@ func TestWriteThenReadIsTheIdentity(t *testing.T) {
 				h := nifti.Header{
 					Grid:    Grid(side.Draw(r, "x"), side.Draw(r, "y"), side.Draw(r, "z")),
 					Volumes: side.Draw(r, "volumes"), TimeStep: number(), TimeUnit: rapid.SampledFrom([]string{"", "s", "ms"}).Draw(r, "unit"),
-					Datatype: datatype, BigEndian: rapid.Bool().Draw(r, "big"), Intent: 5, DisplayMax: number(), Description: "é <b>",
+					Datatype: datatype, BigEndian: rapid.Bool().Draw(r, "big"), DisplayMax: number(), Description: "é <b>",
+					Intent: 4, IntentParameters: [3]float64{number(), number(), number()},
 					Slope: rapid.SampledFrom([]float64{1, 0.25, -2}).Draw(r, "slope"), Intercept: float64(rapid.IntRange(-9, 9).Draw(r, "intercept")),
 				}
 				h.Format = rapid.SampledFrom([]nifti.Format{nifti.NIfTI1, nifti.NIfTI2}).Draw(r, "format")

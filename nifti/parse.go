@@ -114,6 +114,9 @@ func (p *parsed) readMeaning(b block, lay *layout) error {
 	p.DisplayMin, p.DisplayMax = b.get(lay.calMin, 0), b.get(lay.calMax, 0)
 	if p.Format != Analyze {
 		p.Intent = b.whole(lay.intent, 0)
+		for i := range p.IntentParameters {
+			p.IntentParameters[i] = b.get(lay.intentParameters, i)
+		}
 	}
 	if 3000 <= p.Intent && p.Intent < 3100 {
 		return errors.New("is CIFTI where a volume is needed, or gzipped CIFTI; give a NIfTI volume, or unpack it")

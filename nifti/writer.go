@@ -120,6 +120,7 @@ func headerBytes(h Header) []byte {
 	b.put(lay.calMax, h.DisplayMax)
 	b.put(lay.toffset, h.TimeOffset)
 	b.put(lay.intent, float64(h.Intent))
+	b.put(lay.intentParameters, h.IntentParameters[:]...)
 	b.put(lay.units, float64(unitCode(spaceUnits, h.SpaceUnit)|unitCode(timeUnits, h.TimeUnit)))
 	b.put(lay.qformCode, float64(h.QformCode))
 	b.put(lay.sformCode, float64(h.SformCode))

@@ -109,5 +109,9 @@ func (g *Grid) write(path string, im Image, fill func(int, []float32) error) err
 	if im.ZRange > 0 {
 		h.Intent, h.DisplayMin, h.DisplayMax = nifti.IntentZScore, -im.ZRange, im.ZRange
 	}
+	const tTest, fTest = 3, 4 // NIfTI's intents
+	for i, freedom := range im.Freedom {
+		h.Intent, h.IntentParameters[i] = []int{tTest, fTest}[i], float64(freedom)
+	}
 	return nifti.Write(path, h, fill)
 }

@@ -21,6 +21,8 @@ type Image struct {
 	Names []string
 	// ZRange, if above 0, marks the values as z-scores, to be shown from −ZRange to ZRange.
 	ZRange float64
+	// Freedom marks the values as t statistics, with their degrees of freedom, or as F statistics, with both of theirs.
+	Freedom []int
 
 	binary bool
 }

@@ -58,6 +58,8 @@ for (kind, a, b), rows in tests.fillna({"b": ""}).groupby(["measure", "a", "b"])
 inside = nib.load(out / "mask.nii.gz").get_fdata() > 0
 maps = np.stack([nib.load(group / folder / "maps_raw.nii.gz").get_fdata()[inside] for folder in people.folder])
 image = {name: nib.load(out / f"{name}.nii.gz").get_fdata() for name in ("group_effect", "group_t", "group_tfce", "site_f")}
+assert nib.load(out / "group_t.nii.gz").header.get_intent()[:2] == ("t test", (model.df_resid,))
+assert nib.load(out / "site_f.nii.gz").header.get_intent()[:2] == ("f test", (f_test(model).df_num, model.df_resid))
 for voxel in range(0, inside.sum(), 97):
     model = fit(maps[:, voxel, voxel % 5])
     got = [image[name][inside][voxel, voxel % 5] for name in ("group_effect", "group_t", "site_f")]

@@ -33,9 +33,13 @@ type TestImages struct{ Effect, Statistic, Enhanced, Corrected *mask.Matrix }
 
 // Write writes them before the rest of the result, so that no more than one test's need be held.
 func (images TestImages) Write(ctx context.Context, to folder.Destination, r *result.Tests, t *result.Test) error {
+	freedom := []int{t.Freedom}
+	if t.IsF() {
+		freedom = []int{t.EffectFreedom, t.Freedom}
+	}
 	kinds := []space.Image{
 		{Stem: "_effect", Description: "estimated effects"},
-		{Stem: statisticSuffix(t), Description: t.Letter() + " statistics"},
+		{Stem: statisticSuffix(t), Description: t.Letter() + " statistics", Freedom: freedom},
 		{Stem: enhancedSuffix, Description: "TFCE scores"},
 		{Stem: correctedSuffix, Description: "1 - corrected two-sided p"},
 	}
