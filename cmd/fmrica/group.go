@@ -9,6 +9,7 @@ import (
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
+	"github.com/fmrica/fmrica/internal/workflow/batch"
 	"github.com/fmrica/fmrica/internal/workflow/group"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
@@ -122,6 +123,9 @@ func (c *runsCall) groupRuns() ([]study.Entry, error) {
 	}
 	switch {
 	case len(paths) == 1 && study.IsList(paths[0]):
+		if err := batch.CheckDenoised(paths[0], c.log); err != nil {
+			return nil, err
+		}
 		return study.Read(c.ctx, paths[0], options, c.log)
 	case options.Filtered():
 		return nil, c.usagef("the filters are for a BIDS folder, not for files")

@@ -44,6 +44,12 @@ func fmrica(t *testing.T, args ...string) string {
 	return Output(t, "fmrica", args...)
 }
 
+// heard is fmrica, with the warnings among what it returns.
+func heard(t *testing.T, args ...string) string {
+	t.Helper()
+	return Output(t, "sh", append([]string{"-c", `fmrica "$@" 2>&1`, "sh"}, args...)...)
+}
+
 // refused runs a call that must end with status 1, and returns its stderr.
 func refused(t *testing.T, args ...string) string {
 	t.Helper()

@@ -84,8 +84,9 @@ func TestReleasedCallsKeepTheirResults(t *testing.T) {
 				}
 				File(t, theirs, "notes.txt", "mine")
 				if name == "batch" {
-					said := Output(t, "sh", append([]string{"-c", `fmrica "$@" 2>&1`, "sh"}, append(call, "--out", theirs)...)...)
+					said := heard(t, append(call, "--out", theirs)...)
 					Mentions(t, said, "0 decomposed, 3 skipped", "give --overwrite to add them")
+					Mentions(t, snapshot(theirs)["sub-01/sub-01_scans.tsv"], "desc-brain_mask")
 					OK(t, os.Truncate(filepath.Join(d.result(theirs, 1), "maps_z.nii.gz"), 999))
 					Mentions(t, fmrica(t, append(call, "--out", theirs)...), "1 decomposed, 2 skipped")
 				}

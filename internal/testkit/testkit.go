@@ -62,10 +62,10 @@ func Output(t testing.TB, program string, args ...string) string {
 	return string(out)
 }
 
-// Python runs a script with a Python that has modules, such as "nibabel, sklearn".
+// Python runs a script with a Python that has modules, such as "nibabel, sklearn". FMRICA_PYTHON may name a further one.
 func Python(t testing.TB, modules, script string, args ...string) string {
 	t.Helper()
-	for _, python := range []string{"/usr/bin/python3", "python3"} {
+	for _, python := range []string{"/usr/bin/python3", "python3", os.Getenv("FMRICA_PYTHON")} {
 		if exec.CommandContext(t.Context(), python, "-c", "import "+modules).Run() == nil {
 			return Output(t, python, append([]string{"-B", script}, args...)...)
 		}

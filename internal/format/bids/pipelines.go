@@ -29,6 +29,9 @@ type seriesKind struct {
 
 // pipelines says where each one records a run's motion, and the volumes that it took out. The first row that tells counts.
 var pipelines = []pipeline{
+	{ // fmrica's own denoised runs
+		facts: ownFacts,
+	},
 	{ // HALFpipe
 		wrote: func(n Name) bool { return n.Entities["setting"]+n.Entities["feature"] != "" },
 		facts: map[Fact]string{MeanFD: "FDMean", Dropped: "DummyScans"},

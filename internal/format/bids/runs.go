@@ -19,6 +19,7 @@ type FileSet struct {
 	Bold, Dir               string // Dir is Bold's folder within the data set
 	Subject                 string
 	Mask, Confounds, Events string
+	Censor                  string   // of a run that fmrica has denoised
 	Sidecars                []string // that apply beside its own, such as those of the raw data set
 	// Err is why the files could not be told, if so.
 	Err error
@@ -89,6 +90,9 @@ func Describe(bold, raw string) FileSet {
 	}
 	for _, kind := range confoundTables { // which have no space
 		r.Confounds = cmp.Or(r.Confounds, last(all(belonging(filepath.Dir(bold), n, kind.fits, "desc"))))
+	}
+	if censored := filepath.Join(filepath.Dir(bold), n.Derived(CensoredEnding)); n.desc() == DenoisedDesc && exists(censored) {
+		r.Censor = censored
 	}
 	r.Events = last(all(inherited(root, dir, n, "events", ".tsv")))
 	if raw != "" {

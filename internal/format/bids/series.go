@@ -41,6 +41,9 @@ func listSeries(root string) (all pool) {
 	return all
 }
 
+// HasSeries reports whether a data set has any.
+func HasSeries(root string) bool { return listSeries(root) != nil }
+
 // kindOf is -1 for a file that holds no run.
 func kindOf(n Name) int {
 	if n.Entities["sub"] == "" || n.Entities["desc"] == "confounds" {

@@ -2,7 +2,6 @@ package folder
 
 import (
 	"bytes"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,7 +14,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/fmrica/fmrica/internal/system/inputs"
 	"github.com/fmrica/fmrica/internal/system/version"
 )
 
@@ -150,47 +148,4 @@ func writeSummary(dir, kind string, summary Summary, known map[string]string) ([
 		return nil, err
 	}
 	return append(m.Files[:len(m.Files):len(m.Files)], summaryName), os.WriteFile(filepath.Join(dir, summaryName), text, 0o666)
-}
-
-// WriteFile replaces a single file in one step.
-func WriteFile(path string, content []byte) error {
-	err := placeFile(path, content, replace)
-	if held, is := errors.AsType[*heldError](err); is {
-		return held.in("")
-	}
-	return err
-}
-
-// createFile is WriteFile for a file that must be new. If it is not, the error is fs.ErrExist.
-func createFile(path string, content []byte) error {
-	taken := false
-	err := placeFile(path, content, func(partial, path string) error {
-		linked := os.Link(partial, path) == nil
-		taken = !linked && exists(path)
-		if linked || taken {
-			return os.Remove(partial)
-		}
-		return os.Rename(partial, path) // on a system without links
-	})
-	if taken {
-		return fs.ErrExist
-	}
-	return err
-}
-
-// placeFile writes a file beside its path, and lets place move it there.
-func placeFile(path string, content []byte, place func(partial, path string) error) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	partial := filepath.Join(filepath.Dir(path), "."+rand.Text()+".partial")
-	err := os.WriteFile(partial, content, 0o666)
-	if err == nil {
-		err = place(partial, path)
-	}
-	if err != nil {
-		_ = os.Remove(partial)
-		return inputs.Explain(path, err)
-	}
-	return nil
 }

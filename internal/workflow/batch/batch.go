@@ -3,8 +3,6 @@ package batch
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -12,17 +10,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fmrica/fmrica/internal/system/folder"
-	"github.com/fmrica/fmrica/internal/system/inputs"
+	"github.com/fmrica/fmrica/internal/format/bids"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/system/machine"
-	"github.com/fmrica/fmrica/internal/system/version"
 	"github.com/fmrica/fmrica/internal/workflow/jobs"
 	"github.com/fmrica/fmrica/internal/workflow/pipeline"
 	"github.com/fmrica/fmrica/internal/workflow/study"
 )
-
-const descriptionFile = "dataset_description.json"
 
 // Plan is a call of fmrica batch. A Slurm job reads it back as JSON.
 type Plan struct {
@@ -45,34 +39,6 @@ type Outcome struct {
 	Skipped bool
 	logs.Messages
 	Err error
-}
-
-type description struct {
-	Name        string
-	BIDSVersion string
-	DatasetType string
-	GeneratedBy []generator
-}
-
-type generator struct{ Name, Version string }
-
-// Check refuses a folder that is neither empty nor an earlier batch's.
-func (p *Plan) Check() error {
-	entries, err := os.ReadDir(p.Dir)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%w; give another --out", inputs.Explain(p.Dir, err))
-	}
-	var d description
-	text, _ := os.ReadFile(filepath.Join(p.Dir, descriptionFile))
-	ours := json.Unmarshal(text, &d) == nil && len(d.GeneratedBy) > 0 && d.GeneratedBy[0].Name == "fmrica"
-	if !ours && slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), ".") }) {
-		return fmt.Errorf("%s: is not empty and is not the folder of an earlier fmrica batch; give another --out", p.Dir)
-	}
-	input, _ := os.Stat(p.Input)
-	if own, err := os.Stat(filepath.Join(p.Dir, tableFile)); err == nil && os.SameFile(input, own) {
-		return fmt.Errorf("%s: is the table that fmrica batch writes; copy it elsewhere to use it as a manifest", p.Input)
-	}
-	return nil
 }
 
 // Queue claims only the plan's runs, so that calls for other parts of the study may go on beside it.
@@ -133,25 +99,22 @@ func Finished(dir string) (folders []string, others int, is bool) {
 	return folders, len(records) - len(folders), err == nil
 }
 
-// makeFolder makes the study's folder, and marks it as fmrica's.
-func (p *Plan) makeFolder() error {
-	if err := p.Check(); err != nil {
-		return err
+// CheckDenoised is for a folder that is to be read as a study. If it is a batch's, it tells of the runs that it lacks.
+func CheckDenoised(dir string, log *logs.Log) error {
+	finished, others, isBatch := Finished(dir)
+	if !isBatch {
+		return nil
 	}
-	text, _ := folder.JSON(description{"fmrica components", "1.9.0", "derivative", []generator{{"fmrica", version.String()}}})
-	for _, file := range [][2]string{{descriptionFile, string(text)}, {".bidsignore", notBIDS}} {
-		if _, err := os.Stat(filepath.Join(p.Dir, file[0])); err == nil { // a user may have added to it
-			continue
-		}
-		if err := folder.WriteFile(filepath.Join(p.Dir, file[0]), []byte(file[1])); err != nil {
-			return err
-		}
+	if !bids.HasSeries(dir) {
+		return fmt.Errorf("%s: is the folder of `fmrica batch`, and has no denoised run under a BIDS name; "+
+			"give that call with --denoise on a BIDS folder, or name the runs themselves", dir)
+	}
+	if others > 0 {
+		log.Warnf("%s: by its runs.tsv, %d of its %d runs failed or are unfinished, and so are absent or out of date",
+			dir, others, others+len(finished))
 	}
 	return nil
 }
-
-// notBIDS is the .bidsignore: no name in a study's folder is BIDS's.
-const notBIDS = "*.fmrica\n*.fmrica/\nindex.html\nruns.tsv\nslurm/\nthumbnails/\n"
 
 // resultDir refuses a path on which a link could lead out of the study's folder.
 func (p *Plan) resultDir(r study.Entry) (string, error) {

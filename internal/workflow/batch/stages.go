@@ -35,10 +35,11 @@ func (p *Plan) syncsOnce() bool {
 }
 
 func (p *Plan) finish(ctx context.Context) error {
-	if !p.syncsOnce() {
-		return p.WriteIndex(ctx)
+	var unsynced error
+	if p.syncsOnce() {
+		unsynced = folder.FinishSyncs(p.Dir)
 	}
-	return errors.Join(folder.FinishSyncs(p.Dir), p.WriteIndex(ctx))
+	return errors.Join(unsynced, p.listScans(), p.WriteIndex(ctx))
 }
 
 // prepare finds out whether a run's result is up to date.
@@ -60,7 +61,7 @@ func (p *Plan) prepare(ctx context.Context, i int) (jobs.Task, error) {
 	if o.Skipped {
 		o.Messages = shortcomings(dir)
 		folder.Tidy(dir)
-		return jobs.Task{Done: true}, nil
+		return jobs.Task{Done: true}, p.nameRun(r, run, o)
 	}
 	for _, contrast := range p.Settings.Contrasts {
 		if run.Untested[contrast] != nil {
@@ -74,7 +75,10 @@ func (p *Plan) prepare(ctx context.Context, i int) (jobs.Task, error) {
 			out.ForViewers, out.StudyPage = needsViewerFolder(run, dir), study.PathUp(r.Folder)+indexFile
 		})
 		o.Messages = run.Messages
-		return err
+		if err != nil {
+			return err
+		}
+		return p.nameRun(r, run, o)
 	}}, nil
 }
 

@@ -18,7 +18,8 @@ type cuts struct {
 	present []bool // marks the file's volumes among the scan's; nil if it has them all
 	by      string // the file that says so
 	// unplaced says that volumes are gone from places that no file names.
-	unplaced string
+	unplaced      string
+	unplacedCount int // how many, if that is stated
 
 	interpolated []bool   // among the file's volumes, or nil
 	filledIn     int      // how many are, where no file says which
@@ -34,7 +35,7 @@ func readCuts(im image, traces bids.Traces, log *logs.Log) (c cuts) {
 	}
 	if cut := traces.Stated[bids.Cut]; cut.Value >= 1 {
 		c.unplaced = fmt.Sprintf("by %s, %s taken out", cut.File, volumesWere(int(cut.Value)))
-		c.files = append(c.files, cut.File)
+		c.unplacedCount, c.files = int(cut.Value), append(c.files, cut.File)
 	}
 	if censored := traces.Stated[bids.Censored]; censored.Value > traces.Stated[bids.Cut].Value {
 		c.filledIn, c.files = min(int(censored.Value), im.frames()), append(c.files, censored.File)

@@ -30,6 +30,7 @@ type Run struct {
 	motion       motion
 	displacement displacement
 	interpolated int      // of the volumes that are fitted, by its pipeline
+	ofPipeline   cuts     // whether or not the schedule allows for them
 	traces       []string // the files of its pipeline that were read
 	cleaning
 	denoising  denoise.Nuisance
@@ -117,7 +118,7 @@ func Inspect(ctx context.Context, in Inputs, s Settings, limit machine.Bytes, w 
 		Log: log, Inputs: in, Settings: s, limit: limit, image: im, templates: known, timing: times, schedule: plan,
 		Mask: mask, motion: moved, cleaning: cleaned, denoising: denoising, Classifier: labeller, model: model,
 		displacement: displaced, interpolated: cut.countInterpolated(plan.keep, cleaned.censored, log),
-		traces: slices.Concat(cut.files, displaced.files()),
+		ofPipeline: cut, traces: slices.Concat(cut.files, displaced.files()),
 	}, nil
 }
 

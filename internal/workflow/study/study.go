@@ -138,6 +138,7 @@ func (o Options) adopt(found []bids.FileSet, log *logs.Log) []Entry {
 		if !o.ComputeMask && !o.Given.TightMask {
 			r.Inputs.Mask = cmp.Or(r.Inputs.Mask, f.Mask)
 		}
+		r.Inputs.Censor = cmp.Or(r.Inputs.Censor, f.Censor)
 		if r.Inputs.OfferedMotion = f.Confounds; o.Confounds {
 			r.Inputs.Confounds = cmp.Or(r.Inputs.Confounds, f.Confounds)
 		} else if r.Inputs.Confounds == "" && f.Confounds != "" {

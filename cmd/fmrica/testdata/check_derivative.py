@@ -1,0 +1,20 @@
+"""Looks for the files of a denoised batch as a user of pybids would."""
+import sys
+
+import numpy as np
+from bids import BIDSLayout
+
+layout = BIDSLayout(sys.argv[1], is_derivative=True)
+runs = layout.get(desc="denoised", suffix="bold", space="MNI", extension=".nii.gz")
+assert len(runs) == 3, runs
+for run in runs:
+    scan = {"subject": run.entities["subject"], "task": "a"}
+    [mask] = layout.get(desc="brain", suffix="mask", extension=".nii.gz", **scan)
+    [maps] = layout.get(suffix="components", extension=".nii.gz", **scan)
+    [courses] = layout.get(suffix="mixing", extension=".tsv", **scan)
+    assert run.get_metadata()["RepetitionTime"] == 2.5
+    assert mask.get_metadata()["Type"] == "Brain"
+    assert run.get_image().shape == (*mask.get_image().shape, 90)
+    assert maps.get_image().shape[3] == 5
+    assert np.loadtxt(courses.path, skiprows=1).shape == (90, 5)
+print("all found")
