@@ -23,9 +23,12 @@ archives=()
 for target in ${TARGETS:-linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64}; do
     name=fmrica_${version}_${target/\//_}
     mkdir "$work/$name"
-    CGO_ENABLED=0 GOOS=${target%/*} GOARCH=${target#*/} go build -C "$root" -trimpath -o "$work/$name/" \
+    export CGO_ENABLED=0 GOOS=${target%/*} GOARCH=${target#*/}
+    go build -C "$root" -trimpath -o "$work/$name/" \
         -ldflags "-s -w -X github.com/fmrica/fmrica/internal/system/version.number=$version" ./cmd/fmrica
     cp -R "$root/LICENSE" "$root/README.md" "$root/docs" "$work/$name"
+    cp "$root/scripts/INSTALL.txt" "$work/$name"
+    "$root/scripts/notices.sh" >"$work/$name/THIRD-PARTY-NOTICES.txt"
     fonts=$(go list -C "$root" -m -f '{{.Dir}}' codeberg.org/go-fonts/liberation)
     install -m 644 "$fonts/LICENSE-SIL" "$work/$name/LICENSE-font"
     if [[ $target == windows/* ]]; then

@@ -8,6 +8,7 @@ import (
 	"compress/gzip"
 	"crypto/md5"
 	"crypto/sha256"
+	"debug/buildinfo"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -144,6 +145,16 @@ func TestAReleaseRunsTheDemo(t *testing.T) {
 	Output(t, "tar", "-xzf", name+".tar.gz")
 	Mentions(t, Output(t, "./"+name+"/fmrica", "--version"), "9.8.7")
 	Mentions(t, string(Must(os.ReadFile(name+"/LICENSE-font"))), "SIL OPEN FONT LICENSE")
+	Mentions(t, string(Must(os.ReadFile(name+"/INSTALL.txt"))), "PATH", "macOS", "Windows")
+	notices := string(Must(os.ReadFile(name + "/THIRD-PARTY-NOTICES.txt")))
+	Mentions(t, notices, "The Go Authors", "The FreeType Project LICENSE", "The Gonum Authors", "SIL OPEN FONT LICENSE")
+	linked := Must(buildinfo.ReadFile(name + "/fmrica")).Deps
+	for _, module := range linked {
+		Mentions(t, notices, "\n"+module.Path+" "+module.Version+"\n")
+	}
+	if len(linked) == 0 || strings.Contains(notices, "chromedp") {
+		t.Error("the notices are not those of the linked modules")
+	}
 	if Mentions(t, Output(t, "./"+name+"/fmrica", "demo"), "rises in task", "-0.9"); !has(dir, "fmrica-demo/report.html") {
 		t.Error("the demo wrote no report")
 	}
