@@ -34,22 +34,22 @@ func called(name string) func(Settings, *Result) string {
 
 // methods is the one place where a method is registered.
 var methods = []registration{
-	{name: L1ICA, fit: l1ICA, uses: []string{"alpha", "kappa", "basis"}, references: []string{endo}, describe: func(s Settings, r *Result) string {
+	{name: L1ICA, fit: l1ICA, uses: []string{"alpha", "kappa", "basis", "seed"}, references: []string{endo}, describe: func(s Settings, r *Result) string {
 		text := fmt.Sprintf("temporal ℓ1-regularised ICA (Endo and Takeda, 2024; α = %.3g, κ = %g)", r.Alpha, s.Kappa)
 		if s.Basis == SparseBasis {
 			text += ", after rotating the whitened data to the basis whose loadings were closest to sparse"
 		}
 		return text
 	}},
-	{name: FastICA, fit: fastICA, temporal: true, references: []string{hyvarinen}, describe: called("temporal FastICA (Hyvärinen and Oja, 2000)")},
-	{name: SpatialICA, fit: spatialICA, references: []string{hyvarinen}, describe: called("spatial FastICA (Hyvärinen and Oja, 2000)")},
+	{name: FastICA, fit: fastICA, uses: []string{"seed"}, temporal: true, references: []string{hyvarinen}, describe: called("temporal FastICA (Hyvärinen and Oja, 2000)")},
+	{name: SpatialICA, fit: spatialICA, uses: []string{"seed"}, references: []string{hyvarinen}, describe: called("spatial FastICA (Hyvärinen and Oja, 2000)")},
 	{name: SparsePCA, fit: sparsePCA, uses: []string{"penalty"}, references: []string{zou}, describe: func(s Settings, _ *Result) string {
 		return fmt.Sprintf("sparse PCA (after Zou et al., 2006), with a soft threshold of %g noise standard deviations", s.Penalty)
 	}},
 	{name: MOD, fit: optimalDirections, uses: []string{"kappa"}, references: []string{engan}, describe: func(s Settings, _ *Result) string {
 		return fmt.Sprintf("the method of optimal directions (Engan et al., 1999; κ = %g)", s.Kappa)
 	}},
-	{name: SparseUnmixing, fit: sparseUnmixing, uses: []string{"alpha"}, temporal: true, references: []string{harada, endo}, describe: func(_ Settings, r *Result) string {
+	{name: SparseUnmixing, fit: sparseUnmixing, uses: []string{"alpha", "seed"}, temporal: true, references: []string{harada, endo}, describe: func(_ Settings, r *Result) string {
 		return fmt.Sprintf("temporal ICA with an ℓ1 penalty on the separation matrix (after Harada and Fujisawa, 2021; α = %.3g), "+
 			"solved as in Endo and Takeda (2024)", r.Alpha)
 	}},
@@ -98,7 +98,7 @@ func (m Method) registration() registration {
 }
 
 // Uses reports whether the method reads the setting "alpha", "kappa", "basis",
-// "penalty", "decorrelation" or "independence".
+// "penalty", "decorrelation" or "independence", or, for its first start, "seed".
 func (m Method) Uses(setting string) bool { return slices.Contains(m.registration().uses, setting) }
 
 // Temporal reports whether the method rests on independence over time, which

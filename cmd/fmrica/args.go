@@ -43,6 +43,9 @@ func onUsageError(c *cli.Context, err error, _ bool) error {
 // flagsFirst moves a command's flags before its files, since urfave/cli stops
 // reading flags at the first file.
 func flagsFirst(app *cli.App, args []string) ([]string, error) {
+	if len(args) > 0 && args[0] == helpAll {
+		return append([]string{"help"}, args[1:]...), nil
+	}
 	if len(args) == 0 || app.Command(args[0]) == nil {
 		return args, nil
 	}
@@ -62,8 +65,11 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		switch {
 		case rest[0] == "--":
 			return slices.Concat(flags, files, shell.Expand(rest[1:]...)), nil
-		case word == "-h" || word == "--help":
-			return []string{args[0], word}, nil
+		case word == "-h" || word == "--help" || word == helpAll:
+			if command.Name == "help" { // which takes the command's name, and no flag
+				continue
+			}
+			return []string{args[0], "--help"}, nil
 		case len(word) < 2 || word[0] != '-':
 			files = append(files, shell.Expand(rest[0])...)
 			continue

@@ -22,14 +22,16 @@ func batchCommand(shared *call) command {
 	c := newRunsCall(shared, pipeline.ForRun)
 	return command{
 		name: "batch", summary: "decompose every run of a study",
-		synopsis: "fmrica batch INPUT --out DIR [flags]\nfmrica batch INPUT OUT participant [flags]",
-		description: `INPUT is a BIDS folder or a pipeline's, or a table with the columns id and bold, and
-perhaps mask, design, confounds, motion, censor, subject, session, task, tr and chunk. A second call
-does only what has changed or did not finish; with --overwrite it does everything again.
-
-Examples:
-  fmrica batch derivatives/fmriprep --raw . --out derivatives/fmrica --confound-columns 'trans_?,rot_?'
-  fmrica batch runs.tsv --out results --slurm --slurm-arg=--time=10`,
+		synopsis: "fmrica batch STUDY --out DIR [flags]\nfmrica batch STUDY DIR participant [flags]",
+		description: `STUDY is a BIDS folder, a pipeline's such as fMRIPrep's, or a manifest: a table with the columns
+			id and bold. A second call does only the runs that have changed or did not finish.`,
+		details: `A manifest may also have the columns mask, design, confounds, motion, censor, surface, subject,
+			session, task, tr and chunk. With --overwrite, every run is done again.`,
+		examples: []string{
+			simulatedPeople,
+			"fmrica batch study --method infomax --denoise --out each-run",
+		},
+		usual: strings.Fields("task raw space participant-label method components confound-columns denoise slurm out overwrite"),
 		flags: slices.Concat(c.studyFlags(), c.jobFlags(), c.runFlags("")),
 		run:   c.batch,
 	}
@@ -37,15 +39,15 @@ Examples:
 
 const participantLevel = "participant"
 
-// asBIDSApp takes the call `batch INPUT OUT participant`.
+// asBIDSApp takes the call `batch STUDY DIR participant`.
 func (c *call) asBIDSApp() error {
 	switch level := c.Args().Get(2); {
 	case c.NArg() == 3 && level == "group":
-		return c.usagef("the group level is a command of its own: `fmrica group INPUT --out DIR`")
+		return c.usagef("the group level is a command of its own: `fmrica group STUDY --out DIR`")
 	case level != participantLevel:
 		return nil
 	case c.NArg() > 3 || c.IsSet("out"):
-		return c.usagef("the BIDS-App call is `fmrica batch INPUT OUT participant`, without --out or more files")
+		return c.usagef("the BIDS-App call is `fmrica batch STUDY DIR participant`, without --out or more files")
 	}
 	c.out = c.Args().Get(1)
 	return nil
@@ -103,6 +105,7 @@ func (c *runsCall) batch() error {
 	}
 	c.console.clear()
 	printBatch(plan, c.log)
+	c.end(c.endingOfBatch(plan))
 	return plan.Failures()
 }
 
@@ -122,7 +125,6 @@ func printBatch(plan *batch.Plan, log *logs.Log) {
 	log.Add(warnings...)
 	fmt.Printf("%d runs: %d decomposed, %d skipped as unchanged, %d failed\n", len(plan.Runs), decomposed, skipped, failed)
 	printLines(slices.Concat(log.Notices, notices))
-	fmt.Printf("Result: %s\nReport: %s\n", printable(plan.Dir), printable(filepath.Join(plan.Dir, "index.html")))
 }
 
 func (c *call) submitBatch(plan *batch.Plan) error {

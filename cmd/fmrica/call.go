@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -20,9 +19,12 @@ import (
 
 // command declares one of fmrica's commands. Its flags point at the variables that run reads.
 type command struct {
-	name, summary, synopsis, description string // one without a summary is hidden from the help
-	flags                                []flags.Flag
-	run                                  func() error
+	name, summary, synopsis string // one without a summary is hidden from the help
+	description, details    string // only --help-all has the details
+	examples                []string
+	usual                   []string // the flags that an ordinary call needs, in the order of --help
+	flags                   []flags.Flag
+	run                     func() error
 }
 
 // call is a command as it runs, with the values of the flags that many commands share.
@@ -42,7 +44,7 @@ type call struct {
 // bind hands a command to urfave/cli, which only sorts the words of a call into flags and files.
 func (c *call) bind(declared command) *cli.Command {
 	bound := &cli.Command{
-		Name: declared.name, Usage: declared.summary, UsageText: declared.synopsis, Description: declared.description,
+		Name: declared.name, Usage: declared.summary,
 		Hidden: declared.summary == "", OnUsageError: onUsageError, HideHelpCommand: true,
 	}
 	for _, f := range declared.flags {
@@ -63,23 +65,14 @@ func (c *call) bind(declared command) *cli.Command {
 }
 
 func cliFlag(f flags.Flag) cli.Flag {
-	heading, aliases := string(f.Step), strings.Fields(f.Alias)
+	aliases := strings.Fields(f.Alias)
 	switch {
 	case f.Toggle():
-		return &cli.BoolFlag{
-			Category: heading, Name: f.Name, Aliases: aliases, Usage: f.Usage,
-			DisableDefaultText: true,
-		}
+		return &cli.BoolFlag{Name: f.Name, Aliases: aliases}
 	case f.Repeatable():
-		return &cli.StringSliceFlag{
-			Category: heading, Name: f.Name, Aliases: aliases, Usage: f.Usage,
-			DefaultText: f.Shown, KeepSpace: true,
-		}
+		return &cli.StringSliceFlag{Name: f.Name, Aliases: aliases, KeepSpace: true}
 	}
-	return &cli.StringFlag{
-		Category: heading, Name: f.Name, Aliases: aliases, Usage: f.Usage,
-		DefaultText: cmp.Or(f.Shown, cmp.Or(f.Texts()...)),
-	}
+	return &cli.StringFlag{Name: f.Name, Aliases: aliases}
 }
 
 // set gives a flag's variable the values that were typed.
@@ -113,7 +106,7 @@ func (c *call) outputFlags(out, shown, what string) []flags.Flag {
 	return []flags.Flag{
 		flags.Output.Flag("out o", &c.out, out).Showing(shown),
 		flags.Output.Flag("overwrite", &c.overwrite, "replace an earlier "+what),
-		flags.Output.Flag("quiet q", &c.quiet, "show no progress and no warnings"),
+		flags.Output.Flag("quiet q", &c.quiet, "show no progress, no warnings and no advice"),
 		flags.Machine.Flag("threads", &c.threads, "use `N` processors; results do not depend on it").Showing("all"),
 	}
 }

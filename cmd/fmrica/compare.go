@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/fmrica/fmrica/decomposition"
+	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
@@ -23,13 +24,13 @@ func compareCommand(shared *call) command {
 	return command{
 		name: "compare", summary: "try methods × alpha × kappa × seeds on one run",
 		synopsis: "fmrica compare BOLD... [flags]",
-		description: `The defaults are the grid of the paper's Haxby experiment, for both bases.
-FastICA always runs, as the baseline of the t-tests.
-
-Examples:
-  fmrica compare bold.nii.gz -m mask.nii.gz -d labels.txt --chunk 0
-  fmrica compare bold.nii.gz -m mask.nii.gz -d events.tsv --method all --alpha 10 --kappa 0.9
-  fmrica compare bold.nii.gz -m mask.nii.gz -d events.tsv --alpha rel:1e-4,rel:1e-2,rel:1`,
+		description: `The defaults are the grid of the paper's Haxby experiment, for both bases. FastICA always runs,
+			as the baseline of the t-tests. Each list has commas between its values.`,
+		examples: []string{
+			simulatedRun,
+			"fmrica compare sim/bold.nii.gz -d sim/events.tsv --method all --alpha 10 --kappa 0.9 --seeds 3",
+		},
+		usual: strings.Fields("mask design method alpha kappa seeds out overwrite"),
 		flags: append(c.runFlags("<stem>.compare"), c.gridFlags()...),
 		run:   c.compare,
 	}
@@ -84,16 +85,16 @@ func (c *compareCall) compare() error {
 		return err
 	}
 	defer stage.Close()
-	result, err := compare.FitAll(c.ctx, run, cells, grid.Seeds)
+	comparison, err := compare.FitAll(c.ctx, run, cells, grid.Seeds)
 	if err != nil {
 		return err
 	}
-	if err := result.Write(c.ctx, stage, grid, c.commandLine()); err != nil {
+	if err := comparison.Write(c.ctx, stage, grid, c.commandLine()); err != nil {
 		return err
 	}
 	c.console.clear()
-	printComparison(result)
-	printWhere(c.call, dir)
+	printComparison(comparison)
+	c.end(ending{result: dir, page: result.PageFile})
 	return nil
 }
 

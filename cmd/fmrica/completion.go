@@ -13,8 +13,8 @@ var completionScripts embed.FS
 // choices has the values that a shell offers after a flag. Other flags with a value get file names.
 func choices() map[string]string {
 	all := map[string]string{}
-	for _, declare := range commands() {
-		for _, f := range declare(&call{}).flags {
+	for _, c := range shownCommands() {
+		for _, f := range c.flags {
 			if f.Choices != nil {
 				all[f.Name] = strings.Join(f.Choices, " ")
 			}
@@ -22,14 +22,17 @@ func choices() map[string]string {
 	}
 	return all
 }
+
 func completionCommand(c *call) command {
 	return command{
 		name: "completion", summary: "print a script that completes fmrica's commands and flags",
-		synopsis: "fmrica completion bash|zsh|fish",
-		description: `Add the line for your shell to its start-up file:
-  eval "$(fmrica completion bash)"
-  eval "$(fmrica completion zsh)"
-  fmrica completion fish | source`,
+		synopsis:    "fmrica completion bash|zsh|fish",
+		description: `Add the example for your shell to its start-up file.`,
+		examples: []string{
+			`eval "$(fmrica completion bash)"`,
+			`eval "$(fmrica completion zsh)"`,
+			"fmrica completion fish | source",
+		},
 		run: c.completion,
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"text/tabwriter"
@@ -14,7 +13,6 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/logs"
 	"github.com/fmrica/fmrica/internal/view"
 )
@@ -88,14 +86,6 @@ func printTable(rows ...[]string) {
 		_, _ = fmt.Fprintln(w, strings.Join(row, "\t")) // the result is on disk even if stdout is closed
 	}
 	_ = w.Flush()
-}
-
-// printWhere ends a command's output with its folder and the page in it.
-func printWhere(c *call, dir string) {
-	fmt.Println("Result:", printable(dir))
-	if !c.Bool("no-report") {
-		fmt.Println("Report:", printable(filepath.Join(dir, result.PageFile)))
-	}
 }
 
 func formatP(p float64) string {

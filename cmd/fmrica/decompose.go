@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/fmrica/fmrica/internal/system/folder"
 	"github.com/fmrica/fmrica/internal/system/inputs"
@@ -13,14 +14,16 @@ func decomposeCommand(shared *call) command {
 	return command{
 		name: "decompose", summary: "find the networks of one run, at rest or in a task",
 		synopsis: "fmrica decompose BOLD... [flags]",
-		description: `BOLD is a 4D image, a run's 3D images, which are taken in natural order, or a table of volumes × regions.
-
-Examples:
-  fmrica decompose bold.nii.gz --mask mask.nii.gz --design events.tsv
-  fmrica decompose bold.nii.gz -m mask.nii.gz -d events.tsv --method spatiotemporal
-  fmrica decompose bold.nii.gz -m mask.nii.gz -d labels.txt --chunk 0
-  fmrica decompose swf*.img --tr 2 --confounds rp.txt -k auto --restarts 5
-  fmrica decompose rest.nii.gz --maps smith10.nii.gz --underlay mni.nii.gz`,
+		description: `BOLD is a 4D NIfTI image, a run's 3D images, a CIFTI or GIFTI series, or a table of regions.
+			For a whole brain, --method spatiotemporal is the best choice.`,
+		details: `3D images are taken in natural order, so vol2 comes before vol10. Designs and confounds
+			describe the whole file, and are cut with it. With --chunk, --volumes and --skip count within that chunk.`,
+		examples: []string{
+			simulatedRun,
+			"fmrica decompose sim/bold.nii.gz --mask sim/mask.nii.gz",
+			"fmrica decompose sim/bold.nii.gz -d sim/events.tsv --method spatiotemporal --out task",
+		},
+		usual: strings.Fields("mask design components method confounds confound-columns smooth tr skip out overwrite"),
 		flags: c.runFlags("<stem>.fmrica"),
 		run:   c.decompose,
 	}

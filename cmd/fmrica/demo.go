@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io/fs"
 	"os"
@@ -22,12 +23,13 @@ func demoCommand(c *call) command {
 	var study bool
 	return command{
 		name: "demo", summary: "simulate a task run, decompose it and write the report; or a whole study",
-		synopsis: "fmrica demo [--study] [--out DIR]",
-		description: `The simulated run and its truth are kept in DIR/input.
-
-Examples:
-  fmrica demo --out my-demo
-  fmrica demo --study`,
+		synopsis:    "fmrica demo [--study] [--out DIR]",
+		description: `The simulated data and their truth are kept in DIR/input.`,
+		examples: []string{
+			"fmrica demo --out my-demo",
+			"fmrica demo --study",
+		},
+		usual: strings.Fields("study out overwrite"),
 		flags: append(c.folderFlags(demoFolder+", or "+studyDemoFolder), flags.Input.Flag("study", &study,
 			"simulate a study of two groups, and run group and glm on it")),
 		run: func() error { return c.demo(study) },
@@ -87,23 +89,21 @@ func (c *call) demoStudy() error {
 		slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return !strings.HasPrefix(e.Name(), ".") }) {
 		return fmt.Errorf("%s: is not empty and is not the folder of an earlier `fmrica demo --study`; give another --out", dir)
 	}
-	if strings.HasPrefix(dir, "-") {
-		dir = "./" + dir
-	}
-	in := func(name string) string { return dir + string(filepath.Separator) + name }
+	in := func(name string) string { return asFile(dir) + string(filepath.Separator) + name }
 	var shared []string
 	for _, name := range []string{"overwrite", "quiet"} {
 		if c.Bool(name) {
 			shared = append(shared, "--"+name)
 		}
 	}
-	for _, call := range [][]string{
+	calls := [][]string{
 		{"simulate", "--subjects", "24", "--no-task", "--shape", "28x36x30", "--sources", "8", "--out", in("input")},
 		{"group", in("input"), "--method", "infomax", "-k", "8", "--run-files", "maps", "--out", in("group")},
 		{"glm", in("group"), "--model", "group + age + sex", "--permutations", "1000", "--out", in("glm")},
-	} {
+	}
+	for n, call := range calls {
 		fmt.Println("$", printable(shell.Join(append([]string{c.App.Name}, call...)...)))
-		if err := run(c.ctx, append(call, shared...)); err != nil {
+		if err := run(context.WithValue(c.ctx, goesOn{}, n < len(calls)-1), append(call, shared...)); err != nil {
 			return err
 		}
 	}

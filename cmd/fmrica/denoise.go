@@ -21,25 +21,26 @@ func denoiseCommand(c *call) command {
 	return command{
 		name: "denoise", summary: "write a run without its noise components, confounds and unwanted frequencies",
 		synopsis: "fmrica denoise RESULT --out FILE [flags]",
-		description: `RESULT is a folder that decompose wrote. Its labels.txt says what is noise. Those
-labels are made by a rule or a classifier: check them in its report, which can change them too.
-
-Examples:
-  fmrica decompose bold.nii.gz -k 40 --method infomax --motion motion.par
-  fmrica denoise bold.fmrica --out clean.nii.gz
-  fmrica denoise bold.fmrica --out clean.nii.gz --remove 2,5
-  fmrica denoise bold.fmrica --out clean.nii.gz --confounds confounds.tsv --confound-columns csf,white_matter --band 0.01:0.1`,
+		description: `RESULT is a folder that decompose wrote. Its labels.txt says what is noise. A rule or a
+			classifier made those labels, so check them in its report, which can change them too.`,
+		examples: []string{
+			"fmrica simulate --artefacts --out moving    # a run to try it on",
+			"fmrica decompose moving/bold.nii.gz -k 40 --method infomax --motion moving/motion.par",
+			"fmrica denoise bold.fmrica --out clean.nii.gz",
+			"fmrica denoise bold.fmrica --remove 2,5 --band 0.01:0.1 --out filtered.nii.gz",
+		},
+		usual: strings.Fields("remove confounds confound-columns band out overwrite"),
 		flags: slices.Concat([]flags.Flag{
 			flags.Input.Flag("bold", &d.Bold,
 				"the run is `FILE`, if it has moved; repeat it for 3D images"),
 			flags.Input.Flag("labels", &d.Labels,
 				"take the labels from `FILE`, as the report, FIX, FSLeyes or ICA-AROMA write it"),
 			flags.Input.Flag("remove", (*flags.Joined)(&d.Remove),
-				"remove these `COMPONENTS` instead, such as 2,5"),
+				"remove these `COMPONENTS`, such as 2,5, instead of those labelled noise"),
 			flags.Cleaning.Flag("confounds", &confounds,
 				"remove the columns of `FILE` too, as well as those that the decomposition regressed out"),
 			flags.Cleaning.Flag("confound-columns", (*flags.List)(&d.ConfoundColumns),
-				"of that file, or else of the decomposition's own, only these `NAMES`, such as 'csf,trans_*'"),
+				"remove only the confounds with these `NAMES`, such as 'csf,trans_*': of --confounds, or else of the decomposition's table"),
 			flags.Cleaning.Flag("keep-confounds", &d.KeepConfounds,
 				"leave the decomposition's confounds in the run"),
 			flags.Cleaning.Flag("band", &band,
@@ -83,6 +84,7 @@ func (c *call) denoise(d denoise.Call, confounds []string, band string) error {
 		fmt.Println("Confounds:", beside(names.Table))
 	}
 	fmt.Println("Sidecar:", beside(names.Sidecar))
+	c.suggest("decompose", asFile(d.Out))
 	return nil
 }
 

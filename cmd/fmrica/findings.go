@@ -29,7 +29,7 @@ func printRun(c *call, run *pipeline.Run, out *result.Run, dir string) {
 	if run.Removal != nil {
 		printRemoved(run.Removal)
 	}
-	printWhere(c, dir)
+	c.end(endingOfMaps(&out.Components, dir))
 }
 
 func motionSource(m *result.Motion) string {
@@ -58,7 +58,7 @@ func printGroup(c *call, out *result.Group, dir string) {
 	if outliers != nil {
 		fmt.Printf("Runs that stand out, as runs.tsv says: %s\n", printable(prose.Few(outliers, 3)))
 	}
-	printWhere(c, dir)
+	c.end(endingOfGroup(out, dir))
 }
 
 func printLines(lines []string) {

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/fmrica/fmrica/internal/system/flags"
 	"github.com/fmrica/fmrica/internal/system/folder"
@@ -17,22 +18,22 @@ func glmCommand(c *call) command {
 	return command{
 		name: "glm", summary: "test which networks differ between people",
 		synopsis: "fmrica glm GROUP --participants FILE --model TERMS --out DIR [flags]\n" +
-			"fmrica glm IMAGE... --participants FILE --model TERMS --out DIR [flags]\n" +
-			"fmrica glm IMAGE --mask FILE --fsl-design FILE --fsl-contrasts FILE --out DIR [flags]",
-		description: `GROUP is a folder that fmrica group wrote, and IMAGE has a map for each subject, or is one
-subject's. p is two-sided, and corrected over all voxels and all components. After a kill, the same
-command goes on.
-
-Examples:
-  fmrica glm rest --participants participants.tsv --model 'group + age + sex + mean_fd' --out rest-by-group
-  fmrica glm rest --model 'group * age' --test group:age --test 'worse=patient-control' --blocks site --out more
-  fmrica glm trial --model 'arm * session + mean_fd' --test arm:session --out change
-  fmrica glm film --model 'age + sex' --families family_id --out by-age
-  fmrica glm sub-*_con.nii --participants people.xlsx --model score --out by-score`,
+			"fmrica glm IMAGE... --participants FILE --model TERMS --out DIR [flags]",
+		description: `GROUP is a folder that fmrica group wrote. An IMAGE has a map for each person, or is one person's.
+			p is two-sided, and corrected over all voxels and all components.`,
+		details: `For an IMAGE, --fsl-design and --fsl-contrasts may stand in for --participants and --model.
+			After a kill, the same command goes on where it stopped.`,
+		examples: []string{
+			simulatedPeople,
+			"fmrica group study --method infomax --components 12 --out rest",
+			"fmrica glm rest --model 'group + age' --out rest-by-group",
+			"fmrica glm rest --model 'group * age' --test group:age --measures amplitude --out slopes",
+		},
+		usual: strings.Fields("participants model test measures blocks families mask out overwrite"),
 		flags: slices.Concat(c.folderFlags(""), c.jobFlags(), g.Flags(), []flags.Flag{
 			flags.Input.Flag("participants", &tables,
-				"a table in `FILE` with a row for each person or session; may be repeated; "+
-					"the study's own if not given"),
+				"a table in `FILE` with a row for each person or session; may be repeated").
+				Showing("the study's own"),
 			flags.Input.Flag("mask m", &g.Mask, "test an IMAGE within the nonzero voxels of `FILE`"),
 		}, anatomyFlags(&g.Surfaces, &g.Parcels, &g.Templates), []flags.Flag{
 			glm.ModelStep.Flag("fsl-design", &g.FSLDesign,
@@ -92,6 +93,6 @@ func (c *call) glm(g glm.Call, tables []string) error {
 		fmt.Printf("Resumed: an earlier call had done %s of the shuffles\n", prose.Count(int(n), "part"))
 	}
 	printTests(plan.Result)
-	printWhere(c, g.Dir)
+	c.end(endingOfTests(plan.Result, g.Dir))
 	return nil
 }

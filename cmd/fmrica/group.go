@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/folder"
@@ -19,15 +20,16 @@ func groupCommand(shared *call) command {
 	c := newRunsCall(shared, pipeline.ForGroup)
 	return command{
 		name: "group", summary: "find the networks common to a study's resting or task runs, and each run's own",
-		synopsis: "fmrica group BOLD... --out DIR [flags]",
-		description: `Each BOLD is a 4D run or a table of regions, and all are on one grid. A folder or manifest
-as for batch may stand in their place. Give --design, --confounds, --motion and --censor once for each
-run, in the same order, or once for all. After a kill or a failure, the same command goes on.
-
-Examples:
-  fmrica group derivatives/fmriprep --task rest --method infomax --networks smith10.nii.gz --out rest
-  fmrica group a.nii.gz b.nii.gz -d a.tsv -d b.tsv --mask mask.nii.gz --out both
-  fmrica group derivatives/fmriprep --raw . --task faces --smooth 6 --out faces`,
+		synopsis: "fmrica group STUDY --out DIR [flags]",
+		description: `STUDY is a BIDS folder, a pipeline's such as fMRIPrep's, a manifest table, or the runs themselves.
+			All runs must be on one grid. Use --method infomax.`,
+		details: `With the runs themselves, give --design, --confounds, --motion and --censor once for all, or once for
+			each run in the same order. After a kill or a failure, the same command goes on where it stopped.`,
+		examples: []string{
+			simulatedPeople,
+			"fmrica group study --task rest --method infomax --components 12 --out rest",
+		},
+		usual: strings.Fields("task raw space method components smooth confound-columns contrast networks out overwrite"),
 		flags: slices.Concat(c.studyFlags(), c.jobFlags(), c.runFlags("")),
 		run:   c.group,
 	}

@@ -13,9 +13,12 @@ import (
 func infoCommand(c *call) command {
 	return command{
 		name: "info", summary: "show what fmrica reads from an image's header",
-		synopsis:    "fmrica info FILE",
-		description: "Example:\n  fmrica info bold.nii.gz",
-		run:         c.info,
+		synopsis: "fmrica info FILE",
+		examples: []string{
+			simulatedRun,
+			"fmrica info sim/bold.nii.gz",
+		},
+		run: c.info,
 	}
 }
 

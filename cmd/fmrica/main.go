@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 	"time"
 
@@ -85,6 +86,7 @@ func run(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
+	cli.HelpPrinter = helpPrinter(slices.Contains(args, helpAll))
 	err = app.RunContext(ctx, append([]string{app.Name}, ordered...))
 	if unknownTopic := cli.ExitCoder(nil); errors.As(err, &unknownTopic) && len(args) > 0 && app.Command(args[0]) == app.Command("help") {
 		return usageError{err, app.Name}
@@ -95,13 +97,6 @@ func run(ctx context.Context, args []string) error {
 func newApp() *cli.App {
 	app := &cli.App{
 		Name: "fmrica", HelpName: "fmrica", Version: version.String(),
-		Usage: "find brain networks in resting and task fMRI, and how they differ between people",
-		Description: `Examples:
-  fmrica demo
-  fmrica decompose bold.nii.gz --mask mask.nii.gz --design events.tsv
-  fmrica group derivatives/fmriprep --task rest --method infomax --out rest
-  fmrica glm rest --model 'group + age + sex' --out rest-by-group
-  fmrica plot rest-by-group --what values --out findings.pdf`,
 		Action: func(parsed *cli.Context) error {
 			c := call{Context: parsed}
 			if c.NArg() > 0 {
@@ -123,9 +118,8 @@ func newApp() *cli.App {
 // commands are in the order of the help.
 func commands() []func(*call) command {
 	return []func(*call) command{
-		decomposeCommand, denoiseCommand, trainCommand, labelCommand,
-		demoCommand, simulateCommand, infoCommand,
-		compareCommand, batchCommand, matchCommand, groupCommand, glmCommand, plotCommand,
-		completionCommand, slurmTaskCommand,
+		decomposeCommand, groupCommand, glmCommand, plotCommand, batchCommand, matchCommand,
+		denoiseCommand, trainCommand, labelCommand,
+		demoCommand, simulateCommand, infoCommand, compareCommand, completionCommand, slurmTaskCommand,
 	}
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/flags"
@@ -17,10 +18,13 @@ func matchCommand(c *call) command {
 		name: "match", summary: "tell which component of one result is which of another",
 		synopsis: "fmrica match RESULT... --out DIR [flags]",
 		description: `Each RESULT is a folder that decompose, group or batch wrote, and all are in one space.
-matches.tsv lists each network's components, and the maps are their means.
-Examples:
-  fmrica match derivatives/fmrica --out shared-networks
-  fmrica match patients controls --out both`,
+			matches.tsv lists each network's components, and the maps are their means.`,
+		examples: []string{
+			simulatedPeople,
+			"fmrica batch study --method infomax --out each-run",
+			"fmrica match each-run --out shared-networks",
+		},
+		usual: strings.Fields("atlas underlay out overwrite"),
 		flags: slices.Concat(c.folderFlags(""), anatomyFlags(&m.Surfaces, &m.Parcels, &m.Templates), []flags.Flag{
 			flags.Output.Flag("no-report", &m.NoReport, "leave out report.html"), c.memoryFlag(),
 		}),
@@ -46,7 +50,7 @@ func (c *call) match(m match.Call) (err error) {
 	}
 	c.console.clear()
 	printMatch(out)
-	printWhere(c, m.Dir)
+	c.end(endingOfMaps(&out.Components, m.Dir))
 	return nil
 }
 

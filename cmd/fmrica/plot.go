@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/fmrica/fmrica/internal/figure"
 	"github.com/fmrica/fmrica/internal/figure/sheet"
@@ -16,25 +17,26 @@ func plotCommand(c *call) command {
 	const out = "write `FILE`, which ends in .png, .svg or .pdf"
 	return command{
 		name: "plot", summary: "draw a paper's figure of a run, a group or a test",
-		synopsis: "fmrica plot RESULT --out FILE [flags]",
-		description: `RESULT is a folder that decompose, group, match or glm wrote. A caption is printed.
-
-Examples:
-  fmrica plot rest --select 1,4,7 --underlay mni_t1.nii.gz --out networks.pdf
-  fmrica plot film --what effects --out effects.pdf
-  fmrica plot bold.fmrica --what glass --background white --min-cluster 10 --out glass.png
-  fmrica plot rest --what circle --out ring.png
-  fmrica plot bold.fmrica --what courses --out courses.svg
-  fmrica plot rest-by-group --what values --out scatter.svg`,
+		synopsis:    "fmrica plot RESULT --out FILE [flags]",
+		description: `RESULT is a folder that decompose, group, match or glm wrote. The figure's caption is printed.`,
+		examples: []string{
+			simulatedRun,
+			"fmrica decompose sim/bold.nii.gz --design sim/events.tsv",
+			"fmrica plot bold.fmrica --select 1-4 --out maps.pdf",
+			"fmrica plot bold.fmrica --what glass --background white --out glass.png",
+			"fmrica plot bold.fmrica --what responses --out responses.svg",
+		},
+		usual: strings.Fields("what select condition test underlay background width out overwrite"),
 		flags: append([]flags.Flag{
 			content.Flag("what", &p.What, "the `KIND` of figure: "+joined(view.Figures)).
 				Offering(view.Figures...),
 			content.Flag("select", (*flags.Joined)(&p.Select),
-				"the `COMPONENTS`, as in 1,4,7-9, or all; without it, all that is not noise, or what answers the design"),
+				"draw these `COMPONENTS` in this order, as in 1,4,7-9, or all").
+				Showing("those that are not noise; for effects and responses, those that answer the design"),
 			content.Flag("condition", &p.Conditions, "only the condition or contrast `NAME`; may be repeated"),
 			content.Flag("cluster", &p.Cluster, "only the values of cluster `N` of a test"),
 			content.Flag("min-cluster", &p.MinCluster, "hide the clusters of fewer than `N` voxels"),
-			content.Flag("test", &p.Test, "the `NAME` of a test of glm; the first if not given"),
+			content.Flag("test", &p.Test, "draw the test of glm that has this `NAME`").Showing("the first"),
 			content.Flag("measures", (*flags.List)(&p.Measures),
 				"only these `MEASURES` of glm; connectivity or partial for a matrix or a circle"),
 			content.Flag("threshold", &p.Threshold,
@@ -43,7 +45,7 @@ Examples:
 			content.Flag("z-scored", &p.ZScored,
 				"show the z-scored maps instead of the significant ones"),
 			content.Flag("slices", (*flags.Joined)(&p.Slices),
-				"`PLANES` in mm, as in z=-10,5,20; without it, three through each peak"),
+				"cut at these `PLANES`, in mm, as in z=-10,5,20 or x=0,z=10").Showing("three through each peak"),
 			backdrop.Flag("underlay", &p.Underlay, "the anatomy in `FILE`, on any grid"),
 			backdrop.Flag("surface", &p.Surfaces,
 				"a GIFTI mesh in `FILE`, once for each side, perhaps inflated"),
@@ -51,8 +53,8 @@ Examples:
 				"the label image in `FILE` that a table's regions came from"),
 			backdrop.Flag("background", &p.Background, "the `COLOUR` around a brain: black or white").
 				Offering(plot.Black, plot.White),
-			flags.Output.Flag("width", &p.Width, "the figure's width in `MM`"),
-			flags.Output.Flag("dpi", &p.DPI, "`N` pixels an inch, in a PNG and in the others' brains"),
+			flags.Output.Flag("width", &p.Width, "the figure's width in `MM`; one column of a journal is about 89"),
+			flags.Output.Flag("dpi", &p.DPI, "`N` pixels an inch, of a PNG and of the brains in an SVG or a PDF"),
 		}, c.outputFlags(out, "", "figure")...),
 		run: func() error { return c.plot(p) },
 	}

@@ -34,16 +34,16 @@ func newRunsCall(c *call, kind pipeline.Commands) *runsCall {
 func (c *runsCall) runFlags(out string) []flags.Flag {
 	all := slices.Concat(c.folderFlags(out), []flags.Flag{c.memoryFlag(),
 		flags.Input.Flag("mask m", &c.mask,
-			"use the nonzero voxels of `FILE`; without one, or with auto, one is computed; "+
-				"brain leaves out the scalp too"),
+			"use the nonzero voxels of `FILE`; --mask auto computes a mask, "+
+				"and --mask brain one without the scalp").Showing("a BIDS run's own, else auto"),
 		flags.Input.Flag("design d", &c.given.Designs,
-			"`FILE` of BIDS events, a label or number a volume, or a design of FSL, SPM or AFNI; "+
-				"NAME=FILE names it; may be repeated"),
+			"the task, in `FILE`: BIDS events, a label or a number for each volume, or a design of FSL, SPM or AFNI; "+
+				"NAME=FILE names a file's one condition; may be repeated"),
 		flags.Input.Flag("sidecar", &c.given.Sidecars,
 			"read the JSON `FILE` before the image's own sidecars; may be repeated"),
 		flags.Cleaning.Flag("confounds", &c.confounds, "regress out the columns of `FILE`"),
 		flags.Cleaning.Flag("censor", &c.censor,
-			"take out of the fit the volumes that have a 0, not a 1, in `FILE`"),
+			"leave volumes out of the fit; `FILE` has a 1 for each that stays, and a 0 for each that goes"),
 	})
 	if c.kind != pipeline.ForCompare {
 		all = append(all, c.resultFlags()...)
@@ -95,12 +95,12 @@ func (c *runsCall) studyFlags() []flags.Flag {
 	o := &c.study
 	return []flags.Flag{
 		flags.Study.Flag("raw", &o.Raw,
-			"look for events and sidecars in the raw data set `DIR` too"),
+			"the raw data set in `DIR`, where the events and participants.tsv usually are"),
 		flags.Study.Flag("participant-label participant_label", (*flags.List)(&o.Filter.Participants),
-			"take only these `SUBJECTS`, such as 01 02"),
+			"take only the subjects with these `LABELS`, such as 01 02"),
 		flags.Study.Flag("session", (*flags.List)(&o.Filter.Sessions),
-			"take only these `SESSIONS`"),
-		flags.Study.Flag("task", (*flags.List)(&o.Filter.Tasks), "take only these `TASKS`"),
+			"take only the runs of these `SESSIONS`, with commas between them"),
+		flags.Study.Flag("task", (*flags.List)(&o.Filter.Tasks), "take only the runs of these `TASKS`, with commas between them"),
 		flags.Study.Flag("space", &o.Filter.Space,
 			"take the runs in this `SPACE`, such as T1w or MNI152NLin2009cAsym:res-2 or fsLR"),
 		flags.Study.Flag("desc", &o.Filter.Desc,

@@ -18,12 +18,13 @@ func simulateCommand(c *call) command {
 	s := simulate.Study{Settings: simulate.Defaults()}
 	return command{
 		name: "simulate", summary: "write a simulated run or study with its truth",
-		synopsis: "fmrica simulate --out DIR [flags]",
-		description: `Examples:
-  fmrica simulate --out sim
-  fmrica simulate --out big --shape 91x109x91 --voxels 230000 --volumes 1200 --tr 0.72
-  fmrica simulate --out study --subjects 40 --no-task
-  fmrica simulate --out trial --subjects 24 --sessions 3 --no-task`,
+		synopsis:    "fmrica simulate --out DIR [flags]",
+		description: `Use it to try a call on data in which the right answer is known.`,
+		examples: []string{
+			"fmrica simulate --out sim",
+			"fmrica simulate --subjects 12 --sessions 3 --no-task --shape 20x26x22 --out trial",
+		},
+		usual: strings.Fields("subjects sessions no-task artefacts shape volumes seed out overwrite"),
 		flags: append([]flags.Flag{
 			step.Flag("shape", (*shape)(&s.Shape), "the grid, as `XxYxZ`"),
 			step.Flag("voxels", &s.Voxels, "`N` voxels in the brain").
@@ -91,7 +92,8 @@ func (c *call) simulate(study simulate.Study) error {
 		return err
 	}
 	c.console.clear()
-	fmt.Printf("%s%d sources in %d voxels and %d volumes\nResult: %s\n", size, s.Sources, s.Voxels, s.Volumes, printable(c.out))
+	fmt.Printf("%s%d sources in %d voxels and %d volumes\n", size, s.Sources, s.Voxels, s.Volumes)
+	c.end(endingOfSimulation(c.out, c.IsSet("subjects")))
 	return nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/fmrica/fmrica/internal/result"
 	"github.com/fmrica/fmrica/internal/system/flags"
@@ -19,11 +20,12 @@ func trainCommand(c *call) command {
 		name: "train", summary: "learn to label noise from runs that people have labelled",
 		synopsis: "fmrica train FOLDER... --out FILE [flags]",
 		description: `Each FOLDER is a run's result, a MELODIC folder, or the FEAT folder above one. Its labels are
-hand_labels_noise.txt, or else labels.txt. Ten people's runs are a good start.
-
-Examples:
-  fmrica train sub-0*/rest.ica --out lab.json
-  fmrica batch derivatives/fmriprep --classifier lab.json --denoise --out derivatives/fmrica`,
+			hand_labels_noise.txt, or else labels.txt. Ten people's runs are a good start.`,
+		examples: []string{
+			labelledRuns,
+			"fmrica batch study --classifier lab.json --denoise --out clean",
+		},
+		usual: strings.Fields("keep-signal tr out overwrite"),
 		flags: append(c.labellingFlags(&t.Options, "write the classifier to `FILE`"), flags.Method.Flag("keep-signal", &t.KeepSignal,
 			"set the cut so that this `SHARE` of the signal stays, in people who are held out")),
 		run: func() error { return c.train(t) },
@@ -35,12 +37,13 @@ func labelCommand(c *call) command {
 	var l train.LabelCall
 	return command{
 		name: "label", summary: "label the components of a result, or of a MELODIC folder, by a classifier",
-		synopsis: "fmrica label FOLDER --classifier FILE [--out FILE] [flags]",
-		description: `It prints each component's label, probability and reason, the doubtful ones first.
-
-Examples:
-  fmrica label old.ica --classifier lab.json --out labels.txt
-  fmrica denoise old.ica --labels labels.txt --out clean.nii.gz`,
+		synopsis:    "fmrica label FOLDER --classifier FILE [--out FILE] [flags]",
+		description: `It prints each component's label, probability and reason, the doubtful ones first.`,
+		examples: []string{
+			labelledRuns,
+			"fmrica label runs/sub-01/func/*.fmrica --classifier lab.json --out labels.txt",
+		},
+		usual: strings.Fields("classifier tr out overwrite"),
 		flags: append(c.labellingFlags(&l.Options, out), classifierFlag(&l.Classifier)),
 		run:   func() error { return c.label(l) },
 	}
@@ -69,6 +72,7 @@ func (c *call) train(t train.Call) error {
 	printHeldOut(trained)
 	printWeights(trained)
 	fmt.Println("Classifier:", printable(c.out))
+	c.suggest("label", asFile(t.Folders[0]), "--classifier", asFile(c.out))
 	return nil
 }
 

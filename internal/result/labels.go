@@ -78,8 +78,11 @@ func (e *Edit) NameOf(i int) string {
 
 // The files that a result's own words name.
 const (
-	PageFile    = "report.html"
-	LabelsFile  = "labels.txt" // which denoising goes by, and the one file that a user may edit
-	ZScoredStem = "maps_z"
-	RunsFolder  = "runs" // of a group
+	PageFile   = "report.html"
+	LabelsFile = "labels.txt" // which denoising goes by, and the one file that a user may edit
+
+	ZScoredStem     = "maps_z"
+	ThresholdedStem = "maps_thresh"
+	SignificantStem = "maps_sig"
+	RunsFolder      = "runs" // of a group
 )

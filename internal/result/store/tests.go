@@ -22,7 +22,7 @@ const TestsKind = "glm"
 
 // The ends of the stems of a test's images.
 const (
-	correctedSuffix = "_corrp"
+	CorrectedSuffix = "_corrp"
 	enhancedSuffix  = "_tfce"
 )
 
@@ -41,7 +41,7 @@ func (images TestImages) Write(ctx context.Context, to folder.Destination, r *re
 		{Stem: "_effect", Description: "estimated effects"},
 		{Stem: statisticSuffix(t), Description: t.Letter() + " statistics", Freedom: freedom},
 		{Stem: enhancedSuffix, Description: "TFCE scores"},
-		{Stem: correctedSuffix, Description: "1 - corrected two-sided p"},
+		{Stem: CorrectedSuffix, Description: "1 - corrected two-sided p"},
 	}
 	values := []*mask.Matrix{images.Effect, images.Statistic, images.Enhanced, images.Corrected}
 	return to.Explain(parallel.Try(ctx, len(kinds), func(n int) error {
@@ -205,7 +205,7 @@ func (r *OpenedTests) ReadMaps(ctx context.Context, t *result.Test) error {
 	if k <= slices.Max(r.Selected) {
 		return r.damaged(file)
 	}
-	corrected, err := r.readMaps(ctx, r.Space, t.Stem+correctedSuffix, k)
+	corrected, err := r.readMaps(ctx, r.Space, t.Stem+CorrectedSuffix, k)
 	if err != nil {
 		return err
 	}

@@ -27,8 +27,8 @@ const (
 type mapFiles struct{ whole, cut, clusters, meaning string }
 
 var (
-	zFiles    = mapFiles{result.ZScoredStem, "maps_thresh", "clusters.tsv", "z-scores across voxels"}
-	statFiles = mapFiles{"maps_stat", "maps_sig", "clusters_sig.tsv", "z statistics"}
+	zFiles    = mapFiles{result.ZScoredStem, result.ThresholdedStem, "clusters.tsv", "z-scores across voxels"}
+	statFiles = mapFiles{"maps_stat", result.SignificantStem, "clusters_sig.tsv", "z statistics"}
 )
 
 // writer writes the files of a result with components.

@@ -24,6 +24,12 @@ const (
 	Machine   Step = "6. Machine"
 )
 
+// Heading is a step without the number that orders it.
+func (s Step) Heading() string {
+	_, heading, _ := strings.Cut(string(s), ". ")
+	return heading
+}
+
 // Flag is a declaration. See Step.Flag.
 type Flag struct {
 	Name, Alias string

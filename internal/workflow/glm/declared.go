@@ -28,29 +28,30 @@ func (s *Settings) Flags() []flags.Flag {
 		flags.Input.Flag("difference", &s.Difference,
 			"take each subject's session or task `A-B`, instead of the mean of its runs"),
 		flags.Input.Flag("measures", (*flags.List)(&s.Measures),
-			"a `LIST` from "+strings.Join(measure.Names(), ", ")+"; all that apply if not given"),
+			"compare people on a `LIST` of these: "+strings.Join(measure.Names(), ", ")).Showing("all that apply"),
 		flags.Input.Flag("select", (*flags.Joined)(&s.Select),
-			"a `LIST` of components, such as 1,4,7; all that are not labelled noise if not given"),
+			"test only a `LIST` of components, such as 1,4,7").Showing("all that are not labelled noise"),
 		flags.Input.Flag("keep-zeros", &s.KeepZeros,
 			"take an exact 0 in an IMAGE as a value, not as a voxel that the subject lacks"),
 		ModelStep.Flag("id-column", &s.IDColumn,
-			"the column `NAME` that names the people; told by its name and its values if not given"),
+			"the `NAME` of the column that identifies the people").Showing("told by its name and its values"),
 		ModelStep.Flag("model", &s.Model,
-			"`TERMS` joined by +, with a:b, a*b and factor(x); "+
-				"session and task give a row for each visit; only the mean if not given"),
+			"the table's columns as `TERMS`, joined by + as in R, with a:b, a*b and factor(x); "+
+				"mean_fd, session and task need no column").Showing("only the mean"),
 		TestStep.Flag("test", &s.Questions,
-			"a `TERM`, mean, or NAME=LEVEL-LEVEL; may be repeated; the first term if not given"),
+			"test this `TERM`, or mean, or two levels as in worse=patient-control; may be repeated").
+			Showing("the first term"),
 		TestStep.Flag("blocks", &s.Blocks,
 			"allow for the values of `COLUMN`, such as sites or matched sets, and permute only within them"),
 		TestStep.Flag("families", &s.Families,
-			"flip as one the people who share a value of `COLUMN`, such as siblings, or one person's several maps"),
+			"people who share a value of `COLUMN` are not independent, such as siblings"),
 		TestStep.Flag("shuffle", &s.Shuffle,
-			"`HOW`: permute, flip, or auto for both and the larger p").
+			"`HOW` to shuffle: permute, flip signs, or auto, which does both and takes the larger p").
 			Offering(formula.Auto, formula.Permute, formula.Flip),
-		TestStep.Flag("permutations", &s.Permutations, "shuffle `N` times in each way"),
+		TestStep.Flag("permutations", &s.Permutations, "shuffle `N` times in each way, or in every possible way if those are fewer"),
 		TestStep.Flag("seed", &s.Seed, "start the random numbers from `N`"),
 		TestStep.Flag("statistic", &s.Statistic,
-			"`WHICH`: tfce or voxel; tfce where voxels have neighbours if not given").
+			"the `KIND` of statistic for maps: tfce or voxel").Showing("tfce where voxels have neighbours").
 			Offering(TFCE, Voxel),
 		flags.Output.Flag("min-cluster", &s.MinCluster,
 			"list in peaks.tsv only the clusters of `N` voxels or more").Showing("all that passed"),

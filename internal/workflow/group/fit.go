@@ -24,7 +24,7 @@ type fitted struct {
 	Components                 []decomposition.Component
 	Negentropy, Penalty, Alpha float64
 	Spectrum                   []float64
-	Warnings                   []string
+	Warnings, Notices          []string
 	Reducing, Decomposing      float64 // seconds
 }
 
@@ -140,6 +140,7 @@ func (p *Plan) fitAll(ctx context.Context, x *mask.Matrix, share float64, f *fit
 		c.Kurtosis = math.NaN()
 		f.Components = append(f.Components, c)
 	}
+	f.Notices = p.Settings.IdleAlpha(fit)
 	f.Negentropy, f.Penalty, f.Alpha = fit.Negentropy, fit.Penalty, fit.Alpha
 	f.Decomposing = time.Since(began).Seconds()
 	return fit.Maps, nil

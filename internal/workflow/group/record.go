@@ -79,7 +79,7 @@ func (p *Plan) record(out *result.Group, g *guide, members []member, warnings []
 	}
 	out.Settings = p.Settings.Resolved(pipeline.ForGroup, g.fit, p.given())
 	out.Source = store.NewSource(p.Dir, nil, "")
-	out.Warnings, out.Notices = r.all, r.notices
+	out.Warnings, out.Notices = r.all, slices.Concat(r.notices, g.Notices)
 	out.Methods, out.References = p.methods(g, l.Cleaning)
 	return r.folded, nil
 }

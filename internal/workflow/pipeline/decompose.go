@@ -48,6 +48,7 @@ func (d *Data) find(ctx context.Context, b result.Backdrop, dir, command string)
 		return nil, d.explain(ctx, err)
 	}
 	done()
+	d.Notices = append(d.Notices, d.Settings.IdleAlpha(fit)...)
 	out, err := d.describe(ctx, fit, d.searchAgain(w.Components()), b, dir, command)
 	if err != nil {
 		return nil, err

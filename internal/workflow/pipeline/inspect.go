@@ -114,12 +114,14 @@ func Inspect(ctx context.Context, in Inputs, s Settings, limit machine.Bytes, w 
 		return nil, err
 	}
 	s.Contrasts = model.contrasts
-	return &Run{
+	r := &Run{
 		Log: log, Inputs: in, Settings: s, limit: limit, image: im, templates: known, timing: times, schedule: plan,
 		Mask: mask, motion: moved, cleaning: cleaned, denoising: denoising, Classifier: labeller, model: model,
 		displacement: displaced, interpolated: cut.countInterpolated(plan.keep, cleaned.censored, log),
 		ofPipeline: cut, traces: slices.Concat(cut.files, displaced.files()),
-	}, nil
+	}
+	r.tellOfIdleFlags()
+	return r, nil
 }
 
 func checkTemplates(known *templates.Set, im image, s Settings) error {
