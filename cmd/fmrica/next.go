@@ -50,8 +50,9 @@ func (c *call) suggest(words ...string) {
 	}
 }
 
-// asFile keeps a path from being taken for a flag.
+// asFile keeps a path from being taken for a flag. With forward slashes, it needs no quotes on Windows.
 func asFile(path string) string {
+	path = filepath.ToSlash(path)
 	if strings.HasPrefix(path, "-") {
 		return "./" + path
 	}

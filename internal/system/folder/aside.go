@@ -1,12 +1,13 @@
 package folder
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
-
-	"github.com/fmrica/fmrica/internal/system/inputs"
+	"strings"
 )
 
 // rename is replaced by tests, to refuse what Windows refuses.
@@ -23,9 +24,10 @@ func (e *heldError) Error() string { return e.in("").Error() }
 
 // in words the error for the folder as the user knows it.
 func (e *heldError) in(dir string) error {
-	return fmt.Errorf("%v; it was not replaced, and nothing has changed. "+
-		"If it is open in another program, such as Excel or a viewer, close it and call again",
-		inputs.Explain(filepath.Join(dir, e.name), e.cause))
+	cause := strings.TrimSuffix(cmp.Or(errors.Unwrap(e.cause), e.cause).Error(), ".")
+	return fmt.Errorf("%s: cannot be replaced (%s), so nothing has changed; "+
+		"if it is open in another program, such as Excel or a viewer, close it and call again",
+		filepath.Join(dir, e.name), cause)
 }
 
 // setAside moves files from dir to aside, the last one first. If one will not go, it brings back all

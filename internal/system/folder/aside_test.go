@@ -35,7 +35,7 @@ func TestAFileThatIsHeldOpenKeepsTheEarlierResultWhole(t *testing.T) {
 	for _, name := range append(slices.Collect(maps.Keys(first)), summaryName) {
 		target := earlierResult(t)
 		release := asOnWindows(t, filepath.Join(Must(filepath.EvalSymlinks(target)), name))
-		Mentions(t, write(t, target, second), filepath.Join(target, name)+": Sharing violation", "nothing has changed", "close it")
+		Mentions(t, write(t, target, second), filepath.Join(target, name)+": cannot be replaced (Sharing violation)", "nothing has changed", "close it")
 		if Tidy(target); !holds(target, first) {
 			t.Errorf("with %s open, the earlier result is not whole", name)
 		}
@@ -79,7 +79,7 @@ func TestFilesAreReplacedOnWindowsUnlessOneIsHeldOpen(t *testing.T) {
 			OK(t, err)
 			want = later
 		} else {
-			Mentions(t, err, filepath.Join(dir, held)+": Sharing violation", "close it")
+			Mentions(t, err, filepath.Join(dir, held)+": cannot be replaced (Sharing violation)", "close it")
 		}
 		if !maps.Equal(visible(dir), want) || len(Must(os.ReadDir(dir))) != len(want) {
 			t.Errorf("with %q open: %v among %v", held, visible(dir), Must(os.ReadDir(dir)))
@@ -90,7 +90,7 @@ func TestFilesAreReplacedOnWindowsUnlessOneIsHeldOpen(t *testing.T) {
 func TestASingleFileThatIsHeldOpenStays(t *testing.T) {
 	path := File(t, t.TempDir(), "runs.tsv", "earlier")
 	asOnWindows(t, path)
-	Mentions(t, WriteFile(path, []byte("later")), path+": Sharing violation; it was not replaced", "close it")
+	Mentions(t, WriteFile(path, []byte("later")), path+": cannot be replaced (Sharing violation)", "close it")
 	if alone(t, path); string(Must(os.ReadFile(path))) != "earlier" {
 		t.Error("it has changed")
 	}

@@ -1,6 +1,7 @@
 package folder
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -107,7 +108,8 @@ func setOf(names []string) map[string]bool {
 // exchanges back, so that it keeps its permissions and any shell that is in it.
 // It returns false if the file system cannot do that.
 func (s *Stage) swap(c change) bool {
-	if link(s.Dir(), s.spare(), nil) != nil {
+	// The exchange is tried on the two copies first: on Windows, a second name of a user's open file could not be removed.
+	if link(s.Dir(), s.spare(), nil) != nil || exchange(s.Dir(), s.spare()) != nil {
 		return false
 	}
 	if link(s.target, s.Dir(), setOf(c.Old)) != nil || exchange(s.Dir(), s.target) != nil {
@@ -193,5 +195,5 @@ func (s *Stage) recover() error {
 	if err := os.Remove(s.journal()); err != nil {
 		return err
 	}
-	return errors.Join(err, s.clearWork())
+	return cmp.Or(err, s.clearWork())
 }

@@ -128,15 +128,18 @@ func (f *Files) linkEarlier(names []string) bool {
 	if os.Mkdir(f.stage.spare(), 0o777) != nil {
 		return false
 	}
+	for range 2 { // Windows may make a link to a folder, but renames no other over it
+		if f.relink(f.inWork(currentLink), filepath.Base(f.stage.spare())) != nil {
+			return false
+		}
+	}
 	for _, name := range names {
 		earlier := filepath.Join(f.parent, name)
 		if exists(earlier) && os.Link(earlier, filepath.Join(f.stage.spare(), name)) != nil {
 			return false
 		}
 	}
-	// Twice, since Windows may make a link to a folder, but renames no other over it.
-	earlier := filepath.Base(f.stage.spare())
-	return f.relink(f.inWork(currentLink), earlier) == nil && f.relink(f.inWork(currentLink), earlier) == nil
+	return true
 }
 
 // relink makes path a link to destination in one step.
