@@ -22,19 +22,23 @@ func examples(name, language string) (blocks []string) {
 }
 
 func TestThePythonExamplesRun(t *testing.T) {
-	p := simulated(t)
-	blocks := examples("docs/other-tools.md", "python")
-	p.events = File(t, p.dir, "renamed.tsv", strings.ReplaceAll(string(Must(os.ReadFile(p.events))), "task", "faces"))
-	fmrica(t, append([]string{"decompose", "--out", filepath.Join(p.dir, "bold.fmrica"), "-k=5"}, p.args()...)...)
+	p, d := simulated(t), newDerivative(t, 2)
+	script := File(t, p.dir, "example.py", strings.Join(examples("docs/other-tools.md", "python"), "\n"))
 	t.Chdir(p.dir)
-	Mentions(t, Python(t, "nibabel, pandas", File(t, p.dir, "example.py", strings.Join(blocks, "\n"))), "faces", "ic0")
+	fmrica(t, append([]string{"decompose"}, p.args()...)...)
+	fmrica(t, d.batch("--denoise", "--out", "derivatives/fmrica")...)
+	said := Python(t, "nilearn, matplotlib, bids", script)
+	Mentions(t, said, "signal rises in ['task']", "sub-01_task-a_space-MNI_desc-denoised_bold.nii.gz 2.5")
+	if !exists(strings.Fields(said)[0] + ".png") {
+		t.Error("nilearn has drawn nothing")
+	}
 }
 
-var forAStudy = regexp.MustCompile(`fmriprep|rest-by-group|^fmrica train`)
+var forAStudy = regexp.MustCompile(`derivatives/|rest-by-group|\.ica `)
 
 // The commands of these documents run as they stand, one after another, on a simulated run. Those for a study are left out.
 func TestTheShellExamplesRun(t *testing.T) {
-	for _, name := range []string{"README.md", "docs/denoising.md", "docs/trust.md"} {
+	for _, name := range []string{"README.md", "docs/denoising.md", "docs/other-tools.md"} {
 		p, ran := simulated(t, "--artefacts"), 0
 		for _, block := range examples(name, "sh") {
 			for line := range strings.Lines(block) {
@@ -50,15 +54,17 @@ func TestTheShellExamplesRun(t *testing.T) {
 	}
 }
 
-func TestTheExamplesOfLearntLabelsRun(t *testing.T) {
+func TestTheExamplesOfDenoisingAStudyRun(t *testing.T) {
 	dir, runs := t.TempDir(), truthfulRuns(t, "fmrica", 0, 4, smallRun, "-k=14")
 	for n, name := range []string{"sub-01/rest.ica", "sub-02/rest.ica", "sub-03/rest.ica", "old.ica"} {
 		OK(t, os.MkdirAll(filepath.Dir(filepath.Join(dir, name)), 0o777))
 		OK(t, os.Symlink(runs[n], filepath.Join(dir, name)))
 	}
-	fmrica(t, "simulate", "--subjects=2", "--no-task", "--shape=16x20x18", "--tr=2", "--out", filepath.Join(dir, "derivatives", "fmriprep"))
-	script := strings.Join(examples("docs/training.md", "sh"), "")
-	Mentions(t, Output(t, "sh", "-ec", `cd "$0"; `+script, dir), "3 runs of 3 people", "2 decomposed", "Result: clean.nii.gz")
+	fmrica(t, "simulate", "--subjects=2", "--no-task", "--artefacts", "--shape=16x20x18", "--tr=2", "--volumes=200",
+		"--out", filepath.Join(dir, "derivatives", "fmriprep"))
+	script := strings.Join(examples("docs/denoising.md", "sh")[1:], "") // the first is for one run
+	Mentions(t, Output(t, "sh", "-ec", `cd "$0"; `+script, dir),
+		"Result: rest", "3 runs of 3 people", "Result: derivatives/classified", "Result: relabelled.nii.gz")
 }
 
 func TestThePathFromFMRIPrepToAFigureRuns(t *testing.T) {
