@@ -32,7 +32,8 @@ func (c *call) advises() bool { return !c.quiet && c.ctx.Value(goesOn{}) != true
 
 func (c *call) end(e ending) {
 	lines, open := []string{"Result: " + e.result}, e.open
-	if e.page != "" && !(c.Bool("no-report") && e.page == result.PageFile) {
+	leftOut := c.Bool("no-report") && e.page == result.PageFile // a batch has its index regardless
+	if e.page != "" && !leftOut {
 		lines = append(lines, "Report: "+filepath.Join(e.result, e.page))
 		open = strings.TrimSuffix("the report in a browser, or "+open, ", or ")
 	}

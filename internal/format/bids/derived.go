@@ -13,8 +13,12 @@ var ownFacts = map[Fact]string{
 	Cut:     "NumberOfVolumesDiscardedWithin",
 }
 
-// DenoisedDesc is the desc of a run that fmrica has denoised. A table with CensoredEnding marks its censored volumes.
-const DenoisedDesc, CensoredEnding = "denoised", "desc-censored_outliers.tsv"
+const (
+	// DenoisedDesc is the desc of a run that fmrica has denoised.
+	DenoisedDesc = "denoised"
+	// CensoredEnding is that of the table which marks such a run's censored volumes.
+	CensoredEnding = "desc-censored_outliers.tsv"
+)
 
 func exists(path string) bool {
 	_, err := os.Lstat(path)

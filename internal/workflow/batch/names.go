@@ -92,9 +92,9 @@ func (n *namer) link(file, ending string, sidecar bids.Sidecar) {
 	sidecar["Sources"] = []string{n.source}
 	sidecar.Inherit(n.run.Sidecars(), "SpatialReference", "Resolution", "Density")
 	text, _ := folder.JSON(sidecar) // its numbers are finite
-	extension := file[strings.Index(file, "."):]
+	_, extension, _ := strings.Cut(file, ".")
 	n.entries = append(n.entries,
-		entry{name: n.Derived(ending + extension), target: n.folder + "/" + file},
+		entry{name: n.Derived(ending + "." + extension), target: n.folder + "/" + file},
 		entry{name: n.Derived(ending + ".json"), content: text})
 }
 
