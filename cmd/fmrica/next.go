@@ -67,6 +67,9 @@ func besideIt(dir, ending string) string {
 
 // endingOfMaps is for a result with components. The next call draws what was found.
 func endingOfMaps(r *result.Components, dir string) ending {
+	if r.Len() == 0 { // as of a match without any network
+		return ending{result: dir, page: result.PageFile}
+	}
 	domain, stem := r.Space.Domain, result.SignificantStem
 	if r.Stat == nil {
 		stem = result.ThresholdedStem

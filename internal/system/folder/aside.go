@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/fmrica/fmrica/internal/system/inputs"
 )
 
 // rename is replaced by tests, to refuse what Windows refuses.
@@ -24,10 +26,13 @@ func (e *heldError) Error() string { return e.in("").Error() }
 
 // in words the error for the folder as the user knows it.
 func (e *heldError) in(dir string) error {
-	cause := strings.TrimSuffix(cmp.Or(errors.Unwrap(e.cause), e.cause).Error(), ".")
-	return fmt.Errorf("%s: cannot be replaced (%s), so nothing has changed; "+
-		"if it is open in another program, such as Excel or a viewer, close it and call again",
-		filepath.Join(dir, e.name), cause)
+	return inputs.Explain(filepath.Join(dir, e.name), cannotReplace(e.cause))
+}
+
+func cannotReplace(refusal error) error {
+	cause := strings.TrimSuffix(cmp.Or(errors.Unwrap(refusal), refusal).Error(), ".")
+	return fmt.Errorf("cannot be replaced (%s), so nothing has changed; "+
+		"if it is open in another program, such as Excel or a viewer, close it and call again", cause)
 }
 
 // setAside moves files from dir to aside, the last one first. If one will not go, it brings back all
@@ -73,7 +78,7 @@ func move(from, to, name string) error {
 func replace(partial, path string) error {
 	err := rename(partial, path)
 	if info, _ := os.Lstat(path); err != nil && info != nil && !info.IsDir() {
-		return &heldError{path, err}
+		return cannotReplace(err)
 	}
 	return err
 }

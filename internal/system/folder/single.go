@@ -58,12 +58,9 @@ func placeFile(path string, content io.Reader, place func(partial, path string) 
 	if err == nil {
 		err = place(partial, path)
 	}
-	if err == nil {
-		return nil
+	if err != nil {
+		_ = os.Remove(partial)
+		return inputs.Explain(path, err)
 	}
-	_ = os.Remove(partial)
-	if _, isHeld := errors.AsType[*heldError](err); isHeld {
-		return err
-	}
-	return inputs.Explain(path, err)
+	return nil
 }

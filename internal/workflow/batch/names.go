@@ -132,11 +132,12 @@ func (p *Plan) listScans() error {
 	}
 	scans := map[string][][]any{} // of each session's folder
 	for _, r := range records {
-		session, _, _ := strings.Cut(r.Folder, "/func/")
-		names := slices.Sorted(maps.Keys(p.ledger(r.Folder).read()))
-		if len(names) == 0 {
+		own := p.ledger(r.Folder)
+		if !exists(own.file) { // as for a manifest's run
 			continue
 		}
+		session, _, _ := strings.Cut(r.Folder, "/func/")
+		names := slices.Sorted(maps.Keys(own.read()))
 		rows := scans[session]
 		if main := cmp.Or(dataFile(names, denoisedDesc), dataFile(names, maskEnding)); main != "" {
 			rows = append(rows, []any{strings.TrimPrefix(main, session+"/")})
@@ -145,8 +146,8 @@ func (p *Plan) listScans() error {
 	}
 	for session, rows := range scans {
 		slices.SortFunc(rows, func(a, b []any) int { return strings.Compare(a[0].(string), b[0].(string)) })
-		own := entry{name: strings.ReplaceAll(session, "/", "_") + "_scans.tsv", content: table.Encode([]string{"filename"}, rows)}
-		if _, err := p.ledger(session).keep(session, []entry{own}); err != nil { // a user's own table serves as well
+		list := entry{name: strings.ReplaceAll(session, "/", "_") + "_scans.tsv", content: table.Encode([]string{"filename"}, rows)}
+		if _, err := p.ledger(session).keep(session, []entry{list}); err != nil { // a user's own table serves as well
 			return err
 		}
 	}
