@@ -98,6 +98,20 @@ func TestOverwritingKeepsTheFolderAndTheUsersFiles(t *testing.T) {
 	})
 }
 
+func TestOverwritingKeepsAUsersLinkAndRemovesEveryEmptiedFolder(t *testing.T) {
+	inBothWays(t, func(t *testing.T, _ bool) {
+		target := filepath.Join(t.TempDir(), "out")
+		OK(t, write(t, target, content{"runs/one/a": "1"}))
+		if os.Symlink("nowhere", filepath.Join(target, "mine")) != nil {
+			t.Skip("no symbolic links can be made here")
+		}
+		OK(t, write(t, target, second))
+		if to, _ := os.Readlink(filepath.Join(target, "mine")); to != "nowhere" || exists(filepath.Join(target, "runs")) {
+			t.Errorf("the link leads to %q, among %v", to, Must(os.ReadDir(target)))
+		}
+	})
+}
+
 // diesAt commits, and dies as a killed process would at that checkpoint, if it gets so far.
 func diesAt(t *testing.T, s *Stage, step int) (died bool) {
 	checkpoint = func() {
