@@ -21,6 +21,7 @@ func TestAFlagWithoutEffectIsToldOfOnce(t *testing.T) {
 		{[]string{"batch", study, "--alpha=1000"}, alpha},
 		{[]string{"group", study, "--alpha=1000"}, alpha},
 		{[]string{"decompose", p.bold, "--alpha=rel:1e-6"}, ""},
+		{[]string{"decompose", p.bold, "--alpha=rel:0.1"}, ""},
 		{[]string{"decompose", p.bold, "--alpha=1000", "--kappa=0"}, ""},
 		{[]string{"decompose", p.bold, "--alpha=1000", "--method=sparse-unmixing"}, ""},
 		{[]string{"decompose", p.bold, "--hrf=glover"}, "leave out --hrf here, since there is no design"},

@@ -15,6 +15,7 @@ for run in runs:
     assert run.get_metadata()["RepetitionTime"] == 2.5
     assert mask.get_metadata()["Type"] == "Brain"
     assert run.get_image().shape == (*mask.get_image().shape, 90)
-    assert maps.get_image().shape[3] == 5
+    z = maps.get_image().get_fdata()[mask.get_image().get_fdata() > 0]
+    assert z.shape[1] == 5 and np.allclose(z.std(axis=0), 1, atol=0.01) and np.allclose(z.mean(axis=0), 0, atol=0.01)
     assert np.loadtxt(courses.path, skiprows=1).shape == (90, 5)
 print("all found")

@@ -39,6 +39,10 @@ func TestNamesAreKeptWithAnyKindOfLinkOrNone(t *testing.T) {
 		if _, err := os.Readlink(filepath.Join(p.Dir, "func/a")); (err == nil) != (way == "symbolic") {
 			t.Errorf("%s: %v", way, err)
 		}
+		named, target := Must(os.Stat(filepath.Join(p.Dir, "func/a"))), Must(os.Stat(filepath.Join(p.Dir, "func/result/maps")))
+		if os.SameFile(named, target) == (way == "copy") {
+			t.Errorf("%s: a file is copied only if it cannot be linked", way)
+		}
 
 		OK(t, os.RemoveAll(filepath.Join(p.Dir, ledgersFolder))) // as after a kill, or a copy without hidden files
 		if taken := keep("2", link, text("2")); taken != "" {
