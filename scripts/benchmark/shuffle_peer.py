@@ -39,12 +39,13 @@ def with_scipy(values: Any, inside: Any, count: int = 4) -> float:
 
 def with_mne(values: Any, inside: Any, count: int = 2) -> float:
     import mne
+    mne.set_log_level("error")  # it logs to the standard output, which is read as a number
     kept = inside.ravel()
     neighbours = mne.stats.combine_adjacency(*inside.shape).tocsr()[kept][:, kept].tocoo()
     began = time.perf_counter()
     mne.stats.permutation_cluster_test(
         numpy.array_split(values, 2), {"start": 0, "step": 0.1}, count, tail=0, stat_fun=mne.stats.ttest_ind_no_p,
-        adjacency=neighbours, seed=0, out_type="indices", verbose="error")
+        adjacency=neighbours, seed=0, out_type="indices")
     return (time.perf_counter() - began) / count
 
 
